@@ -16,11 +16,11 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from covering.listed import COST_ERROR, Packed, distinct_rows, pack
-from covering.plane import UNDERFLOW, Plane
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through
 from geom.filters import ROUNDOFF
+from geom.plane import UNDERFLOW, Plane
 from geom.predicates import circle_power, diametral_power
 from geom.surd import Surd
 

@@ -11,9 +11,8 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from covering.family import FRACTIONAL, Family, Selector
-from covering.table import squared_distances
-from geom.arrays import Bools, Floats, Ints
+from covering.search.family import FRACTIONAL, Family, Selector
+from geom.arrays import Bools, Floats, Ints, squared_distances
 from geom.filters import ROUNDOFF
 from geom.surd import Surd
 

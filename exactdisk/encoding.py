@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from covering.tree import Proof, Step
+from covering.search.tree import Proof, Step
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text

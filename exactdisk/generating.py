@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from covering.table import CostTable, distance_table
+from covering.stations.table import CostTable, distance_table
 from exactdisk import rounding, values
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance

@@ -19,7 +19,7 @@ import numpy as np
 import pulp
 
 from covering.circles import MAX_POINTS, smallest_circles
-from covering.multicover import Sites
+from covering.multicover.solver import Sites
 from covering.watch import Watch
 from exactdisk import rounding, values
 from exactdisk.auditing.claims import time_member

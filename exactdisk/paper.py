@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from covering import nearest
+from covering.stations import nearest
 from covering.watch import Watch
 from exactdisk import values
 from exactdisk.errors import InputError

@@ -1,4 +1,4 @@
-"""Names for the NumPy arrays that the engine passes around, and one grouped reduction."""
+"""Names for the NumPy arrays that the engine passes around, and a few operations on them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,14 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 NOTHING: Ints = np.zeros(0, dtype=np.intp)
+
+
+def squared_distances(origins: Floats, points: Floats) -> Floats:
+    total = np.zeros((len(origins), len(points)))
+    for axis in range(origins.shape[1]):
+        offsets = points[:, axis] - origins[:, axis, np.newaxis]
+        total += offsets * offsets
+    return total
 
 
 def run_starts(keys: Ints) -> Ints:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covering.search import Search
-from covering.stations import FixedStations
-from covering.table import CostTable, squared_distances
+from covering.search.search import Search
+from covering.stations.family import FixedStations
+from covering.stations.table import CostTable
 from covering.watch import Watch
-from geom.arrays import Floats, Ints
+from geom.arrays import Floats, Ints, squared_distances
 from geom.surd import Surd
 from kinetic.motion import Moment, Motion
 

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covering.search import NEAR_TIE
-from covering.table import BLURRED, DISTANCE_ERROR, CostTable
-from covering.tree import Proof
+from covering.search.search import NEAR_TIE
+from covering.search.tree import Proof
+from covering.stations.table import BLURRED, DISTANCE_ERROR, CostTable
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.enclosure import Enclosure, sum_of, upper_end

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covering.table import DISTANCE_ERROR
+from covering.stations.table import DISTANCE_ERROR
 from geom.arrays import Floats
 from geom.surd import ONE, ZERO, Surd
 from kinetic.events import leader, next_change

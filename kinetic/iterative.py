@@ -11,7 +11,7 @@ from itertools import groupby
 
 import numpy as np
 
-from covering.nearest import nearest_neighbour
+from covering.stations.nearest import nearest_neighbour
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd

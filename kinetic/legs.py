@@ -14,8 +14,8 @@ from typing import Any, Generic, TypeAlias, cast
 import numpy as np
 from flint import fmpq, fmpz
 
-from covering.table import DISTANCE_ERROR, CostTable, squared_distances
-from geom.arrays import Floats, Ints
+from covering.stations.table import DISTANCE_ERROR, CostTable
+from geom.arrays import Floats, Ints, squared_distances
 from geom.filters import Filter
 from geom.quadratic import FloatQuadratic, Parabola, Quadratic, Real
 from geom.surd import Surd

@@ -14,7 +14,7 @@ from typing import Generic
 
 import numpy as np
 
-from covering.table import DISTANCE_ERROR
+from covering.stations.table import DISTANCE_ERROR
 from geom.arrays import Floats, Ints, run_starts
 from geom.filters import ROUNDOFF
 from geom.quadratic import Real

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from covering.table import DISTANCE_ERROR
+from covering.stations.table import DISTANCE_ERROR
 from geom.arrays import Floats
 from geom.quadratic import Quadratic
 from geom.surd import Surd

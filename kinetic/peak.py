@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-from covering.search import NEAR_TIE
-from covering.tree import Proof
+from covering.search.search import NEAR_TIE
+from covering.search.tree import Proof
 from covering.watch import Watch
 from geom.surd import ZERO, Surd
 from kinetic import bridge

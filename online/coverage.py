@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from covering.cells import Cell, CellGrid
+from covering.maxcover.cells import Cell, CellGrid
 
 _Weight: TypeAlias = int | fmpq
 _Entry: TypeAlias = tuple[_Weight, int, int]

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from covering.airspace import Power
 from covering.clusters import float_circle, squared_to
+from covering.drones.airspace import Power
 from geom.arrays import Bools, Floats
 from geom.filters import ROUNDOFF, Filter
 from geom.predicates import squared_distance

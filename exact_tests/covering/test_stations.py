@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactdisk
-from covering import refine
+from covering.search import refine
 from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR, TRIANGLE, checked, moving, nudged, proved

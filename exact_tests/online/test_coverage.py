@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import exactdisk
-from covering.cells import CellGrid
+from covering.maxcover.cells import CellGrid
 from exact_tests import oracles
 from exact_tests.catalogue import checked
 from exactdisk import DynamicCoverage, InputError

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from covering.table import CostTable
+from covering.stations.table import CostTable
 from exactdisk import rounding
 from exactdisk.auditing.verdict import Witness, outside_by
 from geom.arrays import Bools, Ints

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from covering.airspace import Power
+from covering.drones.airspace import Power
 from exactdisk import values
 from exactdisk.errors import InputError
 from geom.angles import tangent

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from covering.nearest import nearest_neighbour
-from covering.search import Search
-from covering.stations import FixedStations
+from covering.search.search import Search
+from covering.stations.family import FixedStations
+from covering.stations.nearest import nearest_neighbour
 from exactdisk import encoding, values
 from exactdisk.reading import read_instance
 from exactdisk.result import Result, make_result

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any
 
-from covering.cells import Cell, CellGrid, projection_bound
-from covering.maxcover import MAX_POINTS, MaxCover, TooManyPlacements
+from covering.maxcover.cells import Cell, CellGrid, projection_bound
+from covering.maxcover.solver import MAX_POINTS, MaxCover, TooManyPlacements
 from exactdisk import encoding, values
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from covering import circles
-from covering.airspace import Anywhere, Grid, Power
-from covering.drone_heuristics import clustered, merged
-from covering.drones import Drone, Mission, Placement, TooManyColumns
-from covering.tree import NOTHING_PROVED
+from covering.drones.airspace import Anywhere, Grid, Power
+from covering.drones.heuristics import clustered, merged
+from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
+from covering.search.tree import NOTHING_PROVED
 from covering.watch import Watch
 from exactdisk import encoding, values
 from exactdisk.errors import InputError, NoAnswer, excerpt

@@ -5,8 +5,8 @@ from typing import Any
 from flint import fmpq
 
 from covering.circles import MAX_POINTS
-from covering.multicover import Disk, MultiCover, Sites, cost_of
-from covering.separated import CUTOFF, Separated
+from covering.multicover.separated import CUTOFF, Separated
+from covering.multicover.solver import Disk, MultiCover, Sites, cost_of
 from exactdisk import encoding, values
 from exactdisk.errors import InputError
 from exactdisk.result import Result, make_result

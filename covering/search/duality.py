@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covering.family import Condition, Family
+from covering.search.family import Condition, Family
 from geom.arrays import Floats, Ints
 from geom.filters import ROUNDOFF
 

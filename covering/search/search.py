@@ -11,13 +11,13 @@ import math
 
 import numpy as np
 
-from covering.branching import Split, splits_of, strongest
-from covering.duality import Prices, price
-from covering.family import Family, is_integral
-from covering.incumbent import Cover, Incumbent
-from covering.master import Master, Relaxation, among
-from covering.refine import refine
-from covering.tree import Node, Proof, proof_of
+from covering.search.branching import Split, splits_of, strongest
+from covering.search.duality import Prices, price
+from covering.search.family import Family, is_integral
+from covering.search.incumbent import Cover, Incumbent
+from covering.search.master import Master, Relaxation, among
+from covering.search.refine import refine
+from covering.search.tree import Node, Proof, proof_of
 from covering.watch import Watch
 from geom.arrays import NOTHING, Ints
 from geom.surd import Surd

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covering.airspace import Anywhere, Grid, Place, Power
-from covering.family import unit_for
+from covering.drones.airspace import Anywhere, Grid, Place, Power
 from covering.listed import Listed, pack_masks
-from covering.search import Search
+from covering.search.family import unit_for
+from covering.search.search import Search
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.enclosure import sum_of, upper_end

@@ -3,7 +3,7 @@
 import numpy as np
 
 from covering.clusters import k_means, squared_to
-from covering.drones import Drone, Mission
+from covering.drones.solver import Drone, Mission
 from covering.watch import Watch
 
 _NEIGHBOURS = 8

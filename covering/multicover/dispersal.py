@@ -14,8 +14,8 @@ import numpy as np
 from flint import fmpq
 
 from covering.clusters import squared_to
-from covering.highs import QuadraticProgram
-from covering.multicover import Disk, Sites
+from covering.multicover.solver import Disk, Sites
+from covering.search.highs import QuadraticProgram
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
 from geom.predicates import squared_distance

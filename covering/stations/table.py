@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from geom.arrays import Floats, Ints
+from geom.arrays import Floats, Ints, squared_distances
 from geom.filters import ROUNDOFF, Filter
 from geom.frame import Frame, Point
 from geom.surd import Surd
@@ -63,14 +63,6 @@ class CostTable:
         limit = Surd(4 * stations)
         approx = np.array([[float(min(value / unit, limit)) for value in row] for row in values])
         return CostTable(approx, 8 * stations * ROUNDOFF, unit, lambda i, j: values[i][j], self.filter)
-
-
-def squared_distances(stations: Floats, points: Floats) -> Floats:
-    total = np.zeros((len(stations), len(points)))
-    for axis in range(stations.shape[1]):
-        offsets = points[:, axis] - stations[:, axis, np.newaxis]
-        total += offsets * offsets
-    return total
 
 
 def distance_table(stations: Sequence[Point], points: Sequence[Point]) -> tuple[CostTable, Frame]:

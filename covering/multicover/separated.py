@@ -13,9 +13,9 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpz
 
-from covering.dispersal import are_apart, dispersed, is_dispersed, pushed_apart
-from covering.highs import IntegerProgram
-from covering.multicover import Disk, MultiCover, cost_of
+from covering.multicover.dispersal import are_apart, dispersed, is_dispersed, pushed_apart
+from covering.multicover.solver import Disk, MultiCover, cost_of
+from covering.search.highs import IntegerProgram
 from covering.watch import Watch
 from geom.arrays import Bools, Floats
 from geom.predicates import squared_distance

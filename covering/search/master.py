@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covering.duality import GRID, Multipliers, Prices
-from covering.family import FRACTIONAL, Condition, Family
-from covering.highs import LinearProgram, Solution
+from covering.search.duality import GRID, Multipliers, Prices
+from covering.search.family import FRACTIONAL, Condition, Family
+from covering.search.highs import LinearProgram, Solution
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq
 
-from covering.family import COST_SCALE, FRACTIONAL, Family, Selector
-from covering.reaches import OFF, Reaches
-from covering.table import CostTable
+from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector
+from covering.stations.reaches import OFF, Reaches
+from covering.stations.table import CostTable
 from geom.arrays import Bools, Floats, Ints, best_of_each
 from geom.surd import Surd
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covering.table import CostTable
+from covering.stations.table import CostTable
 from geom.arrays import Bools, Ints
 
 

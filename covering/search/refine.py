@@ -13,8 +13,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from numpy.typing import NDArray
 
-from covering.family import COST_SCALE, FRACTIONAL, Condition, Family
-from covering.highs import LinearProgram
+from covering.search.family import COST_SCALE, FRACTIONAL, Condition, Family
+from covering.search.highs import LinearProgram
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.surd import ZERO, Surd, from_parts, parts

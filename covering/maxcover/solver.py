@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from covering.family import unit_for
 from covering.listed import Listed, Packed, distinct_rows, pack
-from covering.plane import Plane
-from covering.search import Search
-from covering.tree import Proof
+from covering.search.family import unit_for
+from covering.search.search import Search
+from covering.search.tree import Proof
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.frame import Frame, Point
+from geom.plane import Plane
 from geom.predicates import diametral_power, squared_distance, turn
 from geom.surd import ZERO, Surd
 

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from covering.family import FRACTIONAL, Condition, Family, Selector
-from covering.master import Master, among
-from covering.tree import Node
+from covering.search.family import FRACTIONAL, Condition, Family, Selector
+from covering.search.master import Master, among
+from covering.search.tree import Node
 from geom.arrays import Floats, Ints
 
 Split: TypeAlias = tuple[Condition, Condition]

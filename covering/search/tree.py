@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from covering.duality import GRID, NO_MULTIPLIERS, Multipliers
-from covering.family import Condition
-from covering.refine import Refined
+from covering.search.duality import GRID, NO_MULTIPLIERS, Multipliers
+from covering.search.family import Condition
+from covering.search.refine import Refined
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
 

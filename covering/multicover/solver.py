@@ -9,11 +9,11 @@ import numpy as np
 from flint import fmpq
 
 from covering.circles import Circles, smallest_circles
-from covering.family import unit_for
 from covering.listed import Listed
-from covering.multicover_heuristic import propose_clusters
-from covering.search import Search
-from covering.tree import NOTHING_PROVED, Proof
+from covering.multicover.heuristic import propose_clusters
+from covering.search.family import unit_for
+from covering.search.search import Search
+from covering.search.tree import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.circles import Circle, circle_through, enclosing_support
 from geom.frame import Frame, Point

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from covering.branching import split_on
-from covering.duality import Prices, price
-from covering.family import Condition, Family, is_integral
-from covering.highs import IntegerProgram
-from covering.master import Master, Relaxation
+from covering.search.branching import split_on
+from covering.search.duality import Prices, price
+from covering.search.family import Condition, Family, is_integral
+from covering.search.highs import IntegerProgram
+from covering.search.master import Master, Relaxation
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.filters import ROUNDOFF

@@ -1,0 +1,1 @@
+"""`drones`: the fewest drones, or the least energy, that watch all targets."""

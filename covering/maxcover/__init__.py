@@ -1,0 +1,1 @@
+"""`maxcover`: the most weight under m equal shapes."""

@@ -1,0 +1,1 @@
+"""`multicover`: m disks anywhere, each point in as many as it demands."""

@@ -1,0 +1,1 @@
+"""`cover`: disks around fixed stations. Each moment of `kinetic` is such a problem."""
