@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from . import circle, cover, drones, kinetic, line, maxcover, multicover
 from .claim import Claim, Value
 from .exact import Rejected, Surd, require
 from .fields import Field
 from .instance import Instance, as_double, parse_instance
+from .problems import circle, cover, drones, kinetic, line, maxcover, multicover
 
 FORMATS = ("exactdisk/1",)
 

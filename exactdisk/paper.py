@@ -26,11 +26,11 @@ from exactdisk.solving.common import Callback, start_watch
 from exactdisk.solving.kinetic import kinetic_result, peak_bound
 from exactdisk.solving.motions import motion_of, require_straight
 from geom.surd import ONE, ZERO, Surd
-from kinetic import envelope, iterative
-from kinetic.extension import Phase
 from kinetic.legs import ExactLegs, Legs, exactly
 from kinetic.load import Load
 from kinetic.motion import Motion
+from kinetic.paper import envelope, iterative
+from kinetic.paper.extension import Phase
 
 __all__ = [
     "Handover", "Phase", "SupportChange", "extend", "handovers", "iterate", "lower_envelope", "nearest_neighbour",

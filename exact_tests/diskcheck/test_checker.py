@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 import diskcheck
 import exactdisk
-from diskcheck import drones, exact, fields, maxcover, result
+from diskcheck import exact, fields, result
+from diskcheck.problems import drones, maxcover
 from exact_tests.catalogue import CROSSING, ROOT
 from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, edited, valid
 from exact_tests.geom.test_surd import symbolic, triples
@@ -64,7 +65,7 @@ def test_every_condition_of_the_checker_is_the_one_that_stops_some_corruption(mo
         note(edited(name, {}))
     calls = [
         (path.name, node)
-        for path in folder.glob("*.py")
+        for path in folder.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Call)
     ]

@@ -17,10 +17,10 @@ from exactdisk.solving.common import Callback, start_watch
 from exactdisk.solving.motions import motion_of, require_straight
 from geom.enclosure import Enclosure
 from geom.surd import Surd
-from kinetic import iterative
 from kinetic.energy import least_energy
 from kinetic.margin import widened_peak
 from kinetic.motion import Motion
+from kinetic.paper import iterative
 from kinetic.peak import PeakAnswer, least_peak
 from kinetic.schedule import Piece, peak_of, schedule_of
 

@@ -2,12 +2,12 @@
 
 from itertools import islice
 
-from .claim import Claim
-from .exact import Rational, Surd, total
-from .fields import Field
-from .instance import Instance
-from .plane import Plane, read_disk, squared_distance
-from .tree import Group, proved_bound
+from ..claim import Claim
+from ..exact import Rational, Surd, total
+from ..fields import Field
+from ..instance import Instance
+from ..plane import Plane, read_disk, squared_distance
+from ..tree import Group, proved_bound
 
 
 def verify(claim: Claim) -> Surd | None:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise, product
 
-from .claim import Claim
-from .exact import Rational, Surd, isqrt, require
-from .fields import Field
-from .instance import Instance, Point
-from .plane import Plane, read_disk
-from .tree import Family, Group, proved_bound
+from ..claim import Claim
+from ..exact import Rational, Surd, isqrt, require
+from ..fields import Field
+from ..instance import Instance, Point
+from ..plane import Plane, read_disk
+from ..tree import Family, Group, proved_bound
 
 ALTITUDE_BITS = 40
 MAX_GRID_ROWS = 1_000_000

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from geom.surd import Surd
 from kinetic.events import upper_envelope
-from kinetic.extension import Phase, joined
 from kinetic.legs import ExactLegs
 from kinetic.load import overlay
+from kinetic.paper.extension import Phase, joined
 
 
 def clipped(phases: list[Phase], start: Surd, end: Surd) -> list[Phase]:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import reduce
 
-from .claim import Claim
-from .exact import ZERO, Rational, Surd, isqrt, total
-from .fields import Field
-from .scene import Parabola, Scene
-from .schedule import Interval, read_schedule, verify_coverage
-from .tree import proved_bound
+from ..claim import Claim
+from ..exact import ZERO, Rational, Surd, isqrt, total
+from ..fields import Field
+from ..scene import Parabola, Scene
+from ..schedule import Interval, read_schedule, verify_coverage
+from ..tree import proved_bound
 
 Part = tuple[Surd, Surd, list[Parabola]]
 

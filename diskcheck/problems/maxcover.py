@@ -4,11 +4,11 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, product
 
-from .claim import Claim
-from .exact import ZERO, Rational, Surd, gcd, require, sign
-from .instance import common_denominator
-from .plane import Plane, read_disk
-from .tree import Group, proved_bound
+from ..claim import Claim
+from ..exact import ZERO, Rational, Surd, gcd, require, sign
+from ..instance import common_denominator
+from ..plane import Plane, read_disk
+from ..tree import Group, proved_bound
 
 MAX_TREE_POINTS = 2_000
 MAX_TESTS = 200_000_000

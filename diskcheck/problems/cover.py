@@ -1,9 +1,9 @@
 """The `cover` problem: one disk or none at each station, over still points or objects at one time."""
 
-from .claim import Claim
-from .exact import ZERO, Surd, total
-from .scene import Scene
-from .tree import proved_bound
+from ..claim import Claim
+from ..exact import ZERO, Surd, total
+from ..scene import Scene
+from ..tree import proved_bound
 
 
 def verify(claim: Claim) -> Surd | None:

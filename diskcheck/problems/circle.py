@@ -1,8 +1,8 @@
 """The `circle` problem: the smallest disk around all points."""
 
-from .claim import Claim
-from .exact import ZERO, Surd, total
-from .plane import Plane, read_disk, squared_distance
+from ..claim import Claim
+from ..exact import ZERO, Surd, total
+from ..plane import Plane, read_disk, squared_distance
 
 
 def verify(claim: Claim) -> Surd | None:

@@ -16,11 +16,11 @@ from covering.watch import Watch
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
 from kinetic.anchor import StaticSearch, carried
-from kinetic.envelope import lower_envelope, peak, while_cheaper
-from kinetic.extension import Phase, forward, joined, mirrored
 from kinetic.legs import ExactLegs, exactly
 from kinetic.load import Load
 from kinetic.motion import Moment, Motion
+from kinetic.paper.envelope import lower_envelope, peak, while_cheaper
+from kinetic.paper.extension import Phase, forward, joined, mirrored
 from kinetic.peak import PeakAnswer
 from kinetic.schedule import Piece
 

@@ -1,0 +1,1 @@
+"""The kinetic paper's own algorithm and heuristics, kept for comparison."""
