@@ -7,7 +7,8 @@ from statistics import median
 
 import exactdisk
 from benchmarks.common import Run, data, highs_seconds, parts, run, run_alone, say, timed
-from exactdisk import Instance, files, models, solve_kinetic
+from exactdisk import Instance, models, solve_kinetic
+from exactdisk.writing import saving
 
 BASELINE_INSTANCES = 5
 
@@ -56,7 +57,7 @@ def main() -> None:
     say("fix, n=500, m=25")
     runs = side_by_side(instances)
     slowest = max(runs, key=lambda each: each.solve).result.instance
-    size = max(len(files.json_text(each.result.to_json())) for each in runs)
+    size = max(len(saving.json_text(each.result.to_json())) for each in runs)
     say(
         f"  memory of the slowest {run_alone(solve_kinetic, slowest).megabytes:.0f} MB;",
         f"largest file {size / 1e6:.2f} MB",

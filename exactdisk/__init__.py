@@ -22,13 +22,13 @@ _HOMES = {
     "exactdisk.auditing": ["Audit", "audit"],
     "exactdisk.batch": ["solve_batch"],
     "exactdisk.errors": ["InputError", "InputWarning", "NoAnswer"],
-    "exactdisk.exports": ["export"],
-    "exactdisk.generating": ["generate"],
+    "exactdisk.writing.exports": ["export"],
+    "exactdisk.reading.generating": ["generate"],
     "exactdisk.instance": ["Instance"],
-    "exactdisk.pictures": ["animate", "plot", "plot_cost"],
-    "exactdisk.reading": ["read_instance"],
+    "exactdisk.writing.pictures": ["animate", "plot", "plot_cost"],
+    "exactdisk.reading.sources": ["read_instance"],
     "exactdisk.result": ["Result", "check"],
-    "exactdisk.simulating": ["simulate"],
+    "exactdisk.solving.simulating": ["simulate"],
     "exactdisk.solving.coverage": ["DynamicCoverage", "solve_maxcover"],
     "exactdisk.solving.drones": ["solve_drones"],
     "exactdisk.solving.flight": ["solve_line"],
@@ -53,19 +53,19 @@ if TYPE_CHECKING:
     from exactdisk.auditing import Audit, audit
     from exactdisk.batch import solve_batch
     from exactdisk.errors import InputError, InputWarning, NoAnswer
-    from exactdisk.exports import export
-    from exactdisk.generating import generate
     from exactdisk.instance import Instance
-    from exactdisk.pictures import animate, plot, plot_cost
-    from exactdisk.reading import read_instance
+    from exactdisk.reading.generating import generate
+    from exactdisk.reading.sources import read_instance
     from exactdisk.result import Result, check
-    from exactdisk.simulating import simulate
     from exactdisk.solving.cover import solve_cover
     from exactdisk.solving.coverage import DynamicCoverage, solve_maxcover
     from exactdisk.solving.drones import solve_drones
     from exactdisk.solving.flight import solve_line
     from exactdisk.solving.free import solve_circle, solve_multicover
     from exactdisk.solving.kinetic import solve_kinetic
+    from exactdisk.solving.simulating import simulate
+    from exactdisk.writing.exports import export
+    from exactdisk.writing.pictures import animate, plot, plot_cost
     from geom.enclosure import Enclosure
     from geom.surd import Surd
 else:

@@ -16,8 +16,8 @@ from typing import Any
 
 from flint import fmpq
 
-from exactdisk import values
 from exactdisk.errors import InputError
+from exactdisk.instance import values
 from geom import circles, predicates
 from geom.quadratic import FloatQuadratic, Quadratic
 from geom.surd import Surd

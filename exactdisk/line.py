@@ -18,8 +18,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
 
-from exactdisk import values
 from exactdisk.errors import InputError
+from exactdisk.instance import values
 from geom import angles
 from geom.enclosure import Enclosure, sum_of_roots, upper_end
 from geom.surd import ONE, ZERO, Surd

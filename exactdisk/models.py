@@ -21,11 +21,11 @@ import pulp
 from covering.circles import MAX_POINTS, smallest_circles
 from covering.multicover.solver import Sites
 from covering.watch import Watch
-from exactdisk import rounding, values
 from exactdisk.auditing.claims import time_member
 from exactdisk.errors import InputError
-from exactdisk.reading import read_instance
-from exactdisk.solving.common import planar_points
+from exactdisk.instance import rounding, values
+from exactdisk.reading.planar import planar_points
+from exactdisk.reading.sources import read_instance
 from exactdisk.solving.motions import still_motion
 from geom.surd import Surd
 

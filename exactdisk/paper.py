@@ -18,9 +18,9 @@ import numpy as np
 
 from covering.stations import nearest
 from covering.watch import Watch
-from exactdisk import values
 from exactdisk.errors import InputError
-from exactdisk.reading import read_instance
+from exactdisk.instance import values
+from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch
 from exactdisk.solving.kinetic import kinetic_result, peak_bound

@@ -22,9 +22,8 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from exactdisk import values
 from exactdisk.auditing import audit
-from exactdisk.instance import Instance
+from exactdisk.instance import Instance, values
 from exactdisk.result import Result
 from exactdisk.solving.cover import solve_cover
 from exactdisk.solving.free import solve_multicover

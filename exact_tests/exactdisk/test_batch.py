@@ -9,14 +9,16 @@ import pytest
 
 import exactdisk
 from exact_tests.catalogue import checked
-from exactdisk import Result, files, solve_batch, workers
+from exactdisk import Result, solve_batch
+from exactdisk.solving import workers
+from exactdisk.writing import saving
 
 
 @pytest.fixture
 def inputs(tmp_path):
     paths = [tmp_path / f"{seed}.json" for seed in range(8)]
     for seed, path in enumerate(paths):
-        files.write_json(path, exactdisk.generate("fix", 150, 15, seed=seed).to_json())
+        saving.write_json(path, exactdisk.generate("fix", 150, 15, seed=seed).to_json())
     return paths
 
 
@@ -92,7 +94,7 @@ def test_a_killed_batch_resumes_with_no_half_written_file(inputs, tmp_path):
     done = stamps(out)
     assert 0 < len(done) < len(inputs)
     assert all(checked(Result.load(out / name)) for name in done)
-    (out / f"{files._draft_prefix(out / '7.json.result.json')}0.json").write_text('{"format": "exact')
+    (out / f"{saving._draft_prefix(out / '7.json.result.json')}0.json").write_text('{"format": "exact')
     subprocess.run(command, check=True, capture_output=True)
     assert done.items() <= stamps(out).items()
     assert sorted(path.name for path in out.iterdir()) == [
@@ -130,7 +132,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(inputs, tmp_
             processes[1].wait()
 
     for seed, path in enumerate(inputs):  # long enough that work is under way when the first result is in
-        files.write_json(path, exactdisk.generate("fix", seed=seed).to_json())
+        saving.write_json(path, exactdisk.generate("fix", seed=seed).to_json())
     processes = []
     try:
         start("scheduler", "--port", "0")

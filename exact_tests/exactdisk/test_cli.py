@@ -11,7 +11,8 @@ import pytest
 
 import exactdisk
 from exact_tests.catalogue import CROSSING, ROOT, TRIANGLE, checked
-from exactdisk import Result, files
+from exactdisk import Result
+from exactdisk.writing import saving
 
 EXAMPLE = ROOT / "examples/crossing.json"
 
@@ -139,7 +140,7 @@ def test_generate_and_simulate(cli):
 
 
 def test_a_terminal_shows_live_bounds_and_ctrl_c_saves_the_best_schedule(tmp_path):
-    files.write_json(tmp_path / "hard.json", exactdisk.generate("fix", 1000, 100).to_json())
+    saving.write_json(tmp_path / "hard.json", exactdisk.generate("fix", 1000, 100).to_json())
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "exactdisk", "kinetic", "hard.json", "-o", "out.json"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=theirs, text=True) as process:
@@ -173,7 +174,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
 
     (tmp_path / "out.csv").write_text("old")
     with pytest.raises(OSError, match=r"out\.csv"):
-        files.write_csv(tmp_path / "out.csv", ["a"], rows())
+        saving.write_csv(tmp_path / "out.csv", ["a"], rows())
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.csv", "old")]
 
 

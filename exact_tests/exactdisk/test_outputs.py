@@ -15,7 +15,8 @@ import exactdisk
 from exact_tests import oracles
 from exact_tests.catalogue import CROSSING, ROOT, TRIANGLE, tracked
 from exact_tests.diskcheck.corruptions import _SOLVES, edited, valid
-from exactdisk import Instance, files, testing
+from exactdisk import Instance, testing
+from exactdisk.writing import saving
 
 HOSTILE = ["=1+1", "<b>$x$", "@a\x07"]
 
@@ -76,7 +77,7 @@ def test_a_missing_extra_says_how_to_install_it(cli, tmp_path, monkeypatch, modu
 
 @pytest.mark.parametrize("command", ["plot bad.json -o a.png", "export bad.json -o a.csv"])
 def test_a_damaged_result_is_bad_input(cli, command):
-    files.write_json("bad.json", edited("kinetic", {"solution.schedule.0.support": [7, None]}))
+    saving.write_json("bad.json", edited("kinetic", {"solution.schedule.0.support": [7, None]}))
     status, _, err = cli(*command.split())
     assert (status, "the result is damaged" in err) == (2, True)
 

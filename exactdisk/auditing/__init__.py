@@ -5,20 +5,22 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from covering.circles import MAX_POINTS
-from exactdisk import encoding, files, rounding, values
 from exactdisk.auditing.claims import read_claim, time_member
 from exactdisk.auditing.disks import Radii, as_doubles, crowding
 from exactdisk.auditing.schedules import Schedule, Span
 from exactdisk.auditing.verdict import Audit, Witness
 from exactdisk.errors import warn
-from exactdisk.instance import Instance
-from exactdisk.reading import read_instance
+from exactdisk.instance import Instance, rounding, values
+from exactdisk.reading import files
+from exactdisk.reading.planar import planar_points
+from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, planar_points
+from exactdisk.solving.common import Callback
 from exactdisk.solving.cover import solve_cover
 from exactdisk.solving.free import solve_multicover
 from exactdisk.solving.kinetic import solve_kinetic
 from exactdisk.solving.motions import motion_of, still_motion
+from exactdisk.writing import encoding
 from geom.enclosure import upper_end
 from geom.surd import Surd
 

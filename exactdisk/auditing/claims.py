@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from exactdisk import encoding, files, rounding, values
 from exactdisk.auditing.schedules import Span
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance
+from exactdisk.instance import Instance, rounding, values
+from exactdisk.reading import files
 from exactdisk.reading.documents import known_members
-from exactdisk.result import Result, read_result_document, unchecked
+from exactdisk.result import Result, read_result_document
+from exactdisk.writing import encoding
+from exactdisk.writing.view import unchecked
 from geom.surd import Surd
 from kinetic.motion import Moment, Motion
 

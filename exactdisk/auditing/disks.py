@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from covering.stations.table import CostTable
-from exactdisk import rounding
 from exactdisk.auditing.verdict import Witness, outside_by
+from exactdisk.instance import rounding
 from geom.arrays import Bools, Ints
 from geom.filters import ROUNDOFF
 from geom.frame import Point

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from exactdisk import rounding
 from exactdisk.auditing.disks import relative
 from exactdisk.auditing.verdict import Witness, outside_by
+from exactdisk.instance import rounding
 from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
 from geom.text import short_text

@@ -8,7 +8,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-from exactdisk import encoding
+from exactdisk.writing import encoding
 from geom.surd import Surd
 
 ROUNDING = 1e-12

@@ -45,13 +45,13 @@ def check(result: str, instance: str | None, as_json: bool, **arguments: Any) ->
 @click.argument("claim")
 def audit(instance: str, claim: str, output: str | None, as_json: bool, **arguments: Any) -> int:
     """Judge another solver's answer exactly, and repair it."""
-    from exactdisk import files
+    from exactdisk.writing import saving
 
     console.require_writable(output, instance, claim, arguments["stations"])
     problem = exactdisk.read_instance(instance, **reading_of(arguments))
     with console.live() as progress:
         verdict = exactdisk.audit(problem, claim, progress=progress, **given(arguments, _AUDIT))
         if output and verdict.repaired:
-            files.write_json(output, verdict.repaired)
+            saving.write_json(output, verdict.repaired)
     console.say(json.dumps(verdict.to_json()) if as_json else verdict)
     return 0 if verdict.feasible else console.REJECTED

@@ -93,8 +93,9 @@ _UPDATES = option("--updates", metavar="FILE", help="Replay changes, from standa
 
 def _single(name: str, problem: _Problem) -> click.Command:
     def solve(file: str, output: str | None, as_json: bool, updates: str | None = None, **arguments: Any) -> int:
-        from exactdisk import files
         from exactdisk.cli.summary import summary
+        from exactdisk.reading import files
+        from exactdisk.writing import saving
 
         console.require_writable(output, file, arguments["stations"], updates)
         instance = exactdisk.read_instance(file, **reading_of(arguments))
@@ -109,7 +110,7 @@ def _single(name: str, problem: _Problem) -> click.Command:
                 result = getattr(exactdisk, f"solve_{name}")(instance, progress=progress, **options)
             if output:
                 result.save(output)
-        console.say(files.json_text(result.to_json()).rstrip() if as_json else summary(result, output))
+        console.say(saving.json_text(result.to_json()).rstrip() if as_json else summary(result, output))
         if result.run["stopped"] == "interrupt":
             return console.INTERRUPTED
         return console.INFEASIBLE if result.status == "infeasible" else status

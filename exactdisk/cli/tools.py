@@ -28,7 +28,8 @@ def generate(family: str, unscaled: bool, suite: bool, output: str | None, **arg
     For kinetic: fix, fix_n, fix_m, same_slope, same_start, same_end, pub. For multicover: uni_sm, uni_lg,
     uni_fix_n. For drones: targets.
     """
-    from exactdisk import files, generating
+    from exactdisk.reading import generating
+    from exactdisk.writing import saving
 
     options = given(arguments, _GENERATE)
     if suite:
@@ -36,16 +37,16 @@ def generate(family: str, unscaled: bool, suite: bool, output: str | None, **arg
             raise click.UsageError("--suite takes a folder with -o, and no option but --seed")
         for name, instance in generating.suite(family, options.get("seed", 0)):
             Path(output).mkdir(parents=True, exist_ok=True)
-            files.write_json(Path(output) / f"{name}.json", instance.to_json())
+            saving.write_json(Path(output) / f"{name}.json", instance.to_json())
         return
     console.require_writable(output, arguments["points"])
     if output and Path(output).suffix.lower() in (".csv", ".tsv"):
         raise click.UsageError("an instance is written as JSON, so name it .json")
     document = exactdisk.generate(family, scaled=not unscaled, **options).to_json()
     if output:
-        files.write_json(output, document)
+        saving.write_json(output, document)
     else:
-        click.echo(files.json_text(document), nl=False)
+        click.echo(saving.json_text(document), nl=False)
 
 
 _SIMULATE = [
@@ -69,7 +70,7 @@ _SIMULATE = [
 @click.option("-o", "--output", metavar="FILE", help="Save the report, round by round, as .json or .csv.")
 def simulate(output: str | None, as_json: bool, **arguments: Any) -> None:
     """Simulate drones that follow moving targets."""
-    from exactdisk import files
+    from exactdisk.writing import saving
 
     console.require_writable(output)
     report = exactdisk.simulate(**given(arguments, _SIMULATE))
@@ -79,7 +80,7 @@ def simulate(output: str | None, as_json: bool, **arguments: Any) -> None:
         f"{name.replace('_', ' ') + ':':<20}{'none' if value is None else f'{value:.8g}'}"
         for name, value in report.summary.items()
     )
-    console.say(files.json_text(report.to_json()).rstrip() if as_json else "\n".join(lines))
+    console.say(saving.json_text(report.to_json()).rstrip() if as_json else "\n".join(lines))
 
 
 @click.command(params=[AT])
@@ -88,7 +89,8 @@ def simulate(output: str | None, as_json: bool, **arguments: Any) -> None:
 @click.option("-o", "--output", metavar="PICTURE", required=True, help="A .png, .svg or .pdf; or a .gif, which moves.")
 def plot(result: str, output: str, **options: Any) -> None:
     """Draw a result."""
-    from exactdisk import files, pictures
+    from exactdisk.reading import files
+    from exactdisk.writing import pictures
 
     console.require_writable(output, result)
     loaded = exactdisk.Result.load(result)
@@ -102,7 +104,7 @@ def plot(result: str, output: str, **options: Any) -> None:
 @click.option("-o", "--output", metavar="FILE", required=True, help="A .geojson or a .csv.")
 def export(result: str, output: str, **options: Any) -> None:
     """Write a result's disks for other tools, rounded outward."""
-    from exactdisk import files
+    from exactdisk.reading import files
 
     console.require_writable(output, result)
     loaded = exactdisk.Result.load(result)

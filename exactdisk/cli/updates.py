@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from exactdisk import files, values
 from exactdisk.cli import console
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance, changed
-from exactdisk.solving.common import planar_points
+from exactdisk.instance import Instance, changed, values
+from exactdisk.reading import files
+from exactdisk.reading.planar import planar_points
 from exactdisk.solving.coverage import DynamicCoverage
 from online.coverage import DroneMove
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exactdisk import rounding, values
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import CLOCKS, Instance, changed
+from exactdisk.instance import CLOCKS, Instance, changed, rounding, values
 from exactdisk.reading.layer import Layer, Options
 from exactdisk.reading.projection import local_projection, project
 from exactdisk.reading.times import read_time

@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from exactdisk import values
 from exactdisk.errors import InputError, excerpt, warn
+from exactdisk.instance import values
 from exactdisk.reading.layer import Layer, Options
 from exactdisk.reading.table import Table, is_numeric, number_reader
 from exactdisk.reading.times import read_times

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from exactdisk import values
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import Instance, as_track
+from exactdisk.instance import Instance, as_track, values
 from exactdisk.reading.columns import read_columns
 from exactdisk.reading.geojson import is_geojson, read_geojson
 from exactdisk.reading.layer import Layer, Options

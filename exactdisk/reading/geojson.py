@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from exactdisk import values
 from exactdisk.errors import InputError, excerpt
+from exactdisk.instance import values
 from exactdisk.reading.columns import USUAL_NAMES, named_columns, plain_name, read_columns
 from exactdisk.reading.layer import Layer, Options
 from exactdisk.reading.table import Table

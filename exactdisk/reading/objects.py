@@ -8,9 +8,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exactdisk import values
 from exactdisk.errors import warn
-from exactdisk.instance import Instance
+from exactdisk.instance import Instance, values
 from exactdisk.reading.columns import header_test, read_columns
 from exactdisk.reading.documents import read_document, read_list
 from exactdisk.reading.geojson import read_geojson

@@ -6,8 +6,8 @@ Their coordinates are taken as planar, as the papers that use them do, whatever 
 import re
 from collections.abc import Iterable
 
-from exactdisk import values
 from exactdisk.errors import InputError
+from exactdisk.instance import values
 from exactdisk.reading.layer import Layer
 from geom.frame import Point
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from exactdisk import values
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import CLOCKS
+from exactdisk.instance import CLOCKS, values
 from geom.surd import Surd
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]

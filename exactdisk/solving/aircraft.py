@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import Any
 
 from covering.drones.airspace import Power
-from exactdisk import values
 from exactdisk.errors import InputError
+from exactdisk.instance import values
 from geom.angles import tangent
 
 MAX_TARGETS = 5_000

@@ -5,11 +5,13 @@ from typing import Any
 from covering.search.search import Search
 from covering.stations.family import FixedStations
 from covering.stations.nearest import nearest_neighbour
-from exactdisk import encoding, values
-from exactdisk.reading import read_instance
-from exactdisk.result import Result, make_result
+from exactdisk.instance import values
+from exactdisk.reading.sources import read_instance
+from exactdisk.result import Result
 from exactdisk.solving.common import Callback, disk_form, start_watch
+from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import still_motion
+from exactdisk.writing import encoding
 
 
 def solve_cover(

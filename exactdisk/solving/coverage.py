@@ -6,11 +6,13 @@ from typing import Any
 
 from covering.maxcover.cells import Cell, CellGrid, projection_bound
 from covering.maxcover.solver import MAX_POINTS, MaxCover, TooManyPlacements
-from exactdisk import encoding, values
 from exactdisk.errors import InputError, excerpt
-from exactdisk.instance import Instance
-from exactdisk.result import Result, make_result
-from exactdisk.solving.common import Callback, disk_form, planar_points, start_watch
+from exactdisk.instance import Instance, values
+from exactdisk.reading.planar import planar_points
+from exactdisk.result import Result
+from exactdisk.solving.common import Callback, disk_form, start_watch
+from exactdisk.solving.finishing import make_result
+from exactdisk.writing import encoding
 from geom.surd import Surd
 from online.coverage import DroneMove, HeaviestCells
 

@@ -14,13 +14,15 @@ from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
 from covering.search.tree import NOTHING_PROVED
 from covering.watch import Watch
-from exactdisk import encoding, values
 from exactdisk.errors import InputError, NoAnswer, excerpt
-from exactdisk.instance import Instance, changed
-from exactdisk.reading import read_instance
-from exactdisk.result import Result, make_result
+from exactdisk.instance import Instance, changed, values
+from exactdisk.reading.planar import planar_points
+from exactdisk.reading.sources import read_instance
+from exactdisk.result import Result
 from exactdisk.solving.aircraft import MAX_TARGETS, PAPER_POWER, POWER_NAMES, power_of, spread_of
-from exactdisk.solving.common import Callback, disk_form, planar_points, point_name, start_watch, warn_of_demands
+from exactdisk.solving.common import Callback, disk_form, point_name, start_watch, warn_of_demands
+from exactdisk.solving.finishing import make_result
+from exactdisk.writing import encoding
 from geom.enclosure import sum_of
 from geom.frame import Point
 from geom.surd import ZERO, Surd, clamped

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from exactdisk import encoding, values
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance
+from exactdisk.instance import Instance, values
 from exactdisk.line import Greedy, Hedge, StraightUp
-from exactdisk.reading import read_instance
-from exactdisk.result import Result, make_result
+from exactdisk.reading.sources import read_instance
+from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch
+from exactdisk.solving.finishing import make_result
+from exactdisk.writing import encoding
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 

@@ -7,10 +7,13 @@ from flint import fmpq
 from covering.circles import MAX_POINTS
 from covering.multicover.separated import CUTOFF, Separated
 from covering.multicover.solver import Disk, MultiCover, Sites, cost_of
-from exactdisk import encoding, values
 from exactdisk.errors import InputError
-from exactdisk.result import Result, make_result
-from exactdisk.solving.common import Callback, disk_form, planar_points, point_name, start_watch
+from exactdisk.instance import values
+from exactdisk.reading.planar import planar_points
+from exactdisk.result import Result
+from exactdisk.solving.common import Callback, disk_form, point_name, start_watch
+from exactdisk.solving.finishing import make_result
+from exactdisk.writing import encoding
 from geom.circles import circle_through, enclosing_support
 from geom.frame import Frame
 from geom.surd import Surd

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from covering.watch import Watch
-from exactdisk import encoding, values
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance
-from exactdisk.reading import read_instance, read_pair
+from exactdisk.instance import Instance, values
 from exactdisk.reading.objects import is_structured
-from exactdisk.result import Result, make_result
+from exactdisk.reading.sources import read_instance, read_pair
+from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch
+from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import motion_of, require_straight
+from exactdisk.writing import encoding
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 from kinetic.energy import least_energy

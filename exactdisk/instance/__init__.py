@@ -8,8 +8,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from exactdisk import values
 from exactdisk.errors import MAX_POINTS, InputError
+from exactdisk.instance import values
 from geom.frame import Point
 from geom.text import short_text
 from kinetic.track import STRAIGHT, Track

@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 
 from covering.stations.table import CostTable, distance_table
-from exactdisk import rounding, values
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance
-from exactdisk.solving.common import planar_points
+from exactdisk.instance import Instance, rounding, values
+from exactdisk.reading.planar import planar_points
 from geom.arrays import Ints
 from geom.frame import Point
 from geom.surd import Surd

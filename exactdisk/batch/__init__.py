@@ -13,10 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import exactdisk
-from exactdisk import encoding, files, values, workers
 from exactdisk.errors import InputError, MissingExtra, NoAnswer
-from exactdisk.reading import read_instance
+from exactdisk.instance import values
+from exactdisk.reading import files
+from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
+from exactdisk.solving import workers
+from exactdisk.writing import encoding, saving
 
 PROBLEMS = ("kinetic", "cover", "circle", "multicover", "maxcover", "drones", "line")
 COLUMNS = ("file", "status", "objective", "bound", "gap", "check", "seconds", "result", "message")
@@ -77,7 +80,7 @@ def solve_batch(
     # A pattern like *.json also matches the results of an earlier run.
     paths = [path for path in paths if not (path.name.endswith(_ENDING) and path.parent.resolve() == folder.resolve())]
     targets = _targets(paths, folder)
-    files.remove_drafts([*targets.values(), folder / SUMMARY])
+    saving.remove_drafts([*targets.values(), folder / SUMMARY])
     rows: dict[Path, dict[str, Any]] = {}
 
     def finish(path: Path, outcome: Result | str) -> None:
@@ -104,7 +107,7 @@ def solve_batch(
             finish(path, outcome)
     finally:
         ordered = [rows.get(path) or _row(path, "the batch was stopped first", targets[path]) for path in paths]
-        files.write_csv(folder / SUMMARY, COLUMNS, ([row[column] for column in COLUMNS] for row in ordered))
+        saving.write_csv(folder / SUMMARY, COLUMNS, ([row[column] for column in COLUMNS] for row in ordered))
     return ordered
 
 

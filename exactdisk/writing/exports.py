@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from exactdisk import files, rounding, values
 from exactdisk.errors import InputError
+from exactdisk.instance import rounding, values
+from exactdisk.reading import files
 from exactdisk.reading.projection import projector
 from exactdisk.reading.times import time_text
-from exactdisk.result import Disk, Result, unchecked
-from exactdisk.timeline import Timeline
+from exactdisk.writing import saving
+from exactdisk.writing.timeline import Timeline
+from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
 
 _CORNERS = 128
@@ -25,7 +27,7 @@ _DEFAULT_STEPS = 200
 _MOST_STEPS = 100_000
 
 
-def export(result: Result, path: files.PathLike, *, at: Any = None, step: Any = None) -> None:
+def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: Any = None) -> None:
     """Write a result's disks to a .geojson or a .csv file.
 
     GeoJSON holds one polygon around each disk, in longitude and latitude if the input was; for a kinetic
@@ -40,24 +42,24 @@ def export(result: Result, path: files.PathLike, *, at: Any = None, step: Any = 
         raise InputError("`at` is for the GeoJSON of a kinetic result, and `step` for its CSV")
     with unchecked(result):
         if suffix != ".csv":
-            files.write_json(path, _geojson(result, at))
+            saving.write_json(path, _geojson(result, at))
         elif timed:
             dates = ["from_utc", "to_utc"] if result.instance.clock else []
             header = ["from", "to", "station", "radius", "support", "station_id", "support_id", *dates]
-            files.write_csv(path, header, _radii(result, step))
+            saving.write_csv(path, header, _radii(result, step))
         else:
             axes, facts = [*"xyz"[: result.instance.dimension], "radius"], _facts(result)
             shapes = zip(map(_rounded, result.disks), facts, strict=True)
             rows = ([*centre, rounding.printable_up(radius), *own.values()] for (centre, radius), own in shapes)
-            files.write_csv(path, [*axes, *(facts[0] if facts else ())], rows)
+            saving.write_csv(path, [*axes, *(facts[0] if facts else ())], rows)
 
 
-def _station(result: Result, station: int) -> dict[str, Any]:
+def _station(result: ResultView, station: int) -> dict[str, Any]:
     names = result.instance.station_ids
     return {"station": station, "station_id": names[station] if names else ""}
 
 
-def _facts(result: Result) -> list[dict[str, Any]]:
+def _facts(result: ResultView) -> list[dict[str, Any]]:
     """What each disk of a static result is, besides its centre and radius."""
     facts = []
     for disk, form in zip(result.disks, result.solution["disks"], strict=True):
@@ -84,7 +86,7 @@ def _rounded(disk: Disk) -> tuple[list[float], float]:
     return centre, radius if exact else rounding.up(Surd(radius) + 2 * sum(map(math.ulp, centre)))
 
 
-def _radii(result: Result, step: Any) -> Iterator[list[Any]]:
+def _radii(result: ResultView, step: Any) -> Iterator[list[Any]]:
     timeline, ids, clock = Timeline(result), result.instance.ids, result.instance.clock
     horizon = (timeline.end - timeline.start).a
     length = horizon / _DEFAULT_STEPS if step is None else values.positive(step, "step")
@@ -103,7 +105,7 @@ def _radii(result: Result, step: Any) -> Iterator[list[Any]]:
                     yield [_down(start), _up(end), station, rounding.printable_up(max(pair)), index, *names, *dates]
 
 
-def _geojson(result: Result, at: Any) -> dict[str, Any]:
+def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
     if result.problem == "kinetic":
         timeline = Timeline(result)
         time = timeline.time(at)

@@ -5,11 +5,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from exactdisk import encoding, files, rounding, values
 from exactdisk.errors import InputError, MissingExtra, optional
+from exactdisk.instance import rounding, values
+from exactdisk.reading import files
 from exactdisk.reading.times import time_text
-from exactdisk.result import Disk, Result, unchecked
-from exactdisk.timeline import Timeline, position
+from exactdisk.writing import encoding, saving
+from exactdisk.writing.timeline import Timeline, position
+from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
 from kinetic.schedule import Interval
 
@@ -18,7 +20,7 @@ _MOST_LABELS = 40
 _COST_SAMPLES = 300
 
 
-def plot(result: Result, *, ax: Any = None, at: Any = None) -> Any:
+def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
     """Draw the disks over the points, or for `line` the drone's path and last cone. Returns the axes.
 
     A kinetic result is drawn at the time `at`, by default its peak's.
@@ -42,7 +44,7 @@ def plot(result: Result, *, ax: Any = None, at: Any = None) -> Any:
     return ax
 
 
-def plot_cost(result: Result, *, ax: Any = None) -> Any:
+def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
     """Draw a kinetic result's sum of squared radii over time, with its peak and its bound. Returns the axes."""
     ax = ax or _matplotlib("pyplot").subplots(layout="constrained")[1]
     with unchecked(result):
@@ -73,7 +75,7 @@ def plot_cost(result: Result, *, ax: Any = None) -> Any:
     return ax
 
 
-def animate(result: Result, *, ax: Any = None, frames: int = 60) -> Any:
+def animate(result: ResultView, *, ax: Any = None, frames: int = 60) -> Any:
     """A matplotlib animation of a kinetic result. In Jupyter, show it with `to_jshtml()`."""
     ax = ax or _matplotlib("pyplot").subplots()[1]
     with unchecked(result):
@@ -93,14 +95,14 @@ def animate(result: Result, *, ax: Any = None, frames: int = 60) -> Any:
     return _matplotlib("animation").FuncAnimation(ax.figure, draw, frames=times, interval=100)
 
 
-def save_picture(result: Result, path: files.PathLike, *, at: Any = None, frames: int = 60) -> None:
+def save_picture(result: ResultView, path: files.PathLike, *, at: Any = None, frames: int = 60) -> None:
     kind = values.choice(Path(path).suffix.lower(), f"the ending of {path}", ".png", ".svg", ".pdf", ".gif")[1:]
     moving = kind == "gif" and result.problem == "kinetic"
     figure = (
         _matplotlib("figure").Figure(figsize=(6, 5.5), dpi=90, layout="constrained") if moving else _figure(result, at)
     )
     _matplotlib("backends.backend_agg").FigureCanvasAgg(figure)
-    with files.drafting(path) as draft:
+    with saving.drafting(path) as draft:
         if moving:
             animate(result, ax=figure.subplots(), frames=frames).save(
                 draft, writer=_matplotlib("animation").PillowWriter(fps=10)
@@ -110,7 +112,7 @@ def save_picture(result: Result, path: files.PathLike, *, at: Any = None, frames
                 figure.savefig(draft, format=kind)
 
 
-def preview(result: Result) -> bytes | None:
+def preview(result: ResultView) -> bytes | None:
     try:
         _figure(result, None).savefig(buffer := io.BytesIO(), format="png", dpi=80)
     except (MissingExtra, InputError):
@@ -122,7 +124,7 @@ def _matplotlib(module: str) -> Any:
     return optional(f"matplotlib.{module}".rstrip("."), "plot", "drawing")
 
 
-def _figure(result: Result, at: Any) -> Any:
+def _figure(result: ResultView, at: Any) -> Any:
     kinetic = result.problem == "kinetic"
     figure = _matplotlib("figure").Figure(figsize=(11, 4.8) if kinetic else (6.4, 6), dpi=110, layout="constrained")
     axes = figure.subplots(1, 1 + kinetic, squeeze=False)[0]
@@ -132,7 +134,7 @@ def _figure(result: Result, at: Any) -> Any:
     return figure
 
 
-def _timeline(result: Result) -> Timeline:
+def _timeline(result: ResultView) -> Timeline:
     if result.problem != "kinetic":
         raise InputError(f"only a kinetic result changes over time, and this one is for {result.problem}")
     return Timeline(result)
@@ -142,7 +144,7 @@ def _xy(points: Any) -> list[list[float]]:
     return [[rounding.nearest(point[axis]) for point in points] for axis in (0, 1)]
 
 
-def _scene(ax: Any, result: Result, time: Surd | None, disks: list[Disk]) -> None:
+def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) -> None:
     instance, patches = result.instance, _matplotlib("patches")
     for disk in disks:
         (x,), (y,) = _xy([disk.center])
@@ -182,7 +184,7 @@ def _scene(ax: Any, result: Result, time: Surd | None, disks: list[Disk]) -> Non
     ax.autoscale_view()
 
 
-def _flight(ax: Any, result: Result) -> None:
+def _flight(ax: Any, result: ResultView) -> None:
     xs, heights = _xy(
         [(Surd(0), Surd(0)), *([encoding.read_number(x) for x in stop] for stop in result.solution["path"])]
     )

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from exactdisk import files, values
 from exactdisk.errors import InputError
+from exactdisk.instance import values
+from exactdisk.reading import files
 from exactdisk.solving.aircraft import MAX_TARGETS, PAPER_POWER, power_of, spread_of
+from exactdisk.writing import saving
 from online import mobility, simulation
 from online.controllers import Radio
 from online.simulation import CONTROLLERS, Round
@@ -51,13 +53,13 @@ class Simulation:
     def save(self, path: files.PathLike) -> None:
         """As JSON, or for a path that ends in .csv as a table of the rounds."""
         if Path(path).suffix.lower() != ".csv":
-            return files.write_json(path, self.to_json())
+            return saving.write_json(path, self.to_json())
         header = ["round", "drones", "energy", "uncovered", "messages", "calls", "mean_response_time"]
         rows = []
         for number, each in enumerate(self.rounds, start=1):
             waits = each.response_times
             rows.append([number, *astuple(each)[:4], len(waits), fmean(waits) if waits else None])
-        return files.write_csv(path, header, rows)
+        return saving.write_csv(path, header, rows)
 
 
 def simulate(

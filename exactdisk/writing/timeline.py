@@ -5,10 +5,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
 
-from exactdisk import encoding, rounding
 from exactdisk.errors import InputError
+from exactdisk.instance import rounding
 from exactdisk.reading.times import outside_horizon, read_moment
-from exactdisk.result import Disk, Result
+from exactdisk.writing import encoding
+from exactdisk.writing.view import Disk, ResultView
 from geom.predicates import squared_distance
 from geom.surd import Surd
 from kinetic.schedule import Interval
@@ -27,7 +28,7 @@ def position(track: Track, time: Surd) -> list[Surd] | None:
 
 
 class Timeline:
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: ResultView) -> None:
         self.result, self.intervals = result, result.schedule
         self.stations, self.tracks = result.instance.stations, result.instance.tracks or ()
         self.margin = encoding.read_number(result.parameters.get("margin", 0))

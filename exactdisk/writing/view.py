@@ -1,0 +1,147 @@
+"""Exact views of a result document. They are all that a writer needs; `Result` adds the verbs."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import diskcheck
+from exactdisk.errors import InputError, excerpt
+from exactdisk.instance import Instance, rounding
+from exactdisk.reading.sources import read_instance
+from exactdisk.writing import encoding
+from geom.enclosure import Enclosure, upper_end
+from geom.surd import Surd
+from kinetic.schedule import Interval
+
+
+@dataclass(frozen=True)
+class Disk:
+    """A closed disk, by its centre and its squared radius."""
+
+    center: tuple[Surd, ...]
+    r2: Surd
+    station: int | None = field(default=None, repr=False)
+    """For `cover`, where a station that is off has no disk."""
+    altitude: Surd | None = field(default=None, repr=False)
+    """For `drones`."""
+
+    @property
+    def radius(self) -> float:
+        """Rounded up, so that it still covers."""
+        return rounding.root_up(self.r2)
+
+
+def _disk(form: dict[str, Any]) -> Disk:
+    read = encoding.read_number
+    altitude = read(form["altitude"]) if "altitude" in form else None
+    return Disk(tuple(map(read, form["center"])), read(form["r2"]), form.get("station"), altitude)
+
+
+class ResultView:
+    def __init__(self, document: dict[str, Any]) -> None:
+        """Wrap a result document, as `to_json` gives it. Nothing is verified until `check`."""
+        if not isinstance(document, dict) or "format" not in document:
+            raise InputError('this is not an exactdisk result: it has no "format"')
+        if document["format"] != encoding.FORMAT:
+            raise InputError(f"the format {excerpt(document['format'])} is unknown; is it from a later release?")
+        for key in ("problem", "status", "objective", "bound", "parameters", "instance", "solution", "proof"):
+            if key not in document:
+                raise InputError(f'the result has no "{key}"')
+        self._document = document
+
+    def to_json(self) -> dict[str, Any]:
+        return copy.deepcopy(self._document)
+
+    @property
+    def problem(self) -> str:
+        return str(self._document["problem"])
+
+    @property
+    def status(self) -> str:
+        """ "optimal", "feasible", "infeasible" or "unverified"."""
+        return str(self._document["status"])
+
+    @cached_property
+    def objective(self) -> Surd | Enclosure | None:
+        """An `Enclosure` where the value is a sum of roots, and None where there is no solution."""
+        return encoding.read_value(self._document["objective"])
+
+    @cached_property
+    def bound(self) -> Surd | None:
+        """The proved bound on the optimum, if any."""
+        bound = encoding.read_value(self._document["bound"])
+        return None if bound is None else upper_end(bound)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective and the bound are apart, as a share of the greater. For display."""
+        if self.objective is None or self.bound is None:
+            return None
+        if (objective := upper_end(self.objective)) == self.bound:
+            return 0.0
+        low, high = sorted(Surd(x.decimal(60)) for x in (objective, self.bound))
+        return float(1 - low / high)
+
+    @property
+    def ratio(self) -> Surd | Enclosure | None:
+        """For `line`: the flight's length over the offline optimum."""
+        return encoding.read_value(self._document.get("ratio"))
+
+    @cached_property
+    def instance(self) -> Instance:
+        return read_instance(self._document["instance"])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What defines the problem besides the instance, as in the file."""
+        return dict(self._document["parameters"])
+
+    @property
+    def solution(self) -> dict[str, Any]:
+        """The solution as in the file, for what has no property of its own."""
+        return copy.deepcopy(dict(self._document["solution"]))
+
+    @property
+    def run(self) -> dict[str, Any]:
+        """The method, the seconds, why the run stopped early if it did, and counts. None of it is checked."""
+        return dict(self._document.get("run") or {})
+
+    @cached_property
+    def disks(self) -> tuple[Disk, ...]:
+        """The disks of a static solution. One that is used twice is listed twice."""
+        return tuple(map(_disk, self._part("disks")))
+
+    @cached_property
+    def schedule(self) -> tuple[Interval, ...]:
+        """The intervals of a kinetic solution, which tile the horizon."""
+        read = encoding.read_number
+        return tuple(Interval(read(i["from"]), read(i["to"]), tuple(i["support"])) for i in self._part("schedule"))
+
+    @property
+    def peak_time(self) -> Surd:
+        """When a kinetic solution's sum of squared radii is highest."""
+        return encoding.read_number(self._part("peak_time"))
+
+    def _part(self, key: str) -> Any:
+        if key not in self._document["solution"]:
+            raise AttributeError(f"this {self.status} {self.problem} result has no {key}")
+        return self._document["solution"][key]
+
+
+@contextmanager
+def unchecked(result: ResultView) -> Iterator[None]:
+    """For code that walks a result without checking it first: a damaged file is bad input, not a crash."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        verdict = diskcheck.check(result._document) if result.status != "unverified" else None
+        if verdict:
+            raise
+        raise InputError(f"the result is damaged: {error if verdict is None else verdict.reason}") from None
