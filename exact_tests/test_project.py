@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import re
 import shlex
 import shutil
@@ -39,6 +40,49 @@ def test_imports_point_one_way(package):
     used = {name for path in (ROOT / package).rglob("*.py") for name in imports(path)}
     assert used & MAY_IMPORT.keys() - {package} <= MAY_IMPORT[package]
     assert package != "diskcheck" or used - sys.stdlib_module_names == {"gmpy2"}
+
+
+def module_graph():
+    """What each of our modules imports of the others, anywhere in its text: in functions and for types too."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for package in MAY_IMPORT
+        for path in (ROOT / package).rglob("*.py")
+    }
+    graph = {name.removesuffix(".__init__"): set() for name in paths}
+    for name, path in paths.items():
+        own = graph[name.removesuffix(".__init__")]
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                own.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = ".".join(filter(None, [*name.split(".")[: -node.level], node.module]))
+                own.update(f"{base}.{a.name}" if f"{base}.{a.name}" in graph else base for a in node.names)
+        own.intersection_update(graph)
+    return graph
+
+
+@pytest.mark.parametrize("depth", [2, 3], ids=["folders", "modules"])
+def test_imports_have_no_cycle(depth):
+    def unit(name):
+        return ".".join(name.split(".")[:depth])
+
+    order, graph = graphlib.TopologicalSorter(), module_graph()
+    for name, used in graph.items():
+        order.add(unit(name), *({unit(other) for other in used} - {unit(name)}))
+    assert "exactdisk.reading.files" in graph["exactdisk.result"]
+    assert set(order.static_order()) == set(map(unit, graph))
+
+
+def test_the_search_knows_no_problem_and_no_geometry():
+    used = {other for name, own in module_graph().items() if name.startswith("covering.search") for other in own}
+    outside = {name for name in used if not name.startswith("covering.search")}
+    assert outside == {"covering.watch", "geom.arrays", "geom.filters", "geom.surd"}
+
+
+def test_the_top_of_the_front_door_has_only_nouns_and_public_modules():
+    names = {path.stem for path in (ROOT / "exactdisk").glob("[!_]*.py")}
+    assert names == {"errors", "result", *exactdisk._SUBMODULES}
 
 
 def test_one_module_talks_to_highs():

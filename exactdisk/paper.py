@@ -109,13 +109,14 @@ def iterate(
     time_limit: float | None = None,
     gap: Any = 0,
     progress: Callback = None,
+    check: bool = True,
 ) -> Result:
     """The iterative algorithm, with a switch for each improvement. It proves the same optimum as `solve_kinetic`."""
     watch, instance = start_watch(time_limit, gap, progress), read_instance(instance)
     motion = _motion(instance)
     answer = iterative.iterate(motion, watch, iterative.Improvements(remove_duplicates, handovers, partial_extension))
     return kinetic_result(
-        instance, motion, answer.pieces, watch, "iterative", peak_bound(motion, answer), answer.counts
+        instance, motion, answer.pieces, watch, "iterative", peak_bound(motion, answer), answer.counts, check=check
     )
 
 

@@ -13,7 +13,7 @@ from exactdisk.writing import saving
 from exactdisk.writing.pictures import preview
 from exactdisk.writing.view import Disk, ResultView
 
-__all__ = ["Disk", "Result", "check", "read_result_document"]  # saved pickles name the first two here
+__all__ = ["Disk", "Result", "check", "noted", "read_result_document"]  # saved pickles name the first two here
 
 
 class Result(ResultView):
@@ -46,6 +46,11 @@ class Result(ResultView):
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.10g}"
         return f"<Result: {self.problem}, {self.status}{objective}>"
+
+
+def noted(result: Result, **facts: Any) -> Result:
+    """The same result, with more in its record of the run."""
+    return Result(result._document | {"run": result.run | facts})
 
 
 def read_result_document(path: files.PathLike) -> Any:

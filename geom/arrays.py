@@ -1,13 +1,26 @@
 """Names for the NumPy arrays that the engine passes around, and a few operations on them."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Wholes = NDArray[Any]
+"""Integers of any size: `int64` if all are below `WHOLE_LIMIT`, so that a difference fits too, and else Python's."""
+
+WHOLE_LIMIT = 2**62
 
 NOTHING: Ints = np.zeros(0, dtype=np.intp)
+
+
+def wholes(values: Any) -> Wholes:
+    """A list or an array of integers, in the narrower type that holds them."""
+    array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+    fits = array.min(initial=0) > -WHOLE_LIMIT and array.max(initial=0) < WHOLE_LIMIT
+    return array.astype(np.int64 if fits else object, copy=False)
 
 
 def squared_distances(origins: Floats, points: Floats) -> Floats:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
 from covering.search.duality import GRID, NO_MULTIPLIERS, Multipliers
-from covering.search.family import Condition
+from covering.search.family import Condition, Selector
 from covering.search.refine import Refined
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
@@ -27,6 +28,8 @@ class ProofNode:
     steps: list[Step]
     branch: Condition | None
     """The "at most" side, which comes first. The other side is "at least one more"."""
+    parts: Sequence[tuple[Sequence[int], Proof]] = ()
+    """For a leaf whose living disks fall apart: the groups of each part, and the proof of that part's bound."""
 
 
 @dataclass(frozen=True)
@@ -38,17 +41,19 @@ class Proof:
     nodes: list[ProofNode]
 
     def scaled(self, factor: fmpq) -> Proof:
-        return Proof(self.bound * factor, self.unit * factor, self.nodes)
+        nodes = [replace(node, parts=[(own, part.scaled(factor)) for own, part in node.parts]) for node in self.nodes]
+        return Proof(self.bound * factor, self.unit * factor, nodes)
 
-    def renamed(self, names: Sequence[int]) -> Proof:
-        """The same proof, with point j called `names[j]`."""
+    def renamed(self, names: Sequence[int], groups: Sequence[int] = range(sys.maxsize)) -> Proof:
+        """The same proof, with point j called `names[j]` and group g called `groups[g]`."""
         nodes = []
         for node in self.nodes:
             steps = [Step({names[j]: y for j, y in step.points.items()}, step.conditions) for step in node.steps]
             if branch := node.branch:
                 points = tuple(names[j] for j in branch.selector.points)
-                branch = replace(branch, selector=replace(branch.selector, points=points))
-            nodes.append(ProofNode(steps, branch))
+                branch = replace(branch, selector=Selector(groups[branch.selector.group], points))
+            parts = [([groups[g] for g in own], part.renamed(names, groups)) for own, part in node.parts]
+            nodes.append(ProofNode(steps, branch, parts))
         return Proof(self.bound, self.unit, nodes)
 
 

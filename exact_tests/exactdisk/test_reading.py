@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import exactdisk
 from exact_tests.catalogue import CROSSING, checked, proved
 from exactdisk import InputError, InputWarning, Instance, errors, read_instance
+from exactdisk.reading.files import Loaded
 
 POINTS = "name,x,y,weight\nZürich,1.5,-2,10\nb,1234.25,0.125,2.5\n"
 EXPECTED = Instance(points=[["1.5", -2], ["1234.25", "0.125"]], weights=[10, "2.5"], ids=["Zürich", "b"])
@@ -343,7 +344,7 @@ def test_a_damaged_file_is_read_or_refused_and_nothing_else(name, damage):
         content = content[:start] + splinter + content[start + length :]
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         try:
-            instance = read_instance(exactdisk.files.Loaded(name, content))
+            instance = read_instance(Loaded(name, content))
         except InputError as error:
             assert str(error).startswith(f"{name}: ")  # noqa: PT017
         else:

@@ -4,7 +4,6 @@ A result records a fingerprint of its input and options, so a second run redoes 
 """
 
 import hashlib
-import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -12,16 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import exactdisk
-from exactdisk.errors import InputError, MissingExtra, NoAnswer
+from exactdisk.errors import InputError, InputWarning, MissingExtra, NoAnswer
 from exactdisk.instance import values
 from exactdisk.reading import files
 from exactdisk.reading.sources import read_instance
-from exactdisk.result import Result
+from exactdisk.result import Result, noted
 from exactdisk.solving import workers
+from exactdisk.solving.problems import SOLVERS
 from exactdisk.writing import encoding, saving
 
-PROBLEMS = ("kinetic", "cover", "circle", "multicover", "maxcover", "drones", "line")
 COLUMNS = ("file", "status", "objective", "bound", "gap", "check", "seconds", "result", "message")
 SUMMARY = "summary.csv"
 _ENDING = ".result.json"
@@ -68,7 +66,7 @@ def solve_batch(
         on_row: Called with each row as it is finished.
         options: Arguments of the problem's solving function.
     """
-    values.choice(problem, "problem", *PROBLEMS)
+    values.choice(problem, "problem", *SOLVERS)
     paths, folder, reading = list(dict.fromkeys(map(Path, sources))), Path(directory), dict(reading or {})
     count = None if workers is None else values.count(workers, "workers", least=1)
     if reading.get("stations") is not None:
@@ -143,26 +141,16 @@ def _saved(path: Path, fingerprint: str) -> Result | None:
 
 
 def _solve(job: _Job) -> Result | str:
-    """In a worker. Returns the checked result, or what went wrong."""
+    """In a worker. Returns the result, which its solver has checked, or what went wrong."""
     try:
         with warnings.catch_warnings(record=True) as remarks:
-            warnings.simplefilter("always", exactdisk.InputWarning)
-            instance = read_instance(job.source, **job.reading)
-        result = getattr(exactdisk, f"solve_{job.problem}")(instance, **job.options)
+            warnings.simplefilter("always", InputWarning)
+            warnings.simplefilter("always", RuntimeWarning)
+            result = SOLVERS[job.problem](read_instance(job.source, **job.reading), **job.options)
     except (InputError, MissingExtra, NoAnswer) as error:
         return str(error)
-    began, document = time.monotonic(), result.to_json()
-    verdict = None if result.status == "unverified" else exactdisk.check(document)
-    notes = [str(remark.message) for remark in remarks] + (
-        [verdict.reason] if verdict is not None and not verdict else []
-    )
-    document["run"] |= {
-        "fingerprint": job.fingerprint(),
-        "check": "none" if verdict is None else "accepted" if verdict else "rejected",
-        "check_seconds": round(time.monotonic() - began, 4),
-        "message": "; ".join(notes),
-    }
-    return Result(document)
+    message = "; ".join(dict.fromkeys(str(remark.message) for remark in remarks))
+    return noted(result, fingerprint=job.fingerprint(), message=message)
 
 
 def _row(path: Path, outcome: Result | str, target: Path) -> dict[str, Any]:

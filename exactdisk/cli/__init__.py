@@ -17,7 +17,7 @@ from exactdisk.errors import InputError, InputWarning, MissingExtra, NoAnswer
 def commands() -> None:
     """Cover points with disks in exact arithmetic, with proofs that a small checker verifies.
 
-    Exit status: 0 an answer, 1 rejected by check or audit, 2 bad input or usage, 3 infeasible,
+    Exit status: 0 an answer, 1 rejected by the checker or an audit, 2 bad input or usage, 3 infeasible,
     4 no answer in time, 130 interrupted.
     """
 
@@ -38,6 +38,7 @@ def run(arguments: list[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
+            warnings.filterwarnings("always", "this is a bug in exactdisk")
             warnings.showwarning = show
             return int(commands.main(arguments, prog_name="exactdisk", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -8,7 +8,19 @@ import click
 
 import exactdisk
 from exactdisk.cli import console
-from exactdisk.cli.options import AT, JSON, READING, SEPARATION, TIME_LIMIT, given, option, reading_of
+from exactdisk.cli.options import (
+    AT,
+    FIXED_STATIONS,
+    JSON,
+    READING,
+    SEPARATION,
+    TIME_LIMIT,
+    Command,
+    given,
+    option,
+    reading_for,
+    reading_of,
+)
 
 _AUDIT = [
     AT,
@@ -18,9 +30,10 @@ _AUDIT = [
 ]
 
 
-@click.command(
-    params=[option("--instance", metavar="FILE", help="Confirm that the result is about this file."), JSON, *READING]
-)
+_CHECK = [option("--instance", metavar="FILE", help="Confirm that the result is about this file."), JSON]
+
+
+@click.command(cls=Command, sections={"Options": _CHECK, "Reading the instance": READING})
 @click.argument("result")
 def check(result: str, instance: str | None, as_json: bool, **arguments: Any) -> int:
     """Verify a result with the independent checker."""
@@ -39,7 +52,11 @@ def check(result: str, instance: str | None, as_json: bool, **arguments: Any) ->
 
 
 @click.command(
-    params=[*_AUDIT, option("-o", "--output", metavar="FILE", help="Save the repaired claim."), JSON, *READING]
+    cls=Command,
+    sections={
+        "Options": [*_AUDIT, option("-o", "--output", metavar="FILE", help="Save the repaired claim."), JSON],
+        "Reading the instance": reading_for(FIXED_STATIONS),
+    },
 )
 @click.argument("instance")
 @click.argument("claim")

@@ -1,8 +1,26 @@
 """Options that several commands share. Numbers stay text here, so that the library reads them as written."""
 
+import copy
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import click
+
+
+class Command(click.Command):
+    """A command whose help has a section for each group of options, in the order given."""
+
+    def __init__(
+        self, name: str, *, params: Sequence[click.Parameter], sections: Mapping[str, list[click.Option]], **more: Any
+    ) -> None:
+        super().__init__(name, params=[*params, *(each for part in sections.values() for each in part)], **more)
+        self._sections = sections
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, options in self._sections.items():
+            if rows := [row for each in options if (row := each.get_help_record(ctx))]:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
 
 
 def option(*names: str, help: str, **settings: Any) -> click.Option:
@@ -31,6 +49,16 @@ def given(arguments: dict[str, Any], options: list[click.Option]) -> dict[str, A
     }
 
 
+def reading_for(topics: Collection[str]) -> list[click.Option]:
+    """The reading options. Those on other topics are still accepted, but left out of the help."""
+    options = []
+    for topic, own in _READING.items():
+        for each in map(copy.copy, own):
+            each.hidden = topic not in (*topics, "text")
+            options.append(each)
+    return options
+
+
 def reading_of(arguments: dict[str, Any]) -> dict[str, Any]:
     """The arguments of `read_instance`."""
     reading = given(arguments, READING)
@@ -47,19 +75,29 @@ SEED = option("--seed", type=int, help="Of the random choices. [default: 0]")
 AT = number("--at", metavar="T", help="A time, such as 0.25, 1/3, sqrt(2)/2 or a date.")
 SEPARATION = number("--separation", metavar="L", help="The least distance between two centres.")
 
-READING = [
-    option("--stations", metavar="FILE", help="Take the stations from this file."),
-    one_of("--floats", "decimal", "binary", help="Read numbers as written, or as doubles."),
-    option("--columns", metavar="ROLES", help="Name columns (id=MMSI,x=East), or list their roles (time,id,x,y)."),
-    option("--weights", metavar="COLUMN", help="The column that holds the weights."),
-    one_of("--coordinates", "planar", "lonlat", help="Overrule what the column names say.", default=False),
-    one_of("--altitude", "m", "ft", help="Use altitudes, which are in this unit.", default=False),
-    one_of("--dates", "day-first", "month-first", help="How to read 01/02/2024.", default=False),
-    one_of("--decimal", "point", "comma", help="How to read 1,234.", default=False),
-    option("--encoding", metavar="NAME", help="The code page of a file that is not Unicode."),
-    number("--max-gap", metavar="SECONDS", help="Split a track where its reports are further apart."),
-    listed("--window", "FROM,TO", "Keep only this span of time. Either end may be empty."),
-]
+_READING = {
+    "stations": [
+        option("--stations", metavar="FILE", help="Take the stations from this file."),
+        one_of("--altitude", "m", "ft", help="Use altitudes, which are in this unit.", default=False),
+    ],
+    "weights": [option("--weights", metavar="COLUMN", help="The column that holds the weights.")],
+    "times": [
+        listed("--window", "FROM,TO", "Keep only this span of time. Either end may be empty."),
+        number("--max-gap", metavar="SECONDS", help="Split a track where its reports are further apart."),
+        one_of("--dates", "day-first", "month-first", help="How to read 01/02/2024.", default=False),
+    ],
+    "places": [one_of("--coordinates", "planar", "lonlat", help="Overrule what the column names say.", default=False)],
+    "text": [
+        option("--columns", metavar="ROLES", help="Name columns (id=MMSI,x=East), or list their roles (time,id,x,y)."),
+        one_of("--floats", "decimal", "binary", help="Read numbers as written, or as doubles."),
+        one_of("--decimal", "point", "comma", help="How to read 1,234.", default=False),
+        option("--encoding", metavar="NAME", help="The code page of a file that is not Unicode."),
+    ],
+}
+"""By the topic that they concern. Every command reads text."""
+
+READING = [each for own in _READING.values() for each in own]
+FIXED_STATIONS = ("stations", "times", "places")
 
 AIRCRAFT = [
     listed("--altitudes", "H,H,...", "Those allowed on a grid, or else their range. [default: 1,5,10]"),

@@ -11,21 +11,25 @@ from exactdisk.cli import console
 from exactdisk.cli.options import (
     AIRCRAFT,
     AT,
+    FIXED_STATIONS,
     JSON,
-    READING,
     SEED,
     SEPARATION,
     TIME_LIMIT,
+    Command,
     given,
     number,
     one_of,
     option,
+    reading_for,
     reading_of,
 )
 
 
 class _Problem(NamedTuple):
     help: str
+    reading: tuple[str, ...]
+    """The topics of the reading options that apply."""
     options: list[click.Option]
 
 
@@ -33,11 +37,13 @@ _M = option("-m", type=int, required=True, help="The number of disks.")
 _LIMITS = [
     TIME_LIMIT,
     number("--gap", metavar="G", help="Stop within this share of the optimum. [default: 0; for kinetic energy 0.01]"),
+    option("--no-check", is_flag=True, help="Skip the independent checker."),
 ]
 
 _PROBLEMS = {
     "kinetic": _Problem(
         "Cover moving objects from fixed stations.",
+        FIXED_STATIONS,
         [
             one_of("--objective", "peak", "energy", help="The maximum or the integral of the sum of r^2."),
             one_of("--method", "exact", "float", "nn", "fixed-nn", help="Proved, unverified, or a heuristic."),
@@ -46,11 +52,13 @@ _PROBLEMS = {
     ),
     "cover": _Problem(
         "Cover still points from fixed stations.",
+        FIXED_STATIONS,
         [AT, one_of("--method", "exact", "float", "nn", help="Proved, unverified, or a heuristic.")],
     ),
-    "circle": _Problem("Find the smallest enclosing circle.", []),
+    "circle": _Problem("Find the smallest enclosing circle.", ("places",), []),
     "multicover": _Problem(
         "Cover each point several times with m disks placed anywhere.",
+        ("places",),
         [
             _M,
             SEPARATION,
@@ -61,6 +69,7 @@ _PROBLEMS = {
     ),
     "maxcover": _Problem(
         "Cover the most weight with m equal disks or squares.",
+        ("weights", "places"),
         [
             _M,
             number("--radius", metavar="R", required=True, help="Of a disk, or half a square's side."),
@@ -70,6 +79,7 @@ _PROBLEMS = {
     ),
     "drones": _Problem(
         "Watch targets with the fewest drones or the least energy.",
+        ("times", "places"),
         [
             number("--grid", metavar="STEP", help="Hover only at multiples of this. [default: anywhere]"),
             one_of("--method", "exact", "merge", "kmeans", help="Proved, or a heuristic."),
@@ -80,6 +90,7 @@ _PROBLEMS = {
     ),
     "line": _Problem(
         "Follow targets on a line with one drone, online.",
+        (),
         [
             number("--half-angle", metavar="DEGREES", help="Of the camera."),
             number("--tangent", help="Instead of the half-angle, as in 3/4 or sqrt(2)."),
@@ -91,6 +102,14 @@ _PROBLEMS = {
 _UPDATES = option("--updates", metavar="FILE", help="Replay changes, from standard input for -, under the grid method.")
 
 
+def _solving(arguments: dict[str, Any], own: list[click.Option]) -> dict[str, Any]:
+    """The arguments of a solving function."""
+    options = given(arguments, own + _LIMITS)
+    if options.pop("no_check", False):
+        options["check"] = False
+    return options
+
+
 def _single(name: str, problem: _Problem) -> click.Command:
     def solve(file: str, output: str | None, as_json: bool, updates: str | None = None, **arguments: Any) -> int:
         from exactdisk.cli.summary import summary
@@ -99,7 +118,7 @@ def _single(name: str, problem: _Problem) -> click.Command:
 
         console.require_writable(output, file, arguments["stations"], updates)
         instance = exactdisk.read_instance(file, **reading_of(arguments))
-        options, status = given(arguments, problem.options + _LIMITS), 0
+        options, status = _solving(arguments, problem.options), 0
         if updates:
             from exactdisk.cli.updates import replay
 
@@ -111,18 +130,20 @@ def _single(name: str, problem: _Problem) -> click.Command:
             if output:
                 result.save(output)
         console.say(saving.json_text(result.to_json()).rstrip() if as_json else summary(result, output))
+        if result.run["check"] == "rejected":
+            return console.REJECTED
         if result.run["stopped"] == "interrupt":
             return console.INTERRUPTED
         return console.INFEASIBLE if result.status == "infeasible" else status
 
     output = option("-o", "--output", metavar="RESULT", help="Save the result, with its proof.")
     own = [*problem.options, *([_UPDATES] if name == "maxcover" else [])]
-    return click.Command(
-        name,
-        callback=solve,
-        help=problem.help,
-        params=[click.Argument(["file"]), *own, output, *_LIMITS, JSON, *READING],
-    )
+    sections = {
+        f"Options of {name}": own,
+        "Solving and saving": [output, *_LIMITS, JSON],
+        "Reading": reading_for(problem.reading),
+    }
+    return Command(name, callback=solve, help=problem.help, params=[click.Argument(["file"])], sections=sections)
 
 
 _BATCH = [
@@ -136,7 +157,7 @@ def _many(name: str, problem: _Problem) -> click.Command:
     def solve(files: tuple[str, ...], output: str, as_json: bool, **arguments: Any) -> int:
         from exactdisk.cli.summary import batch_summary
 
-        options = given(arguments, problem.options + _LIMITS + _BATCH)
+        options = _solving(arguments, problem.options + _BATCH)
         with click.progressbar(
             length=len(set(files)), file=sys.stderr, show_pos=True, hidden=not sys.stderr.isatty()
         ) as bar:
@@ -149,16 +170,14 @@ def _many(name: str, problem: _Problem) -> click.Command:
         return console.BAD_INPUT if any(row["status"] == "error" for row in rows) else 0
 
     output = option("-o", "--output", metavar="FOLDER", required=True, help="For the results and summary.csv.")
-    params = [
-        click.Argument(["files"], nargs=-1, required=True),
-        output,
-        *_BATCH,
-        *problem.options,
-        *_LIMITS,
-        JSON,
-        *READING,
-    ]
-    return click.Command(name, callback=solve, help=problem.help, params=params)
+    sections = {
+        f"Options of {name}": problem.options,
+        "Options of batch": [output, *_BATCH],
+        "Solving": [*_LIMITS, JSON],
+        "Reading": reading_for(problem.reading),
+    }
+    files = click.Argument(["files"], nargs=-1, required=True)
+    return Command(name, callback=solve, help=problem.help, params=[files], sections=sections)
 
 
 COMMANDS = [_single(name, problem) for name, problem in _PROBLEMS.items()]

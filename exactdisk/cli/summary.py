@@ -15,6 +15,10 @@ _MEANING = {
     "unverified": "unverified (floats, no proof)",
     "infeasible": "infeasible (proved)",
 }
+_STANDING = {
+    "skipped": "{}, by the solver's own word (not checked: --no-check)",
+    "rejected": "{} (the checker rejected more than this, which is a bug in exactdisk)",
+}
 _OBJECTIVES = {
     "peak": "peak",
     "energy": "energy",
@@ -28,7 +32,10 @@ _LONGEST_EXACT = 60
 
 
 def summary(result: Result, saved_to: str | None) -> str:
-    lines = {"status": _MEANING[result.status] + _STOPPED[result.run["stopped"]]}
+    run = result.run
+    lines = {
+        "status": _STANDING.get(run["check"], _MEANING[result.status]).format(result.status) + _STOPPED[run["stopped"]]
+    }
     if result.objective is None:
         lines["reason"] = result.solution["reason"]
     else:
@@ -54,7 +61,9 @@ def summary(result: Result, saved_to: str | None) -> str:
             )
     if result.instance.projection:
         lines["metres of"] = result.instance.projection
-    lines["seconds"] = f"{result.run['seconds']:.2f}"
+    lines["seconds"] = f"{run['seconds']:.2f}" + (
+        f", and {run['check_seconds']:.2f} to check" if "check_seconds" in run else ""
+    )
     if saved_to:
         lines["saved to"] = saved_to
     return "\n".join(f"{label + ':':<12}{text}" for label, text in lines.items())
@@ -74,4 +83,5 @@ def batch_summary(rows: list[dict[str, Any]], folder: str) -> str:
         if row["status"] == "error" or row["check"] == "rejected"
     ]
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    tally += " (not checked: --no-check)" if any(row["check"] == "skipped" for row in rows) else ""
     return "\n".join([*failures, f"{len(rows)} files: {tally}", f"summary: {Path(folder) / SUMMARY}"])

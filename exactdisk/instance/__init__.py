@@ -12,6 +12,7 @@ from exactdisk.errors import MAX_POINTS, InputError
 from exactdisk.instance import values
 from geom.frame import Point
 from geom.text import short_text
+from kinetic.reports import Reports
 from kinetic.track import STRAIGHT, Track
 
 CLOCKS = {"unix-seconds": 1, "unix-milliseconds": 1000}
@@ -111,6 +112,10 @@ class Instance:
         first = self.stations or self.points or (self.tracks[0].points if self.tracks else [(0, 0)])
         return len(first[0])
 
+    @property
+    def _reports(self) -> Reports:
+        return Reports.of(self.tracks or (), self.dimension)
+
     def __len__(self) -> int:
         """The number of points, objects or targets."""
         return len(self.points or self.tracks or self.targets or ())
@@ -134,6 +139,11 @@ class Instance:
             "clock": self.clock,
         }
         return {name: value for name, value in members.items() if value is not None}
+
+
+def reports_of(instance: Instance) -> Reports:
+    """The tracks, in the form that the solver and the writers work on."""
+    return instance._reports
 
 
 def changed(instance: Instance, **changes: Any) -> Instance:

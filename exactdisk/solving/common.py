@@ -22,6 +22,17 @@ def start_watch(time_limit: float | None, gap: Any, progress: Callback) -> Watch
     return Watch(None if unlimited else clamped(values.at_least_zero(time_limit, "time_limit")), share, progress)
 
 
+def stations_and_rest(source: Any, stations: Any, rest: Any, name: str) -> tuple[Any, Any]:
+    """The first argument of a fixed-station solver is whichever of the two was not given by name."""
+    if source is None and stations is None:
+        raise TypeError(f"give an instance, or stations and {name}")
+    if source is None or stations is None:
+        return stations if source is None else source, rest
+    if rest is not None:
+        raise TypeError(f"with both stations= and {name}=, there is nothing left for the first argument to be")
+    return stations, source
+
+
 def disk_form(center: Sequence[Surd | Rational], r2: Surd | Fraction, **more: Any) -> dict[str, Any]:
     return {"center": [encoding.number(x) for x in center], "r2": encoding.number(r2), **more}
 

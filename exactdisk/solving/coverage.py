@@ -28,6 +28,7 @@ def solve_maxcover(
     time_limit: float | None = None,
     gap: Any = 0,
     progress: Callback = None,
+    check: bool = True,
 ) -> Result:
     """Place at most m equal shapes over the most weight. The bound is an upper one.
 
@@ -41,6 +42,7 @@ def solve_maxcover(
         time_limit: Seconds after which to return the best placement so far, with the bound that is proved.
         gap: Stop once the objective is within this share of the bound.
         progress: Called with a `Progress` about ten times a second.
+        check: Run the independent checker on the answer.
 
     >>> solve_maxcover([[0, 0], [2, 0], [9, 0]], m=1, radius=1, weights=[2, 2, 3]).objective
     Surd('4')
@@ -77,6 +79,7 @@ def solve_maxcover(
         "maxcover",
         instance,
         watch,
+        check=check,
         method=method,
         objective=covered,
         bound=bound,

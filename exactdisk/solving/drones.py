@@ -50,6 +50,7 @@ def solve_drones(
     time_limit: float | None = None,
     gap: Any = 0,
     progress: Callback = None,
+    check: bool = True,
 ) -> Result:
     """Place drones so that every target is seen.
 
@@ -69,6 +70,7 @@ def solve_drones(
         time_limit: Seconds after which to return the best fleet so far, with the bound that is proved.
         gap: Stop once the bound is within this share of the objective.
         progress: Called with a `Progress` about ten times a second.
+        check: Run the independent checker on the answer.
 
     Raises `NoAnswer` if a limited fleet was neither met nor proved too small.
 
@@ -100,7 +102,7 @@ def solve_drones(
     }
 
     def result(**members: Any) -> Result:
-        return make_result("drones", instance, watch, method=method, parameters=parameters, **members)
+        return make_result("drones", instance, watch, check=check, method=method, parameters=parameters, **members)
 
     if not places:
         return result(objective=ZERO, bound=ZERO, solution={"disks": []}, proof={"tree": encoding.tree(NOTHING_PROVED)})

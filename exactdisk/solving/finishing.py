@@ -1,15 +1,21 @@
-"""From a solver's answer to a `Result`."""
+"""From a solver's answer to a `Result`: no solver names its own status, and none has the last word on it."""
 
-from __future__ import annotations
-
+import tempfile
+import time
+import warnings
+from pathlib import Path
 from typing import Any
 
+import diskcheck
 from covering.watch import Watch
 from exactdisk.instance import Instance
 from exactdisk.result import Result
-from exactdisk.writing import encoding
+from exactdisk.writing import encoding, saving
 from geom.enclosure import Enclosure
 from geom.surd import Surd
+
+_BOUND_MEMBERS = ("tree", "time", "cells")
+"""The members of a proof that show a bound. The others show that the solution is valid."""
 
 
 def make_result(
@@ -17,6 +23,7 @@ def make_result(
     instance: Instance,
     watch: Watch,
     *,
+    check: bool,
     method: str,
     objective: Surd | Enclosure | None,
     bound: Surd | None = None,
@@ -26,23 +33,60 @@ def make_result(
     counts: dict[str, int] | None = None,
     ratio: Surd | Enclosure | None = None,
 ) -> Result:
-    """The status follows from the rest: no solver gets to name its own."""
     if method == "float":
         status, bound, proof = "unverified", None, None
     else:
         status = "infeasible" if objective is None else "optimal" if objective == bound else "feasible"
-    return Result(
-        {
-            "format": encoding.FORMAT,
-            "problem": problem,
-            "status": status,
-            "objective": encoding.value(objective),
-            "bound": encoding.value(bound),
-            **({} if ratio is None else {"ratio": encoding.value(ratio)}),
-            "parameters": parameters or {},
-            "instance": instance.to_json(),
-            "solution": solution,
-            "proof": proof or {},
-            "run": {"method": method, "seconds": round(watch.elapsed(), 4), "stopped": watch.stopped, **(counts or {})},
-        }
+    document = {
+        "format": encoding.format_for(proof or {}),
+        "problem": problem,
+        "status": status,
+        "objective": encoding.value(objective),
+        "bound": encoding.value(bound),
+        **({} if ratio is None else {"ratio": encoding.value(ratio)}),
+        "parameters": parameters or {},
+        "instance": instance.to_json(),
+        "solution": solution,
+        "proof": proof or {},
+    }
+    run = {"method": method, "seconds": round(watch.elapsed(), 4), "stopped": watch.stopped, **(counts or {})}
+    if status == "unverified" or not check:
+        return Result(document | {"run": run | {"check": "none" if status == "unverified" else "skipped"}})
+    began = time.monotonic()
+    document, findings = _accepted_part(document)
+    return Result(document | {"run": run | findings | {"check_seconds": round(time.monotonic() - began, 4)}})
+
+
+def _accepted_part(document: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """As much of our own answer as the checker accepts, and what the run should record of that."""
+    if verdict := _verdict(document):
+        return document, {"check": "accepted"}
+    coverage = {name: part for name, part in document["proof"].items() if name not in _BOUND_MEMBERS}
+    weaker = document | {"status": "feasible", "bound": None, "proof": coverage}
+    kept = "the solution is valid, but no bound is claimed"
+    if document["bound"] is None or not _verdict(weaker):
+        weaker, kept = weaker | {"status": "unverified", "proof": {}}, "nothing is claimed"
+    message = (
+        f"this is a bug in exactdisk: the checker rejects its answer ({verdict.reason}), so {kept}. "
+        f"Please report it; the rejected result is {_filed(document)}"
     )
+    warnings.warn(message, RuntimeWarning, stacklevel=4)
+    original = {name: document[name] for name in ("status", "bound", "proof")}
+    return weaker, {"check": "rejected", "message": message, "rejected": original}
+
+
+def _verdict(document: dict[str, Any]) -> diskcheck.Verdict:
+    try:
+        return diskcheck.check(document)
+    except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
+        return diskcheck.Verdict(False, f"the checker failed with {error!r}")
+
+
+def _filed(document: dict[str, Any]) -> str:
+    """Where the evidence is. A result holds it too, but may never be saved."""
+    try:
+        path = Path(tempfile.mkdtemp(prefix="exactdisk-")) / "rejected.json"
+        saving.write_json(path, document)
+    except OSError:
+        return 'in run["rejected"]'
+    return f"in {path}"

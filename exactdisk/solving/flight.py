@@ -25,11 +25,12 @@ def solve_line(
     time_limit: float | None = None,
     gap: Any = 0,
     progress: Callback = None,
+    check: bool = True,
 ) -> Result:
     """Fly over targets as they come. The objective is the length, and the bound the offline optimum.
 
     Give the camera's `half_angle` in degrees, or else its `tangent`. The `algorithm` is "hedge", "greedy"
-    or "straight-up". There is no search, so the three options of the other solvers change nothing.
+    or "straight-up". There is no search, so `time_limit`, `gap` and `progress` change nothing.
 
     >>> solve_line(["-1/2", 1], half_angle=45).ratio
     Surd('5/4')
@@ -47,6 +48,7 @@ def solve_line(
         "line",
         instance if instance.targets else Instance(targets=()),
         watch,
+        check=check,
         method=algorithm,
         objective=drone.length,
         bound=Surd(optimum.low) if isinstance(optimum, Enclosure) else optimum,

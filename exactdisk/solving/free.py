@@ -21,11 +21,13 @@ from geom.surd import Surd
 MAX_DISKS = 10_000
 
 
-def solve_circle(points: Any, *, time_limit: float | None = None, gap: Any = 0, progress: Callback = None) -> Result:
+def solve_circle(
+    points: Any, *, time_limit: float | None = None, gap: Any = 0, progress: Callback = None, check: bool = True
+) -> Result:
     """The smallest circle around points in the plane, in expected linear time.
 
-    `solution["support"]` lists up to three points that fix it. It is always optimal, so the three
-    options of the other solvers change nothing.
+    `solution["support"]` lists up to three points that fix it. It is always optimal, so
+    `time_limit`, `gap` and `progress` change nothing.
 
     >>> solve_circle([[0, 0], [2, 0], [2, 0], [1, 0]]).disks
     (Disk(center=(Surd('1'), Surd('0')), r2=Surd('1')),)
@@ -39,7 +41,9 @@ def solve_circle(points: Any, *, time_limit: float | None = None, gap: Any = 0, 
     disk = Disk.of(circle_through(*(frame.integers[k] for k in support)))
     r2 = Surd(disk.square * frame.area)
     solution = {"disks": [disk_form(frame.outside(disk.centre), r2)], "support": list(support)}
-    return make_result("circle", instance, watch, method="exact", objective=r2, bound=r2, solution=solution)
+    return make_result(
+        "circle", instance, watch, check=check, method="exact", objective=r2, bound=r2, solution=solution
+    )
 
 
 def solve_multicover(
@@ -54,6 +58,7 @@ def solve_multicover(
     time_limit: float | None = None,
     gap: Any = 0,
     progress: Callback = None,
+    check: bool = True,
 ) -> Result:
     """Place at most m disks so that each point lies in as many as it demands, at the least sum of r^2.
 
@@ -68,6 +73,7 @@ def solve_multicover(
         time_limit: Seconds after which to return the best cover so far, with the bound that is proved.
         gap: Stop once the bound is within this share of the objective.
         progress: Called with a `Progress` about ten times a second.
+        check: Run the independent checker on the answer.
 
     >>> solve_multicover([[0, 0], [2, 0], [9, 0]], m=3, demand=[2, 2, 1]).objective
     Surd('2')
@@ -85,7 +91,7 @@ def solve_multicover(
         reason = f"{point_name(instance, greedy)} must lie in {demands[greedy]} disks, but there are only {m}"
         refusal: dict[str, Any] = {"solution": {"reason": reason}, "proof": {"point": greedy}}
         return make_result(
-            "multicover", instance, watch, method=method, objective=None, parameters=parameters, **refusal
+            "multicover", instance, watch, check=check, method=method, objective=None, parameters=parameters, **refusal
         )
 
     sites = Sites(places, demands)
@@ -109,6 +115,7 @@ def solve_multicover(
         "multicover",
         instance,
         watch,
+        check=check,
         method=method,
         objective=cost_of(disks) * area,
         bound=proof.bound if proved else None,

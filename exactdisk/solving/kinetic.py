@@ -12,7 +12,7 @@ from exactdisk.instance import Instance, values
 from exactdisk.reading.objects import is_structured
 from exactdisk.reading.sources import read_instance, read_pair
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, start_watch
+from exactdisk.solving.common import Callback, start_watch, stations_and_rest
 from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import motion_of, require_straight
 from exactdisk.writing import encoding
@@ -29,10 +29,12 @@ ENERGY_GAP = Fraction(1, 100)
 
 
 def solve_kinetic(
-    stations: Any,
+    source: Any = None,
+    /,
     start: Any = None,
     end: Any = None,
     *,
+    stations: Any = None,
     tracks: Any = None,
     objective: str = "peak",
     method: str = "exact",
@@ -40,13 +42,15 @@ def solve_kinetic(
     time_limit: float | None = None,
     gap: Any = None,
     progress: Callback = None,
+    check: bool = True,
 ) -> Result:
     """Give each station a radius over time so that the disks always cover the moving objects.
 
     Args:
-        stations: The stations, or a whole instance.
+        source: A whole instance; or the stations, with `start` and `end` or `tracks`; or the tracks, with `stations`.
         start: Where each object is at t = 0, in 2D or 3D.
         end: Where each object is at t = 1.
+        stations: The stations, if `source` is not.
         tracks: Instead of `start` and `end`: lists of waypoints [t, x, y], a dict of them by id, or a table.
         objective: "peak" or "energy": the maximum, or the integral, of the sum of squared radii.
         method: "exact", "float" for an unverified answer, or the heuristics "nn" and "fixed-nn".
@@ -54,6 +58,7 @@ def solve_kinetic(
         time_limit: Seconds after which to return the best schedule so far, with the bound that is proved.
         gap: Stop once the bound is within this share of the objective: by default 0, or 0.01 for energy.
         progress: Called with a `Progress` about ten times a second.
+        check: Run the independent checker on the answer.
 
     >>> result = solve_kinetic([[0, 0], [10, 0]], start=[[0, 1]], end=[[10, 1]])
     >>> result.status, result.objective, result.peak_time
@@ -71,23 +76,26 @@ def solve_kinetic(
         raise InputError("gap: the least energy is only ever enclosed, so give a gap above 0 or a time limit")
     if room and method == "float":
         raise InputError("margin: needs a verified schedule, which the float method does not give")
+    stations, tracks = stations_and_rest(source, stations, tracks, "tracks")
     instance = _moving_instance(stations, start, end, tracks)
     motion = motion_of(instance, exact=method != "float")
 
     if method in ("nn", "fixed-nn"):
         require_straight(instance, f"the method {method}")
         pieces = iterative.nearest_neighbours(motion, watch, fixed=method == "fixed-nn")
-        return kinetic_result(instance, motion, pieces, watch, method, margin=room)
+        return kinetic_result(instance, motion, pieces, watch, method, margin=room, check=check)
     if energy:
         found = least_energy(motion, watch)
         cells = [
             {"from": encoding.number(a), "to": encoding.number(b), "tree": encoding.tree(p)} for a, b, p in found.cells
         ]
         lower = found.bound, {"cells": cells}
-        return kinetic_result(instance, motion, found.pieces, watch, method, lower, found.counts, energy=found.energy)
+        return kinetic_result(
+            instance, motion, found.pieces, watch, method, lower, found.counts, energy=found.energy, check=check
+        )
     answer = least_peak(motion, watch)
     return kinetic_result(
-        instance, motion, answer.pieces, watch, method, peak_bound(motion, answer), answer.counts, room
+        instance, motion, answer.pieces, watch, method, peak_bound(motion, answer), answer.counts, room, check=check
     )
 
 
@@ -106,6 +114,8 @@ def kinetic_result(
     counts: dict[str, int] | None = None,
     margin: Fraction = Fraction(0),
     energy: Surd | Enclosure | None = None,
+    *,
+    check: bool,
 ) -> Result:
     """The result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
     plan = schedule_of(motion, pieces)
@@ -122,6 +132,7 @@ def kinetic_result(
         "kinetic",
         instance,
         watch,
+        check=check,
         method=method,
         objective=objective,
         bound=lower[0] if lower else None,

@@ -9,7 +9,16 @@ from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
 
-FORMAT = "exactdisk/1"
+FORMATS = ("exactdisk/1", "exactdisk/2")
+_NEWER = {"parts", "precision", "changes"}
+"""The members of a proof that the first format lacks."""
+
+
+def format_for(proof: dict[str, Any]) -> str:
+    """The oldest format that can hold a proof, so that the most checkers accept it."""
+    trees = [holder["tree"] for holder in (proof, *proof.get("cells", ())) if "tree" in holder]
+    holders = [*proof.get("assignments", ()), *trees, *(node for each in trees for node in each["nodes"])]
+    return FORMATS[any(_NEWER & holder.keys() for holder in holders)]
 
 
 def number(value: Surd | Rational) -> str | dict[str, str]:
@@ -51,6 +60,8 @@ def tree(proof: Proof) -> dict[str, Any]:
         if branch := node.branch:
             selector = branch.selector
             form["branch"] = {"group": selector.group, "points": list(selector.points), "count": branch.count}
+        if node.parts:
+            form["parts"] = [{"groups": list(groups), "tree": tree(part)} for groups, part in node.parts]
         nodes.append(form)
     return {"bound": number(proof.bound), "unit": number(proof.unit), "nodes": nodes}
 

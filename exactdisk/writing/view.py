@@ -47,7 +47,7 @@ class ResultView:
         """Wrap a result document, as `to_json` gives it. Nothing is verified until `check`."""
         if not isinstance(document, dict) or "format" not in document:
             raise InputError('this is not an exactdisk result: it has no "format"')
-        if document["format"] != encoding.FORMAT:
+        if document["format"] not in encoding.FORMATS:
             raise InputError(f"the format {excerpt(document['format'])} is unknown; is it from a later release?")
         for key in ("problem", "status", "objective", "bound", "parameters", "instance", "solution", "proof"):
             if key not in document:

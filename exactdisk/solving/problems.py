@@ -1,0 +1,21 @@
+"""The solving functions, by the name of their problem."""
+
+from collections.abc import Callable
+
+from exactdisk.result import Result
+from exactdisk.solving.cover import solve_cover
+from exactdisk.solving.coverage import solve_maxcover
+from exactdisk.solving.drones import solve_drones
+from exactdisk.solving.flight import solve_line
+from exactdisk.solving.free import solve_circle, solve_multicover
+from exactdisk.solving.kinetic import solve_kinetic
+
+SOLVERS: dict[str, Callable[..., Result]] = {
+    "kinetic": solve_kinetic,
+    "cover": solve_cover,
+    "circle": solve_circle,
+    "multicover": solve_multicover,
+    "maxcover": solve_maxcover,
+    "drones": solve_drones,
+    "line": solve_line,
+}
