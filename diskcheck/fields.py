@@ -53,8 +53,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class Field:
-    def __init__(self, value: Any, place: str) -> None:
-        self.value, self.place = value, place
+    def __init__(self, value: Any, place: str, version: int = 1) -> None:
+        self.value, self.place, self.version = value, place, version
 
     def require(self, condition: object, message: str) -> None:
         if not condition:
@@ -67,11 +67,17 @@ class Field:
 
     def get(self, key: str) -> Field:
         """A member, whose value is None if it is absent."""
-        return Field(self._object().get(key), f"{self.place}.{key}" if self.place else key)
+        return Field(self._object().get(key), f"{self.place}.{key}" if self.place else key, self.version)
 
     def __getitem__(self, key: str) -> Field:
         self.require(key in self._object(), f'has no "{key}"')
         return self.get(key)
+
+    def has_newer(self, key: str) -> bool:
+        """Whether there is this member, which came with the second format."""
+        present = key in self._object()
+        self.require(self.version >= 2 or not present, f'has "{key}", which needs the format exactdisk/2')
+        return present
 
     def only(self, *keys: str) -> Field:
         """Refuse other members, which would be claims that nothing checks."""
@@ -86,7 +92,7 @@ class Field:
             yield int(key), self.get(key)
 
     def items(self, length: int | None = None) -> list[Field]:
-        return [Field(item, f"{self.place}[{k}]") for k, item in enumerate(self._list(length))]
+        return [Field(item, f"{self.place}[{k}]", self.version) for k, item in enumerate(self._list(length))]
 
     def _list(self, length: int | None) -> list[Any]:
         self.require(isinstance(self.value, list), "must be a list")

@@ -9,8 +9,9 @@ from .exact import Rejected, Surd, require
 from .fields import Field
 from .instance import Instance, as_double, parse_instance
 from .problems import circle, cover, drones, kinetic, line, maxcover, multicover
+from .progress import reporting
 
-FORMATS = ("exactdisk/1",)
+FORMATS = ("exactdisk/1", "exactdisk/2")
 
 _VERIFY: dict[str, Callable[[Claim], Surd | None]] = {
     "cover": cover.verify,
@@ -50,16 +51,20 @@ class Verdict:
         return f"{'accepted' if self.accepted else 'rejected'}: {self.reason}"
 
 
-def check(result: Any, instance: Any = None) -> Verdict:
-    """Verify a result document, and if an instance document is given, that the result is about it."""
+def check(result: Any, instance: Any = None, *, progress: Callable[[float], object] | None = None) -> Verdict:
+    """Verify a result document, and if an instance document is given, that the result is about it.
+
+    `progress` is called now and then with the share that is done, from 0 to 1.
+    """
     try:
-        return Verdict(True, _confirmed(Field(result, ""), instance))
+        with reporting(progress):
+            return Verdict(True, _confirmed(Field(result, ""), instance))
     except Rejected as failure:
         return Verdict(False, str(failure))
 
 
 def _confirmed(result: Field, users: Any) -> str:
-    result["format"].choice(*FORMATS)
+    result.version = FORMATS.index(result["format"].choice(*FORMATS)) + 1
     problem = result["problem"].choice(*_VERIFY)
     result.only(*_MEMBERS, "run", *(["ratio"] if problem == "line" else []))
     status = result["status"].choice("optimal", "feasible", "infeasible", "unverified")

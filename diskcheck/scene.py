@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -104,7 +104,7 @@ class Scene:
             require(len(self.stations) * len(points) <= MAX_TREE_PAIRS, "proof: speaks of too many points")
             return [Group(1, disks(station, points, bits, limit)) for station in range(len(self.stations))]
 
-        def disks(station: int, points: list[int], bits: int, limit: int) -> list[Disk]:
+        def disks(station: int, points: list[int], bits: int, limit: int) -> Iterator[Disk]:
             costs = [cost(station, point) for point in points]
             nested: list[Disk] = []
             mask = 0
@@ -115,7 +115,7 @@ class Scene:
                 if nested and nested[-1][0] == floor and nested[-1][2] == value:
                     nested.pop()  # a disk holds all the points on its circle
                 nested.append((floor, mask, value))
-            return nested
+            yield from nested
 
         return groups
 

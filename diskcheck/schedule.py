@@ -10,6 +10,7 @@ from itertools import groupby
 
 from .exact import ZERO, Rational, Surd
 from .fields import Field
+from .progress import paced
 from .scene import Parabola, Scene
 
 _BRACKET_BITS = 40
@@ -79,9 +80,16 @@ def verify_coverage(proof: Field, schedule: list[Interval], scene: Scene) -> Non
     """Each object stays within the disk of the station that the proof assigns to it."""
     assignments, intervals = proof["assignments"], list(_cut(schedule, proof["cuts"]))
     done = 0
-    for assignment in assignments.items():
-        count = assignment.only("intervals", "stations")["intervals"].integer(1, len(intervals) - done + 1)
-        station_of = assignment["stations"].indices(len(scene.lives), len(scene.stations))
+    station_of: list[int | None] = [None] * len(scene.lives)
+    for assignment in paced(assignments.items(), 0.7):
+        count = assignment["intervals"].integer(1, len(intervals) - done + 1)
+        if assignment.has_newer("changes"):
+            for index, change in assignment.only("intervals", "changes")["changes"].members():
+                change.require(index < len(station_of), "is not an object")
+                station_of[index] = None if change.value is None else change.integer(0, len(scene.stations))
+        else:
+            listed = assignment.only("intervals", "stations")["stations"]
+            station_of = list(listed.indices(len(scene.lives), len(scene.stations)))
         for objects, group in groupby(intervals[done : done + count], key=lambda interval: interval.objects):
             members: dict[int, list[int]] = {}
             for index in sorted(objects):

@@ -9,18 +9,22 @@ and conditions that it counts for. Any choice that meets the demands and conditi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from operator import getitem
+from functools import reduce
+from operator import getitem, or_
 from typing import NamedTuple, TypeAlias
 
 from .exact import ZERO, Surd, total
 from .fields import Field
+from .progress import paced
 
 MAX_DEPTH = 2_000
+MAX_NESTING = 64
+MAX_PRECISION = 65_536
 
 PRECISION = 96
-"""Steps are taken in integers, at the power of two that gives the bound this many bits."""
+"""Steps are taken in integers, at the power of two that gives the bound this many bits, or a tree's own number."""
 
 Disk: TypeAlias = tuple[int, int, Surd]
 """The cost times 2**bits rounded down, a bit for each of the tree's points in the disk, and the cost."""
@@ -55,25 +59,32 @@ class Step:
     conditions: list[tuple[Condition, Surd]]
 
 
-def proved_bound(tree: Field, demand: dict[int, int], family: Family) -> Surd:
-    """Verify a tree and return its bound. `demand` has an entry for each point that it may speak of."""
-    bound = tree.only("bound", "unit", "nodes")["bound"].number()
+def proved_bound(tree: Field, demand: dict[int, int], family: Family, allowed: Collection[int] | None = None) -> Surd:
+    """Verify a tree and return its bound. `demand` has an entry for each point that it may speak of.
+
+    The tree of a part may use only the `allowed` groups.
+    """
+    bound = tree.only("bound", "unit", "precision", "nodes")["bound"].number()
+    precision = tree["precision"].integer(PRECISION, MAX_PRECISION + 1) if tree.has_newer("precision") else PRECISION
     unit, nodes = Surd.of(tree["unit"].rational()), tree["nodes"].items()
     if bound <= ZERO and not nodes:
         return bound
     tree.require(bound > ZERO, "needs no nodes for a bound of 0")
-    points = sorted({point for node in nodes for point in _points_of(node)})
+    points = sorted(_points_of(tree))
     for point in points:
         tree.require(point in demand, f"speaks of point {point}, which is not there to be covered")
     bit_of = {point: bit for bit, point in enumerate(points)}
-    bits = bound.bits_for(PRECISION)
+    bits = bound.bits_for(precision)
     limit = bound.ceiling(bits)
     groups = family(points, bits, limit)
+    allowed = range(len(groups)) if allowed is None else allowed
     rule = _Rule([demand[point] for point in points], [group.budget for group in groups], bound, bits)
 
-    affordable: list[Iterable[Disk]] = [(disk for disk in group.disks if disk[0] < limit) for group in groups]
+    affordable: list[Iterable[Disk]] = [
+        (disk for disk in group.disks if disk[0] < limit) if g in allowed else () for g, group in enumerate(groups)
+    ]
     waiting: list[tuple[tuple[Condition, ...], list[Iterable[Disk]]]] = [((), affordable)]
-    for node in nodes:
+    for node in paced(nodes, 1):
         node.require(waiting, "comes after the end of the tree")
         path, inherited = waiting.pop()
         steps = [_read_step(step, unit, bit_of, path) for step in node["steps"].items()]
@@ -81,27 +92,56 @@ def proved_bound(tree: Field, demand: dict[int, int], family: Family) -> Surd:
         for step in steps:
             alive, closed = rule.strike(alive, step)
         alive = [list(disks) for disks in alive]
-        if node.get("branch").value is None:
+        if node.has_newer("parts"):
+            parts = _separate(node.only("steps", "parts")["parts"], alive, allowed, bit_of)
+            bounds = [proved_bound(part, demand, family, own) for part, own in paced(parts, 1)]
+            node.require(total(bounds) >= bound, "has parts whose bounds do not add up to the bound")
+        elif node.get("branch").value is None:
             node.require(steps and (closed or rule.exact_bound(alive, steps[-1]) >= bound), "does not reach the bound")
-            continue
-        node.require(len(path) < MAX_DEPTH, f"is more than {MAX_DEPTH} branches deep")
-        branch = node["branch"].only("group", "points", "count")
-        group, count = branch["group"].integer(0, len(groups)), branch["count"].integer()
-        mask = sum({1 << bit_of[point.integer()] for point in branch["points"].items()})
-        spared = list(alive)
-        if count == 0:
-            spared[group] = [disk for disk in alive[group] if disk[1] & mask != mask]
-        waiting.append(((*path, Condition(group, mask, count + 1, side=1)), alive))
-        waiting.append(((*path, Condition(group, mask, count, side=-1)), spared))
+        else:
+            node.require(len(path) < MAX_DEPTH, f"is more than {MAX_DEPTH} branches deep")
+            branch = node["branch"].only("group", "points", "count")
+            group, count = branch["group"].integer(0, len(groups)), branch["count"].integer()
+            branch.require(group in allowed, "is on a group outside its part")
+            mask = sum({1 << bit_of[point.integer()] for point in branch["points"].items()})
+            spared = list(alive)
+            if count == 0:
+                spared[group] = [disk for disk in alive[group] if disk[1] & mask != mask]
+            waiting.append(((*path, Condition(group, mask, count + 1, side=1)), alive))
+            waiting.append(((*path, Condition(group, mask, count, side=-1)), spared))
     tree["nodes"].require(not waiting, "a branch is missing")
     return bound
 
 
-def _points_of(node: Field) -> Iterable[int]:
-    for step in node.only("steps", "branch")["steps"].items():
-        yield from (point for point, _ in step["points"].members())
-    if node.get("branch").value is not None:
-        yield from (point.integer() for point in node["branch"]["points"].items())
+def _points_of(tree: Field, nesting: int = 0) -> set[int]:
+    """The points that a tree mentions, in its parts too."""
+    tree.require(nesting <= MAX_NESTING, f"is more than {MAX_NESTING} parts deep")
+    points: set[int] = set()
+    for node in tree["nodes"].items():
+        for step in node.only("steps", "branch", "parts")["steps"].items():
+            points.update(point for point, _ in step["points"].members())
+        if node.get("branch").value is not None:
+            points.update(point.integer() for point in node["branch"]["points"].items())
+        if node.has_newer("parts"):
+            points.update(*(_points_of(part["tree"], nesting + 1) for part in node["parts"].items()))
+    return points
+
+
+def _separate(
+    parts: Field, alive: list[Iterable[Disk]], allowed: Collection[int], bit_of: dict[int, int]
+) -> list[tuple[Field, set[int]]]:
+    """Each part's tree and groups. Only those groups can still cover its points, so the parts' costs add."""
+    held = {g: reduce(or_, (mask for _, mask, _ in alive[g]), 0) for g in allowed}
+    unused, found = set(allowed), []
+    for part in parts.items():
+        own = {group.integer() for group in part.only("groups", "tree")["groups"].items()}
+        part.require(own <= unused, "has a group that is in another part, or is not there to be used")
+        unused -= own
+        mask = sum(1 << bit_of[point] for point in _points_of(part["tree"]))
+        shared = any(mask & held[g] for g in allowed if g not in own)
+        part.require(not shared, "has a point that a living disk of a group outside it holds")
+        found.append((part["tree"], own))
+    return found
 
 
 def _read_step(step: Field, unit: Surd, bit_of: dict[int, int], path: Sequence[Condition]) -> Step:

@@ -101,6 +101,29 @@ def about_all(count):
     return tree(1, node(dict.fromkeys(range(count), 0)))
 
 
+def split(bound, *parts):
+    """A tree of one leaf, which is closed by parts."""
+    return tree(bound, {"steps": [], "parts": [{"groups": groups, "tree": part} for groups, part in parts]})
+
+
+def nested(depth):
+    return split(26, ([0, 1], nested(depth - 1))) if depth else tree(26, node({0: 25, 1: 1}))
+
+
+def second(edits):
+    return {"format": "exactdisk/2"} | edits
+
+
+NEAR, FAR = ([0], tree(25, node({0: 25}))), ([1], tree(1, node({1: 1})))
+CHANGES = [{"intervals": 1, "changes": {"0": 0, "1": 0}}, {"intervals": 2, "changes": {}}]
+SECOND_FORMAT = [
+    ("cover", {"proof.tree": split(26, NEAR, FAR)}, "parts"),
+    ("cover", {"proof.tree": nested(64)}, "parts"),
+    ("cover", {"proof.tree.precision": 200}, "precision"),
+    ("dip", {"proof.assignments": CHANGES}, "changes"),
+]
+"""Edits that leave a result true, and the member of `exactdisk/2` that each uses."""
+
 HAIR = Fraction(1, 10**40)
 UNPROVED = {"status": "feasible", "bound": None}
 
@@ -175,6 +198,19 @@ CORRUPTIONS = [
     ("branched", {"proof.tree.nodes": lambda nodes: [*nodes, nodes[-1]]}, "after the end of the tree"),
     ("branched", {"proof.tree.nodes": lambda nodes: [{"steps": nodes[0]["steps"]}]}, "does not reach the bound"),
     ("cover at", {"proof.tree.nodes": [node({0: {"a": "1", "b": "1", "d": "3"}})]}, "share one square root"),
+    *((name, edits, f'has "{member}", which needs the format exactdisk/2') for name, edits, member in SECOND_FORMAT),
+    ("cover", second({"proof.tree.precision": 95}), "must be an integer in [96, 65537)"),
+    ("cover", second({"proof.tree": split(26, NEAR)}), "do not add up"),
+    ("cover", second({"proof.tree": split(26, NEAR, NEAR)}), "in another part"),
+    ("cover", second({"proof.tree": split(26, ([0], split(26, NEAR, FAR)))}), "living disk of a group outside"),
+    ("cover", second({"proof.tree": split(26, ([0], split(25, ([0, 1], NEAR[1]))), FAR)}), "not there to be used"),
+    ("cover", second({"proof.tree": split(26, ([0], tree(26, node({0: 26}))))}), "does not reach the bound"),
+    ("cover", second({"proof.tree": split(66, ([0], tree(81, node({1: 81}))))}), "living disk of a group outside"),
+    ("cover", second({"proof.tree": split(26, ([0], tree(26, node({}, branch=(1, [0], 0)))))}), "outside its part"),
+    ("cover", second({"proof.tree": nested(1), "proof.tree.nodes.0.branch": None}), "unknown member 'branch'"),
+    ("cover", second({"proof.tree": nested(65)}), "parts deep"),
+    ("dip", second({"proof.assignments": [{"intervals": 3, "changes": {"2": 0}}]}), "is not an object"),
+    ("dip", second({"proof.assignments": [{"intervals": 3, "changes": {"0": 0}}]}), "gives object 1 no station"),
     # cover
     ("cover", claimed_optimal(25), "but the sum of r2 is 26"),
     ("cover", {"objective": value(27)} | UNPROVED, "but the sum of r2 is 26"),

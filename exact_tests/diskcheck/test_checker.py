@@ -17,7 +17,7 @@ import exactdisk
 from diskcheck import exact, fields, result
 from diskcheck.problems import drones, maxcover
 from exact_tests.catalogue import CROSSING, ROOT
-from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, edited, valid
+from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, SECOND_FORMAT, edited, second, valid
 from exact_tests.geom.test_surd import symbolic, triples
 
 WRONG_INSTANCES = [
@@ -39,6 +39,21 @@ def test_a_corrupted_result_is_rejected_for_the_right_reason(name, edits, compla
     verdict = diskcheck.check(edited(name, edits))
     assert not verdict
     assert complaint in verdict.reason
+
+
+@pytest.mark.parametrize(("name", "edits"), [case[:2] for case in SECOND_FORMAT])
+def test_the_members_of_the_second_format_are_accepted(name, edits):
+    assert diskcheck.check(edited(name, second(edits)))
+
+
+@pytest.mark.parametrize("name", ["branched", "energy", "tracks"])
+def test_progress_rises_from_nothing_to_all(name, monkeypatch):
+    monkeypatch.setattr("diskcheck.progress._SECONDS_BETWEEN_REPORTS", 0)
+    shares = []
+    assert diskcheck.check(edited(name, {}), progress=shares.append)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+    assert len(set(shares)) > 3
 
 
 @pytest.mark.parametrize(("instance", "complaint"), WRONG_INSTANCES)
