@@ -138,10 +138,10 @@ def least_cover(costs, demand, m):
             return 0
         first = next(j for j, count in enumerate(wanted) if count)
         options = ((subset, cost) for subset, cost in costs.items() if first in subset and left)
-        return min(
-            (cost + best(tuple(max(k - (j in s), 0) for j, k in enumerate(wanted)), left - 1) for s, cost in options),
-            default=math.inf,
+        rests = (
+            (cost, best(tuple(max(k - (j in s), 0) for j, k in enumerate(wanted)), left - 1)) for s, cost in options
         )
+        return min((cost + rest for cost, rest in rests if rest != math.inf), default=math.inf)
 
     return best(tuple(demand), m)
 
@@ -163,21 +163,36 @@ def maxcover(points, weights, m, radius, shape):
     return max(sum(weights[j] for j in union) for union in unions)
 
 
-def drones(points, windows, spread, grid, altitudes, energy, fleet):
-    """With the paper's power constants. Off the grid an energy is a float."""
+def root(square):
+    """Rounded down, to 600 bits."""
+    return Fraction(math.isqrt(square.numerator * square.denominator << 2 * BITS), square.denominator << BITS)
+
+
+def drones(points, windows, spread, grid, altitudes, power, fleet):
+    """`power` is the four constants of the energy, or false for the count."""
     costs = {}
     for subset in subsets(len(points)):
         own = [points[j] for j in subset]
         if grid:
-            span = range(-12, 13)
-            square = min(max(distance((x * grid, y * grid), p) for p in own) for x in span for y in span)
+            reach = math.ceil(root(Fraction(spread)) * altitudes[-1] / grid) + 1
+            nearby = product(*(range(x // grid - reach, x // grid + reach + 1) for x in own[0]))
+            square = min(max(distance((x * grid, y * grid), p) for p in own) for x, y in nearby)
             heights = [h for h in altitudes if square <= spread * h * h]
         else:
             square = smallest_circle(own)[1]
-            heights = [max(math.sqrt(square / spread), altitudes[0])] if square <= spread * altitudes[-1] ** 2 else []
-        if heights:
+            heights = [max(root(square / spread), altitudes[0])] if square <= spread * altitudes[-1] ** 2 else []
+        if heights and power:
+            hover, per_metre, climb, speed = map(Fraction, power)
             seconds = max(windows[j][1] for j in subset) - min(windows[j][0] for j in subset)
-            costs[subset] = (
-                (30 + Fraction(21, 2) * min(heights)) * seconds + Fraction(85, 2) * min(heights) if energy else 1
-            )
+            costs[subset] = (hover + per_metre * min(heights)) * seconds + climb * min(heights) / speed
+        elif heights:
+            costs[subset] = 1
     return least_cover(costs, [1] * len(points), fleet)
+
+
+def squared_flight(targets, tangent):
+    """To the nearest position that sees the origin and all targets: a foot on an edge of their cone, or its apex."""
+    left, right = min(0, *targets), max(0, *targets)
+    feet = [(end / (1 + tangent**2), abs(end) * tangent / (1 + tangent**2)) for end in (left, right)]
+    apex = Fraction(left + right, 2), (right - left) / (2 * tangent)
+    return min(x * x + h * h for x, h in [*feet, apex] if x - h * tangent <= left and right <= x + h * tangent)

@@ -57,12 +57,21 @@ class Prices:
         return self.disks[self.less(self.minima) < ceiling - self.bound]
 
 
-def price(family: Family, disks: Ints, path: Sequence[Condition], y: Multipliers, ceiling: float) -> Prices:
-    """Evaluate multipliers on the given disks, which are in increasing order and cost at most `ceiling`."""
-    reduced = family.costs[disks] - family.gains(disks, y.points, y.weights)
+def earnings(family: Family, disks: Ints, path: Sequence[Condition], y: Multipliers) -> Floats:
+    """For each disk, the sum of the multipliers of the points and conditions that it counts for."""
+    total = family.gains(disks, y.points, y.weights)
+    for depth, weight in y.conditions.items():
+        total += weight * family.matches(disks, path[depth].selector)
+    return total
+
+
+def price(
+    family: Family, disks: Ints, costs: Floats, path: Sequence[Condition], y: Multipliers, error: float, dearest: float
+) -> Prices:
+    """Evaluate multipliers on disks in increasing order. Their costs err by `error`, and are at most `dearest`."""
+    reduced = costs - earnings(family, disks, path, y)
     paid = magnitude = float(y.weights @ family.demand[y.points])
     for depth, weight in y.conditions.items():
-        reduced -= weight * family.matches(disks, path[depth].selector)
         paid += weight * path[depth].count
         magnitude += abs(weight) * max(path[depth].count, 1)
 
@@ -74,6 +83,6 @@ def price(family: Family, disks: Ints, path: Sequence[Condition], y: Multipliers
     # A float sum of k terms errs by less than 2k roundoffs of the sum of their magnitudes. The bound
     # holds one reduced cost for each unit of budget; `paid` and an excess count as three more.
     terms = len(y.points) + len(y.conditions) + len(sizes) + 4
-    each = family.error + 2 * terms * ROUNDOFF * (magnitude + ceiling)
+    each = error + 2 * terms * ROUNDOFF * (magnitude + dearest)
     bound = paid + float(family.budgets @ minima) - (int(family.budgets.sum()) + 3) * each
     return Prices(y, bound, disks, reduced, minima, sizes)

@@ -70,9 +70,6 @@ class LinearProgram(_Program):
         count = len(upper)
         _require(self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), upper))
 
-    def set_costs(self, costs: Floats) -> None:
-        _require(self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-
     def solve(self) -> Solution:
         """Solve a program that is feasible and bounded. Raises `OutOfTime` at the deadline."""
         if not self._run():

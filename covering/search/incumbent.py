@@ -1,6 +1,7 @@
 """The best cover of a search, and the ways to find a better one: rounding, diving, and a short MIP."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +10,15 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.branching import split_on
-from covering.search.duality import Prices, price
+from covering.search.duality import Prices
 from covering.search.family import Condition, Family, is_integral
 from covering.search.highs import IntegerProgram
-from covering.search.master import Master, Relaxation
+from covering.search.master import Master, Relaxation, among
+from covering.search.scale import Scale
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.filters import ROUNDOFF
-from geom.surd import ZERO, Surd
+from geom.surd import ZERO, Surd, clamped
 
 _ALMOST_ONE = fmpq(1023, 1024)
 _POLISH_WITHIN = 1.1
@@ -58,18 +60,17 @@ class Incumbent:
     def _measured(self, disks: Ints) -> Cover:
         family, cost = self._family, self._family.total(disks)
         goal = max(cost - family.quantum * _ALMOST_ONE, ZERO) if family.quantum else cost
-        return Cover(disks, cost, goal, float(goal / family.unit) * (1 + 8 * ROUNDOFF))
+        return Cover(disks, cost, goal, math.nextafter(clamped(goal / family.unit), math.inf))
 
     def offer(self, disks: Ints | None, *, polish: bool = False) -> None:
         """Adopt a cover if it is exactly cheaper than the best so far."""
         if disks is None:
             return
-        costs = self._family.costs
-        promising = polish and costs[disks].sum() < _POLISH_WITHIN * self.cover.ceiling
-        if promising and disks.tobytes() not in self._polished:
+        total = self._family.costs[disks].sum()
+        if polish and total < _POLISH_WITHIN * self.cover.ceiling and disks.tobytes() not in self._polished:
             self._polished.add(disks.tobytes())
-            disks = self._family.improved(disks)
-        likely = costs[disks].sum() - len(disks) * self._family.error < self.cover.ceiling
+            self.offer(self._family.improved(disks))  # in floats, so it may be exactly worse
+        likely = total - len(disks) * (self._family.error + 2 * ROUNDOFF * total) < self.cover.ceiling
         if (
             likely
             and not np.array_equal(disks, self.cover.disks)
@@ -85,8 +86,12 @@ class Incumbent:
     def explore(
         self, nodes: int, master: Master, path: Sequence[Condition], relaxed: Relaxation, prices: Prices
     ) -> None:
-        """Look harder below a solved node, ever more seldom as the search goes on."""
-        if nodes < self._next_effort or self.suffices:
+        """Look harder below a solved node: at the first of each scale, and then ever more seldom."""
+        if self.suffices:
+            return
+        if nodes < self._next_effort:
+            if len(path) == master.scale.depth:
+                self._dive(master, path, relaxed, prices)
             return
         self._next_effort = 2 * nodes + 4
         size = self._family.mip_size
@@ -94,35 +99,36 @@ class Incumbent:
             self._dive(master, path, relaxed, prices)
             return
         favourites = np.array([disk for disk, _ in self._used.most_common(size)], dtype=np.intp)
-        self._mip(np.unique(np.concatenate([favourites, prices.best_first(size // 2), self.cover.disks])))
+        disks = np.unique(np.concatenate([favourites, prices.best_first(size // 2), self.cover.disks]))
+        self._mip(master.scale, disks[among(disks, master.scale.disks)])
 
     def _dive(self, master: Master, path: Sequence[Condition], relaxed: Relaxation, prices: Prices) -> None:
         """Round up what the LP leans to, solve again, and repeat while a better cover is still possible."""
-        family, deeper, disks = self._family, list(path), None
-        while relaxed.value < self.cover.ceiling and not self.suffices:
+        family, scale, deeper, disks = self._family, master.scale, list(path), None
+        while relaxed.value < (ceiling := scale.level(self.cover.goal)) and not self.suffices:
             selectors = family.leanings(relaxed.disks, relaxed.amounts)
             conditions = [split_on(family, selector, relaxed.disks, relaxed.amounts)[1] for selector in selectors]
             if set(conditions) <= set(deeper):
                 return
             if disks is None:
-                disks = np.sort(prices.best_first(min(len(prices.survivors(self.cover.ceiling)), _DIVE_DISKS)))
+                disks = np.sort(prices.best_first(min(len(prices.survivors(ceiling)), _DIVE_DISKS)))
             deeper = [*deeper, *conditions]
             master.enter(deeper, disks)
             for rounds in itertools.count():
                 relaxed = master.solve()
                 if rounds >= _DIVE_ROUNDS and not is_integral(relaxed.amounts):
                     break
-                if not master.grow(relaxed, price(family, disks, deeper, relaxed.multipliers, 0.0)):
+                if not master.grow(relaxed, scale.price(disks, deeper, relaxed.multipliers)):
                     break
             self.round(relaxed)
 
-    def _mip(self, disks: Ints) -> None:
+    def _mip(self, scale: Scale, disks: Ints) -> None:
         family = self._family
         inside = family.contains(disks, np.arange(len(family.demand)))
         groups = family.group_of(disks)[:, np.newaxis] == np.arange(len(family.budgets))
         program = IntegerProgram(self._watch, _MIP_NODES)
-        program.add_columns(family.costs[disks], np.zeros((len(disks), 0), bool), upper=float(family.demand.max()))
+        program.add_columns(scale.costs[disks], np.zeros((len(disks), 0), bool), upper=float(family.demand.max()))
         program.add_rows(family.demand.astype(float), np.full(len(family.demand), np.inf), inside.T)
         program.add_rows(np.zeros(len(family.budgets)), family.budgets.astype(float), groups.T)
-        if (amounts := program.solve(self.cover.ceiling)) is not None:
+        if (amounts := program.solve(scale.level(self.cover.goal))) is not None:
             self.offer(family.rounded(disks[amounts > 0], amounts[amounts > 0].astype(float)))

@@ -11,10 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.search.duality import GRID, Multipliers, Prices
-from covering.search.family import FRACTIONAL, Condition, Family
+from covering.search.family import FRACTIONAL, Condition
 from covering.search.highs import LinearProgram, Solution
+from covering.search.refine import Duals, solved
+from covering.search.scale import Scale
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints
+from geom.surd import Surd
 
 _ENTERING = -1e-6
 """A disk joins the LP below this reduced cost, which is past HiGHS's own tolerance."""
@@ -35,9 +38,9 @@ class Relaxation:
 
 
 class Master:
-    def __init__(self, family: Family, shortfall_cost: float, watch: Watch) -> None:
-        self._family = family
-        self._shortfall_cost = shortfall_cost
+    def __init__(self, scale: Scale, watch: Watch) -> None:
+        self.scale, self._watch = scale, watch
+        self._family = family = scale.family
         self._box = float(max(family.budgets.max(), family.demand.max()) + 1)
         """No optimum reaches this upper bound. With it, a new column leaves the basis dual feasible after a flip."""
         self._lp = LinearProgram(watch)
@@ -91,13 +94,18 @@ class Master:
             entries = family.contains(self.disks, points).T
             self._add_rows(points, family.demand[points].astype(float), entries, shortfall=True)
         if len(disks):
-            entries = np.zeros((len(disks), len(self._rows)), dtype=bool)
-            entries[np.arange(len(disks)), family.group_of(disks)] = True
-            entries[:, self._rows >= 0] = family.contains(disks, self.points)
-            for condition, row in self._conditions.items():
-                entries[:, row] = family.matches(disks, condition.selector)
-            self._add_columns(disks, family.costs[disks], entries)
+            self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
         return True
+
+    def _entries(self, disks: Ints) -> Bools:
+        """For each disk, the rows that it counts for."""
+        family = self._family
+        entries = np.zeros((len(disks), len(self._rows)), dtype=bool)
+        entries[np.arange(len(disks)), family.group_of(disks)] = True
+        entries[:, self._rows >= 0] = family.contains(disks, self.points)
+        for condition, row in self._conditions.items():
+            entries[:, row] = family.matches(disks, condition.selector)
+        return entries
 
     def grow(self, relaxed: Relaxation, prices: Prices) -> bool:
         """Add well-priced disks and neglected points, and say whether there were any."""
@@ -127,6 +135,21 @@ class Master:
         group_duals = duals[: len(self._family.budgets)]
         return Relaxation(self._columns[used], found.columns[used], multipliers, group_duals, found.value)
 
+    def exact_duals(self) -> Duals:
+        """The multipliers of the last solve's basis, with those that the scale has already taken off the costs."""
+        scale, (basic, tight) = self.scale, self._lp.basis()
+        names = self._columns[basic]
+        disks, short = names[names >= 0], -1 - names[names < 0]
+        matrix = np.vstack([self._entries(disks)[:, tight], short[:, np.newaxis] == tight])
+        costs = scale.exact_costs(disks, self._path, self._watch) + [Surd(scale.shortfall_cost) * scale.unit] * len(
+            short
+        )
+        duals = dict(zip(tight.tolist(), solved(matrix, costs, self._watch), strict=True))
+        points = {int(self._rows[row]): dual for row, dual in duals.items() if self._rows[row] >= 0}
+        rows = {depth: self._conditions.get(condition) for depth, condition in enumerate(self._path)}
+        conditions = {depth: duals[row] for depth, row in rows.items() if row in duals}
+        return scale.base.plus(Duals(points, conditions), self._path)
+
     def _add_rows(self, points: Ints, lower: Floats, over_disks: Bools, *, shortfall: bool) -> None:
         first, count = len(self._rows), len(points)
         entries = np.zeros((count, len(self._columns)), dtype=bool)
@@ -136,7 +159,7 @@ class Master:
         self._last = None
         if shortfall:
             entries = np.eye(count, first + count, first, dtype=bool)
-            self._add_columns(-1 - first - np.arange(count), np.full(count, self._shortfall_cost), entries)
+            self._add_columns(-1 - first - np.arange(count), np.full(count, self.scale.shortfall_cost), entries)
 
     def _add_columns(self, names: Ints, costs: Floats, entries: Bools) -> None:
         self._lp.add_columns(costs, entries, upper=self._box)

@@ -2,7 +2,8 @@
 
 Floats search and exact arithmetic decides. A node closes when its bound, less a rigorous error, reaches
 the cost of the best cover. A node that floats cannot tell from that cost is set aside as tied. Tied nodes
-have the highest bounds, so they come up last, and only those that still matter are solved exactly.
+have the highest bounds, so they come up last. Those that still matter get exact multipliers, and either
+close or go on at a finer scale.
 """
 
 import heapq
@@ -12,11 +13,12 @@ import math
 import numpy as np
 
 from covering.search.branching import Split, splits_of, strongest
-from covering.search.duality import Prices, price
-from covering.search.family import Family, is_integral
+from covering.search.duality import NO_MULTIPLIERS, Prices
+from covering.search.family import COST_SCALE, Family, is_integral
 from covering.search.incumbent import Cover, Incumbent
 from covering.search.master import Master, Relaxation, among
-from covering.search.refine import refine
+from covering.search.refine import Duals
+from covering.search.scale import Scale, finer_scale, first_scale
 from covering.search.tree import Node, Proof, proof_of
 from covering.watch import Watch
 from geom.arrays import NOTHING, Ints
@@ -25,8 +27,11 @@ from geom.surd import Surd
 NEAR_TIE = 1e-9
 """A bound within this share of the best cost is tied. It chooses the method and decides no result."""
 
-_SHORTFALL_FACTOR = 16
-"""A missing unit of cover costs this many times the first cover."""
+_BLUR = COST_SCALE / 2**18
+"""Less room than this above a bound is too close to the LP's tolerances for it to make headway."""
+
+_OUTGROWN = COST_SCALE / 2**8
+"""A scale is replaced once better covers have left less than this of the room that it was made for."""
 
 
 class Search:
@@ -51,12 +56,11 @@ class Search:
         self._watch, self._exact = watch, exact
         self._incumbent = Incumbent(family, cover, watch)
         self._guess = points, disks
-        self._shortfall_cost = _SHORTFALL_FACTOR * float(self.cover.cost / family.unit)
+        self._scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
         self._master: Master | None = None
-        alive = family.candidates()
-        self._root = Node((), alive[family.costs[alive] < self.cover.ceiling + 2 * family.error])
+        self._root = Node((), self._scale.disks, self._scale.start)
         self._order = itertools.count()
-        self._open = [(0.0, next(self._order), self._root)] if self.cover.cost else []
+        self._open = [(self._root.bound, next(self._order), self._root)] if self.cover.cost else []
 
     @property
     def cover(self) -> Cover:
@@ -73,7 +77,7 @@ class Search:
             return self.cover.cost
         # The first node's bound may have risen since it was filed; the next two are its children in the heap.
         weakest = min([self._open[0][2].bound, *(entry[0] for entry in self._open[1:3])])
-        return self.family.rounded_up(min(self.cover.goal, Surd(weakest) * self.family.unit))
+        return self.family.rounded_up(min(self.cover.goal, weakest))
 
     def bounds(self) -> tuple[Surd, Surd]:
         return self.cover.cost, self.bound
@@ -87,7 +91,9 @@ class Search:
 
     def ranked(self, ceiling: float) -> Ints:
         """The disks that the root's multipliers allow in a cover below `ceiling`, the best priced first."""
-        prices = price(self.family, self.family.candidates(), (), self._root.best[1], self._shortfall_cost)
+        best = self._root.best
+        y = best.floats if best.unit is self._scale.unit else NO_MULTIPLIERS
+        prices = self._scale.price(self.family.candidates(), (), y)
         return prices.best_first(len(prices.survivors(ceiling)))
 
     def offer(self, disks: Ints) -> None:
@@ -112,89 +118,96 @@ class Search:
         for follower in node.children or [node]:
             if not self._closed(follower):
                 heapq.heappush(waiting, (follower.bound, -next(self._order), follower))
-        self._open = waiting if waiting and waiting[0][0] < self.cover.ceiling else []
+        self._open = waiting if waiting and waiting[0][0] < self.cover.goal else []
         if node.children or self._closed(node):
-            node.alive = NOTHING
+            node.alive, node.master = NOTHING, None
+
+    def _affordable(self, disks: Ints) -> Ints:
+        """Without those that alone certainly cost as much as the best cover."""
+        return disks[self.family.costs[disks] <= self.cover.ceiling + 2 * self.family.error]
 
     def _closed(self, node: Node) -> bool:
-        return node.closing is not None or (node.tied and not self._exact) or node.bound >= self.cover.ceiling
+        goal = self.cover.goal
+        return node.bound >= (goal * (1 - NEAR_TIE) if node.tied and not self._exact else goal)
 
     def _settled(self, node: Node) -> bool:
         return self._closed(node) or self._incumbent.suffices
 
+    def _outgrown(self, scale: Scale) -> bool:
+        return self.cover.cost - scale.start.bound < Surd(_OUTGROWN) * scale.unit
+
     def _solve(self, node: Node) -> None:
-        master, incumbent = self._enter(node), self._incumbent
+        master, incumbent = node.master or self._first_master(), self._incumbent
+        node.master, scale = master, master.scale
+        if self._outgrown(scale):
+            self._rescale(node, master, scale.start.exact)
+            return
+        master.enter(node.path, node.alive)
         self.nodes += 1
-        previous = -math.inf
+        previous, bound = -math.inf, scale.level(node.bound)
+        cover, ceiling = self.cover, scale.level(self.cover.goal)
         for count in itertools.count(1):
             relaxed = master.solve()
-            prices = price(self.family, node.alive, node.path, relaxed.multipliers, self._shortfall_cost)
-            if prices.bound > node.bound:
-                node.best = prices.bound, relaxed.multipliers
-            if self._closed(node):
+            prices = scale.price(node.alive, node.path, relaxed.multipliers)
+            if prices.bound >= bound:
+                node.best, bound = scale.witness(prices), prices.bound
+            if prices.bound >= ceiling:
                 return
-            unsettled = abs(relaxed.value - previous) + relaxed.value - node.bound
-            room = self.cover.ceiling - relaxed.value
-            stalled = 0 <= unsettled < self.family.impatience * room and not is_integral(relaxed.amounts)
+            unsettled, room = abs(relaxed.value - previous) + relaxed.value - bound, ceiling - relaxed.value
+            lagging = not node.tied and 0 <= unsettled < self.family.impatience * room
+            stalled = lagging and not is_integral(relaxed.amounts)
             growing, previous = not stalled and master.grow(relaxed, prices), relaxed.value
             if not growing or (not node.path and count % 2 == 0):
                 incumbent.round(relaxed)
-            if self._settled(node):
-                return
-            if not growing and self._conclude(master, node, relaxed, prices, stalled):
+            if not (growing or node.tied or scale.level(self.cover.goal) - bound <= _BLUR or self._outgrown(scale)):
+                incumbent.explore(self.nodes, master, node.path, relaxed, prices)
+            if self.cover is not cover:
+                cover, ceiling = self.cover, scale.level(self.cover.goal)
+                if self._settled(node) or self._outgrown(scale):
+                    return
+            if not growing:
+                self._conclude(master, node, relaxed, prices, ceiling, near=ceiling - bound <= _BLUR)
                 return
 
-    def _conclude(self, master: Master, node: Node, relaxed: Relaxation, prices: Prices, stalled: bool) -> bool:
-        """Close, tie or split a node whose LP is done. False if the LP needs more work after all."""
-        if not self._near(node):
-            self._incumbent.explore(self.nodes, master, node.path, relaxed, prices)
-        if self._closed(node):
-            return True
-        if (stalled or not self._near(node)) and (splits := splits_of(self.family, relaxed.disks, relaxed.amounts)):
-            self._strike(node, prices)
-            self._branch(node, strongest(self.family, master, node, splits, relaxed.value, self.cover.ceiling))
-            return True
-        if not node.tied:
+    def _conclude(
+        self, master: Master, node: Node, relaxed: Relaxation, prices: Prices, ceiling: float, *, near: bool
+    ) -> None:
+        """Split or tie a node whose LP is done, or if it was tied already, turn to exact multipliers."""
+        if not near and (splits := splits_of(self.family, relaxed.disks, relaxed.amounts)):
+            self._strike(node, master.scale, prices, ceiling)
+            self._branch(node, strongest(self.family, master, node, splits, relaxed.value, ceiling))
+        elif not node.tied:
             node.tied = True
-            return True
-        return self._break_tie(master, node, prices)
+        else:
+            # With the bound all but at the ceiling, only disks of reduced cost all but zero survive.
+            self._strike(node, master.scale, prices, ceiling)
+            self._rescale(node, master, master.exact_duals())
 
-    def _near(self, node: Node) -> bool:
-        return node.bound >= self.cover.ceiling * (1 - NEAR_TIE)
-
-    def _enter(self, node: Node) -> Master:
-        if self._master is None:
-            self._master = Master(self.family, self._shortfall_cost, self._watch)
-            disks = np.concatenate([self._guess[1], self.cover.disks])
-            self._master.add(self._guess[0], disks[among(disks, node.alive)])
-        self._master.enter(node.path, node.alive)
+    def _first_master(self) -> Master:
+        self._master = self._new_master(self._scale, *self._guess)
         return self._master
 
-    def _strike(self, node: Node, prices: Prices) -> None:
-        survivors = prices.survivors(self.cover.ceiling)
-        if len(survivors) < len(node.alive):
-            node.strikes.append(prices.multipliers)
+    def _new_master(self, scale: Scale, points: Ints, disks: Ints) -> Master:
+        master, disks = Master(scale, self._watch), np.concatenate([disks, self.cover.disks])
+        master.add(points, disks[among(disks, scale.disks)])
+        return master
+
+    def _rescale(self, node: Node, master: Master, y: Duals) -> None:
+        """Close a node by exact multipliers, or else move it to the scale of the room that they leave."""
+        node.alive = self._affordable(node.alive)
+        witness, scale = finer_scale(self.family, node.alive, node.path, y, self.cover.goal, self._watch)
+        if witness.bound > node.bound:
+            node.best = witness
+        if scale:
+            node.master, node.tied = self._new_master(scale, master.points, master.disks), False
+
+    def _strike(self, node: Node, scale: Scale, prices: Prices, ceiling: float) -> None:
+        if scale.strikes and len(survivors := prices.survivors(ceiling)) < len(node.alive):
+            node.strikes.append(scale.witness(prices))
             node.alive = survivors
 
     def _branch(self, node: Node, split: Split) -> None:
         fewer, more = split
         spared = node.alive[~self.family.matches(node.alive, fewer.selector)] if fewer.forbids else node.alive
-        node.children = (Node((*node.path, fewer), spared, node.best), Node((*node.path, more), node.alive, node.best))
-
-    def _break_tie(self, master: Master, node: Node, prices: Prices) -> bool:
-        """Solve the node's LP exactly, and close or split it. False if the LP needs more points first."""
-        # With the bound all but at the ceiling, only disks of reduced cost all but zero survive.
-        self._strike(node, prices)
-        master.enter(node.path, node.alive)
-        exact = refine(self.family, node.alive, master.points, node.path, self._shortfall_cost, self._watch)
-        if exact.bound < self.cover.goal:
-            self._incumbent.offer(self.family.rounded(exact.disks, exact.amounts))
-        if exact.bound >= self.cover.goal:
-            node.closing = exact
-            return True
-        if master.add(self.family.neglected(exact.disks, exact.amounts)[0], exact.disks):
-            return False
-        if not (splits := splits_of(self.family, exact.disks, exact.amounts)):
-            raise RuntimeError("an exact LP optimum is integral and feasible, yet below the best cover")
-        self._branch(node, splits[0])
-        return True
+        sides = (fewer, spared), (more, node.alive)
+        node.children = tuple(Node((*node.path, side), alive, node.best, node.master) for side, alive in sides)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from covering.search.duality import GRID, NO_MULTIPLIERS, Multipliers
+from covering.search.duality import GRID
 from covering.search.family import Condition, Selector
-from covering.search.refine import Refined
+from covering.search.master import Master
+from covering.search.scale import PRECISION, Witness
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
 
@@ -39,10 +40,12 @@ class Proof:
     bound: Surd
     unit: fmpq
     nodes: list[ProofNode]
+    precision: int = PRECISION
+    """The bits of the bound at which the steps must be taken."""
 
     def scaled(self, factor: fmpq) -> Proof:
         nodes = [replace(node, parts=[(own, part.scaled(factor)) for own, part in node.parts]) for node in self.nodes]
-        return Proof(self.bound * factor, self.unit * factor, nodes)
+        return replace(self, bound=self.bound * factor, unit=self.unit * factor, nodes=nodes)
 
     def renamed(self, names: Sequence[int], groups: Sequence[int] = range(sys.maxsize)) -> Proof:
         """The same proof, with point j called `names[j]` and group g called `groups[g]`."""
@@ -54,7 +57,7 @@ class Proof:
                 branch = replace(branch, selector=Selector(groups[branch.selector.group], points))
             parts = [([groups[g] for g in own], part.renamed(names, groups)) for own, part in node.parts]
             nodes.append(ProofNode(steps, branch, parts))
-        return Proof(self.bound, self.unit, nodes)
+        return replace(self, nodes=nodes)
 
 
 NOTHING_PROVED = Proof(ZERO, fmpq(1), [])
@@ -65,17 +68,18 @@ class Node:
     path: tuple[Condition, ...]
     alive: Ints
     """The disks that no ancestor has struck."""
-    best: tuple[float, Multipliers] = (0.0, NO_MULTIPLIERS)
-    """The highest certain bound, and its multipliers. A child starts with its parent's."""
-    strikes: list[Multipliers] = field(default_factory=list)
+    best: Witness
+    """The highest certain bound. A child starts with its parent's."""
+    master: Master | None = None
+    """The LP, and with it the scale, while the node is open. A child shares its parent's."""
+    strikes: list[Witness] = field(default_factory=list)
     tied: bool = False
-    """Floats cannot tell the bound from the best cover's cost."""
-    closing: Refined | None = None
+    """The floats of its scale cannot tell the bound from the best cover's cost."""
     children: tuple[Node, ...] = ()
 
     @property
-    def bound(self) -> float:
-        return self.best[0]
+    def bound(self) -> Surd:
+        return self.best.bound
 
     def preorder(self) -> Iterator[Node]:
         stack = [self]
@@ -88,22 +92,27 @@ class Node:
 def proof_of(root: Node, goal: Surd, unit: fmpq) -> Proof:
     """What the tree proves, finished or not, given the bound that its closed nodes reach."""
     grid = unit / int(1 / GRID)
-    nodes, weakest = [], float("inf")
+    nodes, bound, precision = [], goal, PRECISION
     for node in root.preorder():
-        steps = [_float_step(multipliers) for multipliers in node.strikes]
-        if node.closing:
-            exact = node.closing.points, node.closing.conditions
-            steps.append(Step(*({key: value / grid for key, value in part.items()} for part in exact)))
-        elif not node.children:
-            steps.append(_float_step(node.best[1]))
-            weakest = min(weakest, node.bound)
-        nodes.append(ProofNode(steps, node.children[0].path[-1] if node.children else None))
-    return Proof(goal if weakest == float("inf") else min(goal, Surd(weakest) * unit), grid, nodes)
+        witnesses = node.strikes if node.children else [*node.strikes, node.best]
+        bound = bound if node.children else min(bound, node.bound)
+        precision = max([precision, *(witness.precision for witness in witnesses)])
+        branch = node.children[0].path[-1] if node.children else None
+        nodes.append(ProofNode([_step(witness, grid) for witness in witnesses], branch))
+    return Proof(bound, grid, nodes, precision)
 
 
-def _float_step(y: Multipliers) -> Step:
-    points = zip(y.points.tolist(), y.weights.tolist(), strict=True)
+def _step(witness: Witness, grid: fmpq) -> Step:
+    """The float multipliers of the first scale are whole multiples of the grid."""
+    y, factor = witness.floats, (witness.unit or grid) / int(1 / GRID) / grid
+
+    def merged(exact: Mapping[int, Surd], floats: Iterable[tuple[int, float]]) -> Mapping[int, int | Surd]:
+        wholes = {key: int(weight / GRID) for key, weight in floats}
+        if factor == 1 and not exact:
+            return wholes
+        return {key: exact.get(key, ZERO) / grid + factor * wholes.get(key, 0) for key in {*exact, *wholes}}
+
     return Step(
-        {point: int(weight / GRID) for point, weight in points},
-        {depth: int(weight / GRID) for depth, weight in y.conditions.items()},
+        merged(witness.exact.points, zip(y.points.tolist(), y.weights.tolist(), strict=True)),
+        merged(witness.exact.conditions, y.conditions.items()),
     )

@@ -25,14 +25,16 @@ def test_drones_agree_with_brute_force(points, data, grid, objective, fleet):
     spans = data.draw(st.one_of(st.just([(0, 600)] * len(points)), st.tuples(*[windows] * len(points))))
     altitudes = data.draw(st.sampled_from([[1, 2, 5], [1, 2]]))
     options = {"windows": spans, "grid": grid, "altitudes": altitudes, "lens": 90, "objective": objective}
-    optimum = oracles.drones(points, spans, 1, grid, altitudes, objective == "energy", fleet or len(points))
+    optimum = oracles.drones(
+        points, spans, 1, grid, altitudes, objective == "energy" and (30, 10.5, 85, 2), fleet or len(points)
+    )
     result = checked(exactdisk.solve_drones(points, fleet=fleet, **options))
     if optimum == math.inf:
         assert result.status == "infeasible"
     elif grid or objective == "count":
         assert proved(result) == optimum
     else:
-        assert float(result.objective) == pytest.approx(optimum, rel=1e-11)
+        assert float(result.objective) == pytest.approx(float(optimum), rel=1e-11)
         assert result.gap < 1e-9
 
 

@@ -1,16 +1,13 @@
 import random
 from fractions import Fraction
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import exactdisk
-from covering.search import refine
-from covering.watch import Watch
 from exact_tests import oracles
-from exact_tests.catalogue import HAIR, TRIANGLE, checked, moving, nudged, proved
+from exact_tests.catalogue import TRIANGLE, checked, moving, nudged, proved
 from exactdisk import Surd, testing
 
 
@@ -43,13 +40,6 @@ def test_ties_at_several_scales_end_in_the_true_optimum(seed):
         for p in [[2, 0], [4, 2], [2, 4], [0, 2], [2, 0], [2, 4]]
     ]
     assert proved(exactdisk.solve_cover(stations, points)) == oracles.cover(stations, points)
-
-
-@pytest.mark.parametrize("winner", range(4))
-def test_refinement_finds_the_basis_that_floats_cannot_see(winner):
-    costs = [Surd(1, 1, 2) + (HAIR**3 if k == winner else HAIR**3 * 2 if k == 3 - winner else HAIR) for k in range(4)]
-    amounts, duals = refine.solve_exactly(np.ones((4, 1), dtype=np.int8), [1], costs, Surd(2), Watch())
-    assert (amounts.argmax(), duals) == (winner, [costs[winner]])
 
 
 @pytest.mark.parametrize("far", [10**9, 10**200])

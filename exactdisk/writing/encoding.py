@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from covering.search.scale import PRECISION
 from covering.search.tree import Proof, Step
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
@@ -63,7 +64,8 @@ def tree(proof: Proof) -> dict[str, Any]:
         if node.parts:
             form["parts"] = [{"groups": list(groups), "tree": tree(part)} for groups, part in node.parts]
         nodes.append(form)
-    return {"bound": number(proof.bound), "unit": number(proof.unit), "nodes": nodes}
+    finer = {"precision": proof.precision} if nodes and proof.precision > PRECISION else {}
+    return {"bound": number(proof.bound), "unit": number(proof.unit), **finer, "nodes": nodes}
 
 
 def _step(step: Step) -> dict[str, Any]:
