@@ -4,14 +4,19 @@ import importlib
 import warnings
 from types import ModuleType
 
-MAX_FILE_BYTES = 2**28
+MAX_FILE_BYTES = 2**30
+"""Of all the files of one instance together, once unpacked."""
 MAX_RESULT_BYTES = 2**30
 MAX_DIGITS = 2_000
 """In the numerator or the denominator of one number."""
 MAX_COMMON_DIGITS = 4_000
 """In the least common denominator of all coordinates, of all times, or of all weights."""
+MAX_TOTAL_DIGITS = 2_000_000_000
+"""In all coordinates together, or all times, once they are over that denominator."""
 MAX_POINTS = 2_000_000
-"""Points, stations and waypoints together."""
+"""Still points, stations and moving objects together."""
+MAX_REPORTS = 10_000_000
+"""The waypoints of all tracks together, and the rows of a table."""
 MAX_PAIRS = 50_000_000
 """Stations times objects, and objects times the waypoint times that they live through."""
 

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
 from fractions import Fraction
-from itertools import pairwise
-from typing import Any
+from itertools import chain, pairwise
+from typing import TYPE_CHECKING, Any
 
-from exactdisk.errors import MAX_POINTS, InputError
+import numpy as np
+
+from exactdisk.errors import MAX_POINTS, MAX_REPORTS, InputError
 from exactdisk.instance import values
+from exactdisk.instance.collector import collector_paused
+from exactdisk.instance.scaled import Scaled, common_scale, plain
+from geom.arrays import Ints
 from geom.frame import Point
-from geom.text import short_text
 from kinetic.reports import Reports
 from kinetic.track import STRAIGHT, Track
 
@@ -19,12 +23,12 @@ CLOCKS = {"unix-seconds": 1, "unix-milliseconds": 1000}
 """Times that count from 1970-01-01 UTC, and how many of them make a second."""
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Instance:
     """Stations, and one of: still `points`, objects from `start` to `end`, `tracks`, or `targets` on a line.
 
     Arguments are lists or arrays. Text is read as written, and a float at its exact binary value. A track
-    is a list of waypoints `[t, x, y]` or `[t, x, y, z]`. Every number is stored as a `Fraction`.
+    is a list of waypoints `[t, x, y]` or `[t, x, y, z]`. Every number comes back as a `Fraction`.
 
     >>> Instance(stations=[[0, 0]], start=[["0.1", 1]], end=[[0.5, 1]]).to_json()
     {'stations': [[0, 0]], 'objects': [{'start': ['0.1', 1], 'end': ['0.5', 1]}]}
@@ -33,6 +37,7 @@ class Instance:
     stations: tuple[Point, ...]
     points: tuple[Point, ...] | None
     tracks: tuple[Track, ...] | None
+    """Made when first asked for. Inside, tracks are integer arrays."""
     targets: tuple[Fraction, ...] | None
     demand: tuple[int, ...] | None
     weights: tuple[Fraction, ...] | None
@@ -72,7 +77,6 @@ class Instance:
         self.__dict__.update(
             stations=values.points(stations, "stations"),
             points=_each(points, "points", values.point),
-            tracks=_each(tracks, "tracks", as_track),
             targets=_each(targets, "targets", values.rational),
             demand=_each(demand, "demand", values.count),
             weights=_each(weights, "weights", values.at_least_zero),
@@ -82,7 +86,17 @@ class Instance:
             projection=projection,
             clock=None if clock is None else values.choice(clock, "clock", *CLOCKS),
         )
+        self._hold(tracks)
         self._validate()
+
+    def _hold(self, tracks: Any) -> None:
+        if isinstance(tracks, Reports):
+            self._require_one_dimension([tracks.track(0)] if tracks else [])
+        else:
+            self.__dict__["tracks"] = tracks = _each(tracks, "tracks", as_track)
+            self._require_one_dimension(tracks or ())
+            tracks = None if tracks is None else _as_reports(tracks)
+        self.__dict__["_reports"] = None if tracks is None else _reduced(tracks)
 
     def _validate(self) -> None:
         sizes = {"windows": len(self.points or ()), "station_ids": len(self.stations)}
@@ -90,41 +104,78 @@ class Instance:
             entries, size = getattr(self, name), sizes.get(name, len(self))
             if entries is not None and len(entries) != size:
                 raise InputError(f"{name}: has {len(entries)} entries for {size} points")
-        everything = list(self._located())
-        if len(everything) > MAX_POINTS:
-            raise InputError(f"the instance has {len(everything)} points, more than the limit of {MAX_POINTS}")
-        for name, index, point in everything:
-            if len(point) != self.dimension:
-                first = f"{everything[0][0]}[{everything[0][1]}]"
-                raise InputError(f"{name}[{index}] has {len(point)} coordinates, but {first} has {self.dimension}")
-        values.limit_denominators((x for _, _, point in everything for x in point), "coordinates")
-        values.limit_denominators((time for track in self.tracks or () for time in track.times), "times")
-        values.limit_denominators((time for window in self.windows or () for time in window), "windows")
-        values.limit_denominators(self.weights or (), "weights")
+        if (count := len(self.stations) + len(self)) > MAX_POINTS:
+            raise InputError(f"the instance has {count} points, more than the limit of {MAX_POINTS}")
+        reports = reports_of(self)
+        if len(reports.ticks) > MAX_REPORTS:
+            raise InputError(f"the instance has {len(reports.ticks)} waypoints, more than the limit of {MAX_REPORTS}")
+        still = {x.denominator for point in (*self.stations, *(self.points or ())) for x in point}
+        common_scale({reports.scale, *still}, what="coordinates")
+        common_scale({time.denominator for window in self.windows or () for time in window}, what="windows")
+        common_scale({weight.denominator for weight in self.weights or ()}, what="weights")
 
-    def _located(self) -> Iterator[tuple[str, int, Point]]:
-        yield from (("stations", index, point) for index, point in enumerate(self.stations))
-        yield from (("points", index, point) for index, point in enumerate(self.points or ()))
-        yield from (("objects", j, point) for j, track in enumerate(self.tracks or ()) for point in track.points)
+    def _require_one_dimension(self, tracks: Sequence[Track]) -> None:
+        located = chain(
+            (("stations", index, point) for index, point in enumerate(self.stations)),
+            (("points", index, point) for index, point in enumerate(self.points or ())),
+            (("objects", index, point) for index, track in enumerate(tracks) for point in track.points),
+        )
+        first_name, _, first = next(located, ("", 0, ()))
+        for name, index, point in located:
+            if len(point) != len(first):
+                raise InputError(f"{name}[{index}] has {len(point)} coordinates, but {first_name}[0] has {len(first)}")
+
+    if TYPE_CHECKING:
+
+        @property
+        def _reports(self) -> Reports | None: ...
+
+    else:
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "tracks":
+                raise AttributeError(f"'Instance' object has no attribute {name!r}")
+            with collector_paused():
+                self.__dict__[name] = tuple(map(self._reports.track, range(len(self))))
+            return self.__dict__[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _arguments(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update((name, value) for name, value in state.items() if name != "tracks")
+        self._hold(state["tracks"])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        ours, theirs = reports_of(self), reports_of(other)
+        return self._outline() == other._outline() and all(
+            np.array_equal(getattr(ours, field.name), getattr(theirs, field.name)) for field in fields(Reports)
+        )
+
+    def __hash__(self) -> int:
+        reports = reports_of(self)
+        return hash((self._outline(), *reports.places[reports.starts[:-1]].ravel().tolist()))
+
+    def _outline(self) -> tuple[Any, ...]:
+        return tuple((_arguments(self) | {"tracks": moves(self)}).values())
 
     @property
     def dimension(self) -> int:
-        first = self.stations or self.points or (self.tracks[0].points if self.tracks else [(0, 0)])
-        return len(first[0])
-
-    @property
-    def _reports(self) -> Reports:
-        return Reports.of(self.tracks or (), self.dimension)
+        return (
+            int(self._reports.places.shape[1]) if self._reports else len((self.stations or self.points or [(0, 0)])[0])
+        )
 
     def __len__(self) -> int:
         """The number of points, objects or targets."""
-        return len(self.points or self.tracks or self.targets or ())
+        return len(self.points or self._reports or self.targets or ())
 
     def __bool__(self) -> bool:
         return True
 
     def __repr__(self) -> str:
-        kind = "objects" if self.tracks is not None else "targets" if self.targets is not None else "points"
+        kind = "objects" if moves(self) else "targets" if self.targets is not None else "points"
         return f"<Instance: {len(self.stations)} stations, {len(self)} {kind}>"
 
     def to_json(self) -> dict[str, Any]:
@@ -132,7 +183,7 @@ class Instance:
         members = {
             "stations": _plain(self.stations or None),
             "points": _plain(self.points),
-            "objects": None if self.tracks is None else [_object(track) for track in self.tracks],
+            "objects": None if self._reports is None else _objects(self._reports),
             **{name: _plain(getattr(self, name)) for name in ("targets", "demand", "weights", "windows", "ids")},
             "station_ids": _plain(self.station_ids),
             "projection": self.projection,
@@ -141,13 +192,43 @@ class Instance:
         return {name: value for name, value in members.items() if value is not None}
 
 
+def moves(instance: Instance) -> bool:
+    """Whether `tracks` is not None, without making them."""
+    return instance._reports is not None
+
+
 def reports_of(instance: Instance) -> Reports:
     """The tracks, in the form that the solver and the writers work on."""
-    return instance._reports
+    return instance._reports or Reports.of((), instance.dimension)
 
 
 def changed(instance: Instance, **changes: Any) -> Instance:
-    return Instance(**{**vars(instance), **changes})
+    """As `dataclasses.replace`, which would make the tracks."""
+    return Instance(**_arguments(instance) | changes)
+
+
+def _arguments(instance: Instance) -> dict[str, Any]:
+    return {f.name: instance._reports if f.name == "tracks" else getattr(instance, f.name) for f in fields(instance)}
+
+
+def columns_of(reports: Reports) -> tuple[Scaled, Scaled]:
+    """The times and the places."""
+    return Scaled(reports.ticks, reports.tick_scale), Scaled(reports.places, reports.scale)
+
+
+def reports_from(starts: Ints, times: Scaled, places: Scaled) -> Reports:
+    return Reports(starts, times.wholes, times.scale, places.wholes, places.scale)
+
+
+def _as_reports(tracks: Sequence[Track]) -> Reports:
+    count, dimension = sum(len(track.times) for track in tracks), len(tracks[0].points[0]) if tracks else 2
+    common_scale({time.denominator for track in tracks for time in track.times}, count, "times")
+    common_scale({x.denominator for track in tracks for p in track.points for x in p}, count * dimension, "coordinates")
+    return Reports.of(tracks, dimension)
+
+
+def _reduced(reports: Reports) -> Reports:
+    return reports_from(reports.starts, *(column.reduced() for column in columns_of(reports)))
 
 
 def as_track(value: Any, place: str) -> Track:
@@ -184,13 +265,18 @@ def _each(items: Any, place: str, convert: Callable[[Any, str], Any]) -> tuple[A
     return tuple(convert(item, f"{place}[{index}]") for index, item in enumerate(values.sequence(items, place)))
 
 
-def _object(track: Track) -> dict[str, Any]:
-    if track.times == STRAIGHT:
-        return {"start": _plain(track.points[0]), "end": _plain(track.points[1])}
-    return {"track": [_plain((time, *point)) for time, point in zip(track.times, track.points, strict=True)]}
+def _objects(reports: Reports) -> list[dict[str, Any]]:
+    objects: list[dict[str, Any]] = []
+    with collector_paused():
+        rows = np.column_stack([column.plain() for column in columns_of(reports)]).tolist()
+        for first, stop in pairwise(reports.starts.tolist()):
+            track = rows[first:stop]
+            straight = len(track) == 2 and (track[0][0], track[1][0]) == STRAIGHT
+            objects.append({"start": track[0][1:], "end": track[1][1:]} if straight else {"track": track})
+    return objects
 
 
 def _plain(value: Any) -> Any:
-    if type(value) is Fraction:  # an integer stays a JSON number as long as every JSON parser keeps it exact
-        return value.numerator if value.denominator == 1 and abs(value.numerator) <= 2**53 else short_text(value)
+    if type(value) is Fraction:
+        return plain(value)
     return [_plain(item) for item in value] if isinstance(value, tuple) else value

@@ -16,7 +16,6 @@ from geom.surd import Surd
 from geom.text import parse_rational
 
 _TOO_LONG = 10**MAX_DIGITS
-_TOO_COMMON = 10**MAX_COMMON_DIGITS
 _ROOT = re.compile(
     r"(?:(?P<a>[+-]?[\d./]+)\s*(?=[+-]))?(?P<sign>[+-])?\s*(?:(?P<b>[\d./]+)\s*\*\s*)?"
     r"sqrt\((?P<d>[\d./]+)\)(?:/(?P<r>\d+))?"
@@ -125,13 +124,3 @@ def point(value: Any, place: str) -> Point:
 
 def points(value: Any, place: str) -> tuple[Point, ...]:
     return tuple(point(item, f"{place}[{index}]") for index, item in enumerate(sequence(value, place)))
-
-
-def limit_denominators(values: Iterable[Fraction], what: str) -> None:
-    """Refuse before building a common denominator that many different small ones would make enormous."""
-    common = 1
-    for denominator in {value.denominator for value in values}:
-        if (common := math.lcm(common, denominator)) >= _TOO_COMMON:
-            raise InputError(
-                f"the {what} have a common denominator of more than {MAX_COMMON_DIGITS} digits; round them"
-            )
