@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import total_ordering
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 Rational = Fraction
 isqrt, gcd = math.isqrt, math.gcd
@@ -30,12 +30,16 @@ if not TYPE_CHECKING:
 
 
 class Rejected(Exception):
-    """A condition of the specification fails. The message names it."""
+    """A condition of the specification fails. The message says how, and ends with the condition's number."""
 
 
-def require(condition: object, message: str) -> None:
+def reject(rule: str, message: str) -> NoReturn:
+    raise Rejected(f"{message} ({rule})")
+
+
+def require(rule: str, condition: object, message: str) -> None:
     if not condition:
-        raise Rejected(message)
+        reject(rule, message)
 
 
 def sign(p: int, q: int, d: int) -> int:
@@ -56,6 +60,8 @@ class Surd:
     @staticmethod
     def of(a: Rational | int, b: Rational | int = 0, d: int = 0) -> Surd:
         """a + b*sqrt(d), for any d >= 0."""
+        if not b:
+            return Surd(a.numerator, 0, 0, a.denominator)
         p, q, r = a.numerator * b.denominator, b.numerator * a.denominator, a.denominator * b.denominator
         root = isqrt(d)
         return Surd(p + q * root, 0, 0, r) if root * root == d else Surd(p, q, d, r)
@@ -66,7 +72,7 @@ class Surd:
         if not other.q:
             return Surd(other.p, 0, self.d, other.r)
         root = isqrt(self.d * other.d)  # sqrt(e) = sqrt(d*e) / d * sqrt(d)
-        require(root * root == self.d * other.d, "numbers that are combined must share one square root")
+        require("F5", root * root == self.d * other.d, "numbers that are combined must share one square root")
         return Surd(other.p * self.d, other.q * root, self.d, other.r * self.d)
 
     def __add__(self, other: Surd) -> Surd:
@@ -128,8 +134,10 @@ class Surd:
     def floor(self, bits: int = 0) -> int:
         """The greatest integer that is at most this number times 2**bits."""
         p, q, r = (self.p << bits, self.q << bits, self.r) if bits >= 0 else (self.p, self.q, self.r << -bits)
-        root = isqrt(q * q * self.d)  # strictly below |q|*sqrt(d) unless q = 0
-        return int((p + root if q >= 0 else p - root - 1) // r)
+        if not q:
+            return int(p // r)
+        root = isqrt(q * q * self.d)  # strictly below |q|*sqrt(d)
+        return int((p + root if q > 0 else p - root - 1) // r)
 
     def ceiling(self, bits: int = 0) -> int:
         return -(-self).floor(bits)
@@ -153,7 +161,19 @@ class Surd:
             return None
 
     def __str__(self) -> str:
-        return f"{self.nearest_double()}"
+        """The leading digits, at any magnitude. Dots follow them unless they are the whole truth."""
+        if self.sign() <= 0:
+            return f"-{-self}" if self.sign() else "0.0"
+        shift = self.bits_for(64) * 30_103 // 100_000  # log10(2), so this leaves about 19 digits before the point
+        scaled = self * Rational(10) ** shift
+        digits = str(scaled.floor())
+        exponent, kept = len(digits) - 1 - shift, digits[:17]
+        exact = scaled == Surd(int(kept.ljust(len(digits), "0")))
+        kept, dots = (kept.rstrip("0"), "") if exact else (kept, "...")
+        if not -5 < exponent < 16:
+            return f"{kept[0]}.{kept[1:] or 0}{dots}e{exponent:+}"
+        kept, point = "0" * -exponent + kept, max(exponent, 0) + 1
+        return f"{kept[:point].ljust(point, '0')}.{kept[point:] or 0}{dots}"
 
 
 ZERO = Surd(0)

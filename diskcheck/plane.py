@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
+from .columns import common_denominator, integers
 from .exact import ZERO, Rational, Surd, isqrt, require
 from .fields import Field
-from .instance import Point, common_denominator, integers
+from .instance import Point
 
 MAX_CIRCLE_POINTS = 500
 
@@ -17,7 +18,7 @@ MAX_CIRCLE_POINTS = 500
 class Plane:
     def __init__(self, points: Sequence[Point], *lengths: Rational) -> None:
         """Multiplied by `scale`, the points and the given lengths are integers."""
-        require(all(len(point) == 2 for point in points), "instance: must be in the plane")
+        require("I4", all(len(point) == 2 for point in points), "instance: must be in the plane")
         self.scale = common_denominator([*lengths, *(x for point in points for x in point)])
         self.points = [integers(point, self.scale) for point in points]
         self._by_x = sorted((x, y, index) for index, (x, y) in enumerate(self.points))
@@ -47,7 +48,7 @@ class Plane:
         Each comes as its squared radius, and a bit for each chosen point in it. Such a circle is one
         point, or has two as its diameter, or passes through the corners of an acute triangle.
         """
-        require(len(chosen) <= MAX_CIRCLE_POINTS, f"proof: speaks of more than {MAX_CIRCLE_POINTS} points")
+        require("S6", len(chosen) <= MAX_CIRCLE_POINTS, f"proof: speaks of more than {MAX_CIRCLE_POINTS} points")
         points = [self.points[index] for index in chosen]
         lengths = [[(x - u) ** 2 + (y - v) ** 2 for u, v in points] for x, y in points]
         crosses = [[x * v - y * u for u, v in points] for x, y in points]
@@ -100,7 +101,7 @@ def _pencil(
 
 def read_disk(disk: Field, *more: str) -> tuple[list[Surd], Surd]:
     centre, r2 = ([x.number() for x in disk.only("center", "r2", *more)["center"].items(2)], disk["r2"].number())
-    disk.require(r2 >= ZERO, "has a negative r2")
+    disk.require("F2", r2 >= ZERO, "has a negative r2")
     return centre, r2
 
 

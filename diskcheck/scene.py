@@ -1,19 +1,35 @@
-"""Stations and moving objects. On each leg of a track, a squared distance is a parabola in time."""
+"""Stations and moving objects. On each leg of a track, a squared distance is a parabola in time.
+
+Everything here is scaled so that the instance is in integers: lengths by `Scene.scale`, and times to ticks.
+"""
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from .exact import ZERO, Rational, Surd, require
-from .instance import Instance, Waypoint, common_denominator, integers
-from .tree import Disk, Family, Group
+from .columns import Column, common_multiple, integers
+from .exact import Rational, Surd, require, sign
+from .instance import Instance, Tracks
+from .progress import paced
 
-MAX_PAIRS = 50_000_000
-MAX_TREE_PAIRS = 5_000_000
+_HORIZON_BITS = 40
+"""The horizon has at least 2**40 ticks, so that whole ticks settle nearly everything. Any number would be sound."""
+
+
+class Moment(NamedTuple):
+    """A time in ticks, after the integers around it. Moments compare as their times do, only faster."""
+
+    floor: int
+    ceiling: int
+    exact: Surd
+
+    @staticmethod
+    def whole(tick: int) -> Moment:
+        return Moment(tick, tick, Surd(tick))
 
 
 class Parabola(NamedTuple):
@@ -29,95 +45,108 @@ class Parabola(NamedTuple):
         return Parabola(self.a * u + other.a * v, self.b * u + other.b * v, self.c * u + other.c * v, r)
 
     def at(self, t: Surd) -> Surd:
-        inner = self.a * t.p + self.b * t.r
-        rational = inner * t.p + self.a * t.q * t.q * t.d + self.c * t.r * t.r
-        return Surd(rational, (inner + self.a * t.p) * t.q, t.d, self.r * t.r * t.r)
+        (a, b, c, r), p, q, s = self, t.p, t.q, t.r
+        inner = a * p + b * s
+        return Surd(inner * p + a * q * q * t.d + c * s * s, (inner + a * p) * q, t.d, r * s * s)
 
     def least(self, start: Surd, end: Surd) -> Surd:
         """The minimum from `start` to `end`, which is at an end or at the vertex."""
-        if self.a > 0 and start < (vertex := Surd(-self.b, r=2 * self.a)) < end:
-            return self.at(vertex)
-        return min(self.at(start), self.at(end))
+        a, b, c, r = self
+        if a <= 0:
+            return min(self.at(start), self.at(end))
+        if sign(2 * a * start.p + b * start.r, start.q, 4 * a * a * start.d) >= 0:  # the slope
+            return self.at(start)
+        if sign(2 * a * end.p + b * end.r, end.q, 4 * a * a * end.d) <= 0:
+            return self.at(end)
+        return Surd(4 * a * c - b * b, r=4 * a * r)
+
+    def below(self, u: int, v: int) -> int:
+        """For a >= 0: an integer that is at most every value from tick u to tick v."""
+        a, b, c, r = self
+        if 2 * a * u < -b < 2 * a * v:
+            return (4 * a * c - b * b) // (4 * a * r)
+        return (min((a * u + b) * u, (a * v + b) * v) + c) // r
+
+    def above(self, u: int, v: int) -> int:
+        """For a >= 0: an integer that is at least every value from tick u to tick v."""
+        a, b, c, r = self
+        return -((-max((a * u + b) * u, (a * v + b) * v) - c) // r)
+
+
+class Track(NamedTuple):
+    """Leg k runs from waypoint k to the next. A single waypoint is listed twice, and z is 0 in the plane."""
+
+    times: Sequence[int]
+    xs: Sequence[int]
+    ys: Sequence[int]
+    zs: Sequence[int]
+
+    def exists(self, start: Moment, end: Moment) -> bool:
+        """Whether the object is present throughout a closed interval."""
+        return self.times[0] <= start.floor and end.ceiling <= self.times[-1]
+
+    def legs(self, start: Moment, end: Moment) -> range:
+        """The fewest legs that span an interval in which the object exists."""
+        last = len(self.times) - 1
+        first = bisect_right(self.times, start.floor, 1, last) - 1
+        return range(first, bisect_left(self.times, end.ceiling, first + 1, last))
+
+    def spans(self, start: Moment, end: Moment) -> Iterator[tuple[int, tuple[Moment, Moment]]]:
+        """Those legs, each with its share of the interval."""
+        legs = self.legs(start, end)
+        turns = map(Moment.whole, self.times[legs.start + 1 : legs.stop])
+        return zip(legs, pairwise([start, *turns, end]), strict=True)
+
+    def squares(self, site: Sequence[int], legs: range) -> list[int]:
+        """The squared distances from a site to the ends of some legs. In between, it is convex."""
+        (_, xs, ys, zs), (x, y, z) = self, site
+        return [
+            (u := xs[k] - x) * u + (v := ys[k] - y) * v + (w := zs[k] - z) * w for k in range(legs.start, legs.stop + 1)
+        ]
 
 
 class Scene:
     """Still points count as objects that exist at time 0 alone."""
 
     def __init__(self, instance: Instance) -> None:
-        require(not instance.targets, "instance: has targets, which no station covers")
-        require(instance.stations, "instance: has no stations")
-        self._tracks = instance.objects or [[(Rational(0), point)] for point in instance.points]
-        require(len(instance.stations) * len(self._tracks) <= MAX_PAIRS, "instance: is too large")
-        points = [*instance.stations, *(point for track in self._tracks for _, point in track)]
-        self._scale = common_denominator(x for point in points for x in point)
-        common_denominator(time for track in self._tracks for time, _ in track)
-        self.stations = [integers(station, self._scale) for station in instance.stations]
-        self.times = [[Surd.of(time) for time, _ in track] for track in self._tracks]
-        self.lives = [(track[0][0], track[-1][0]) for track in self._tracks]
-        self._legs = [
-            [self._leg(a, b) for a, b in pairwise(track)] or [self._leg(track[0], (track[0][0] + 1, track[0][1]))]
-            for track in self._tracks
-        ]
-        self.parabola = lru_cache(maxsize=2**17)(self._parabola)
+        require("I4", not instance.targets, "instance: has targets, which no station covers")
+        require("I4", instance.stations, "instance: has no stations")
+        tracks = instance.objects or _standing(instance)
+        times, *axes = tracks.columns
+        denominators = [x.denominator for station in instance.stations for x in station]
+        self.scale = common_multiple([*denominators, *(axis.denominator for axis in axes)])
+        self.stations = [(*integers(station, self.scale), 0)[:3] for station in instance.stations]
 
-    def _leg(self, start: Waypoint, end: Waypoint) -> tuple[list[tuple[int, int]], int]:
-        """For each axis (x, v), and w, such that the scaled position is (x + v*t) / w."""
-        unit = int(start[0].denominator * end[0].denominator)
-        t0, t1 = int(start[0] * unit), int(end[0] * unit)
-        axes = zip(integers(start[1], self._scale), integers(end[1], self._scale), strict=True)
-        return [(p * t1 - q * t0, (q - p) * unit) for p, q in axes], t1 - t0
+        horizon = max(times.numerators, default=0) - min(times.numerators, default=0)
+        self.ticks_per_unit = times.denominator << max(_HORIZON_BITS - horizon.bit_length(), 0)
+        zeros = bytes(len(times.numerators))
+        columns = [times.over(self.ticks_per_unit), *(axis.over(self.scale) for axis in axes), zeros][:4]
+        self.tracks = [
+            Track(*[column[start:stop] if stop - start > 1 else [column[start]] * 2 for column in columns])
+            for start, stop in paced(list(pairwise(tracks.starts)), 0.02)
+        ]
+        self.parabola = lru_cache(maxsize=2**15)(self._parabola)
+
+    def moment(self, time: Surd) -> Moment:
+        """From a time in the instance's own units."""
+        ticks = time * self.ticks_per_unit
+        floor = ticks.floor()
+        return Moment(floor, floor + bool(ticks.q or ticks.p % ticks.r), ticks)
+
+    def unscaled(self, square: Surd) -> Surd:
+        """A squared length in the instance's own units."""
+        return Surd(square.p, square.q, square.d, square.r * self.scale * self.scale)
 
     def _parabola(self, station: int, index: int, leg: int) -> Parabola:
-        axes, w = self._legs[index][leg]
-        a = b = c = 0
-        for (x, v), site in zip(axes, self.stations[station], strict=True):
-            offset = x - site * w
-            a, b, c = a + v * v, b + 2 * offset * v, c + offset * offset
-        return Parabola(a, b, c, (w * self._scale) ** 2)
+        """The squared distance from a station to an object, which is at (x + u*t, y + v*t, z + w*t) / span from it."""
+        (times, xs, ys, zs), (x, y, z) = self.tracks[index], self.stations[station]
+        start, span = times[leg], times[leg + 1] - times[leg] or 1
+        u, v, w = xs[leg + 1] - xs[leg], ys[leg + 1] - ys[leg], zs[leg + 1] - zs[leg]
+        x, y, z = (xs[leg] - x) * span - u * start, (ys[leg] - y) * span - v * start, (zs[leg] - z) * span - w * start
+        return Parabola(u * u + v * v + w * w, 2 * (x * u + y * v + z * w), x * x + y * y + z * z, span * span)
 
-    def present(self, start: Surd, end: Surd) -> list[int]:
-        """The objects that exist throughout a closed interval."""
-        return [index for index, times in enumerate(self.times) if times[0] <= start and end <= times[-1]]
 
-    def leg_after(self, index: int, time: Surd) -> int:
-        """The leg of a present object that starts at `time` or runs through it, or else the last one."""
-        times = self.times[index]
-        return bisect_right(times, time, 1, max(len(times) - 1, 1)) - 1
-
-    def cuts(self, indices: Sequence[int], start: Surd, end: Surd) -> list[tuple[Surd, Surd]]:
-        """An interval, cut at the waypoints of some objects that are present throughout."""
-        inner = []
-        for index in indices:
-            if len(times := self.times[index]) > 2:
-                inner += times[bisect_right(times, start) : bisect_left(times, end)]
-        spans = list(pairwise([start, *sorted(inner), end]))
-        return [(a, b) for a, b in spans if a < b] if inner else spans
-
-    def distance(self, station: int, index: int, time: Surd) -> Surd:
-        """The squared distance from a station to a present object."""
-        return self.parabola(station, index, self.leg_after(index, time)).at(time)
-
-    def family(self, cost: Callable[[int, int], Surd]) -> Family:
-        """One group for each station, of at most one disk. An optimal disk has a point on its circle."""
-
-        def groups(points: list[int], bits: int, limit: int) -> list[Group]:
-            require(len(self.stations) * len(points) <= MAX_TREE_PAIRS, "proof: speaks of too many points")
-            return [Group(1, disks(station, points, bits, limit)) for station in range(len(self.stations))]
-
-        def disks(station: int, points: list[int], bits: int, limit: int) -> Iterator[Disk]:
-            costs = [cost(station, point) for point in points]
-            nested: list[Disk] = []
-            mask = 0
-            for floor, value, bit in sorted((value.floor(bits), value, bit) for bit, value in enumerate(costs)):
-                if floor >= limit:
-                    break
-                mask |= 1 << bit
-                if nested and nested[-1][0] == floor and nested[-1][2] == value:
-                    nested.pop()  # a disk holds all the points on its circle
-                nested.append((floor, mask, value))
-            yield from nested
-
-        return groups
-
-    def family_at(self, time: Surd = ZERO) -> Family:
-        return self.family(lambda station, index: self.distance(station, index, time))
+def _standing(instance: Instance) -> Tracks:
+    points = instance.points
+    columns = [[Rational(0)] * len(points), *([p[axis] for p in points] for axis in range(len(instance.stations[0])))]
+    return Tracks(list(range(len(points) + 1)), [Column.of(column) for column in columns])

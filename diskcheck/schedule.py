@@ -1,142 +1,116 @@
-"""A kinetic schedule: that its intervals tile the horizon, and that they cover every object."""
+"""A kinetic schedule: intervals that tile the horizon, and from them each station's squared radius, in pieces."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
-from itertools import groupby
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from itertools import compress, count, pairwise
+from operator import ne
+from typing import NamedTuple
 
-from .exact import ZERO, Rational, Surd
 from .fields import Field
 from .progress import paced
-from .scene import Parabola, Scene
-
-_BRACKET_BITS = 40
+from .scene import Moment, Parabola, Scene
 
 
-@dataclass(frozen=True)
-class Interval:
-    start: Surd
-    end: Surd
+class Interval(NamedTuple):
+    start: Moment
+    end: Moment
     support: list[int | None]
-    objects: frozenset[int]
-    """Those that exist throughout."""
     field: Field
 
-    def radii(self, scene: Scene) -> Iterator[tuple[Surd, Surd, list[Parabola]]]:
-        """The interval, cut at its supports' waypoints, with the squared radii on each part."""
-        supports = [(station, index) for station, index in enumerate(self.support) if index is not None]
-        for start, end in scene.cuts([index for _, index in supports], self.start, self.end):
-            yield start, end, [scene.parabola(i, j, scene.leg_after(j, start)) for i, j in supports]
+
+class Piece(NamedTuple):
+    """A time in which a station is off, or has its support on one leg. Pieces sort in the order that they begin."""
+
+    first: int
+    """The interval in which it begins."""
+    start: Moment
+    station: int
+    last: int
+    """The interval in which it ends."""
+    end: Moment
+    support: int | None
+    square: Parabola | None
 
 
-def read_schedule(schedule: Field, scene: Scene) -> list[Interval]:
-    """The intervals. At every time of the horizon, one of them answers for all objects present."""
-    firsts, lasts = {life[0] for life in scene.lives}, {life[1] for life in scene.lives}
-    changes = sorted(firsts | lasts) or [Rational(0), Rational(1)]
-    times = [Surd.of(time) for time in changes]
+class Schedule:
+    def __init__(self, schedule: Field, cuts: Field, scene: Scene) -> None:
+        self.intervals = list(_cut(_read_intervals(schedule, scene), cuts, scene))
+        self.times = [self.intervals[0].start, *(interval.end for interval in self.intervals)]
+        self._floors, self._ceilings = [time.floor for time in self.times], [time.ceiling for time in self.times]
+        self.pieces = [list(self._pieces(station, scene)) for station in paced(range(len(scene.stations)), 0.1)]
+        self._in_order = sorted(piece for pieces in self.pieces for piece in pieces)
 
-    @cache
-    def throughout(first: int, last: int) -> frozenset[int]:
-        return frozenset(
-            j for j, life in enumerate(scene.lives) if life[0] <= changes[first] and changes[last] <= life[1]
-        )
+    def within(self, start: int, end: int) -> range:
+        """The intervals that lie between two ticks."""
+        return range(bisect_left(self._floors, start), bisect_right(self._ceilings, end) - 1)
 
-    intervals: list[Interval] = []
-    instants = set()
-    for field in schedule.items():
-        start, end = field.only("from", "to", "support")["from"].number(), field["to"].number()
-        field.require(start == (intervals[-1].end if intervals else times[0]), "does not start where it must")
-        field.require(start <= end <= times[-1], "ends before it starts, or after the horizon")
-        first = bisect_right(times, start) - 1
-        if end == times[first]:
-            instants.add(changes[first])
-            objects = throughout(first, first)
-        else:
-            field.require(end <= times[first + 1], "runs past a time at which an object appears or leaves")
-            objects = throughout(first, first + 1)
-        support = field["support"].indices(len(scene.stations), len(scene.lives))
-        field.require(objects.issuperset(j for j in support if j is not None), "has a support that is absent")
-        intervals.append(Interval(start, end, support, objects, field))
-    schedule.require(intervals and intervals[-1].end == times[-1], "does not reach the end of the horizon")
+    def _pieces(self, station: int, scene: Scene) -> Iterator[Piece]:
+        supports = [interval.support[station] for interval in self.intervals]
+        handovers = compress(count(1), map(ne, supports, supports[1:]))
+        for first, stop in pairwise([0, *handovers, len(supports)]):
+            start, end, support = self.times[first], self.times[stop], supports[first]
+            if support is None:
+                yield Piece(first, start, station, stop - 1, end, None, None)
+                continue
+            track = scene.tracks[support]
+            self.intervals[first].field.require("K2", track.exists(start, end), "has a support that is absent")
+            for leg, (a, b) in track.spans(start, end):
+                # At a waypoint, one piece ends and the next begins in the first interval that reaches it.
+                last = stop - 1 if b is end else bisect_left(self._floors, b.floor) - 1
+                yield Piece(first, a, station, last, b, support, scene.parabola(station, support, leg))
+                first = last
+
+    def stretches(
+        self, weigh: Callable[[int], int], share: float
+    ) -> Iterator[tuple[Moment, Moment, int, Sequence[Parabola | None]]]:
+        """The times in which no station changes its piece.
+
+        Each comes with the sum of `weigh` over an integer above each squared radius, and with the squared radii
+        themselves. That list is valid only until the next stretch is asked for.
+        """
+        squares: list[Parabola | None] = [None] * len(self.pieces)
+        weights, weight = [0] * len(squares), 0
+        interval, since = 0, self.times[0]
+        for first, start, station, _, end, _, square in paced(self._in_order, share):
+            if (first, start) != (interval, since):
+                yield since, start, weight, squares
+                interval, since = first, start
+            new = 0 if square is None else weigh(square.above(start.floor, end.ceiling))
+            weight += new - weights[station]
+            squares[station], weights[station] = square, new
+        yield since, self.times[-1], weight, squares
+
+
+def _read_intervals(schedule: Field, scene: Scene) -> list[Interval]:
+    """At every time of the horizon, one of these intervals answers for all objects present."""
+    firsts, lasts = {track.times[0] for track in scene.tracks}, {track.times[-1] for track in scene.tracks}
+    changes = sorted(firsts | lasts) or [0, scene.ticks_per_unit]
+    start, close = Moment.whole(changes[0]), Moment.whole(changes[-1])
+    intervals, instants = [], set()
+    for field in paced(schedule.items(), 0.1):
+        stated = field.only("from", "to", "support")["from"].number()
+        field.require("K1", stated * scene.ticks_per_unit == start.exact, "does not start where it must")
+        end = scene.moment(field["to"].number())
+        field.require("K1", start <= end <= close, "ends before it starts, or after the horizon")
+        steady = bisect_right(changes, start.floor) >= bisect_left(changes, end.ceiling)
+        field.require("K2", steady, "runs past a time at which an object appears or leaves")
+        if start.floor == end.ceiling:
+            instants.add(start.floor)
+        intervals.append(Interval(start, end, field["support"].indices(len(scene.stations), len(scene.tracks)), field))
+        start = end
+    schedule.require("K1", intervals and start == close, "does not reach the end of the horizon")
     # Where one object appears and one leaves, neither neighbouring interval answers for both.
-    schedule.require(firsts & lasts <= instants, "lacks an instant at which one object appears and one leaves")
+    schedule.require("K3", firsts & lasts <= instants, "lacks an instant at which one object appears and one leaves")
     return intervals
 
 
-def _cut(intervals: list[Interval], cuts: Field) -> Iterator[Interval]:
-    times = [cut.number() for cut in reversed(cuts.items())]
+def _cut(intervals: list[Interval], cuts: Field, scene: Scene) -> Iterator[Interval]:
+    times = [scene.moment(cut.number()) for cut in paced(cuts.items(), 0.01)][::-1]
     for interval in intervals:
         while times and interval.start < times[-1] < interval.end:
-            yield replace(interval, end=times[-1])
-            interval = replace(interval, start=times.pop())
+            yield interval._replace(end=times[-1])
+            interval = interval._replace(start=times.pop())
         yield interval
-    cuts.require(not times, "must be in order, and each strictly inside an interval")
-
-
-def verify_coverage(proof: Field, schedule: list[Interval], scene: Scene) -> None:
-    """Each object stays within the disk of the station that the proof assigns to it."""
-    assignments, intervals = proof["assignments"], list(_cut(schedule, proof["cuts"]))
-    done = 0
-    station_of: list[int | None] = [None] * len(scene.lives)
-    for assignment in paced(assignments.items(), 0.7):
-        count = assignment["intervals"].integer(1, len(intervals) - done + 1)
-        if assignment.has_newer("changes"):
-            for index, change in assignment.only("intervals", "changes")["changes"].members():
-                change.require(index < len(station_of), "is not an object")
-                station_of[index] = None if change.value is None else change.integer(0, len(scene.stations))
-        else:
-            listed = assignment.only("intervals", "stations")["stations"]
-            station_of = list(listed.indices(len(scene.lives), len(scene.stations)))
-        for objects, group in groupby(intervals[done : done + count], key=lambda interval: interval.objects):
-            members: dict[int, list[int]] = {}
-            for index in sorted(objects):
-                if (station := station_of[index]) is None:
-                    assignment.require(False, f"gives object {index} no station")
-                else:
-                    members.setdefault(station, []).append(index)
-            steady = list(group)
-            for station, indices in members.items():
-                _verify_station(station, indices, steady, scene)
-        done += count
-    assignments.require(done == len(intervals), "do not reach the end of the schedule")
-
-
-def _verify_station(station: int, members: list[int], intervals: Sequence[Interval], scene: Scene) -> None:
-    for support, group in groupby(intervals, key=lambda interval: interval.support[station]):
-        run = list(group)
-        field = run[0].field
-        field.require(support is not None, f"station {station} is off, yet must cover object {members[0]}")
-        assert support is not None
-        for start, end in scene.cuts([support], run[0].start, run[-1].end):
-            radius = scene.parabola(station, support, scene.leg_after(support, start))
-            whole = _Span(start, end)
-            for index in members:
-                if len(scene.times[index]) <= 2:
-                    inside = whole.orders(scene.parabola(station, index, 0), radius)
-                else:
-                    inside = all(
-                        _Span(a, b).orders(scene.parabola(station, index, scene.leg_after(index, a)), radius)
-                        for a, b in scene.cuts([index], start, end)
-                    )
-                if not inside:
-                    field.require(False, f"from here on, object {index} leaves the disk of station {station}")
-
-
-class _Span:
-    def __init__(self, start: Surd, end: Surd) -> None:
-        self._start, self._end = start, end
-        self._u, self._v = start.floor(_BRACKET_BITS), end.ceiling(_BRACKET_BITS)
-
-    def orders(self, low: Parabola, high: Parabola) -> bool:
-        """Whether one parabola is nowhere above another."""
-        a, b, c = (high.a - low.a, high.b - low.b, high.c - low.c) if high.r == low.r else high.plus(low, -1)[:3]
-        # On [u, v] the gap is a weighted mean of three values, a*x*y + b*(x + y)/2 + c for x, y in {u, v}.
-        # They are short integers, and settle all but the close calls.
-        u, v, a, b, c = self._u, self._v, 2 * a, b << _BRACKET_BITS, c << 2 * _BRACKET_BITS + 1
-        slope, offset = a * u + b, b * u + c
-        if slope * u + offset >= 0 and slope * v + offset >= 0 and (a * v + 2 * b) * v + c >= 0:
-            return True
-        return high.plus(low, -1).least(self._start, self._end) >= ZERO
+    cuts.require("K4", not times, "must be in order, and each strictly inside an interval")

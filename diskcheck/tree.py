@@ -15,7 +15,7 @@ from functools import reduce
 from operator import getitem, or_
 from typing import NamedTuple, TypeAlias
 
-from .exact import ZERO, Surd, total
+from .exact import ZERO, Rational, Surd, total
 from .fields import Field
 from .progress import paced
 
@@ -34,6 +34,9 @@ class Group(NamedTuple):
     budget: int
     disks: Iterable[Disk]
 
+
+Demand: TypeAlias = Callable[[int], int | None]
+"""How many disks a point must be in, or None if a tree may not speak of it."""
 
 Family: TypeAlias = Callable[[list[int], int, int], list[Group]]
 """Given the tree's points, `bits` and a limit: disks that suffice for an optimal cover of those points.
@@ -59,33 +62,36 @@ class Step:
     conditions: list[tuple[Condition, Surd]]
 
 
-def proved_bound(tree: Field, demand: dict[int, int], family: Family, allowed: Collection[int] | None = None) -> Surd:
-    """Verify a tree and return its bound. `demand` has an entry for each point that it may speak of.
-
-    The tree of a part may use only the `allowed` groups.
-    """
+def proved_bound(tree: Field, demand: Demand, family: Family, allowed: Collection[int] | None = None) -> Surd:
+    """Verify a tree and return its bound. The tree of a part may use only the `allowed` groups."""
     bound = tree.only("bound", "unit", "precision", "nodes")["bound"].number()
-    precision = tree["precision"].integer(PRECISION, MAX_PRECISION + 1) if tree.has_newer("precision") else PRECISION
-    unit, nodes = Surd.of(tree["unit"].rational()), tree["nodes"].items()
+    precision = tree["precision"].integer() if tree.has_newer("precision") else PRECISION
+    tree.require(
+        "T4", PRECISION <= precision <= MAX_PRECISION, f"needs a precision from {PRECISION} to {MAX_PRECISION}"
+    )
+    unit, nodes = tree["unit"].rational(), tree["nodes"].items()
     if bound <= ZERO and not nodes:
         return bound
-    tree.require(bound > ZERO, "needs no nodes for a bound of 0")
+    tree.require("T2", bound > ZERO, "needs no nodes for a bound of 0")
     points = sorted(_points_of(tree))
+    demands = []
     for point in points:
-        tree.require(point in demand, f"speaks of point {point}, which is not there to be covered")
+        if (needed := demand(point)) is None:
+            tree.reject("T1", f"speaks of point {point}, which is not there to be covered")
+        demands.append(needed)
     bit_of = {point: bit for bit, point in enumerate(points)}
     bits = bound.bits_for(precision)
     limit = bound.ceiling(bits)
     groups = family(points, bits, limit)
     allowed = range(len(groups)) if allowed is None else allowed
-    rule = _Rule([demand[point] for point in points], [group.budget for group in groups], bound, bits)
+    rule = _Rule(demands, [group.budget for group in groups], bound, bits)
 
     affordable: list[Iterable[Disk]] = [
         (disk for disk in group.disks if disk[0] < limit) if g in allowed else () for g, group in enumerate(groups)
     ]
     waiting: list[tuple[tuple[Condition, ...], list[Iterable[Disk]]]] = [((), affordable)]
     for node in paced(nodes, 1):
-        node.require(waiting, "comes after the end of the tree")
+        node.require("T2", waiting, "comes after the end of the tree")
         path, inherited = waiting.pop()
         steps = [_read_step(step, unit, bit_of, path) for step in node["steps"].items()]
         alive, closed = inherited, False
@@ -95,31 +101,33 @@ def proved_bound(tree: Field, demand: dict[int, int], family: Family, allowed: C
         if node.has_newer("parts"):
             parts = _separate(node.only("steps", "parts")["parts"], alive, allowed, bit_of)
             bounds = [proved_bound(part, demand, family, own) for part, own in paced(parts, 1)]
-            node.require(total(bounds) >= bound, "has parts whose bounds do not add up to the bound")
+            node.require("T7", total(bounds) >= bound, "has parts whose bounds do not add up to the bound")
         elif node.get("branch").value is None:
-            node.require(steps and (closed or rule.exact_bound(alive, steps[-1]) >= bound), "does not reach the bound")
+            node.require(
+                "T5", steps and (closed or rule.exact_bound(alive, steps[-1]) >= bound), "does not reach the bound"
+            )
         else:
-            node.require(len(path) < MAX_DEPTH, f"is more than {MAX_DEPTH} branches deep")
+            node.require("S5", len(path) < MAX_DEPTH, f"is more than {MAX_DEPTH} branches deep")
             branch = node["branch"].only("group", "points", "count")
             group, count = branch["group"].integer(0, len(groups)), branch["count"].integer()
-            branch.require(group in allowed, "is on a group outside its part")
+            branch.require("T1", group in allowed, "is on a group outside its part")
             mask = sum({1 << bit_of[point.integer()] for point in branch["points"].items()})
             spared = list(alive)
             if count == 0:
                 spared[group] = [disk for disk in alive[group] if disk[1] & mask != mask]
             waiting.append(((*path, Condition(group, mask, count + 1, side=1)), alive))
             waiting.append(((*path, Condition(group, mask, count, side=-1)), spared))
-    tree["nodes"].require(not waiting, "a branch is missing")
+    tree["nodes"].require("T2", not waiting, "a branch is missing")
     return bound
 
 
 def _points_of(tree: Field, nesting: int = 0) -> set[int]:
     """The points that a tree mentions, in its parts too."""
-    tree.require(nesting <= MAX_NESTING, f"is more than {MAX_NESTING} parts deep")
+    tree.require("S5", nesting <= MAX_NESTING, f"is more than {MAX_NESTING} parts deep")
     points: set[int] = set()
     for node in tree["nodes"].items():
         for step in node.only("steps", "branch", "parts")["steps"].items():
-            points.update(point for point, _ in step["points"].members())
+            points.update(step["points"].index_keys())
         if node.get("branch").value is not None:
             points.update(point.integer() for point in node["branch"]["points"].items())
         if node.has_newer("parts"):
@@ -135,25 +143,25 @@ def _separate(
     unused, found = set(allowed), []
     for part in parts.items():
         own = {group.integer() for group in part.only("groups", "tree")["groups"].items()}
-        part.require(own <= unused, "has a group that is in another part, or is not there to be used")
+        part.require("T6", own <= unused, "has a group that is in another part, or is not there to be used")
         unused -= own
         mask = sum(1 << bit_of[point] for point in _points_of(part["tree"]))
         shared = any(mask & held[g] for g in allowed if g not in own)
-        part.require(not shared, "has a point that a living disk of a group outside it holds")
+        part.require("T6", not shared, "has a point that a living disk of a group outside it holds")
         found.append((part["tree"], own))
     return found
 
 
-def _read_step(step: Field, unit: Surd, bit_of: dict[int, int], path: Sequence[Condition]) -> Step:
+def _read_step(step: Field, unit: Rational, bit_of: dict[int, int], path: Sequence[Condition]) -> Step:
     read = Step([], [])
     for point, field in step.only("points", "conditions")["points"].members():
         multiplier = field.number() * unit
-        field.require(multiplier.sign() >= 0, "must not be negative")
+        field.require("T3", multiplier.sign() >= 0, "must not be negative")
         read.points.append((bit_of[point], multiplier))
     for depth, field in step["conditions"].members():
-        field.require(depth < len(path), "is not a condition above this node")
+        field.require("T3", depth < len(path), "is not a condition above this node")
         multiplier = field.number() * unit
-        field.require(multiplier.sign() * path[depth].side >= 0, "has the wrong sign for its condition")
+        field.require("T3", multiplier.sign() * path[depth].side >= 0, "has the wrong sign for its condition")
         read.conditions.append((path[depth], multiplier))
     return read
 

@@ -19,6 +19,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "covering.watch": ["Progress"],
     "diskcheck": ["Verdict"],
+    "exactdisk._checking": ["check"],
     "exactdisk.auditing": ["Audit", "audit"],
     "exactdisk.batch": ["solve_batch"],
     "exactdisk.errors": ["InputError", "InputWarning", "NoAnswer"],
@@ -27,7 +28,7 @@ _HOMES = {
     "exactdisk.instance": ["Instance"],
     "exactdisk.writing.pictures": ["animate", "plot", "plot_cost"],
     "exactdisk.reading.sources": ["read_instance"],
-    "exactdisk.result": ["Result", "check"],
+    "exactdisk.result": ["Result"],
     "exactdisk.solving.simulating": ["simulate"],
     "exactdisk.solving.coverage": ["DynamicCoverage", "solve_maxcover"],
     "exactdisk.solving.drones": ["solve_drones"],
@@ -50,13 +51,14 @@ __all__ = [
 if TYPE_CHECKING:
     from covering.watch import Progress
     from diskcheck import Verdict
+    from exactdisk._checking import check
     from exactdisk.auditing import Audit, audit
     from exactdisk.batch import solve_batch
     from exactdisk.errors import InputError, InputWarning, NoAnswer
     from exactdisk.instance import Instance
     from exactdisk.reading.generating import generate
     from exactdisk.reading.sources import read_instance
-    from exactdisk.result import Result, check
+    from exactdisk.result import Result
     from exactdisk.solving.cover import solve_cover
     from exactdisk.solving.coverage import DynamicCoverage, solve_maxcover
     from exactdisk.solving.drones import solve_drones

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
-import diskcheck
 from diskcheck import Verdict
-from exactdisk.errors import MAX_RESULT_BYTES, InputError
+from exactdisk._checking import check
+from exactdisk.errors import MAX_RESULT_BYTES
 from exactdisk.reading import files
-from exactdisk.reading.sources import read_instance
 from exactdisk.writing import saving
 from exactdisk.writing.pictures import preview
 from exactdisk.writing.view import Disk, ResultView
@@ -28,9 +28,11 @@ class Result(ResultView):
         """Write the result file, atomically."""
         saving.write_json(path, self._document)
 
-    def check(self, instance: Any = None) -> Verdict:
-        """Run the independent checker. With an instance or its source, confirm that the result is about it."""
-        return check(self._document, instance)
+    def check(
+        self, instance: Any = None, *, expect: str | Mapping[str, Any] | None = None, strict: bool = False
+    ) -> Verdict:
+        """Run the independent checker, as `exactdisk.check` does."""
+        return check(self._document, instance, expect=expect, strict=strict)
 
     def __eq__(self, other: object) -> bool:
         """Equal but for timings."""
@@ -55,17 +57,3 @@ def noted(result: Result, **facts: Any) -> Result:
 
 def read_result_document(path: files.PathLike) -> Any:
     return files.parse_json(files.decode(files.read_bytes(path, MAX_RESULT_BYTES))[0], parse_float=float)
-
-
-def check(result: Result | dict[str, Any] | files.PathLike, instance: Any = None) -> Verdict:
-    """Verify a result, a result document or a result file with the independent checker.
-
-    The verdict is true if it is accepted, and its `reason` names the first condition that fails.
-    """
-    if files.is_path(result):
-        try:
-            result = diskcheck.read_json(result)
-        except diskcheck.Unreadable as error:
-            raise InputError(str(error)) from None
-    document = result._document if isinstance(result, Result) else result
-    return diskcheck.check(document, None if instance is None else read_instance(instance).to_json())

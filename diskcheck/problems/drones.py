@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise, product
 
-from ..claim import Claim
+from ..claim import Claim, Proved
 from ..exact import Rational, Surd, isqrt, require
 from ..fields import Field
 from ..instance import Instance, Point
@@ -27,19 +27,19 @@ class _Mission:
         self.altitudes = [altitude.rational() for altitude in parameters["altitudes"].items(None if self.step else 2)]
         self._power = [parameters[name].rational() for name in _POWER]
         positive = [self.spread, self._power[3], *self.altitudes, *([] if self.step is None else [self.step])]
-        parameters.require(self.step or self.altitudes[0] <= self.altitudes[1], "has an empty range of altitudes")
+        parameters.require("R6", self.step or self.altitudes[0] <= self.altitudes[1], "has an empty range of altitudes")
         parameters.require(
-            self.altitudes and min(positive) > 0 and min(duration, *self._power) >= 0, "has a value out of range"
+            "R6", self.altitudes and min(positive) > 0 and min(duration, *self._power) >= 0, "has a value out of range"
         )
 
         # A moving target counts as one still target for each waypoint, watched until the next.
         self.points: list[Point] = list(instance.points)
         self.windows: list[Point] = list(instance.windows) or [(Rational(0), duration)] * len(self.points)
-        for track in instance.objects:
+        for track in (instance.objects[index] for index in range(len(instance.objects))):
             times = [time for time, _ in track]
             self.points += [point for _, point in track]
             self.windows += pairwise([*times, times[-1]])
-        require(not instance.targets, "instance: is not one for drones")
+        require("I4", not instance.targets, "instance: is not one for drones")
         self.plane = Plane(self.points, self.step or Rational(1))
         self.fleet = 2**53 if parameters["fleet"].value is None else parameters["fleet"].integer()
 
@@ -64,6 +64,7 @@ class _Mission:
         step = int(self.step * self.plane.scale)
         reaches = [Surd.of(self.spread * (h * self.plane.scale) ** 2).floor() for h in self.altitudes]
         require(
+            "S8",
             len(chosen) * sum(2 * isqrt(reach) // step + 1 for reach in reaches) <= MAX_GRID_ROWS,
             "parameters: the grid is too fine",
         )
@@ -102,7 +103,7 @@ class _Mission:
         for mask, altitude in sorted(lowest.items(), key=lambda item: item[1]):
             starts, ends = ([k for k, edge in enumerate(edges) if mask & edge] for edges in (opening, closing))
             flights += len(starts) * len(ends)
-            require(flights <= MAX_FLIGHTS, f"proof: needs more than {MAX_FLIGHTS} flights to be priced")
+            require("S8", flights <= MAX_FLIGHTS, f"proof: needs more than {MAX_FLIGHTS} flights to be priced")
             for i, k in product(starts, ends):
                 part = mask & after[i] & before[k]
                 if part & opening[i] and part & closing[k] and part not in costs:  # a lower drone came first
@@ -110,7 +111,7 @@ class _Mission:
         return costs
 
 
-def verify(claim: Claim) -> Surd | None:
+def verify(claim: Claim) -> Proved:
     """Verify the solution and the objective, and return the bound that the proof shows."""
     mission = _Mission(claim.instance, claim.parameters)
     costs, unwatched = [], set(range(len(mission.points)))
@@ -118,28 +119,30 @@ def verify(claim: Claim) -> Surd | None:
         centre, r2 = read_disk(disk, "altitude", "from", "to", "targets")
         altitude, start, end = disk["altitude"].number(), disk["from"].rational(), disk["to"].rational()
         disk.require(
-            mission.allows(centre, altitude) and start <= end, "is not at an allowed place, or lands too early"
+            "R1", mission.allows(centre, altitude) and start <= end, "is not at an allowed place, or lands too early"
         )
-        disk.require(r2 == altitude * altitude * mission.spread, "has an r2 that is not its footprint's")
+        disk.require("R1", r2 == altitude * altitude * mission.spread, "has an r2 that is not its footprint's")
         seen = set(mission.plane.inside(centre, r2))
         for target in disk["targets"].items():
             index = target.integer(0, len(mission.points))
-            target.require(index in seen, "is outside the footprint")
+            target.require("R2", index in seen, "is outside the footprint")
             target.require(
-                start <= mission.windows[index][0] and mission.windows[index][1] <= end, "outlasts the flight"
+                "R2", start <= mission.windows[index][0] and mission.windows[index][1] <= end, "outlasts the flight"
             )
             unwatched.discard(index)
         costs.append(Surd(1) if mission.counting else mission.energy(altitude, end - start))
-    claim.solution.require(not unwatched, f"no drone watches target {min(unwatched, default=0)}")
-    claim.solution.require(len(costs) <= mission.fleet, "has more drones than the fleet")
-    claim.objective.must_be_sum(costs, "the drones' total")
+    claim.solution.require("R2", not unwatched, f"no drone watches target {min(unwatched, default=0)}")
+    claim.solution.require("R2", len(costs) <= mission.fleet, "has more drones than the fleet")
+    claim.objective.must_be_sum("R3", costs, "the drones' total")
 
     if (tree := claim.proof.only("tree").get("tree")).value is None:
         return None
     everyone = dict.fromkeys(range(len(mission.points)), 1)
     # No optimal fleet has more drones than there are targets.
-    bound = proved_bound(tree, everyone, mission.family(min(mission.fleet, len(everyone)), counting=mission.counting))
-    return Surd(bound.ceiling()) if mission.counting else bound
+    bound = proved_bound(
+        tree, everyone.get, mission.family(min(mission.fleet, len(everyone)), counting=mission.counting)
+    )
+    return "R4", Surd(bound.ceiling()) if mission.counting else bound
 
 
 def refute(instance: Instance, parameters: Field, proof: Field) -> None:
@@ -148,7 +151,7 @@ def refute(instance: Instance, parameters: Field, proof: Field) -> None:
     everyone = dict.fromkeys(range(len(mission.points)), 1)
     if "point" in proof.only("point", "tree").value:
         target = proof.only("point")["point"].integer(0, len(everyone))
-        proof.require(not any(mission.footprints([target])), "that target can be seen")
+        proof.require("R5", not any(mission.footprints([target])), "that target can be seen")
     else:
-        needed = proved_bound(proof["tree"], everyone, mission.family(len(everyone), counting=True))
-        proof.require(needed > Surd(mission.fleet), "does not show that the fleet is too small")
+        needed = proved_bound(proof["tree"], everyone.get, mission.family(len(everyone), counting=True))
+        proof.require("R5", needed > Surd(mission.fleet), "does not show that the fleet is too small")

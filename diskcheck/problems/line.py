@@ -2,7 +2,7 @@
 
 from math import factorial
 
-from ..claim import Claim, Value
+from ..claim import Claim, Proved, Value
 from ..exact import ZERO, Rational, Surd, isqrt, require
 from ..fields import Field
 from ..plane import squared_distance
@@ -20,10 +20,10 @@ _EXACT_TANGENTS = {
 """By the whole opening angle, which is twice the half-angle."""
 
 
-def verify(claim: Claim) -> Surd | None:
+def verify(claim: Claim) -> Proved:
     """Verify the flight, its length and its ratio, and return a lower bound on the length of any flight."""
     claim.proof.only()
-    require(not claim.instance.points and not claim.instance.objects, "instance: must hold only targets")
+    require("I4", not claim.instance.points and not claim.instance.objects, "instance: must hold only targets")
     narrow, wide = _tangents(claim.parameters)
     left = right = ZERO
     position, steps = [ZERO, ZERO], []
@@ -31,21 +31,23 @@ def verify(claim: Claim) -> Surd | None:
     for target, stop in zip(map(Surd.of, claim.instance.targets), stops, strict=True):
         x, height = following = [value.number() for value in stop.items(2)]
         left, right = min(left, target), max(right, target)
-        stop.require(x - height * narrow <= left and right <= x + height * narrow, "does not see all targets so far")
+        stop.require(
+            "L2", x - height * narrow <= left and right <= x + height * narrow, "does not see all targets so far"
+        )
         steps.append(squared_distance(position, following))
         position = following
-    claim.objective.must_be_root_sum(steps, steps, "the flight's length")
+    claim.objective.must_be_root_sum("L3", steps, steps, "the flight's length")
 
     # A wider camera can only shorten the optimum.
     least, most = (_squared_optimum(left, right, tangent) for tangent in (wide, narrow))
-    Value.read(claim.solution["optimum"]).must_be_root_sum([least], [most], "the offline optimum")
+    Value.read(claim.solution["optimum"]).must_be_root_sum("L3", [least], [most], "the offline optimum")
     ratios = [[step * square.inverse() for step in steps] if square > ZERO else [Surd(1)] for square in (most, least)]
-    require(least > ZERO or all(step == ZERO for step in steps), "ratio: is unbounded, as no flight is needed")
-    Value.read(claim.result["ratio"]).must_be_root_sum(ratios[0], ratios[1], "the length over the optimum")
+    require("L3", least > ZERO or all(step == ZERO for step in steps), "ratio: is unbounded, as no flight is needed")
+    Value.read(claim.result["ratio"]).must_be_root_sum("L3", ratios[0], ratios[1], "the length over the optimum")
     if (exact := least.square_root()) is not None:
-        return exact
+        return "L3", exact
     bits = max(least.bits_for(500) // 2, 0)
-    return Surd(isqrt(least.floor(2 * bits)), r=2**bits)
+    return "L3", Surd(isqrt(least.floor(2 * bits)), r=2**bits)
 
 
 def _squared_optimum(left: Surd, right: Surd, tangent: Surd) -> Surd:
@@ -60,17 +62,18 @@ def _squared_optimum(left: Surd, right: Surd, tangent: Surd) -> Surd:
 def _tangents(parameters: Field) -> tuple[Surd, Surd]:
     """The stated tangent, which the flight is checked with, and one that is at least the true tangent."""
     tangent = parameters.only("tangent", "half_angle")["tangent"].number()
-    parameters.require(tangent > ZERO, "the tangent must be positive")
+    parameters.require("L1", tangent > ZERO, "the tangent must be positive")
     if "half_angle" not in parameters.value:
         return tangent, tangent
     degrees = parameters["half_angle"].rational()
-    parameters.require(0 < degrees < 90, "the half-angle must be between 0 and 90 degrees")
+    parameters.require("L1", 0 < degrees < 90, "the half-angle must be between 0 and 90 degrees")
     for angle, parts in _EXACT_TANGENTS.items():
         if 2 * degrees == angle and tangent == Surd(*parts):
             return tangent, tangent
     ratio, error = _sine(degrees) / _sine(90 - degrees), Rational(1, 2**190)
     wide = tangent * (1 + _CLOSENESS)
     parameters.require(
+        "L1",
         tangent <= Surd.of(ratio * (1 - error)) and Surd.of(ratio * (1 + error)) <= wide,
         "that is not the half-angle's tangent",
     )

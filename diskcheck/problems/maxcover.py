@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, product
 
-from ..claim import Claim
+from ..claim import Claim, Proved
+from ..columns import common_denominator
 from ..exact import ZERO, Rational, Surd, gcd, require, sign
-from ..instance import common_denominator
 from ..plane import Plane, read_disk
 from ..tree import Group, proved_bound
 
@@ -16,20 +16,20 @@ MAX_TESTS = 200_000_000
 Points = Sequence[tuple[int, ...]]
 
 
-def verify(claim: Claim) -> Surd | None:
+def verify(claim: Claim) -> Proved:
     """Verify the solution and the objective, and return the upper bound that the proof shows."""
     m, radius = (claim.parameters.only("m", "radius", "shape")["m"].integer(), claim.parameters["radius"].rational())
     square = claim.parameters["shape"].choice("disk", "square") == "square"
-    claim.parameters.require(radius > 0, "the radius must be positive")
+    claim.parameters.require("X1", radius > 0, "the radius must be positive")
     plane, unit = Plane(claim.instance.still_points(), radius), common_denominator(claim.instance.weights)
     weights, reach = [int(weight * unit) for weight in claim.instance.weights], int(radius * plane.scale)
 
     covered: set[int] = set()
     for position, disk in enumerate(claim.solution.only("disks")["disks"].items()):
         centre, r2 = read_disk(disk)
-        disk.require(position < m and r2 == Surd.of(radius * radius), "is one too many, or of the wrong size")
+        disk.require("X1", position < m and r2 == Surd.of(radius * radius), "is one too many, or of the wrong size")
         covered.update(plane.inside(centre, r2, square=square))
-    claim.objective.must_be(Surd(sum(weights[index] for index in covered), r=unit), "the covered weight")
+    claim.objective.must_be("X1", Surd(sum(weights[index] for index in covered), r=unit), "the covered weight")
 
     if claim.result["bound"].value is None:
         claim.proof.only()
@@ -40,17 +40,18 @@ def verify(claim: Claim) -> Surd | None:
 
         def family(chosen: list[int], bits: int, limit: int) -> list[Group]:
             """Shapes are free. A point that none covers is skipped at the cost of its weight."""
-            tree.require(len(chosen) <= MAX_TREE_POINTS, f"speaks of more than {MAX_TREE_POINTS} points")
+            tree.require("S6", len(chosen) <= MAX_TREE_POINTS, f"speaks of more than {MAX_TREE_POINTS} points")
             masks = set((_squares if square else _disks)([plane.points[index] for index in chosen], reach))
             skips = [Surd(weights[index], r=unit) for index in chosen]
             shapes = Group(m, [(0, mask, ZERO) for mask in masks])
             priced = [(cost.floor(bits), 1 << bit, cost) for bit, cost in enumerate(skips)]
             return [shapes, Group(sum(weight > 0 for weight in weights), priced)]
 
-        skipped = proved_bound(tree, {index: 1 for index, weight in enumerate(weights) if weight}, family)
+        skipped = proved_bound(tree, {index: 1 for index, weight in enumerate(weights) if weight}.get, family)
         quantum = int(gcd(0, *weights, 0)) or 1  # any skipped weight is a multiple of this
-        most = min(most, sum(weights) - (skipped * Rational(unit, quantum)).ceiling() * quantum)
-    return Surd(most, r=unit)
+        if (kept := sum(weights) - (skipped * Rational(unit, quantum)).ceiling() * quantum) < most:
+            return "X3", Surd(kept, r=unit)
+    return "X2", Surd(most, r=unit)
 
 
 def _best_intervals(positions: list[int], weights: list[int], m: int, length: int) -> int:
@@ -75,7 +76,7 @@ def _disks(points: Points, radius: int) -> Iterator[int]:
         offsets = [(u - x, v - y, (u - x) ** 2 + (v - y) ** 2, 1 << bit) for bit, (u, v) in enumerate(points)]
         near = [offset for offset in offsets if offset[2] <= 4 * radius**2]
         tests += len(near) ** 2
-        require(tests <= MAX_TESTS, f"proof: needs more than {MAX_TESTS} tests of a point against a disk")
+        require("S7", tests <= MAX_TESTS, f"proof: needs more than {MAX_TESTS} tests of a point against a disk")
         yield sum(bit for _, _, length, bit in near if length <= radius**2)
         for a, b, side, _ in near:
             if side:  # the centre is at (a, b) / 2 + (-b, a) * sqrt(root) / (2 * side)

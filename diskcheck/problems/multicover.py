@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from ..claim import Claim
+from ..claim import Claim, Proved
 from ..exact import Rational, Surd, total
 from ..fields import Field
 from ..instance import Instance
@@ -10,19 +10,19 @@ from ..plane import Plane, read_disk, squared_distance
 from ..tree import Group, proved_bound
 
 
-def verify(claim: Claim) -> Surd | None:
+def verify(claim: Claim) -> Proved:
     """Verify the solution and the objective, and return the bound that the proof shows."""
     m, separation = _parameters(claim.parameters)
     plane, demand = Plane(claim.instance.still_points()), [int(x) for x in claim.instance.demand]
     disks = [read_disk(disk) for disk in claim.solution.only("disks")["disks"].items()]
-    claim.solution.require(len(disks) <= m, f"has more than {m} disks")
+    claim.solution.require("M1", len(disks) <= m, f"has more than {m} disks")
     missing = list(demand)
     for centre, r2 in disks:
         for index in plane.inside(centre, r2):
             missing[index] -= 1
     for index, count in enumerate(missing):
-        claim.solution.require(count <= 0, f"covers point {index} fewer than {demand[index]} times")
-    claim.objective.must_be(total(r2 for _, r2 in disks), "the sum of r2")
+        claim.solution.require("M1", count <= 0, f"covers point {index} fewer than {demand[index]} times")
+    claim.objective.must_be("M1", total(r2 for _, r2 in disks), "the sum of r2")
 
     centres = sorted((centre, k) for k, (centre, _) in enumerate(disks))
     for position, (centre, k) in enumerate(centres):
@@ -30,7 +30,7 @@ def verify(claim: Claim) -> Surd | None:
             if other[0] - centre[0] >= separation:
                 break
             apart = squared_distance(centre, other) >= separation * separation
-            claim.solution.require(apart, f"disks {k} and {j} are too close")
+            claim.solution.require("M2", apart, f"disks {k} and {j} are too close")
 
     def family(points: list[int], bits: int, limit: int) -> list[Group]:
         circles = plane.circles(points, Surd.of(limit / Rational(2) ** bits))
@@ -38,12 +38,12 @@ def verify(claim: Claim) -> Surd | None:
 
     # The tree ignores the separation, which can only raise the optimum.
     tree = claim.proof.only("tree").get("tree")
-    return None if tree.value is None else proved_bound(tree, dict(enumerate(demand)), family)
+    return None if tree.value is None else ("M4", proved_bound(tree, dict(enumerate(demand)).get, family))
 
 
 def refute(instance: Instance, parameters: Field, proof: Field) -> None:
     index = proof.only("point")["point"].integer(0, len(Plane(instance.still_points()).points))
-    proof.require(instance.demand[index] > _parameters(parameters)[0], "m disks can meet that demand")
+    proof.require("M3", instance.demand[index] > _parameters(parameters)[0], "m disks can meet that demand")
 
 
 def _parameters(parameters: Field) -> tuple[int, Surd]:

@@ -1,5 +1,7 @@
 import ast
+import gzip
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -14,17 +16,22 @@ from hypothesis import strategies as st
 
 import diskcheck
 import exactdisk
-from diskcheck import exact, fields, result
+from diskcheck import exact, fields, files, question, result
 from diskcheck.problems import drones, maxcover
 from exact_tests.catalogue import CROSSING, ROOT
 from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, SECOND_FORMAT, edited, second, valid
 from exact_tests.geom.test_surd import symbolic, triples
 
-WRONG_INSTANCES = [
-    ({**CROSSING, "stations": [[0, 0], [12, 1], [5, "10.000001"]]}, "stations[2]"),
-    ({**CROSSING, "objects": CROSSING["objects"][::-1]}, "objects[0]"),
-    ({**CROSSING, "objects": CROSSING["objects"][1:]}, "the number of objects"),
-    ({**CROSSING, "centers": []}, "has both stations and centers"),
+WRONG_QUESTIONS = [
+    ("margin", {"instance": {**CROSSING, "stations": [[0, 0], [12, 1], [5, "10.000001"]]}}, "stations[2]"),
+    ("margin", {"instance": {**CROSSING, "objects": CROSSING["objects"][::-1]}}, "objects[0]"),
+    ("margin", {"instance": {**CROSSING, "objects": CROSSING["objects"][1:]}}, "the number of objects"),
+    ("margin", {"instance": {"objects": CROSSING["objects"]}}, "the number of stations"),
+    ("margin", {"instance": {**CROSSING, "centers": []}}, "has both stations and centers"),
+    ("margin", {"instance": {"type": "FeatureCollection", "features": []}}, "has none of"),
+    ("margin", {"instance": {**CROSSING, "max_radius": 1}, "strict": True}, "takes no account of"),
+    ("unit demands", {"instance": {"points": [[0, 0]]}, "strict": True}, "does not state the demand"),
+    ("margin", {"expect": "margin=2"}, "parameters.margin: is 1, but 2 was expected"),
 ]
 TIGHT_LIMITS = [("maxcover", maxcover, "MAX_TESTS"), ("flights", drones, "MAX_FLIGHTS")]
 
@@ -56,41 +63,73 @@ def test_progress_rises_from_nothing_to_all(name, monkeypatch):
     assert len(set(shares)) > 3
 
 
-@pytest.mark.parametrize(("instance", "complaint"), WRONG_INSTANCES)
-def test_a_result_about_another_instance_is_rejected(instance, complaint):
-    assert diskcheck.check(edited("margin", {}), CROSSING)
-    assert complaint in diskcheck.check(edited("margin", {}), instance).reason
+def answer(name):
+    return exactdisk.solve_multicover([[0, 0]], 1, demand=[1]).to_json() if name == "unit demands" else edited(name, {})
 
 
-def test_every_condition_of_the_checker_is_the_one_that_stops_some_corruption(monkeypatch):
-    """So deleting or weakening any one `require` changes a verdict or a reason above, and fails that test."""
-    folder, hit = Path(diskcheck.__file__).parent, set()
+@pytest.mark.parametrize(("name", "question", "complaint"), WRONG_QUESTIONS)
+def test_an_answer_to_another_question_is_rejected(name, question, complaint):
+    document = answer(name)
+    assert diskcheck.check(document, document["instance"], strict=True)
+    assert complaint in diskcheck.check(document, **question).reason
+    assert "strict" not in question or diskcheck.check(document, question["instance"])
 
-    def note(document, instance=None):
+
+@pytest.fixture(scope="module")
+def failures(tmp_path_factory):
+    """The exception behind each rejection above, and behind each refusal of a file."""
+    found = []
+
+    def note(document, instance=None, expect=None, strict=False):
+        expectations = question.read_expectations(expect or {})
         with pytest.raises(exact.Rejected) as caught:
-            result._confirmed(fields.Field(document, ""), instance)
-        hit.update((Path(frame.filename).name, frame.lineno) for frame in traceback.extract_tb(caught.tb))
+            result._confirmed(fields.Field(document), instance, expectations, strict=strict)
+        found.append(caught.value)
 
     for name, edits, _ in CORRUPTIONS:
         note(edited(name, edits))
-    for instance, _ in WRONG_INSTANCES:
-        note(edited("margin", {}), instance)
-    for name, module, limit in TIGHT_LIMITS:
-        monkeypatch.setattr(module, limit, 0)
-        note(edited(name, {}))
-    calls = [
-        (path.name, node)
-        for path in folder.rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.Call)
+    for name, asked, _ in WRONG_QUESTIONS:
+        note(answer(name), **asked)
+    path = tmp_path_factory.mktemp("files") / "packed.json.gz"
+    path.write_bytes(gzip.compress(b" " * 10_000))
+    with pytest.MonkeyPatch.context() as patch:
+        for name, module, limit in TIGHT_LIMITS:
+            patch.setattr(module, limit, 0)
+            note(edited(name, {}))
+        patch.setattr(files, "MAX_FILE_BYTES", 9_999)
+        with pytest.raises(diskcheck.Unreadable, match="larger than") as caught:
+            diskcheck.read_json(path)
+    return [*found, caught.value]
+
+
+def source_nodes():
+    paths = Path(diskcheck.__file__).parent.rglob("*.py")
+    return [(path.name, node) for path in paths for node in ast.walk(ast.parse(path.read_text()))]
+
+
+def test_every_condition_of_the_checker_is_the_one_that_stops_some_corruption(failures):
+    """So deleting or weakening any one `require` changes a verdict or a reason above, and fails that test."""
+    frames = [frame for failure in failures for frame in traceback.extract_tb(failure.__traceback__)]
+    hit = {(Path(frame.filename).name, frame.lineno) for frame in frames}
+    conditions = [
+        (name, node)
+        for name, node in source_nodes()
+        if isinstance(node, ast.Call) and ast.unparse(node.func).split(".")[-1] in ("require", "reject")
     ]
-    conditions = [(name, node) for name, node in calls if ast.unparse(node.func).split(".")[-1] == "require"]
     assert len(conditions) > 90
     assert [
         (name, node.lineno)
         for name, node in conditions
         if not any((name, line) in hit for line in range(node.lineno, node.end_lineno + 1))
     ] == []
+
+
+def test_the_specification_the_code_and_the_rejections_have_the_same_numbers(failures):
+    specified = re.findall(r"^- \*\*([A-Z]\d+)\.\*\*", (ROOT / "docs/format.md").read_text(), re.MULTILINE)
+    texts = [node.value for _, node in source_nodes() if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    cited = {match[1] or match[2] for text in texts if (match := re.search(r"^([A-Z]\d+)$|\(([A-Z]\d+)\)$", text))}
+    tripped = {re.search(r"\((?:D5, )?([A-Z]\d+)\)$", str(failure))[1] for failure in failures}
+    assert sorted(specified) == sorted(cited) == sorted(tripped)
 
 
 def leaves(value, path=()):
@@ -159,6 +198,7 @@ def test_a_result_solved_in_doubles_matches_its_file_and_says_so():
 def test_the_folder_runs_alone_on_the_standard_library(tmp_path):
     shutil.copytree(Path(diskcheck.__file__).parent, tmp_path / "diskcheck")
     (tmp_path / "null.json").write_text("null")
+    (tmp_path / "map.json").write_text('{"type": "FeatureCollection", "features": []}')
     (tmp_path / "deep.json").write_text("[" * 100_000)
     (tmp_path / "twice.json").write_text('{"status": "optimal", "status": "feasible"}')
 
@@ -173,5 +213,24 @@ def test_the_folder_runs_alone_on_the_standard_library(tmp_path):
         valid(name).save(tmp_path / f"{name}.json")
         assert status(f"{name}.json") == 0, name
     assert status("margin.json", "--instance", str(ROOT / "examples/crossing.json")) == 0
-    assert status("cover.json", "--instance", "null.json") == status("null.json") == 1
+    assert status("null.json") == status("acute.json", "--expect", "m=2", "--expect", "status=optimal") == 1
     assert status("deep.json") == status("twice.json") == status("absent.json") == 2
+    assert status("cover.json", "--instance", "null.json") == status("cover.json", "--instance", "map.json") == 2
+    assert status("cover.json", "--strict") == status("cover.json", "--expect", "colour=red") == 2
+
+
+def test_a_compressed_result_is_read_and_a_broken_one_refused(tmp_path):
+    packed = gzip.compress(json.dumps(edited("tracks", {})).encode())
+    (path := tmp_path / "day.json.gz").write_bytes(packed)
+    assert exactdisk.check(path)
+    for broken in packed[:-20], packed[:20] + bytes(20) + packed[40:], packed[:-8] + bytes(8):
+        path.write_bytes(broken)
+        with pytest.raises(exactdisk.InputError, match="not readable as gzip"):
+            exactdisk.check(path)
+
+
+def test_a_plain_check_loads_no_solver(tmp_path):
+    valid("cover").save(tmp_path / "cover.json")
+    command = [sys.executable, "-X", "importtime", "-m", "exactdisk", "check", tmp_path / "cover.json"]
+    loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    assert [name for name in ("diskcheck", "numpy", "flint") if name in loaded] == ["diskcheck"]

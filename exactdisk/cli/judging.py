@@ -30,23 +30,30 @@ _AUDIT = [
 ]
 
 
-_CHECK = [option("--instance", metavar="FILE", help="Confirm that the result is about this file."), JSON]
+_CHECK = [
+    option("--instance", metavar="FILE", help="Confirm that the result is about this file."),
+    option("--strict", is_flag=True, help="That file must state every part of the instance that the result uses."),
+    option(
+        "--expect",
+        metavar="KEY=VALUE,...",
+        multiple=True,
+        help="Also require the problem, status, objective, bound or a parameter, such as m=2.",
+    ),
+    JSON,
+]
 
 
 @click.command(cls=Command, sections={"Options": _CHECK, "Reading the instance": READING})
 @click.argument("result")
-def check(result: str, instance: str | None, as_json: bool, **arguments: Any) -> int:
+def check(
+    result: str, instance: str | None, strict: bool, expect: tuple[str, ...], as_json: bool, **arguments: Any
+) -> int:
     """Verify a result with the independent checker."""
-    import diskcheck
-
     reading = reading_of(arguments)
     if reading and instance is None:
         raise click.UsageError("the reading options are for --instance")
-    users = exactdisk.read_instance(instance, **reading).to_json() if instance is not None else None
-    try:
-        verdict = diskcheck.check(diskcheck.read_json(result), users)
-    except diskcheck.Unreadable as error:
-        raise exactdisk.InputError(str(error)) from None
+    users = None if instance is None else exactdisk.read_instance(instance, **reading)
+    verdict = exactdisk.check(result, users, expect=",".join(expect) if expect else None, strict=strict)
     console.say(json.dumps(asdict(verdict)) if as_json else verdict)
     return 0 if verdict else console.REJECTED
 

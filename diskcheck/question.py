@@ -1,0 +1,147 @@
+"""A result can be true and yet answer another question than its reader's. This compares the two, and words it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .claim import Value
+from .exact import Rational, Rejected, Surd, require
+from .fields import Field
+from .files import Unreadable
+from .instance import ALIASES, LABELS, PARTS, Instance, parse_instance, stated
+
+_WORDS = ("problem", "status", "shape")
+_NUMBERS = (
+    "objective", "bound", "at", "margin", "m", "separation", "radius", "spread", "grid", "altitudes", "duration",
+    "fleet", "hover_power", "power_per_metre", "climb_power", "climb_speed", "tangent", "half_angle",
+)  # fmt: skip
+_OBJECTIVES = ("peak", "energy", "count")
+"""The values of the parameter `objective`, which shares its name with the result's number."""
+_ZERO_IF_ABSENT = {("kinetic", "margin"), ("multicover", "separation")}
+_ONLY_FOR = {"demand": "multicover", "weights": "maxcover", "windows": "drones"}
+_REMARKS = ("name", "additional_info")
+_SHOWN_CHARACTERS = 40
+
+_ROOT = re.compile(r"(?:([^*]+?)(?=[+-]))??([+-]?)(?:([^*+-]+)\*)?sqrt\(([0-9]+)\)(?:/([0-9]+))?")
+
+
+class Expectation(NamedTuple):
+    key: str
+    text: str
+    ranges: list[tuple[Surd, Surd]] | None
+    """From where to where each number may be, or None if the text is a word."""
+
+
+def read_expectations(expect: str | Mapping[str, Any]) -> list[Expectation]:
+    """From "KEY=VALUE,..." or a mapping. What could never be compared is `Unreadable`, and is not ignored."""
+    if isinstance(expect, str):
+        pairs = [item.partition("=")[::2] for item in re.split(r",(?=[^,]*=)", expect)]
+    else:
+        pairs = [(key, _text(value)) for key, value in expect.items()]
+    return [_expectation(str(key).strip().replace("-", "_"), "".join(text.split())) for key, text in pairs]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_text, value))
+    if isinstance(value, float) and value - value == 0:  # a finite float is taken at its exact binary value
+        return "{}/{}".format(*value.as_integer_ratio())
+    return "none" if value is None else str(value)
+
+
+def _expectation(key: str, text: str) -> Expectation:
+    if key not in _WORDS + _NUMBERS:
+        raise Unreadable(f"cannot expect {key[:40]!a}; the keys are {', '.join(_WORDS + _NUMBERS)}")
+    if not text:
+        raise Unreadable(f"the expected {key} has no value; write KEY=VALUE")
+    if key in _WORDS or text == "none" or (key == "objective" and text in _OBJECTIVES):
+        return Expectation(key, text, None)
+    try:
+        ends = [item.split("..", 1) for item in text.split(",")]
+        return Expectation(key, text, [(_number(pair[0]), _number(pair[-1])) for pair in ends])
+    except (Rejected, ZeroDivisionError):
+        forms = "a number such as 0.25, 1/3 or 1+2*sqrt(3), a range LOW..HIGH, or none"
+        raise Unreadable(f"the expected {key} must be {forms}, not {text[:40]!a}") from None
+
+
+def _number(text: str) -> Surd:
+    if not (match := _ROOT.fullmatch(text)):
+        return Field(text).number()
+    a, b, d, divisor = (
+        Field(x).rational() for x in (match[1] or 0, match[2] + (match[3] or "1"), match[4], match[5] or 1)
+    )
+    return Surd.of(a, b / divisor, d.numerator)
+
+
+def verify_expectation(result: Field, expected: Expectation) -> None:
+    key, text, ranges = expected
+    own = key in ("problem", "status", "bound") or (key == "objective" and text not in _OBJECTIVES)
+    field = result[key] if own else result["parameters"].get(key)
+    if field.value is None and (result["problem"].value, key) in _ZERO_IF_ABSENT:
+        field = Field(0, key, result["parameters"])
+    value = Value.read(field) if own and key not in _WORDS and field.value is not None else None
+    if ranges is None or field.value is None:
+        met = text == ("none" if field.value is None else field.value)
+    else:
+        entries = field.items() if isinstance(field.value, list) else [field]
+        found = [(value.low, value.high)] if value else [(entry.number(),) * 2 for entry in entries]
+        inside = (low <= least and most <= high for (low, high), (least, most) in zip(ranges, found, strict=True))
+        met = len(ranges) == len(found) and all(inside)
+    field.require("D8", met, f"is {value or _shown(field)}, but {text} was expected")
+
+
+def worded(result: Field) -> str:
+    """The problem with its parameters."""
+    parameters = result["parameters"]
+    listed = ", ".join(f"{name} {_shown(parameters[name])}" for name in parameters.value)
+    return f"{result['problem'].value} ({listed})" if listed else str(result["problem"].value)
+
+
+def _shown(field: Field) -> str:
+    listed = isinstance(field.value, list)
+    return f"[{', '.join(map(_shown_entry, field.items()))}]" if listed else _shown_entry(field)
+
+
+def _shown_entry(field: Field) -> str:
+    """As written if that is short, and else by value, since the first characters of a number may say nothing."""
+    value = field.value
+    if value is None:
+        return "none"
+    if isinstance(value, str) and len(value) <= _SHOWN_CHARACTERS and value.isprintable():
+        return value
+    return str(value) if type(value) is int and abs(value) < 10**_SHOWN_CHARACTERS else str(field.number())
+
+
+def read_given(document: Any) -> Instance:
+    """The instance in a user's document."""
+    given = Field(document, "the given instance")
+    holds_any = any(stated(given, part).value is not None for part in ("stations", "points", "objects", "targets"))
+    given.require("D7", holds_any, 'has none of "stations", "points", "objects" and "targets"')
+    return parse_instance(given, lenient=True)
+
+
+def same_instance(result: Field, instance: Instance, document: Any, *, strict: bool) -> str:
+    """Verify that the result's instance is the one in a user's document, and say in what sense."""
+    given = Field(document, "the given instance")
+    difference = instance.difference(read_given(document))
+    same = difference is None or instance.difference(parse_instance(given, _as_double, lenient=True)) is None
+    require("D7", same, f"instance: differs from the given one in {difference}")
+    unread = [key for key in document if key not in (*PARTS, *LABELS, *ALIASES.values(), *_REMARKS)]
+    if strict:
+        problem = result["problem"].value
+        for part in PARTS:
+            used = result["instance"].get(part).value and _ONLY_FOR.get(part, problem) == problem
+            given.require(
+                "D9", not used or stated(given, part).value, f"does not state the {part} that the result uses"
+            )
+        given.require("D9", not unread, f"has {unread[:5]!a}, which the result takes no account of")
+    remarks = ", read as doubles" if difference else ""
+    return f"; the instance is the given one{remarks}" + (f", whose {unread[:5]!a} mean nothing" if unread else "")
+
+
+def _as_double(field: Field) -> Rational:
+    """The number that a float program would have read."""
+    nearest = Surd.of(field.rational()).nearest_double()
+    return field.rational() if nearest is None else Rational(*nearest.as_integer_ratio())

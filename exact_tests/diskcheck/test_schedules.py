@@ -1,0 +1,147 @@
+"""The kinetic check against a naive one, which looks at every object in every interval, in plain fractions."""
+
+import random
+from fractions import Fraction
+from itertools import pairwise
+
+import pytest
+
+import diskcheck
+from exact_tests.diskcheck.corruptions import value
+
+
+def place(track, time):
+    for (t0, *p), (t1, *q) in pairwise(track):
+        if t0 <= time <= t1:
+            return [a + (b - a) * (time - t0) / (t1 - t0) for a, b in zip(p, q, strict=True)]
+    return track[0][1:]
+
+
+def square(station, track, time):
+    return sum((a - b) ** 2 for a, b in zip(station, place(track, time), strict=True))
+
+
+def spans(tracks, start, end):
+    return pairwise([start, *sorted({row[0] for track in tracks for row in track if start < row[0] < end}), end])
+
+
+def stays_inside(station, track, support, start, end):
+    """Between waypoints the gap is a parabola, which three values give. Try its ends and its vertex."""
+
+    def gap(time):
+        return square(station, support, time) - square(station, track, time)
+
+    for a, b in spans([track, support], start, end):
+        first, middle, last = gap(a), gap((a + b) / 2), gap(b)
+        curve = 2 * (first + last - 2 * middle)
+        vertex = min(max((first - last + curve) / (2 * curve), 0), 1) if curve else 0
+        if min(first, last, gap(a + (b - a) * vertex)) < 0:
+            return False
+    return True
+
+
+class Case:
+    """Tracks on a small grid, which ties often, and a schedule that is right at the middle of each interval."""
+
+    def __init__(self, rng):
+        dimension, step = rng.choice([2, 2, 3]), rng.choice([1, Fraction(1, 4), Fraction(1, 3)])
+        self.stations = [[rng.randrange(7) * step for _ in range(dimension)] for _ in range(rng.randint(1, 3))]
+        self.tracks = []
+        for _ in range(rng.randint(1, 5)):
+            times, home = sorted(rng.sample(range(-3, 6), rng.randint(1, 6))), rng.choices(range(9), k=dimension)
+            self.tracks.append([[t * Fraction(step), *((x + rng.randrange(3)) * step for x in home)] for t in times])
+        changes = {track[end][0] for track in self.tracks for end in (0, -1)}
+        inner = [min(changes) + (max(changes) - min(changes)) * Fraction(rng.randrange(17), 16) for _ in range(6)]
+        self.intervals = list(pairwise(sorted([*changes, *changes, *inner])))
+        self.supports, self.assignments = [], []
+        assignment = [0] * len(self.tracks)
+        for start, end in self.intervals:
+            assignment = [rng.randrange(len(self.stations)) if rng.random() < 0.15 else i for i in assignment]
+            self.assignments.append(assignment)
+            self.supports.append([
+                max(
+                    (j for j in self.present(start, end) if assignment[j] == i),
+                    key=lambda j: square(station, self.tracks[j], (start + end) / 2),
+                    default=None,
+                )
+                for i, station in enumerate(self.stations)
+            ])  # fmt: skip
+
+    def present(self, start, end):
+        return [j for j, track in enumerate(self.tracks) if track[0][0] <= start and end <= track[-1][0]]
+
+    def damage(self, rng):
+        k = rng.randrange(len(self.intervals))
+        if rng.random() < 0.5:
+            support = rng.choice([None, *self.present(*self.intervals[k])])
+            self.supports[k][rng.randrange(len(self.stations))] = support
+        else:
+            self.assignments[k][rng.randrange(len(self.tracks))] = rng.choice([None, *range(len(self.stations))])
+
+    def covers(self):
+        return all(
+            (i := assignment[j]) is not None
+            and support[i] is not None
+            and stays_inside(self.stations[i], self.tracks[j], self.tracks[support[i]], *interval)
+            for interval, support, assignment in zip(self.intervals, self.supports, self.assignments, strict=True)
+            for j in self.present(*interval)
+        )
+
+    def costs(self):
+        """For each span between waypoints: its ends, and the cost at its start, its middle and its end."""
+        for interval, support in zip(self.intervals, self.supports, strict=True):
+            on = [(self.stations[i], self.tracks[j]) for i, j in enumerate(support) if j is not None]
+            for a, b in spans(self.tracks, *interval):
+                yield a, b, [sum(square(*pair, time) for pair in on) for time in (a, (a + b) / 2, b)]
+
+    def document(self, rng, goal, objective, peak_time):
+        def written(x):
+            return [written(item) for item in x] if isinstance(x, list) else str(x if x * 4 % 1 else float(x))
+
+        assignments, before = [], [None] * len(self.tracks)
+        for stations in self.assignments:
+            changes = {str(j): i for j, i in enumerate(stations) if i != before[j]}
+            if assignments and not changes:
+                assignments[-1]["intervals"] += 1
+            else:
+                assignments.append({"intervals": 1} | rng.choice([{"changes": changes}, {"stations": stations}]))
+            before = stations
+        schedule = [
+            {"from": str(a), "to": str(b), "support": support}
+            for (a, b), support in zip(self.intervals, self.supports, strict=True)
+        ]
+        return {
+            "format": "exactdisk/2",
+            "problem": "kinetic",
+            "status": "feasible",
+            "objective": value(objective),
+            "bound": None,
+            "parameters": {"objective": goal},
+            "instance": {"stations": written(self.stations), "objects": [{"track": written(t)} for t in self.tracks]},
+            "solution": {"peak_time": str(peak_time), "schedule": schedule},
+            "proof": {"cuts": [], "assignments": assignments},
+        }
+
+
+@pytest.mark.parametrize("horizon_bits", [0, 40])
+def test_coverage_peak_and_energy_agree_with_a_naive_check(horizon_bits, monkeypatch):
+    """With coarse ticks the integer filters are often unsure, and with tiny blocks each has its own denominator."""
+    monkeypatch.setattr("diskcheck.scene._HORIZON_BITS", horizon_bits)
+    monkeypatch.setattr("diskcheck.instance._BLOCK", 3)
+    rng, outcomes = random.Random(horizon_bits), []
+    for _ in range(100):
+        case = Case(rng)
+        if rng.random() < 0.5:
+            case.damage(rng)
+        costs = list(case.costs())
+        ends = sorted({pair for a, b, (first, _, last) in costs for pair in ((first, a), (last, b))})
+        peak, time = ends[-1]
+        verdict = diskcheck.check(case.document(rng, "peak", peak, time))
+        outcomes.append(case.covers())
+        assert verdict if outcomes[-1] else verdict.reason.endswith("(K4)"), verdict.reason
+        if verdict:
+            energy = sum((b - a) * (first + 4 * middle + last) / 6 for a, b, (first, middle, last) in costs)
+            assert diskcheck.check(case.document(rng, "energy", energy, time))
+            lesser = [(cost, t) for cost, t in ends if (peak, t) not in ends]
+            assert not lesser or diskcheck.check(case.document(rng, "peak", *lesser[-1])).reason.endswith("(K5)")
+    assert 25 < sum(outcomes) < 75
