@@ -8,7 +8,7 @@ from exactdisk.auditing.schedules import Span
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, rounding, values
 from exactdisk.reading import files
-from exactdisk.reading.documents import known_members
+from exactdisk.reading.formats.documents import known_members
 from exactdisk.result import Result, read_result_document
 from exactdisk.writing import encoding
 from exactdisk.writing.view import unchecked

@@ -19,8 +19,14 @@ from geom.frame import Point
 from kinetic.reports import Reports
 from kinetic.track import STRAIGHT, Track
 
-CLOCKS = {"unix-seconds": 1, "unix-milliseconds": 1000}
-"""Times that count from 1970-01-01 UTC, and how many of them make a second."""
+_UNITS = {"milliseconds": "ms", "microseconds": "us", "nanoseconds": "ns"}
+CLOCKS = {
+    **{f"unix-{name}": 1 / values.SECONDS[unit] for name, unit in {"seconds": "s", **_UNITS}.items()},
+    **{
+        name: 1 / values.SECONDS[unit] for name, unit in {**_UNITS, "minutes": "min", "hours": "h", "days": "d"}.items()
+    },
+}
+"""How many of a clock's units make a second. The "unix" ones count from 1970-01-01 UTC."""
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -48,7 +54,7 @@ class Instance:
     projection: str | None
     """The PROJ string that made these coordinates from longitudes and latitudes."""
     clock: str | None
-    """Set when the times are dates: "unix-seconds" or "unix-milliseconds"."""
+    """Set when the times are dates, as in "unix-seconds", or are known not to be seconds, as in "milliseconds"."""
 
     def __init__(
         self,
@@ -190,6 +196,10 @@ class Instance:
             "clock": self.clock,
         }
         return {name: value for name, value in members.items() if value is not None}
+
+
+def has_dates(clock: str | None) -> bool:
+    return clock is not None and clock.startswith("unix-")
 
 
 def moves(instance: Instance) -> bool:

@@ -77,6 +77,11 @@ class Scaled:
     def __mul__(self, factor: Fraction | int) -> Scaled:
         return Scaled(times(self.wholes, factor.numerator), self.scale * factor.denominator)
 
+    def replacing(self, rows: Ints, others: Scaled) -> Scaled:
+        both = Scaled.joined([self, others])
+        both.wholes[rows] = both.wholes[len(self) :]
+        return both[: len(self)]
+
     def shaped(self, *shape: int) -> Scaled:
         return Scaled(self.wholes.reshape(shape), self.scale)
 

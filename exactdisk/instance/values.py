@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Set
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -16,6 +17,18 @@ from geom.surd import Surd
 from geom.text import parse_rational
 
 _TOO_LONG = 10**MAX_DIGITS
+SECONDS = {
+    "s": Fraction(1),
+    "ms": Fraction(1, 10**3),
+    "us": Fraction(1, 10**6),
+    "ns": Fraction(1, 10**9),
+    "min": Fraction(60),
+    "h": Fraction(3600),
+    "d": Fraction(86_400),
+}
+"""In each unit of time."""
+
+_DURATION = re.compile(rf"\s*(.*[\d.])\s*({'|'.join(SECONDS)})\s*")
 _ROOT = re.compile(
     r"(?:(?P<a>[+-]?[\d./]+)\s*(?=[+-]))?(?P<sign>[+-])?\s*(?:(?P<b>[\d./]+)\s*\*\s*)?"
     r"sqrt\((?P<d>[\d./]+)\)(?:/(?P<r>\d+))?"
@@ -70,6 +83,26 @@ def surd(value: Any, place: str) -> Surd:
         raise InputError(f"{place}: write an irrational number as a + b*sqrt(d), such as 1/2 - 1/4*sqrt(2)")
     a, b, d = (rational(match[key] or default, place) for key, default in (("a", 0), ("b", 1), ("d", 0)))
     return Surd(a, (-b if match["sign"] == "-" else b) / positive(match["r"] or 1, place), d)
+
+
+def is_duration(value: Any) -> bool:
+    """Whether a length of time comes with its unit."""
+    return isinstance(value, timedelta) or (isinstance(value, str) and _DURATION.fullmatch(value) is not None)
+
+
+def seconds(value: Any, place: str) -> Fraction:
+    """A duration, or a bare number of seconds.
+
+    >>> seconds("1.5min", "limit"), seconds(2, "limit")
+    (Fraction(90, 1), Fraction(2, 1))
+    """
+    if isinstance(value, timedelta):
+        return value // timedelta(microseconds=1) * SECONDS["us"]
+    if isinstance(value, str) and (match := _DURATION.fullmatch(value)):
+        return rational(match[1], place) * SECONDS[match[2]]
+    if isinstance(value, str) and value[-1:].isalpha() and value[:1].isdigit():
+        raise InputError(f"{place}: {excerpt(value)} is no duration; the units are {', '.join(SECONDS)}")
+    return rational(value, place)
 
 
 def at_least_zero(value: Any, place: str) -> Fraction:

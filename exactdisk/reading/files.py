@@ -1,16 +1,20 @@
 """The first stage of reading: a file's bytes, its text, and its JSON, all within limits."""
 
 import codecs
+import gzip
+import io
 import json
 import os
 import sys
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias, TypeGuard
+from typing import IO, Any, TypeAlias, TypeGuard
 
 from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt
+from exactdisk.instance.collector import collector_paused
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -23,11 +27,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
-_PACKED = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet",
-    b"\x1f\x8b": "compressed",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet",
-}
+_GZIP = b"\x1f\x8b"
+_BLOCK = 2**20
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Loaded:
 
     name: str
     data: bytes
+    companions: Mapping[str, bytes] = field(default_factory=dict)
+    """The files that belong to it, by their endings."""
 
     def __fspath__(self) -> str:
         return self.name
@@ -47,30 +50,45 @@ def is_path(source: object) -> TypeGuard[PathLike]:
     return isinstance(source, str | os.PathLike)
 
 
+def suffix(path: PathLike) -> str:
+    """The ending that tells the format, under any ".gz"."""
+    return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+
+
+def too_large(what: str) -> InputError:
+    return InputError(f"{what} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB for all input together")
+
+
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
-    """A file's content, or that of standard input for "-"."""
-    if isinstance(path, Loaded):
-        return path.data
-    too_large = InputError(f"the file is larger than the limit of {limit // 2**20} MiB")
+    """A file's content, or that of standard input for "-". gzip is unpacked, up to the same limit."""
     try:
-        if path != "-" and Path(path).stat().st_size > limit:
-            raise too_large
-        blocks: list[bytes] = []
-        with os.fdopen(os.dup(sys.stdin.fileno()), "rb") if path == "-" else Path(path).open("rb") as file:
-            while block := file.read(2**20):
-                blocks.append(block)
-                if len(blocks) > limit // 2**20:  # a pipe has no size to ask for
-                    raise too_large
+        if isinstance(path, Loaded):
+            data = path.data
+        elif path != "-" and Path(path).stat().st_size > limit:
+            raise too_large("the file")
+        else:
+            with os.fdopen(os.dup(sys.stdin.fileno()), "rb") if path == "-" else Path(path).open("rb") as file:
+                data = _capped(file, limit, "the file")  # a pipe has no size to ask for
     except OSError as error:
         raise InputError(error.strerror) from None
-    return b"".join(blocks)
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        return _capped(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, "unpacked, the file")
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the compressed file is damaged or cut off") from None
+
+
+def _capped(file: IO[bytes] | gzip.GzipFile, limit: int, what: str) -> bytes:
+    content = io.BytesIO()
+    while block := file.read(_BLOCK):
+        if content.write(block) and content.tell() > limit:
+            raise too_large(what)
+    return content.getvalue()
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     """The text, and whether a legacy code page had to be assumed. Numbers read the same in all of those."""
-    for mark, kind in _PACKED.items():
-        if data.startswith(mark):
-            raise InputError(f"the file is {kind}; unpack it, or save it as CSV")
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:4]:
         encoding = json.detect_encoding(data)  # UTF-16 or UTF-32 without a mark
@@ -85,7 +103,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("the file is not text")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     return text, assumed
 
@@ -93,7 +111,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
 def parse_json(text: str, parse_float: type = str) -> Any:
     """By default a number with a fraction or an exponent stays text, so that it is not rounded."""
     try:
-        return json.loads(text, parse_float=parse_float, parse_constant=str, object_pairs_hook=_without_repeats)
+        with collector_paused():
+            return json.loads(text, parse_float=parse_float, parse_constant=str, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated string")
         cause = "the JSON is cut off" if cut_off else f"invalid JSON ({error.msg.lower()})"
@@ -121,6 +140,6 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if source is None:
+        if source is None or str(error).startswith((f"{source}: ", f"{source}{os.sep}")):
             raise
         raise InputError(f"{source}: {error}") from None

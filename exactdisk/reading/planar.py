@@ -4,7 +4,7 @@ from numbers import Real
 from typing import Any
 
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance, changed
+from exactdisk.instance import Instance, changed, moves
 from exactdisk.reading.sources import read_instance
 from geom.frame import Point
 
@@ -27,4 +27,4 @@ def planar_points(source: Any, problem: str, **columns: Any) -> tuple[Instance, 
 def _found(instance: Instance) -> str:
     if instance.targets is not None:
         return "each row was read as a single number"
-    return "there are none" if instance.tracks is None else "these move (to ignore a time column: --columns time=-)"
+    return "there are none" if not moves(instance) else "these move (to ignore a time column: --columns time=-)"

@@ -1,31 +1,35 @@
 """The one reading layer: any supported file or Python object becomes an `Instance`."""
 
-import os
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from fractions import Fraction
-from pathlib import Path
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import Instance, values
-from exactdisk.reading import files, pointsets
-from exactdisk.reading.assemble import assemble, in_doubles, trimmed
-from exactdisk.reading.columns import header_test, named_columns, read_columns
-from exactdisk.reading.documents import read_document
-from exactdisk.reading.layer import Layer, Options
-from exactdisk.reading.markup import read_markup
-from exactdisk.reading.objects import read_object
-from exactdisk.reading.projection import require_degrees
-from exactdisk.reading.table import read_table
+from exactdisk.instance import Instance, moves, reports_of
+from exactdisk.instance.scaled import Scaled
+from exactdisk.reading import bundles, files, merging, trimming
+from exactdisk.reading.assemble import assemble, with_stations
+from exactdisk.reading.cells import Texts
+from exactdisk.reading.formats.choosing import read_file
+from exactdisk.reading.formats.objects import read_object
+from exactdisk.reading.formats.shapes import with_geometry_read
+from exactdisk.reading.layer import Layer, left_out_text, read_layer
+from exactdisk.reading.options import Columns, Options
+from exactdisk.reading.roles import judge
+from exactdisk.reading.table import Table
+from exactdisk.reading.times import warn_of_unknown_unit
 
-_CHOICES = {
-    "floats": ("decimal", "binary"),
-    "coordinates": ("planar", "lonlat"),
-    "altitude": ("m", "ft"),
-    "dates": ("day-first", "month-first"),
-    "decimal": ("point", "comma"),
-}
+_STATIONS = "the stations"
+
+
+@dataclass
+class Account:
+    """How the input was understood, for the summary."""
+
+    columns: list[str] = field(default_factory=list)
+    station_columns: list[str] = field(default_factory=list)
+    files: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
 
 
 def read_instance(
@@ -33,16 +37,20 @@ def read_instance(
     *,
     stations: Any = None,
     floats: str = "decimal",
-    columns: str | Sequence[str] | Mapping[str, str] | None = None,
+    columns: Columns = None,
+    station_columns: Columns = None,
     coordinates: str | None = None,
     altitude: str | None = None,
     dates: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    layer: str | None = None,
+    time_unit: str | None = None,
     max_gap: Any = None,
+    max_speed: Any = None,
     window: tuple[Any, Any] | None = None,
 ) -> Instance:
-    """Read points, tracks or a whole instance from a path, a data frame, a geometry, an array or a dict.
+    """Read points, tracks or a whole instance from files, a folder, a data frame, a geometry, an array or a dict.
 
     Args:
         source: The points, objects or targets. docs/input.md lists the formats.
@@ -50,92 +58,166 @@ def read_instance(
         floats: "binary" reads text as the doubles that a float program would have seen.
         columns: The column of `source` for some roles, as in {"id": "MMSI"}, or for a table without a
             header the role of each column, as in ["time", "id", "x", "y"].
+        station_columns: The same for `stations`.
         coordinates: "lonlat" or "planar", where the column names or the format would say otherwise.
         altitude: "m" or "ft" to use altitudes in that unit as a third coordinate.
         dates: "day-first" or "month-first".
         decimal: "point" or "comma".
         encoding: The code page of a file that is not Unicode.
-        max_gap: Split a track where two reports are further apart than this; in seconds, if times are dates.
+        layer: A sheet, a layer or a member of an archive.
+        time_unit: "s", "ms", "us", "ns", "min", "h" or "d", for numeric times whose header and size tell none.
+        max_gap: Split a track where two reports are further apart than this: "10min", or a number of seconds.
+        max_speed: Drop the reports that need more speed than this, in units of length a second.
         window: Keep only the motion between two times. Either may be None.
 
     >>> read_instance([{"x": 1, "y": "0.5", "weight": 3}]).to_json()
     {'points': [[1, '0.5']], 'weights': [3]}
     """
-    options = Options(floats, columns, coordinates, altitude, dates, decimal, encoding, max_gap, window)
-    for name, allowed in _CHOICES.items():
-        if getattr(options, name) is not None:
-            values.choice(getattr(options, name), name, *allowed)
-    named_columns(options)
-    sites = (
-        None
-        if stations is None
-        else _points(stations, replace(options, columns="time=-,weight=-,demand=-"), "stations")
-    )
-    data = _read_source(source, options, "points")
+    return read_with_account(**locals())[0]
+
+
+def read_with_account(
+    source: Any, stations: Any = None, floats: str = "decimal", **how: Any
+) -> tuple[Instance, Account]:
+    options, account = Options(floats=None if floats == "decimal" else floats, **how), Account()
+    sites = None if stations is None else _points(stations, options.for_stations(), "stations")
+    parts = _read(source, options, "points", skip=stations)
     with files.naming(source if files.is_path(source) else None):
-        instance = Instance(targets=data) if isinstance(data, list) else assemble(data, sites, options)
-        return trimmed(in_doubles(instance) if floats == "binary" and not instance.projection else instance, options)
+        if sites is None and (beside := {name: part.stations for name, part in parts.items() if part.stations}):
+            sites = _one_layer({name: _layer(table, options.for_stations(), name) for name, table in beside.items()})
+            warn(f"the {len(sites)} waypoint(s) beside the tracks are taken for the stations; see --stations, --layer")
+        instance, timed = _combined(parts, sites, options, account)
+        instance = _trimmed(instance, options, account, timed=timed)
+    options.warn_of_idle()
+    return instance, account
 
 
 def read_pair(stations: Any, start: Any, end: Any) -> Instance:
     """Objects that move straight, from three sources of points."""
-    options = Options()
-    first, last = _points(start, options, "start"), _points(end, options, "end")
-    if first.geographic != last.geographic:
+    options, still = Options(), Options(columns={"time": "-"})
+    layers = {"start": _points(start, still, "start"), "end": _points(end, still, "end")}
+    layers[_STATIONS] = _points(stations, options.for_stations(), "stations")
+    first, last, sites = merging.agreeing(layers).values()
+    if bool(first.degrees) != bool(last.degrees):
         raise InputError("only one of start and end is in longitude and latitude")
-    return assemble(replace(first, ends=last.points, times=None), _points(stations, options, "stations"), options)
+    if len(first) != len(last):
+        raise InputError(f"start has {len(first)} points, but end has {len(last)}")
+    numbers = first.numbers | {f"{axis}_end": last.numbers[axis] for axis in "xyz" if axis in last.numbers}
+    degrees = first.degrees | {f"{axis}_end": angles for axis, angles in last.degrees.items()}
+    return assemble(replace(first, numbers=numbers, degrees=degrees), sites, options)
 
 
-def _read_source(source: Any, options: Options, place: str) -> Instance | Layer | list[Fraction]:
+@dataclass(frozen=True)
+class _Part:
+    """What one file or object holds."""
+
+    content: Instance | Layer
+    stations: Table | None = None
+
+
+def _read(source: Any, options: Options, place: str, skip: Any = None) -> dict[str, _Part]:
     if isinstance(source, Instance):
-        return source
-    with files.naming(source if files.is_path(source) else None):
-        data = _read_file(source, options) if files.is_path(source) else read_object(source, options, place)
-        if isinstance(data, Layer) and data.geographic:
-            require_degrees([*data.points, *(data.ends or ())])
-        elif isinstance(data, Instance) and options.coordinates == "lonlat":
+        return {place: _Part(source)}
+    if not files.is_path(source) and not bundles.are_paths(source):
+        return {f"the {place}": _part(read_object(source, options, place), options, None)}
+    parts, loaded = {}, bundles.unpacked([source] if files.is_path(source) else source, options, skip)[::-1]
+    while loaded:  # so that no file's bytes outlive their reading
+        name = loaded[-1].name
+        with files.naming(name):
+            content = read_file(loaded.pop(), options)
+        parts[name] = _part(content, options, name)
+    return parts
+
+
+def _part(content: Instance | Table, options: Options, name: str | None) -> _Part:
+    if isinstance(content, Table):
+        if options.of_stations and content.stations:
+            content = content.stations
+        return _Part(_layer(content, options, name), content.stations)
+    with files.naming(name):
+        if options.use("coordinates") == "lonlat":
             raise InputError("a JSON instance is planar; give longitudes and latitudes as a table or as GeoJSON")
-        elif isinstance(data, Instance) and options.columns and place == "points":
+        if options.columns and not options.of_stations and options.columns != {"time": "-"}:
             raise InputError("a JSON instance has no columns to name")
-        elif isinstance(data, Layer) and options.coordinates is None and _looks_geographic(data):
-            warn("the coordinates look like degrees but are taken as planar; say --coordinates lonlat or planar")
-    return data
+    return _Part(content)
 
 
-def _read_file(path: files.PathLike, options: Options) -> Instance | Layer | list[Fraction]:
-    text, assumed = files.decode(files.read_bytes(path), options.encoding)
-    opening, suffix = text[:1000].lstrip()[:1], Path(path).suffix.lower()
-    data: Instance | Layer | list[Fraction]
-    if suffix in (".json", ".geojson", ".mdc") or (opening in "{[" and suffix not in (".csv", ".tsv")):
-        data = read_document(files.parse_json(text), options)
-    elif opening == "<" and suffix not in (".csv", ".tsv"):
-        data = read_markup(text, options)
-    elif suffix == ".tsp" or pointsets.is_tsplib(text):
-        data = pointsets.read_tsplib(text)
-    elif suffix in (".instance", ".line"):
-        data = pointsets.read_cgshop(text) if suffix == ".instance" else pointsets.read_line_file(text)
-    else:
-        data = read_columns(read_table(text, header_test(options)), options)
-    if assumed and not isinstance(data, list) and not "".join(data.ids or ()).isascii():
-        warn(f"{os.fspath(path)} is not Unicode, so its ids are read as Windows-1252; see --encoding")
-    return data
+def _layer(table: Table, options: Options, name: str | None) -> Layer:
+    with files.naming(name):
+        table = with_geometry_read(table, options)
+        layer = read_layer(table, judge(table, options), options)
+    prefix = f"{name}: " if name else ""
+    if layer.left_out:
+        warn(f"{prefix}left out {layer.left_out.total()} row(s): {left_out_text(layer.left_out)}")
+    if not len(layer) and name:
+        warn(
+            f"{prefix}has no rows, so there {'are no stations' if options.of_stations else 'is nothing to cover'} in it"
+        )
+    if table.legacy and layer.ids and not "".join(layer.ids.names).isascii():
+        warn(f"{name} is not Unicode, so its ids are read as Windows-1252; see --encoding")
+    return layer
+
+
+def _one_layer(layers: dict[str, Layer]) -> Layer:
+    return merging.merged(merging.agreeing(layers)) if len(layers) > 1 else next(iter(layers.values()))
 
 
 def _points(source: Any, options: Options, place: str) -> Layer:
-    data = _read_source(source, options, place)
-    if isinstance(data, Instance):
-        return Layer(
-            list(data.stations or data.points or ()),
-            ids=list((data.station_ids if data.stations else data.ids) or ()) or None,
-        )
-    if isinstance(data, list) or data.ends is not None:
-        raise InputError(f"{source if files.is_path(source) else place}: expected a list of points")
-    return data
+    layers = {name: _still(part.content, name) for name, part in _read(source, options, place).items()}
+    return _one_layer(layers)
 
 
-def _looks_geographic(layer: Layer) -> bool:
-    """A patch under two degrees wide, far from the origin, given to many decimals."""
-    if len(layer.points) < 3 or not all(abs(p[0]) <= 180 and 5 <= abs(p[1]) <= 85 for p in layer.points):
-        return False
-    axes = list(zip(*layer.points, strict=False))[:2]
-    return all(max(axis) - min(axis) < 2 and any(x.denominator > 1000 for x in axis) for axis in axes)
+def _still(content: Instance | Layer, name: str) -> Layer:
+    if isinstance(content, Instance):
+        points = content.stations or content.points or ()
+        ids = content.station_ids if content.stations else content.ids
+        axes = {axis: Scaled.of([point[k] for point in points]) for k, axis in enumerate("xyz"[: content.dimension])}
+        return Layer(axes, ids=Texts.of(ids).distinct() if ids and points else None)
+    if {"target", "x_end"} & {*content.numbers, *content.degrees}:
+        raise InputError(f"{name.removeprefix('the ')}: expected a list of points")
+    return content
+
+
+def _combined(
+    parts: dict[str, _Part], sites: Layer | None, options: Options, account: Account
+) -> tuple[Instance, bool]:
+    """The instance, and whether the unit of its times is known."""
+    layers = {name: part.content for name, part in parts.items() if isinstance(part.content, Layer)}
+    account.files = len(parts)
+    account.columns = list(dict.fromkeys(layer.columns for layer in layers.values()))
+    account.left_out = sum((layer.left_out for layer in layers.values()), Counter[str]())
+    if sites is not None:
+        account.station_columns = [sites.columns] if sites.columns else []
+        account.left_out.update({f"of the stations {reason}": count for reason, count in sites.left_out.items()})
+    for name, part in parts.items():
+        if isinstance(whole := part.content, Instance):
+            if len(parts) > 1:
+                raise InputError(f"{name} is a whole instance or a result, which joins no other file; see `batch`")
+            return whole if sites is None else with_stations(whole, sites, options), whole.clock is not None
+    layers = merging.agreeing(layers if sites is None else layers | {_STATIONS: sites})
+    sites = None if sites is None else layers.pop(_STATIONS)
+    data = _one_layer(layers)
+    return assemble(data, sites, options), bool(data.times and data.times.unit)
+
+
+def _trimmed(instance: Instance, options: Options, account: Account, *, timed: bool) -> Instance:
+    if not instance.projection and options.use("floats") == "binary":
+        instance = trimming.in_doubles(instance)
+    if all(value is None for value in (options.max_speed, options.max_gap, options.window)):
+        return instance
+    if not moves(instance):
+        raise InputError("--max-gap, --max-speed and --window are for moving objects")
+    if options.max_speed is not None:
+        before, instance = instance, trimming.without_jumps(instance, options.max_speed)
+        if dropped := len(reports_of(before).ticks) - len(reports_of(instance).ticks):
+            account.left_out["faster than --max-speed"] = dropped
+            warn(f"left out {dropped} of {len(reports_of(before).ticks)} report(s) as faster than --max-speed")
+    if options.max_gap is not None:
+        if not timed:
+            warn_of_unknown_unit(options.max_gap, "max_gap")
+        instance = trimming.split_at_gaps(instance, options.max_gap)
+    if options.window is not None:
+        instance = trimming.within_window(instance, options)
+        for end in () if timed else options.window:
+            warn_of_unknown_unit(end, "window")
+    return instance

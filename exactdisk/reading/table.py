@@ -1,167 +1,93 @@
-"""Delimited text into rows of cells, however it was saved: the delimiter, the header and the decimal mark."""
+"""What every format is read into: columns of cells, and what the format itself says about them."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from exactdisk.errors import MAX_POINTS, InputError, excerpt, warn
+import numpy as np
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
-_PREAMBLE = 60
-"""The header is looked for in this many rows."""
+from exactdisk.errors import MAX_REPORTS, InputError
+from exactdisk.instance.scaled import Scaled
+from exactdisk.reading.cells import Cells, cells_of
+from geom.arrays import Bools, Ints
+from geom.frame import Point
 
-_NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d.,/'\u2019\s]*(?:[eE][-+]?\d+)?")
-_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
-_SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d*)?")
-_UNDECIDED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-"""One mark before three digits: a decimal mark or a thousands separator."""
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{other}\d{{3}})+(?:\{mark}\d*)?") for mark, other in (".,", ",.")
-}
+Place = Callable[[int], str]
+"""Names a row for a message, as in "line 7"."""
+
+LONLAT = "OGC:CRS84"
+UNSTATED = "unstated"
+"""The coordinate system of a geometry that could have named one."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
     header: list[str] | None
-    rows: list[list[Any]]
-    places: list[str]
+    columns: list[Cells]
+    place: Place
     delimiter: str | None = None
+    """Set if the cells were typed or exported as text, where numbers follow some locale."""
+    fixed: dict[str, int] = field(default_factory=dict)
+    """The columns whose roles the format settles."""
+    system: Any = None
+    """The coordinate system of the fixed columns, as pyproj takes it."""
+    paths: Ints | None = None
+    """For lines with times: the line that each row is on."""
+    outlines: bool = False
+    """Some rows are the vertices of one shape, and repeat its other cells."""
+    local_ids: bool = False
+    """The ids tell the objects of this file apart, and mean nothing in another."""
+    legacy: bool = False
+    """The text was no Unicode, and a code page had to be assumed."""
+    stations: Table | None = None
+    """Fixed places that the file has beside its tracks."""
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many rows are no longer here, by reason."""
+
+    def __post_init__(self) -> None:
+        require_few_rows(len(self))
+
+    @staticmethod
+    def of_records(header: Sequence[str], rows: Sequence[Sequence[Any]], place: Place, **facts: Any) -> Table:
+        columns = [cells_of([row[k] for row in rows]) for k in range(len(header))]
+        return Table(list(header), columns, place, **facts)
+
+    @staticmethod
+    def of_points(points: Sequence[Point], place: Place) -> Table:
+        axes = "xyz"[: len(points[0]) if points else 2]
+        for row, point in enumerate(points):
+            if len(point) != len(axes):
+                raise InputError(f"{place(row)} has {len(point)} coordinates, but {place(0)} has {len(axes)}")
+        columns: list[Cells] = [Scaled.of([point[k] for point in points], "coordinates") for k in range(len(axes))]
+        return Table(list(axes), columns, place, fixed={axis: k for k, axis in enumerate(axes)})
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def name(self, column: int) -> str:
+        return self.header[column] if self.header else f"column {column + 1}"
+
+    def cell_place(self, column: int, role: str) -> Place:
+        name = self.header[column] if self.header else role
+        return lambda row: f"{self.place(row)}, column {name[:40]!r}"
+
+    def taking(self, rows: Ints | Bools) -> Table:
+        before, place = rows.nonzero()[0] if rows.dtype == bool else rows, self.place
+        paths = None if self.paths is None else self.paths[rows]
+        columns = [cells[rows] for cells in self.columns]
+        return replace(self, columns=columns, place=lambda row: place(int(before[row])), paths=paths)
+
+    def without(self, rows: Bools, reason: str | None) -> Table:
+        """Rows that hold no data, such as blank ones, need no reason."""
+        if not rows.any():
+            return self
+        counted = Counter({reason: int(np.count_nonzero(rows))} if reason else {})
+        return replace(self.taking(~rows), left_out=self.left_out + counted)
 
 
-def read_table(text: str, is_header: Callable[[list[str]], bool]) -> Table:
-    """Skip titles, comments, blank rows and repeats of the header. Anything else must be a row of data."""
-    declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
-    delimiters = (declared[1],) if declared else _DELIMITERS
-    openings = {delimiter: _opening(text, delimiter) for delimiter in delimiters}
-    for delimiter, opening in openings.items():
-        for position, cells in enumerate(opening):
-            # NumPy writes its header as a comment.
-            header = cells[1:] if delimiter == " " and cells[0] == "#" else [cells[0].lstrip("# "), *cells[1:]]
-            if is_header(header):
-                if any(len(earlier) > 1 and all(map(is_numeric, earlier)) for earlier in opening[:position]):
-                    raise InputError("there are rows of numbers above the header")
-                return _body(text, delimiter, header, skip=position + 1)
-
-    # No header: the delimiter is the first that leaves a number in each of the first rows of data.
-    for delimiter, opening in openings.items():
-        rows = [cells for cells in opening if not cells[0].startswith(("#", "sep="))]
-        if rows and all(len(cells) > 1 and any(map(is_numeric, cells)) for cells in rows):
-            return _body(text, delimiter, None, skip=0)
-    rows = [cells for cells in openings[delimiters[0]] if not cells[0].startswith("#")]
-    if rows and all(len(cells) == 1 and is_numeric(cells[0]) for cells in rows):
-        return _body(text, delimiters[0], None, skip=0)
-    first = re.split(r"[\r\n]", text.strip()[:200])[0]
-    raise InputError(
-        f"found no header with the columns x and y, or longitude and latitude (the file starts {excerpt(first)}); "
-        "name the columns with --columns, as in x=East,y=North"
-    )
-
-
-def is_numeric(cell: str) -> bool:
-    return _NUMERIC.fullmatch(cell) is not None
-
-
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    source = io.StringIO(text.replace("\t", " ") if delimiter == " " else text, newline=None)
-    lines = (line.strip(" ") if delimiter == " " else line for line in source)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from None
-
-
-def _opening(text: str, delimiter: str) -> list[list[str]]:
-    try:
-        return [cells for _, cells in islice(_rows(text[: 2**20], delimiter), _PREAMBLE)]
-    except InputError:
-        return []
-
-
-def _body(text: str, delimiter: str, header: list[str] | None, skip: int) -> Table:
-    table = Table(header, [], [], delimiter)
-    for line, cells in islice(_rows(text, delimiter), skip, None):
-        is_comment = cells[0].startswith(("#", "sep=")) and (not header or not any(map(is_numeric, cells[1:])))
-        if is_comment or [cells[0].lstrip("\ufeff"), *cells[1:]] == header:
-            continue
-        if any(
-            "\n" in cell and delimiter in cell and sum(map(is_numeric, re.split(f"[\n{delimiter}]", cell))) > 1
-            for cell in cells
-        ):
-            raise InputError(f"line {line}: a quotation mark further up is never closed, and swallows rows")
-        if len(table.rows) == MAX_POINTS:
-            raise InputError(f"the table has more rows than the limit of {MAX_POINTS}")
-        table.rows.append(cells)
-        table.places.append(f"line {line}")
-
-    if len(table.rows) > 1 and any(_TOTAL.fullmatch(cell) for cell in table.rows[-1][:2]):
-        warn(f"{table.places.pop()} starts with {excerpt(table.rows.pop()[0])}, and is skipped as a summary row")
-    if not header and table.rows[:1] == [["0", "1"]]:
-        warn("the first row, 0 and 1, is read as a point; if it is a data frame's header, replace it by x and y")
-    numbering = [row[0] for row in table.rows]
-    counted = any(numbering == [str(k + first) for k in range(len(numbering))] for first in (0, 1))
-    if header and counted and len(numbering) > 1 and all(len(row) == len(header) + 1 for row in table.rows):
-        table.header = ["", *header]  # R writes no name for its row numbers
-    width = len(table.header or (table.rows[0] if table.rows else []))
-    for place, row in zip(table.places, table.rows, strict=True):
-        if len(row) > width or (not header and len(row) < width):
-            hint = "; decimal commas need quotes, or semicolons between fields" if delimiter == "," else ""
-            raise InputError(f"{place}: has {len(row)} fields where {width} are expected{hint}")
-        row += [""] * (width - len(row))
-    return table
-
-
-def number_reader(table: Table, columns: Sequence[int], mark: str | None) -> Callable[[Any], Any]:
-    """A function that rewrites a cell of these columns with a decimal point and no grouping."""
-    if table.delimiter is None:
-        return lambda cell: cell
-    decimal = mark or _decimal_mark(table, columns)
-    other = "," if decimal == "." else "."
-
-    def rewrite(cell: str) -> str:
-        cell = cell.replace("\u2212", "-")
-        if _SPACED_GROUPS.fullmatch(cell):
-            cell = re.sub(r"[\s'\u2019]", "", cell)
-        if other in cell:
-            if not _GROUPED[decimal].fullmatch(cell):
-                return f"{cell} (the decimal mark is {decimal})"  # fails to parse, and says why
-            cell = cell.replace(other, "")
-        return cell.replace(",", ".")
-
-    return rewrite
-
-
-def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
-    shown: dict[str, str] = {}  # a cell that proves each decimal mark
-    undecided: dict[str, str] = {}
-    grouping = False
-    for place, row in zip(table.places, table.rows, strict=True):
-        for cell in (row[column].replace("\u2212", "-") for column in columns):
-            last = max(".,", key=cell.rfind)
-            if last not in cell or not is_numeric(cell):
-                continue
-            if _UNDECIDED.fullmatch(cell):
-                undecided.setdefault(last, f"{place}: {excerpt(cell)}")
-                continue
-            mark = last if cell.count(last) == 1 else "," if last == "." else "."
-            grouping |= cell.count(".") + cell.count(",") > 1
-            shown.setdefault(mark, f"{excerpt(cell)} in {place}")
-    if len(shown) == 2:
-        raise InputError(f"decimal points and decimal commas are mixed: {shown['.']}, and {shown[',']}")
-    usual = "," if table.delimiter == ";" else "."
-    mark = next(iter(shown), usual)
-    doubtful = undecided.get("," if mark == "." else ".")
-    if doubtful and not grouping:
-        raise InputError(f"{doubtful} could be a decimal or a thousand; say which with --decimal point or comma")
-    return mark
+def require_few_rows(count: int) -> None:
+    if count > MAX_REPORTS:
+        raise InputError(f"there are {count} rows, more than the limit of {MAX_REPORTS}")

@@ -1,93 +1,149 @@
-"""A column of times into exact numbers. Dates become seconds since 1970 UTC; numbers stay as they are."""
+"""Times and their clocks. Dates become seconds since 1970 UTC; numbers stay as they are, in whatever unit."""
 
 import re
-from collections.abc import Callable, Sequence
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Callable
+from datetime import UTC, datetime
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import CLOCKS, values
+from exactdisk.instance import CLOCKS, has_dates, values
+from exactdisk.instance.scaled import Scaled
+from exactdisk.reading import dates
+from exactdisk.reading.cells import Cells, Texts, cells_of, is_missing
+from exactdisk.reading.numbers import is_numeric, read_numbers
+from exactdisk.reading.table import Place
+from geom.arrays import wholes
 from geom.surd import Surd
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_TIME = r"(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d{1,18})?))?\s*(?P<half>[ap]\.?m\.?)?"
-_ZONE = r"\s*(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
-_DATES = [
-    re.compile(rf"{day}(?:(?:t|,?\s+){_TIME}{_ZONE})?", re.ASCII)
-    for day in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})",
-        r"(?P<day>\d{1,2})\.(?P<month>\d{1,2})\.(?P<year>\d{4}|\d\d)",
-        r"(?P<one>\d{1,2})[-/](?P<two>\d{1,2})[-/](?P<year>\d{4}|(?<=/)\d\d)",  # 24-01-13 could start with a year
-        r"(?P<day>\d{1,2})[- ](?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)",
-        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d{1,2}),? (?P<year>\d{4})",
-    )
-]
-_DATES.append(re.compile(rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)t(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d){_ZONE}"))
-_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:([01]\d|2[0-3])([0-5]\d)([0-5]\d)?)?")
-_TIME_OF_DAY = re.compile(_TIME, re.ASCII)
+UNIT_NAMES = {
+    "s": "seconds",
+    "ms": "milliseconds",
+    "us": "microseconds",
+    "ns": "nanoseconds",
+    "min": "minutes",
+    "h": "hours",
+    "d": "days",
+}
+_EPOCH_RANGES = {"s": (10**8, 10**11), "ms": (10**11, 10**13), "us": (10**14, 10**16), "ns": (10**17, 10**19)}
+"""Numbers of these sizes are taken to count from 1970. Each range begins in 1973."""
 
-_EPOCH_SECONDS = range(10**8, 10**11)
-"""From 1973 on. A thousand times these are taken for milliseconds."""
+
+class Times(NamedTuple):
+    values: Scaled
+    clock: str | None
+    unit: str | None
+    """None if nothing tells it."""
+
+
+def kind_of(cells: Cells) -> str | None:
+    """What a column's first cell is: "datetime", "date", "time of day", "duration" or "number"; or None."""
+    if not isinstance(cells, Texts):
+        return (
+            {"M": "datetime", "m": "duration"}.get(cells.dtype.kind, "number")
+            if isinstance(cells, np.ndarray)
+            else "number"
+        )
+    first = next((shape.text for shape in cells.shapes if not is_missing(shape.text)), "")
+    if match := dates.matched(first):
+        return "time of day" if not dates.has(match, "year") else "datetime" if dates.has(match, "h") else "date"
+    return "number" if is_numeric(first) else None
 
 
 def read_times(
-    cells: Sequence[Any], places: Sequence[str], order: str | None, rewrite: Callable[[Any], Any] = lambda cell: cell
-) -> tuple[list[Fraction], str | None]:
-    """The times, and the clock that they are on. `order` settles dates like 01/02/2024."""
-    texts = _texts(cells)
-    if not texts or (_fields(texts[0]) is None):
-        if texts and isinstance(texts[0], str) and re.match(r"\s*\d+[-:]\d", texts[0]):
-            raise InputError(
-                f"{places[0]}: {excerpt(texts[0])} is not understood; write it like 2024-03-20T12:00+01:00"
-            )
-        times = [values.rational(rewrite(text), f"{place}, time") for text, place in zip(texts, places, strict=True)]
-        return times, _numeric_clock(times)
-
-    stamps: list[dict[str, str]] = []
-    for text, place in zip(texts, places, strict=True):
-        if (fields := _fields(text)) is None:
-            raise InputError(f"{place}: {excerpt(text)} is not a date or time like the first, {excerpt(texts[0])}")
-        for key, name in ("zone", "a time zone"), ("year", "a date"):
-            if stamps and (key in fields) != (key in stamps[0]):
-                raise InputError(f"{place}: only one of {excerpt(text)} and {excerpt(texts[0])} has {name}")
-        stamps.append(fields)
-    day_first = _day_first(stamps, texts, places) if order is None else order == "day-first"
-    times = []
-    for fields, text, place in zip(stamps, texts, places, strict=True):
-        try:
-            times.append(_seconds(fields, day_first))
-        except ValueError:
-            raise InputError(f"{place}: {excerpt(text)} is not a valid date and time") from None
-    if "year" not in stamps[0] and max(times) - min(times) > 20 * 3600:
-        warn("the times have no dates, and are taken for one day; a track that runs past midnight needs them")
-    return times, "unix-seconds" if "year" in stamps[0] else None
+    cells: Cells,
+    place: Place,
+    order: Callable[[], str | None] = lambda: None,
+    mark: str | None = None,
+    unit: str | None = None,
+) -> Times:
+    """`order` settles dates like 01/02/2024. `mark` and `unit` are for times that are numbers."""
+    kind = kind_of(cells)
+    if isinstance(cells, np.ndarray) and kind != "number":
+        return Times(_in_seconds(cells, place), "unix-seconds" if kind == "datetime" else None, "s")
+    if isinstance(cells, Texts) and kind not in ("number", None):
+        return Times(dates.read_dates(cells, place, order), None if kind == "time of day" else "unix-seconds", "s")
+    if isinstance(cells, Texts) and len(cells) and re.match(r"\s*\d+[-:]\d", cells.text(0)):
+        raise InputError(
+            f"{place(0)}: {excerpt(cells.text(0))} is not understood; write it like 2024-03-20T12:00+01:00"
+        )
+    numbers = read_numbers(cells, place, mark).reduced()
+    if not len(numbers):
+        return Times(numbers, None, unit)
+    if unit is None and (seconds := dates.compact_dates(numbers)):
+        return Times(seconds, "unix-seconds", "s")
+    return Times(numbers, *_numeric_clock(numbers, unit))
 
 
-def read_time(value: Any, clock: str | None, order: str | None, place: str) -> Fraction:
-    """One time, such as the end of a window, on an instance's clock."""
-    (time,), own = read_times([value], [place], order)
-    if _fields(_texts([value])[0]) is None:
-        return time
-    if (own is None) != (clock is None):
-        raise InputError(f"{place}: {excerpt(str(value))} has {'a' if own else 'no'} date, unlike the instance's times")
-    return time * CLOCKS.get(clock or "", 1)
+def _in_seconds(cells: np.ndarray, place: Place) -> Scaled:
+    for row in np.isnat(cells).nonzero()[0][:1].tolist():
+        raise InputError(f"{place(row)}: the time is missing")
+    unit = np.datetime_data(cells.dtype)[0]
+    unit = unit if unit in ("ms", "us", "ns") else "s"
+    counts = cells.astype(f"{cells.dtype.kind}8[{unit}]").astype(np.int64)
+    return Scaled(wholes(counts), 1) * values.SECONDS[unit]
+
+
+def _numeric_clock(numbers: Scaled, unit: str | None) -> tuple[str | None, str | None]:
+    least, most = (Fraction(int(end), numbers.scale) for end in (numbers.wholes.min(), numbers.wholes.max()))
+    first, last = (next((u for u, (a, b) in _EPOCH_RANGES.items() if a <= end < b), None) for end in (least, most))
+    if unit is None and first and last and first != last and most > 100 * least:
+        raise InputError(
+            f"the times mix {UNIT_NAMES[first]} and {UNIT_NAMES[last]}: they run from {least} to {most}; "
+            "if they have one unit, say which with --time-unit"
+        )
+    if first and last and unit in (None, last):
+        return f"unix-{UNIT_NAMES[last]}", last
+    return None if unit in (None, "s") else UNIT_NAMES[unit or ""], unit
+
+
+def ticks_per_second(clock: str | None) -> Fraction:
+    return CLOCKS[clock] if clock else Fraction(1)
+
+
+def read_time(value: Any, clock: str | None, order: Callable[[], str | None], place: str) -> Fraction:
+    """One time, such as the end of a window, on an instance's clock. A bare number is on that clock already."""
+    if values.is_duration(value) and not has_dates(clock):
+        return values.seconds(value, place) * ticks_per_second(clock)
+    cells = cells_of([value])
+    if kind_of(cells) in ("number", None) and not isinstance(value, str | int):
+        return values.rational(value, place)
+    read = read_times(cells, lambda _: place, order)
+    (time,) = read.values.fractions()
+    if kind_of(cells) == "number" and (time == values.rational(value, place) or not has_dates(clock)):
+        return values.rational(value, place)
+    if has_dates(read.clock) != has_dates(clock):
+        which = "a" if has_dates(read.clock) else "no"
+        raise InputError(f"{place}: {excerpt(str(value))} has {which} date, unlike the instance's times")
+    return Fraction(time * ticks_per_second(clock))
+
+
+def read_span(value: Any, clock: str | None, place: str, *, in_seconds: bool = False) -> Fraction:
+    """A length of time on an instance's clock. A bare number is on that clock already, unless it is `in_seconds`."""
+    timed = in_seconds or values.is_duration(value)
+    return values.positive(values.seconds(value, place), place) * (ticks_per_second(clock) if timed else 1)
+
+
+def warn_of_unknown_unit(value: Any, place: str) -> None:
+    if values.is_duration(value):
+        warn(f"{place}: the unit of the times is not on record, so they are taken for seconds; see --time-unit")
 
 
 def read_moment(value: Any, clock: str | None) -> Surd:
     """The value of an `at` argument, which may also be irrational."""
     if isinstance(value, Surd) or (isinstance(value, str) and "sqrt" in value):
         return values.surd(value, "at")
-    return Surd(read_time(value, clock, None, "at"))
+    return Surd(read_time(value, clock, lambda: None, "at"))
 
 
 def time_text(time: Surd, clock: str | None, digits: int = 12) -> str:
     """A time for people to read."""
     try:
-        if clock:
-            return datetime.fromtimestamp(float(time / CLOCKS[clock]), UTC).isoformat().replace("+00:00", "Z")
+        if has_dates(clock):
+            seconds = float(time / ticks_per_second(clock))
+            return datetime.fromtimestamp(seconds, UTC).isoformat().replace("+00:00", "Z")
     except (OverflowError, ValueError, OSError):
         pass
     return f"{time:.{digits}g}"
@@ -95,70 +151,3 @@ def time_text(time: Surd, clock: str | None, digits: int = 12) -> str:
 
 def outside_horizon(start: Surd, end: Surd, clock: str | None) -> str:
     return f"at: must be from {time_text(start, clock)} to {time_text(end, clock)}"
-
-
-def _texts(cells: Sequence[Any]) -> list[Any]:
-    """Date objects and dates like 20240131235900 as ISO text, and durations as seconds."""
-    compact = [_COMPACT.fullmatch(str(cell)) for cell in cells if isinstance(cell, str | int)]
-    if len(compact) == len(cells) and all(compact):
-        return ["{}-{}-{}T{}:{}:{}".format(*match.groups("00")) for match in compact if match]
-    return list(map(_plain, cells))
-
-
-def _plain(cell: Any) -> Any:
-    if isinstance(cell, np.timedelta64 | timedelta):
-        nanoseconds = np.timedelta64(getattr(cell, "asm8", cell), "ns")
-        return None if np.isnat(nanoseconds) else Fraction(int(nanoseconds.astype(np.int64)), 10**9)
-    return cell.isoformat() if isinstance(cell, date) else str(cell) if isinstance(cell, np.datetime64) else cell
-
-
-def _fields(text: Any) -> dict[str, str] | None:
-    if isinstance(text, str) and len(text) < 80:
-        for pattern in (*_DATES, _TIME_OF_DAY):
-            if match := pattern.fullmatch(" ".join(text.lower().split())):
-                return {key: value for key, value in match.groupdict().items() if value}
-    return None
-
-
-def _numeric_clock(times: Sequence[Fraction]) -> str | None:
-    if not times or min(times) < _EPOCH_SECONDS.start or max(times) >= 100 * _EPOCH_SECONDS.stop:
-        return None
-    if max(times) < _EPOCH_SECONDS.stop:
-        return "unix-seconds"
-    if max(times) > 100 * min(times):
-        raise InputError(f"the times mix seconds and milliseconds: they run from {min(times)} to {max(times)}")
-    return "unix-milliseconds"
-
-
-def _day_first(stamps: Sequence[dict[str, str]], texts: Sequence[str], places: Sequence[str]) -> bool:
-    pairs = [(int(s["one"]), int(s["two"]), k) for k, s in enumerate(stamps) if "one" in s and s["one"] != s["two"]]
-    day, month = (next((pair[2] for pair in pairs if pair[side] > 12), None) for side in (0, 1))
-    if day is not None and month is not None:
-        raise InputError(
-            f"{places[day]} has the day first ({texts[day]}), but {places[month]} the month ({texts[month]})"
-        )
-    if pairs and day is None and month is None:
-        where = pairs[0][2]
-        raise InputError(
-            f"{places[where]}: {excerpt(texts[where])} is ambiguous; say --dates day-first or --dates month-first"
-        )
-    return month is None
-
-
-def _seconds(fields: dict[str, str], day_first: bool) -> Fraction:
-    hour, minute = int(fields.get("h", 0)), int(fields.get("m", 0))
-    second = Fraction(fields.get("s", "0").replace(",", "."))
-    if hour > (12 if "half" in fields else 24) or minute > 59 or second >= 61:
-        raise ValueError
-    if "half" in fields:
-        hour = hour % 12 + 12 * fields["half"].startswith("p")
-    if (zone := fields.get("zone", "z").replace(":", ""))[0] in "+-":
-        minute -= int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[3:] or 0))
-    days = 0
-    if "year" in fields:
-        keys = ("day", "month") if "day" in fields else ("one", "two") if day_first else ("two", "one")
-        day, month, year = fields[keys[0]], fields[keys[1]], int(fields["year"])
-        year += 0 if len(fields["year"]) == 4 else 2000 if year < 69 else 1900
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
-        days = (date(year, number, int(day)) - date(1970, 1, 1)).days
-    return 60 * (60 * (24 * days + hour) + minute) + second

@@ -9,7 +9,7 @@ import numpy as np
 from covering.watch import Watch
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, values
-from exactdisk.reading.objects import is_structured
+from exactdisk.reading.formats.objects import is_structured
 from exactdisk.reading.sources import read_instance, read_pair
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch, stations_and_rest

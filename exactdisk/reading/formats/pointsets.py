@@ -4,11 +4,10 @@ Their coordinates are taken as planar, as the papers that use them do, whatever 
 """
 
 import re
-from collections.abc import Iterable
 
 from exactdisk.errors import InputError
 from exactdisk.instance import values
-from exactdisk.reading.layer import Layer
+from exactdisk.reading.table import Table
 from geom.frame import Point
 
 _TSPLIB_KEYWORD = re.compile(r"^[ \t]*(?:DIMENSION[ \t]*:|NODE_COORD_SECTION)", re.MULTILINE | re.IGNORECASE)
@@ -19,7 +18,7 @@ def is_tsplib(text: str) -> bool:
     return _TSPLIB_KEYWORD.search(text[:10_000]) is not None
 
 
-def read_tsplib(text: str) -> Layer:
+def read_tsplib(text: str) -> Table:
     sections: dict[str, list[tuple[int, list[str]]]] = {}
     keyword, stated = "", None
     for number, line in enumerate(text.splitlines(), start=1):
@@ -33,15 +32,15 @@ def read_tsplib(text: str) -> Layer:
         raise InputError(f"this TSPLIB file has no coordinates: neither a {' nor a '.join(_SECTIONS)}")
     if stated not in (None, len(rows)):
         raise InputError(f"DIMENSION is {stated}, but there are {len(rows)} points; is the file cut off?")
-    return Layer(_indexed(rows))
+    return _indexed(rows)
 
 
-def read_cgshop(text: str) -> Layer:
+def read_cgshop(text: str) -> Table:
     rows = [(number, line.split()) for number, line in enumerate(text.splitlines(), start=1)]
-    return Layer(_indexed((number, cells) for number, cells in rows if cells and not cells[0].startswith("#")))
+    return _indexed([(number, cells) for number, cells in rows if cells and not cells[0].startswith("#")])
 
 
-def read_line_file(text: str) -> Layer:
+def read_line_file(text: str) -> Table:
     """Polygonal chains, each after its number of vertices. A vertex that repeats the one before is skipped."""
     rows = [(number, line.split()) for number, line in enumerate(text.splitlines(), start=1) if line.strip()]
     points: list[Point] = []
@@ -54,8 +53,9 @@ def read_line_file(text: str) -> Layer:
             raise InputError(f"line {number} announces {size} vertices, but {len(chain)} follow; is the file cut off?")
         points += [point for k, point in enumerate(chain) if point != chain[k - 1]] or chain[:1]
         position += size + 1
-    return Layer(points)
+    return Table.of_points(points, lambda row: f"vertex {row + 1}")
 
 
-def _indexed(rows: Iterable[tuple[int, list[str]]]) -> list[Point]:
-    return [values.point(cells[1:], f"line {number}") for number, cells in rows]
+def _indexed(rows: list[tuple[int, list[str]]]) -> Table:
+    points = [values.point(cells[1:], f"line {number}") for number, cells in rows]
+    return Table.of_points(points, lambda row: f"line {rows[row][0]}")

@@ -2,16 +2,20 @@
 
 import difflib
 from collections.abc import Mapping
-from fractions import Fraction
+from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import Instance, as_track, values
-from exactdisk.reading.columns import read_columns
-from exactdisk.reading.geojson import is_geojson, read_geojson
-from exactdisk.reading.layer import Layer, Options
-from exactdisk.reading.table import Table
+from exactdisk.instance import Instance, as_track, reports_from, values
+from exactdisk.instance.scaled import Scaled
+from exactdisk.reading.cells import cells_of
+from exactdisk.reading.formats.geojson import is_geojson, read_geojson
+from exactdisk.reading.numbers import read_numbers
+from exactdisk.reading.table import Table, require_few_rows
 from geom.frame import Point
+from kinetic.reports import Reports
 from kinetic.track import STRAIGHT, Track
 
 _FIELDS = (
@@ -27,15 +31,16 @@ _FIELDS = (
     "projection",
     "clock",
 )
+_MANY_WAYPOINTS = 500
 _ALIASES = {"centers": "stations", "moving_points": "objects"}
 _REMARKS = ("name", "comment", "description", "meta", "type", "additional_info")
 
 
-def read_document(document: Any, options: Options) -> Instance | Layer | list[Fraction]:
+def read_document(document: Any) -> Instance | Table:
     if is_geojson(document):
-        return read_geojson(document, options)
+        return read_geojson(document)
     if isinstance(document, list):
-        return read_list(document, options, "points")
+        return read_list(document, "points")
     if not isinstance(document, Mapping):
         raise InputError(f"expected a JSON object, found {excerpt(document)}")
     if str(document.get("format")).startswith("exactdisk/") and isinstance(document.get("instance"), Mapping):
@@ -44,28 +49,31 @@ def read_document(document: Any, options: Options) -> Instance | Layer | list[Fr
     if not members:
         raise InputError('found none of "stations", "points", "objects" and "targets"')
     if _are_records(members.get("points")) and len(members) == 1:
-        return read_list(members["points"], options, "points")
+        return read_list(members["points"], "points")
     for key in ("stations", "points"):
         if key in members:
             members[key] = [_point(item, f"{key}[{k}]") for k, item in enumerate(values.sequence(members[key], key))]
     if "objects" in members:
         objects = values.sequence(members.pop("objects"), "objects")
         parsed = [_object(item, f"objects[{index}]") for index, item in enumerate(objects)]
-        members["tracks"] = [track for track, _ in parsed]
-        if any(name is not None for _, name in parsed):
-            members.setdefault("ids", [index if name is None else name for index, (_, name) in enumerate(parsed)])
+        members["tracks"] = _by_columns(parsed) or [_track(own, f"objects[{k}]") for k, own in enumerate(parsed)]
+        if any("id" in own for own in parsed):
+            members.setdefault("ids", [own.get("id", index) for index, own in enumerate(parsed)])
     return Instance(**members)
 
 
-def read_list(items: list[Any], options: Options, place: str) -> Layer | list[Fraction]:
+def read_list(items: list[Any], place: str) -> Table:
     """A list of coordinate lists, of records with named fields, or of single numbers."""
+
+    def where(row: int) -> str:
+        return f"{place}[{row}]"
+
     if _are_records(items):
-        header = list(dict.fromkeys(str(key) for item in items for key in item))
-        rows = [[item.get(key) for key in header] for item in items]
-        return read_columns(Table(header, rows, [f"{place}[{k}]" for k in range(len(rows))]), options)
+        keys = list(dict.fromkeys(key for item in items for key in item))
+        return Table.of_records(list(map(str, keys)), [list(map(item.get, keys)) for item in items], where)
     if items and not any(hasattr(item, "__iter__") and not isinstance(item, str) for item in items):
-        return [values.rational(item, f"{place}[{index}]") for index, item in enumerate(items)]
-    return Layer([_point(item, f"{place}[{k}]") for k, item in enumerate(items)], options.coordinates == "lonlat")
+        return Table(["target"], [Scaled.of([values.rational(item, where(k)) for k, item in enumerate(items)])], where)
+    return Table.of_points([_point(item, where(k)) for k, item in enumerate(items)], where)
 
 
 def known_members(
@@ -101,11 +109,35 @@ def _point(item: Any, place: str) -> Point:
     return values.point(item, place)
 
 
-def _object(item: Any, place: str) -> tuple[Track, Any]:
+def _object(item: Any, place: str) -> dict[str, Any]:
     members = known_members(item, ("start", "end", "track", "id"), f"{place}.") if isinstance(item, dict) else {}
-    name = members.pop("id", None)
-    if members.keys() == {"track"}:
-        return as_track(members["track"], f"{place}.track"), name
-    if members.keys() != {"start", "end"}:
+    if members.keys() - {"id"} not in ({"track"}, {"start", "end"}):
         raise InputError(f'{place}: expected "start" and "end", or a "track"')
-    return Track(STRAIGHT, tuple(_point(members[key], f"{place}.{key}") for key in ("start", "end"))), name
+    return members
+
+
+def _track(members: dict[str, Any], place: str) -> Track:
+    if "track" in members:
+        return as_track(members["track"], f"{place}.track")
+    return Track(STRAIGHT, tuple(_point(members[key], f"{place}.{key}") for key in ("start", "end")))
+
+
+def _by_columns(objects: list[dict[str, Any]]) -> Reports | None:
+    """Many plain waypoints at once. Whatever is unusual or wrong is left to `_track`, which names the place."""
+    if not all(type(part) is list for own in objects for key, part in own.items() if key != "id"):
+        return None
+    tracks = [own["track"] if "track" in own else [[0, *own["start"]], [1, *own["end"]]] for own in objects]
+    starts = np.cumsum([0, *map(len, tracks)], dtype=np.intp)
+    require_few_rows(int(starts[-1]))
+    rows = list(chain.from_iterable(tracks))
+    if len(rows) < _MANY_WAYPOINTS or not all(tracks) or set(map(type, rows)) != {list}:
+        return None
+    if set(map(len, rows)) not in ({3}, {4}):
+        return None
+    try:
+        times, *axes = (read_numbers(cells_of([row[k] for row in rows]), str) for k in range(len(rows[0])))
+    except InputError:
+        return None
+    increasing = np.diff(times.wholes) > 0
+    increasing[starts[1:-1] - 1] = True
+    return reports_from(starts, times, Scaled.joined(axes, as_columns=True)) if increasing.all() else None

@@ -1,0 +1,148 @@
+"""Dates and times of day, as people write them, into exact seconds. Each shape of cell is matched once."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from exactdisk.errors import InputError, excerpt
+from exactdisk.instance.scaled import Scaled, times
+from exactdisk.reading.cells import Shape, Texts
+from exactdisk.reading.table import Place
+from geom.arrays import Bools, Wholes
+
+DAY = 86_400
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_TIME = r"(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<part>\d{1,18}))?)?\s*(?P<half>[ap]\.?m\.?)?"
+_ZONE = r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<side>[+-])(?P<zone_h>\d\d)(?::?(?P<zone_m>\d\d))?(?: utc)?)?"
+_DAYS = (
+    r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})",
+    r"(?P<day>\d{1,2})\.(?P<month>\d{1,2})\.(?P<year>\d{4}|\d\d)",
+    r"(?P<one>\d{1,2})[-/](?P<two>\d{1,2})[-/](?P<year>\d{4}|(?<=/)\d\d)",  # 24-01-13 could start with a year
+    r"(?:[a-z]{3,9}, )?(?P<day>\d{1,2})[- ](?P<name>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)",
+    r"(?:[a-z]{3,9}, )?(?P<name>[a-z]{3,9})\.? (?P<day>\d{1,2}),? (?P<year>\d{4})",
+)
+_PATTERNS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        *(rf"{day}(?:(?:t|,?\s+){_TIME}{_ZONE})?" for day in _DAYS),
+        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)t(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d){_ZONE}",
+        _TIME + _ZONE,
+    )
+]
+
+
+def matched(text: str) -> re.Match[str] | None:
+    tidy = " ".join(text.lower().split()) if len(text) < 80 else ""
+    return next(filter(None, (pattern.fullmatch(tidy) for pattern in _PATTERNS)), None)
+
+
+def has(match: re.Match[str], field: str) -> bool:
+    return bool(match.groupdict().get(field))
+
+
+class _Stamps(NamedTuple):
+    """The cells of one shape."""
+
+    cells: Texts
+    shape: Shape
+    match: re.Match[str]
+
+    def text(self, field: str) -> str:
+        return self.match.groupdict().get(field) or ""
+
+    def number(self, field: str) -> Wholes:
+        """Zero where the field is absent."""
+        before = self.match.string[: self.match.start(field)] if self.text(field) else ""
+        first = before.count("0") + before.count("1")
+        return self.cells.number(self.shape, slice(first, first + len(self.text(field))))
+
+
+def read_dates(cells: Texts, place: Place, order: Callable[[], str | None]) -> Scaled:
+    """Seconds since 1970 UTC, or since midnight. `order` is asked about dates like 01/02/2024."""
+    groups = list(_alike(cells, place))
+    either_way = [stamps for stamps in groups if stamps.text("one")]
+    stated = order() if either_way else None
+    day_first = stated == "day-first" if stated else _day_first(either_way, cells, place)
+    parts, valid = [], np.ones(len(cells), dtype=bool)
+    for stamps in groups:
+        seconds, valid[stamps.shape.rows] = _seconds(stamps, day_first)
+        scale = 10 ** len(stamps.text("part"))
+        parts.append((stamps.shape.rows, times(seconds, scale) + stamps.number("part"), scale))
+    for row in (~valid).nonzero()[0][:1].tolist():
+        raise InputError(f"{place(row)}: {excerpt(cells.text(row))} is not a valid date and time")
+    return Scaled.gathered(parts, len(cells))
+
+
+def _alike(cells: Texts, place: Place) -> Iterator[_Stamps]:
+    model, first = matched(cells.shapes[0].text), excerpt(cells.text(0))
+    for shape in cells.shapes:
+        row = int(shape.rows[0])
+        if model is None or (match := matched(shape.text)) is None:
+            raise InputError(f"{place(row)}: {excerpt(cells.text(row))} is not a date or time like the first, {first}")
+        for field, name in ("zone", "a time zone"), ("year", "a date"):
+            if has(match, field) != has(model, field):
+                raise InputError(f"{place(row)}: only one of {excerpt(cells.text(row))} and {first} has {name}")
+        yield _Stamps(cells, shape, match)
+
+
+def _day_first(groups: list[_Stamps], cells: Texts, place: Place) -> bool:
+    if not groups:
+        return True
+    one, two = np.zeros((2, len(cells)), dtype=np.int64)
+    for stamps in groups:
+        one[stamps.shape.rows], two[stamps.shape.rows] = stamps.number("one"), stamps.number("two")
+    differ = one != two
+    day, month, any_row = (next(iter((differ & test).nonzero()[0]), None) for test in (one > 12, two > 12, True))
+    if day is not None and month is not None:
+        raise InputError(
+            f"{place(day)} has the day first ({cells.text(day)}), but {place(month)} the month ({cells.text(month)})"
+        )
+    if any_row is not None and day is None and month is None:
+        raise InputError(
+            f"{place(any_row)}: {excerpt(cells.text(any_row))} is ambiguous; "
+            "say --dates day-first or --dates month-first"
+        )
+    return month is None
+
+
+def _seconds(stamps: _Stamps, day_first: bool) -> tuple[Wholes, Bools]:
+    """The whole seconds, and which cells are valid."""
+    hour, minute, second = map(stamps.number, "hms")
+    valid = (hour <= (12 if stamps.text("half") else 24)) & (minute < 60) & (second <= 60)
+    if half := stamps.text("half"):
+        hour = hour % 12 + 12 * half.startswith("p")
+    if side := stamps.text("side"):
+        minute = minute - int(f"{side}1") * (60 * stamps.number("zone_h") + stamps.number("zone_m"))
+    seconds = 3600 * hour + 60 * minute + second
+    if not stamps.text("year"):
+        return seconds, valid
+    fields = ("day", "month") if stamps.text("day") else ("one", "two") if day_first else ("two", "one")
+    day, month, year = map(stamps.number, (*fields, "year"))
+    if (name := stamps.text("name")[:3]) in _MONTHS:
+        month = month + _MONTHS.index(name) + 1
+    if len(stamps.text("year")) == 2:
+        year = year + np.where(year < 69, 2000, 1900)
+    days, real = _days(year, month, day)
+    return seconds + DAY * days, valid & real
+
+
+def _days(year: Wholes, month: Wholes, day: Wholes) -> tuple[Wholes, Bools]:
+    """Days since 1970, and which dates are in the calendar."""
+    months = (12 * (year - 1970) + month - 1).astype("M8[M]")
+    first, following = (each.astype("M8[D]").astype(np.int64) for each in (months, months + 1))
+    return first + day - 1, (year > 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
+
+
+def compact_dates(numbers: Scaled) -> Scaled | None:
+    """The seconds since 1970, if every number is a date like 20240131, 202401312359 or 20240131235900."""
+    written = numbers.wholes
+    if numbers.scale > 1 or written.dtype == object or not 19 * 10**6 <= written.min() <= written.max() < 21 * 10**12:
+        return None
+    full = written * np.select([written < 10**8, written < 10**12], [10**6, 100], 1)
+    year, month, day, hour, minute, second = full // 10**10, *(full // 100**k % 100 for k in range(4, -1, -1))
+    days, real = _days(year, month, day)
+    valid = real & (year >= 1900) & (year < 2100) & (hour < 24) & (minute < 60) & (second < 60)
+    return Scaled(DAY * days + 3600 * hour + 60 * minute + second, 1) if valid.all() else None

@@ -1,0 +1,59 @@
+"""Longitudes and latitudes that are no position: the codes that receivers write for none, and swapped columns."""
+
+import numpy as np
+
+from exactdisk.errors import InputError, excerpt, warn
+from exactdisk.reading.options import Options
+from exactdisk.reading.table import Table
+from geom.arrays import Bools, Floats
+
+_AIS_LONGITUDE, _AIS_LATITUDE = 181, 91
+_OPEN_SEA = 4
+"""Degrees around 0, 0 in which there is no land."""
+
+
+def with_a_fix(
+    table: Table, degrees: dict[str, Floats], columns: dict[str, int], options: Options
+) -> tuple[Table, dict[str, Floats]]:
+    x, y = degrees["x"], degrees["y"]
+    to_360 = bool(((x > 180) & (x != _AIS_LONGITUDE)).any())  # then 181 is a longitude like any other
+    coded = (y == _AIS_LATITUDE) | ((x == _AIS_LONGITUDE) & (not to_360 and "time" in columns))
+    table, degrees = _without(table, degrees, coded, "with AIS's 91 or 181 for no position")
+    _require_degrees(table, degrees, columns, options)
+    zeros = _false_zeros(degrees["x"], degrees["y"], timed="time" in columns)
+    return _without(table, degrees, zeros, "at 0, 0, far from all others")
+
+
+def _without(table: Table, degrees: dict[str, Floats], rows: Bools, reason: str) -> tuple[Table, dict[str, Floats]]:
+    return table.without(rows, reason), {role: angles[~rows] for role, angles in degrees.items()}
+
+
+def _outside(longitudes: Floats, latitudes: Floats) -> Bools:
+    return (abs(latitudes) > 90) | (longitudes < -180) | (longitudes > 360)
+
+
+def _require_degrees(table: Table, degrees: dict[str, Floats], columns: dict[str, int], options: Options) -> None:
+    for x, y in [(degrees[f"x{end}"], degrees[f"y{end}"]) for end in ("", "_end") if f"x{end}" in degrees]:
+        for row in _outside(x, y).nonzero()[0][:1].tolist():
+            remedy = "if the coordinates are planar, say --coordinates planar"
+            if not _outside(y, x).any():
+                names = [excerpt(table.name(columns[axis]))[1:-1] for axis in "yx"]
+                named = f"lon={names[0]},lat={names[1]}" if table.header else "lat,lon"
+                remedy = f"if the two are swapped, say {options.flag} {named}"
+            raise InputError(
+                f"{table.place(row)}: ({x[row]:.6g}, {y[row]:.6g}) is not a longitude and a latitude; {remedy}"
+            )
+
+
+def _false_zeros(x: Floats, y: Floats, *, timed: bool) -> Bools:
+    """Among still points, which have no receiver to blame, 0, 0 must also lie far outside the others' spread."""
+    zeros: Bools = (x == 0) & (y == 0)
+    if not zeros.any() or zeros.all():
+        return zeros & False
+    x, y = (x[~zeros] + 180) % 360 - 180, y[~zeros]
+    nearest = np.hypot(x, y).min()
+    if nearest > _OPEN_SEA and (timed or (len(x) > 1 and nearest > np.hypot(np.ptp(x), np.ptp(y)))):
+        return zeros
+    if nearest > _OPEN_SEA:
+        warn("a point at longitude 0 and latitude 0 is kept, though that often stands for no position")
+    return zeros & False

@@ -1,0 +1,1 @@
+"""Each format, from its bytes or its object to a `Table`. None of them says what a column means."""

@@ -1,0 +1,181 @@
+"""Delimited text into a table, however it was saved: find the delimiter and the header, and then the rows of data."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from exactdisk.errors import InputError, excerpt, warn
+from exactdisk.reading.cells import Texts, is_missing
+from exactdisk.reading.formats import splitting
+from exactdisk.reading.formats.shapes import SHAPE
+from exactdisk.reading.names import candidates, parsed, plain_name, unit_named
+from exactdisk.reading.numbers import is_numeric
+from exactdisk.reading.options import Options
+from exactdisk.reading.table import Table
+from geom.arrays import Bools, Ints
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_PREAMBLE = 60
+"""The header is looked for in this many rows."""
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+_AXES = ("x", "y", "z", "lon", "lat", "target")
+
+
+class _Layout(NamedTuple):
+    delimiter: str
+    header: list[str] | None
+    skipped: int
+    """The lines up to the end of the header."""
+    model: list[str]
+    """The header, or else the first row, with any empty cells at its end."""
+
+
+def read_delimited(text: str, options: Options, delimiter: str | None = None, noun: str = "line") -> Table:
+    """Skip titles, comments, blank rows and repeats of the header. Anything else must be a row of data."""
+    data = text.encode(errors="replace").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    declared = re.match(r'"?sep=([^"\r\n])"?\s*?[\r\n]', text)
+    del text
+    layout = _layout(data, (delimiter,) if delimiter else (declared[1],) if declared else _DELIMITERS, options)
+    grid = splitting.split(data, layout.delimiter, len(layout.model) + 2, layout.skipped)
+    lines = grid.lines
+    table = Table(layout.header, list(grid.columns), lambda row: f"{noun} {lines[row]}", layout.delimiter)
+
+    filled = np.zeros(len(table), dtype=np.intp)  # up to the last cell that is not empty
+    for count, cells in enumerate(grid.columns, start=1):
+        filled[cells.lengths > 0] = count
+    remarks, commented = _remarks(grid.columns, layout, options)
+    kept = (filled > 0) & ~remarks & ~commented
+    rows = kept.nonzero()[0]
+    if layout.header and len(rows) and (header := _with_units(layout.header, _row(grid.columns, rows[0]))):
+        table, kept[rows[0]] = replace(table, header=header), False
+    if len(rows) > 1 and any(map(_TOTAL.fullmatch, last := _row(grid.columns, rows[-1])[:2])):
+        warn(f"{table.place(rows[-1])} starts with {excerpt(last[0] or last[1])}, and is skipped as a summary row")
+        kept[rows[-1]] = False
+        table.left_out["with totals"] += 1
+    if commented.any():
+        table.left_out["commented out"] += int(commented.sum())
+    if not layout.header and _trimmed(layout.model) == ["0", "1"]:
+        warn("the first row, 0 and 1, is read as a point; if it is a data frame's header, replace it by x and y")
+    return _squared(table.without(~kept, None), layout, filled[kept], grid.widths[kept])
+
+
+def is_header(cells: list[str], options: Options) -> bool:
+    named, ordered = options.roles()
+    if ordered:
+        return len(cells) == len(ordered) and not any(re.match(r"[-+.]?\d", cell) for cell in cells)
+    names = list(map(parsed, cells[:2000]))
+    found = {role: set(candidates(role, names)) for role in _AXES}
+    for role, name in named.items():
+        found[role] = {k for k, cell in enumerate(cells) if plain_name(cell) == plain_name(name) and name != "-"}
+    pairs = [(found["x"], found["y"]), (found["lon"], found["lat"])]
+    if any(first and second and len(first | second) > 1 for first, second in pairs):
+        return True
+    return bool(found["target"] or (len(cells) == 1 and found["x"]))
+
+
+def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layout:
+    openings = {delimiter: splitting.opening(data, delimiter, _PREAMBLE) for delimiter in delimiters}
+    for test in (lambda cells, _: is_header(cells, options)), _heads_shapes:
+        for delimiter, opening in openings.items():
+            for position, (line, cells) in enumerate(opening):
+                # NumPy writes its header as a comment.
+                model = cells[1:] if delimiter == " " and cells[0] == "#" else [cells[0].lstrip("# "), *cells[1:]]
+                if model and test(_trimmed(model), [row for _, row in opening[position + 1 :]]):
+                    above = [_trimmed(row) for _, row in opening[:position]]
+                    if any(len(row) > 1 and all(map(is_numeric, row)) for row in above):
+                        raise InputError("there are rows of numbers above the header")
+                    return _Layout(delimiter, _trimmed(model), line, model)
+
+    # No header: the delimiter is the first that leaves a number in each of the first rows of data.
+    for delimiter, opening in openings.items():
+        rows = [cells for _, cells in opening if not cells[0].startswith(("#", "sep="))]
+        rows = rows or [cells for _, cells in opening if len(cells) > 2 and cells[0] != "#" and is_numeric(cells[-1])]
+        if rows and all(len(cells) > 1 and any(map(is_numeric, cells)) for cells in map(_padded_if_blank, rows)):
+            return _Layout(delimiter, None, 0, rows[0])
+    rows = [_trimmed(cells) for _, cells in openings[delimiters[0]] if not cells[0].startswith("#")]
+    if rows and all(len(cells) == 1 and is_numeric(cells[0]) for cells in rows):
+        return _Layout(delimiters[0], None, 0, rows[0])
+    first = data[:2000].decode(errors="replace").strip().partition("\n")[0]
+    raise InputError(
+        f"found no header with the columns x and y, or longitude and latitude (the file starts {excerpt(first)}); "
+        f"name the columns with {options.flag}, as in x=East,y=North"
+    )
+
+
+def _heads_shapes(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether this row names a column of well-known text or binary."""
+    shapes = (k for row in below for k, cell in enumerate(row) if SHAPE.match(cell))
+    return not any(map(SHAPE.match, cells)) and next(shapes, len(cells)) < len(cells) == len(below[0])
+
+
+def _padded_if_blank(cells: list[str]) -> list[str]:
+    """A row with no position says nothing about the delimiter."""
+    return ["0", "0"] if len(cells) > 1 and all(map(is_missing, cells[-2:])) and any(cells[-2:]) else _trimmed(cells)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]
+
+
+def _row(columns: list[Texts], row: int) -> list[str]:
+    return _trimmed([cells.text(row) for cells in columns])
+
+
+def _remarks(columns: list[Texts], layout: _Layout, options: Options) -> tuple[Bools, Bools]:
+    """The rows that are comments or repeat the header, and those that are data made into a comment."""
+    remarks, commented = np.zeros((2, len(columns[0])), dtype=bool)
+    width, ordered = len(_trimmed(layout.model)), options.roles()[1]
+    labelled = ordered[0] in ("id", "-", "") if ordered else width > 2 and not is_numeric(layout.model[0])
+    for row in (*columns[0].starting_with("#").tolist(), *columns[0].starting_with("sep=").tolist()):
+        cells = _row(columns, row)
+        if not any(map(is_numeric, cells[1:])) or cells[0].startswith("sep="):
+            remarks[row] = True
+        elif not layout.header:
+            fits = len(cells) == width and is_numeric(cells[-1]) and cells[0] != "#"
+            remarks[row], commented[row] = not fits, fits and not labelled
+    for row in columns[width - 1].starting_with(layout.header[-1]).tolist() if layout.header else ():
+        first, *rest = _row(columns, row)
+        remarks[row] |= [first.lstrip("\ufeff"), *rest] == layout.header
+    return remarks, commented
+
+
+def _with_units(header: list[str], cells: list[str]) -> list[str] | None:
+    """The header with its units in brackets, if the row under it holds those."""
+    axes = {k for role in (*_AXES, "time") for k in candidates(role, list(map(parsed, header)))}
+    units = [cell.strip("()[] ") for cell in cells] + [""] * len(header)
+    if len(cells) > len(header) or any(map(is_numeric, cells)) or not any(unit_named(units[k]) for k in axes):
+        return None
+    return [f"{name} [{unit}]" if unit else name for name, unit in zip(header, units, strict=False)]
+
+
+def _squared(table: Table, layout: _Layout, filled: Ints, widths: Ints) -> Table:
+    """Refuse a row whose cells may have moved sideways."""
+    header, first = table.header, table.columns[0]
+    width, allowed = len(header or _trimmed(layout.model)), len(layout.model)
+    assert isinstance(first, Texts)
+    if header and len(table) > 1 and filled.max() == width + 1 <= widths.min() and _counts_rows(first):
+        header, width, allowed = ["", *header], width + 1, allowed + 1  # R writes no name for its row numbers
+    if not header and len(table) and filled.max() <= allowed == widths.min():
+        width = int(filled.max())  # the first row may end in empty cells
+    # One more, empty, cell is harmless if most rows have it, or if the last column is one that is never empty.
+    ends_in_axis = not header or any(candidates(role, [parsed(header[-1])]) for role in _AXES)
+    allowed += bool(2 * np.count_nonzero(widths > allowed) > len(table))
+    wrong = (filled > width) | ((widths > allowed) & (not ends_in_axis)) | ((widths < width) & (not header))
+    for row in wrong.nonzero()[0][:1].tolist():
+        hint = "; decimal commas need quotes, or semicolons between fields" if table.delimiter == "," else ""
+        raise InputError(f"{table.place(row)}: has {widths[row]} fields where {width} are expected{hint}")
+    if len(short := (widths < width).nonzero()[0]):
+        warn(
+            f"{len(short)} row(s), from {table.place(short[0])} on, have fewer fields than the header; "
+            "the last ones are taken to be the empty ones"
+        )
+    return replace(table, header=header, columns=table.columns[:width])
+
+
+def _counts_rows(cells: Texts) -> bool:
+    if cells.text(0) not in ("0", "1"):
+        return False
+    numbers = Texts.of([str(int(cells.text(0)) + row) for row in range(len(cells))])
+    return np.array_equal(cells.data, numbers.data) and np.array_equal(cells.offsets, numbers.offsets)

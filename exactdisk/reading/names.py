@@ -1,0 +1,118 @@
+"""What columns are usually called, and the units that their names can carry."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactdisk.instance.values import SECONDS
+
+_USUAL = {
+    "x": "x xcoord xcoordinate coordx posx xpos easting east x0 startx xstart positionx",
+    "y": "y ycoord ycoordinate coordy posy ypos northing north y0 starty ystart positiony",
+    "z": "z zcoord zcoordinate coordz posz zpos z0 startz zstart positionz",
+    "lon": "lon long lng longitude locationlong",
+    "lat": "lat latitude locationlat",
+    "altitude": "altitude alt elevation ele height",
+    "x_end": "endx xend x1",
+    "y_end": "endy yend y1",
+    "z_end": "endz zend z1",
+    "geometry": "geometry wkt geom thegeom wktgeom shape geometrywkt wkbgeometry",
+    "north_south": "ns northsouth latns latdir latdirection latref latituderef lathemisphere nsindicator",
+    "east_west": "ew eastwest lonew londir londirection lonref longituderef lonhemisphere ewindicator",
+    "id": "id objectid object trackid mmsi icao24 vesselid shipid vehicleid pedid pedestrian agent agentid"
+    " individuallocalidentifier tag name label callsign uid userid deviceid individualid animalid icao hex vehicle"
+    " trajid trajectoryid tripid tid flightid taglocalidentifier vesselname shipname",
+    "time": "time t timestamp datetime basedatetime ts epoch frame frameid date timeutc utctime datetimeutc unixtime",
+    "date": "date utcdate dateutc",
+    "visible": "visible",
+    "weight": "weight weights",
+    "demand": "demand demands",
+    "from": "from",
+    "to": "to",
+    "target": "target targets",
+}
+USUAL_NAMES = {role: names.split() for role, names in _USUAL.items()}
+"""For each role, in order of preference, without case, punctuation or unit."""
+
+_WORDS = {"lon": {"lon", "lng", "longitude"}, "lat": {"lat", "latitude"}}
+"""A word that gives a longer name its role, as in "GPS Latitude", where no column has a usual name."""
+
+METRES = {
+    "m": Fraction(1),
+    "km": Fraction(1000),
+    "cm": Fraction(1, 100),
+    "mm": Fraction(1, 1000),
+    "ft": Fraction("0.3048"),
+    "yd": Fraction("0.9144"),
+    "mi": Fraction("1609.344"),
+    "nmi": Fraction(1852),
+}
+_SPELLINGS = {
+    "m": "meter meters metre metres",
+    "km": "kilometer kilometers kilometre kilometres",
+    "ft": "foot feet",
+    "yd": "yard yards",
+    "mi": "mile miles",
+    "s": "sec secs second seconds",
+    "ms": "msec msecs millis millisecond milliseconds",
+    "us": "\u03bcs usec usecs micros microsecond microseconds",
+    "ns": "nsec nanos nanosecond nanoseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "deg": "\u00b0 degree degrees dd degreesnorth degreeseast degn dege \u00b0n \u00b0e",
+    "rad": "radian radians",
+    "west": "w degw \u00b0w degreeswest",
+    "south": "degs \u00b0s degreessouth",
+}
+_UNITS = {unit: unit for unit in (*METRES, *SECONDS, *_SPELLINGS)}
+_UNITS |= {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+
+
+class Name(NamedTuple):
+    """A column's name, taken apart.
+
+    >>> parsed("Time [msec]"), parsed("posX_km").stem
+    (Name(stem='time', words=['time'], unit='ms'), 'posx')
+    """
+
+    stem: str
+    words: list[str]
+    unit: str | None
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r"[\W_]", "", _BRACKETED.sub("", name[:200].casefold()))
+
+
+def unit_named(text: str) -> str | None:
+    """Also the unit of "seconds since 1970"."""
+    return _UNITS.get(re.sub(r"[\s_.()\[\]]", "", re.split(r"\ssince\b", text[:200].casefold())[0]))
+
+
+def parsed(name: str) -> Name:
+    bare = _BRACKETED.sub(" ", name[:200])
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    units = [unit for pair in _BRACKETED.findall(name[:200]) if (unit := unit_named("".join(pair)))]
+    usual = any(plain_name(name) in names for names in USUAL_NAMES.values())
+    if (
+        not units
+        and not usual
+        and len(words) > 1
+        and words[-1] in _UNITS
+        and words[-2:] not in (["n", "s"], ["e", "w"])
+    ):
+        units = [_UNITS[words.pop()]]
+    return Name("".join(words), words, units[0] if units else None)
+
+
+def candidates(role: str, names: list[Name]) -> list[int]:
+    """The columns whose names suit a role, the likeliest first."""
+    usual = [k for stem in USUAL_NAMES[role] for k, name in enumerate(names) if name.stem == stem]
+    if role == "time":
+        return usual + [k for k, name in enumerate(names) if "timestamp" in name.stem and k not in usual]
+    if usual or role not in _WORDS:
+        return usual
+    hemispheres = {*USUAL_NAMES["north_south"], *USUAL_NAMES["east_west"]}
+    return [k for k, name in enumerate(names) if _WORDS[role].intersection(name.words) and name.stem not in hemispheres]

@@ -1,0 +1,127 @@
+"""A column of numbers into scaled integers, exactly, whichever decimal mark and grouping it was written with."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from exactdisk.errors import InputError, excerpt
+from exactdisk.instance import values
+from exactdisk.instance.scaled import Part, Scaled, grouped, times
+from exactdisk.reading.cells import Cells, Shape, Texts
+from exactdisk.reading.table import Place, Table
+from geom.arrays import wholes
+
+_NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d.,/'\u2019\s]*(?:[eE][-+]?\d+)?")
+_SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d*)?")
+_UNDECIDED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+"""One mark before three digits: a decimal mark or a thousands separator."""
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{other}\d{{3}})+(?:\{mark}\d*)?") for mark, other in (".,", ",.")
+}
+_BEARING = re.compile(r"([NSEW]?) ?([-+]?[\d.,]{1,40}) ?[\u00b0\u00ba]? ?([NSEW]?)")
+
+# The shapes that are read a column at a time. `values.rational` reads, or refuses, any other cell.
+_DECIMAL = re.compile(r"([-+]?)(?=\.?[01])([01]{0,99})(?:\.([01]{0,99}))?(?:[eE]([-+]?)([01]{1,2}))?")
+_RATIO = re.compile(r"([-+]?)([01]{1,999})/1[01]{0,999}")
+
+
+def is_numeric(cell: str) -> bool:
+    return _NUMERIC.fullmatch(cell) is not None
+
+
+def read_numbers(cells: Cells, place: Place, mark: str | None = None, hemispheres: str = "") -> Scaled:
+    """Without a decimal `mark`, text is read as in JSON. `hemispheres` are the letters that degrees may carry."""
+    if isinstance(cells, Scaled):
+        return cells
+    if isinstance(cells, Texts):
+        parts = [part for shape in cells.shapes for part in _parts(cells, shape, place, mark, hemispheres)]
+        return Scaled.gathered(parts, len(cells))
+    if cells.dtype.kind in "Mm" and len(cells):
+        raise InputError(f"{place(0)}: expected a number, found a time")
+    if cells.dtype.kind != "f":
+        return Scaled(wholes(cells), 1)
+    require_finite(cells, place)
+    return Scaled.of_floats(cells)
+
+
+def require_finite(cells: np.ndarray, place: Place) -> None:
+    for row in (~np.isfinite(cells)).nonzero()[0][:1].tolist():
+        raise InputError(f"{place(row)}: {cells[row]} is not a finite number")
+
+
+def _parts(cells: Texts, shape: Shape, place: Place, mark: str | None, hemispheres: str) -> Iterator[Part]:
+    """Rewriting keeps the digits and their order, so the rewritten shape tells what each digit is."""
+    text, rows = _rewritten(shape.text, mark, hemispheres), shape.rows
+    if match := _DECIMAL.fullmatch(text):
+        sign, whole, fraction, exponent_sign, _ = match.groups("")
+        size = len(whole + fraction)
+        mantissas = cells.number(shape, slice(size)) * int(f"{sign}1")
+        shifts = cells.number(shape, slice(size, None)) * int(f"{exponent_sign}1") - len(fraction)
+        for shift, some in grouped(shifts):
+            yield rows[some], times(mantissas[some], 10 ** max(shift, 0)), 10 ** max(-shift, 0)
+    elif match := _RATIO.fullmatch(text):
+        numerators = cells.number(shape, slice(len(match[2]))) * int(f"{match[1]}1")
+        for denominator, some in grouped(cells.number(shape, slice(len(match[2]), None))):
+            yield rows[some], numerators[some], denominator
+    else:
+        exact: list[Fraction] = [
+            values.rational(_rewritten(cells.text(row), mark, hemispheres), place(row)) for row in rows.tolist()
+        ]
+        scaled = Scaled.of(exact)
+        yield rows, scaled.wholes, scaled.scale
+
+
+def _rewritten(cell: str, mark: str | None, hemispheres: str) -> str:
+    """With a decimal point, a plain sign and no grouping."""
+    cell = _signed(cell, hemispheres) if hemispheres else cell
+    if mark is None:
+        return cell
+    cell, other = cell.replace("\u2212", "-"), "," if mark == "." else "."
+    if _SPACED_GROUPS.fullmatch(cell):
+        cell = re.sub(r"[\s'\u2019]", "", cell)
+    if other in cell:
+        if not _GROUPED[mark].fullmatch(cell):
+            return f"{cell} (the decimal mark is {mark})"  # fails to parse, and says why
+        cell = cell.replace(other, "")
+    return cell.replace(",", ".")
+
+
+def _signed(cell: str, hemispheres: str) -> str:
+    """ "33.9 S" as "-33.9". The second of the `hemispheres` is the negative one."""
+    if not (match := _BEARING.fullmatch(cell)):
+        return cell
+    letter, number = match[1] + match[3], match[2]
+    if not letter:
+        return number
+    fits = len(letter) == 1 and letter in hemispheres and number[0] not in "+-"
+    return cell if not fits else number if letter == hemispheres[0] else f"-{number}"
+
+
+def decimal_mark(table: Table, columns: Sequence[int]) -> str:
+    """The mark that the cells of some columns prove, or else the one that goes with the delimiter."""
+    shown: dict[str, str] = {}  # a cell that proves each decimal mark
+    undecided: dict[str, str] = {}
+    grouping = False
+    texts = [cells for column in columns if isinstance(cells := table.columns[column], Texts)]
+    samples = sorted((int(s.rows[0]), k, s.text) for k, cells in enumerate(texts) for s in cells.shapes)
+    for row, column, shape in samples:
+        cell = _signed(_signed(shape, "NS"), "EW").replace("\u2212", "-")
+        last = max(".,", key=cell.rfind)
+        if last not in cell or not is_numeric(cell):
+            continue
+        example = excerpt(texts[column].text(row))
+        if _UNDECIDED.fullmatch(cell):
+            undecided.setdefault(last, f"{table.place(row)}: {example}")
+            continue
+        mark = last if cell.count(last) == 1 else "," if last == "." else "."
+        grouping |= cell.count(".") + cell.count(",") > 1
+        shown.setdefault(mark, f"{example} in {table.place(row)}")
+    if len(shown) == 2:
+        raise InputError(f"decimal points and decimal commas are mixed: {shown['.']}, and {shown[',']}")
+    mark = next(iter(shown), "," if table.delimiter == ";" else ".")
+    doubtful = undecided.get("," if mark == "." else ".")
+    if doubtful and not grouping:
+        raise InputError(f"{doubtful} could be a decimal or a thousand; say which with --decimal point or comma")
+    return mark

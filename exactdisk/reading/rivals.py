@@ -1,0 +1,130 @@
+"""Several columns are often named like the time, or like the id. Their values decide, or else the user must.
+
+The shares and floats here only choose a column, and the choice is always on show. They round no data.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactdisk.errors import InputError, excerpt, warn
+from exactdisk.instance import has_dates
+from exactdisk.reading.cells import Labels, Texts, is_missing, labels, missing
+from exactdisk.reading.names import USUAL_NAMES, Name, candidates
+from exactdisk.reading.options import Options
+from exactdisk.reading.table import Table
+from exactdisk.reading.times import Times, kind_of, read_times
+from geom.arrays import Ints
+
+_VAGUE_TIMES = {"t", "ts", "epoch", "frame", "frameid", "date"}
+_SAMPLE = 5_000
+"""Rows enough to see whether two columns tell the same time."""
+
+_OBJECT, _TRIP, _LABEL, _OTHER = range(4)
+_ID_RANKS = dict.fromkeys(("trajid", "trajectoryid", "tripid", "tid", "flightid"), _TRIP)
+_ID_RANKS |= dict.fromkeys(("tag", "name", "label", "callsign", "taglocalidentifier", "vesselname", "shipname"), _LABEL)
+_NO_OBJECTS = "frame event row record point message fix stop route lane link road type class category status zone"
+"""An id of one of these is not that of a thing that moves."""
+
+
+def time_columns(table: Table, names: list[Name], options: Options) -> dict[str, int]:
+    """The column of the time, and that of the date if it has its own."""
+    kinds = {k: kind_of(table.columns[k]) for k in candidates("time", names)}
+    day = next((k for k in candidates("date", names) if kind_of(table.columns[k])), None)
+
+    def rank(column: int) -> int:
+        if kinds[column] is None or (kinds[column] == "time of day" and day is None):
+            return 4 if kinds[column] is None else 1
+        if names[column].stem in _VAGUE_TIMES:
+            return 1 if kinds[column] in ("datetime", "time of day") else 2
+        return 0 if names[column].stem in USUAL_NAMES["time"] else 1
+
+    if not kinds:
+        return {}
+    best, *others = sorted(kinds, key=lambda k: (rank(k), kinds[k] == "time of day" and day is None))
+    if kinds[best] == "time of day" and day is not None:
+        return {"time": best, "date": day}
+    for other in others:
+        both = f"both {excerpt(table.name(best))} and {excerpt(table.name(other))} could be the time"
+        remedy = f"{options.flag} time=NAME"
+        if other == day and kinds[best] == "number" and rank(best) == 0 and not _dated(table, best):
+            raise InputError(f"{both}, or each a part of it; write times like 10:15:30, or choose with {remedy}")
+        if (rank(other) <= 1 or rank(other) == rank(best) or other == day) and _disagree(table, best, other):
+            if rank(other) == rank(best):
+                raise InputError(f"{both}, and they put the rows in different orders; say which with {remedy}")
+            warn(f"{both}, and they put the rows in different orders; the first is used (see {remedy})")
+    return {"time": best}
+
+
+def _sampled(table: Table, *columns: int) -> list[Times] | None:
+    rows = (~np.logical_or.reduce([missing(table.columns[k]) for k in columns])).nonzero()[0]
+    rows = rows[:: len(rows) // _SAMPLE + 1]
+    samples = [table.columns[k][rows] for k in columns]
+    marks = ["," if isinstance(c, Texts) and ord(",") in c.data else "." for c in samples]
+    try:
+        return [read_times(cells, table.place, mark=mark) for cells, mark in zip(samples, marks, strict=True)]
+    except InputError:
+        return None
+
+
+def _dated(table: Table, column: int) -> bool:
+    return any(has_dates(times.clock) for times in _sampled(table, column) or ())
+
+
+def _disagree(table: Table, first: int, second: int) -> bool:
+    """Whether some row comes before another by one column, and after it by the other."""
+    if not (both := _sampled(table, first, second)):
+        return False
+    following = [b for _, b in sorted(zip(*(times.values.wholes.tolist() for times in both), strict=True))]
+    return following != sorted(following)
+
+
+class _Candidate(NamedTuple):
+    rank: int
+    column: int
+    ids: Labels
+
+
+def id_column(table: Table, names: list[Name], found: dict[str, int], options: Options) -> dict[str, int]:
+    """For reports, an id must repeat, as a row number does not, and must keep an object in one place at a time."""
+    usual = candidates("id", names)
+    if "time" not in found or not len(table):
+        if len(usual) > 1 and names[usual[0]].stem == names[usual[1]].stem:
+            raise InputError(f"two columns are called {excerpt(table.name(usual[0]))}; rename one")
+        return {"id": usual[0]} if usual else {}
+    ranks = {k: _ID_RANKS.get(names[k].stem, _OBJECT) for k in usual}
+    for k, name in enumerate(names):
+        if name.words[-1:] == ["id"] and k not in found.values() and not set(name.words) & set(_NO_OBJECTS.split()):
+            ranks.setdefault(k, _OTHER)
+    pool = [_Candidate(ranks[k], k, labels(table.columns[k])) for k in sorted(ranks, key=ranks.__getitem__)]
+    pool = [each for each in pool if not all(map(is_missing, each.ids.names))]
+    if not pool or (len(pool) == 1 and pool[0].rank != _OTHER):
+        return {"id": pool[0].column} if pool else {}
+    favourite, rows = pool[0], len(table)
+    pool = [each for each in pool if each is favourite or "" not in each.ids.names]
+    pool = [each for each in pool if 10 * len(each.ids.names) <= 9 * rows]
+    if not pool:
+        return {} if favourite.rank == _OTHER else {"id": favourite.column}
+    moments = labels(table.columns[found["time"]]).codes
+    if "date" in found:
+        moments = _pairs(moments, labels(table.columns[found["date"]]).codes)
+    apart = [int(_pairs(each.ids.codes, moments).max()) for each in pool]
+    best, *others = [each for each, count in zip(pool, apart, strict=True) if 4 * (max(apart) - count) <= rows]
+    chosen, remedy = excerpt(table.name(best.column)), f"{options.flag} id=NAME"
+    for other in others:
+        if other.rank in (best.rank, _TRIP) and not np.array_equal(best.ids.codes, other.ids.codes):
+            both = f"both {chosen} and {excerpt(table.name(other.column))} could be the id, and they group the rows"
+            if other.rank == best.rank:
+                raise InputError(f"{both} differently; say which with {remedy}")
+            warn(f"{both} differently; the first is used (see {remedy})")
+    if best.rank == _OTHER or (
+        best is not favourite and (best.rank != _OBJECT or any(each is favourite for each in pool))
+    ):
+        warn(f"the column {chosen} is taken for the id, going by its values; see {remedy}")
+    return {"id": best.column}
+
+
+def _pairs(first: Ints, second: Ints) -> Ints:
+    """A code for each distinct pair of codes."""
+    codes: Ints = np.unique(first * (int(second.max()) + 1) + second, return_inverse=True)[1]
+    return codes

@@ -1,0 +1,97 @@
+"""The coordinate system that a source names. pyproj knows what each is; it is asked only about the unusual ones."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from exactdisk.errors import InputError, excerpt, optional, warn
+from exactdisk.instance.scaled import Scaled
+from exactdisk.reading.table import LONLAT, UNSTATED
+from geom.arrays import Floats
+
+_LIKE_WGS84 = re.compile(r"[\w:./]*\b(?:CRS84|4326|4269|4258)", re.IGNORECASE)
+"""With the North American and the European datum, which are within two metres of it."""
+_FAITHFUL = 0.01
+
+
+def _pyproj() -> Any:
+    return optional("pyproj", "geo", "working with coordinate systems")
+
+
+def _is_wgs84(system: Any) -> bool:
+    return len(text := str(system)) < 100 and _LIKE_WGS84.fullmatch(text) is not None
+
+
+def looked_up(system: Any) -> Any:
+    try:
+        return _pyproj().CRS.from_user_input(system)
+    except (_pyproj().exceptions.CRSError, ValueError):
+        raise InputError(
+            f"the coordinate system {excerpt(str(system))} is unknown; say --coordinates lonlat or planar"
+        ) from None
+
+
+def is_geographic(system: Any) -> bool:
+    return _is_wgs84(system) or bool(looked_up(system).is_geographic)
+
+
+def described(system: Any) -> str | None:
+    if system is None:
+        return None
+    crs = looked_up(system)
+    return ", ".join([crs.name, *(axis.unit_name for axis in crs.axis_info[:1])])
+
+
+def on_wgs84(axes: dict[str, Floats], system: Any) -> dict[str, Floats]:
+    """Longitudes and latitudes in degrees, from x and y in any system."""
+    if system is None or system is UNSTATED or _is_wgs84(system):
+        return axes
+    try:
+        transformer = _pyproj().Transformer.from_crs(looked_up(system), LONLAT, always_xy=True)
+    except _pyproj().exceptions.ProjError:
+        raise InputError(f"{excerpt(described(system))} cannot be turned into longitude and latitude") from None
+    moved = {}
+    for x, y in [(f"x{end}", f"y{end}") for end in ("", "_end") if f"x{end}" in axes]:
+        moved[x], moved[y] = transformed(transformer.transform, axes[x], axes[y])
+    if not all(np.isfinite(angles).all() for angles in moved.values()):
+        raise InputError(f"some positions lie outside the coordinate system {excerpt(described(system))}")
+    return moved
+
+
+def transformed(function: Any, x: Floats, y: Floats, **options: Any) -> Floats:
+    """pyproj would take an array of one number for a scalar."""
+    pair = (x, y) if len(x) > 1 else (x.tolist(), y.tolist())
+    return np.array(function(*pair, **options), dtype=np.float64)
+
+
+def warn_of_false_metres(x: Scaled, y: Scaled, system: Any, *, stated: bool) -> None:
+    """Planar coordinates that may be degrees, or whose projection stretches lengths, as web maps' does."""
+    if not len(x) or stated:
+        return
+    (west, east), (south, north) = (
+        Scaled(np.array([a.wholes.min(), a.wholes.max()]), a.scale).fractions() for a in (x, y)
+    )
+    in_range = max(-west, east) <= 180 and max(-south, north) <= 90
+    if system is UNSTATED and in_range:
+        warn("the geometry names no coordinate system and is taken as planar; say --coordinates lonlat or planar")
+    elif system is None and in_range and len(x) > 2 and max(east - west, north - south) < 2:
+        # A patch under two degrees wide, away from the equator, given to many decimals.
+        if 5 <= abs(south) <= 85 and all(axis.reduced().scale > 1000 for axis in (x, y)):
+            warn("the coordinates look like degrees but are taken as planar; say --coordinates lonlat or planar")
+    elif system is not None and system is not UNSTATED and looked_up(system).is_projected:
+        _warn_of_stretch(system, x[:1].floats(), y[:1].floats())
+
+
+def _warn_of_stretch(system: Any, x: Floats, y: Floats) -> None:
+    try:
+        projection = _pyproj().Proj(looked_up(system))
+        factors = projection.get_factors(*transformed(projection, x, y, inverse=True)[:, 0])
+    except _pyproj().exceptions.ProjError:
+        return
+    stretch = max(factors.tissot_semimajor, factors.tissot_semiminor, key=lambda factor: abs(factor - 1))
+    if _FAITHFUL < abs(stretch - 1) < np.inf:
+        warn(
+            f"lengths in {looked_up(system).name} are {stretch:.2f} times those on the ground here; "
+            "for true metres, give longitudes and latitudes"
+        )
