@@ -11,6 +11,8 @@ from typing import Any
 from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt, warn
 from exactdisk.reading import files
 from exactdisk.reading.files import Loaded, PathLike
+from exactdisk.reading.names import STATION_LAYERS
+from exactdisk.reading.numbers import is_numeric
 from exactdisk.reading.options import Options
 
 ZIPPED_FORMATS = (".xlsx", ".xlsm", ".xlsb", ".ods", ".kmz")
@@ -18,7 +20,7 @@ COMPANIONS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".mif": (".mid",), ".tab
 """The files that belong to one of the same name."""
 
 _ABOUT = ("readme", "license", "licence", "source", "citation", "changelog")
-_NO_DATA = ".md .pdf .png .jpg .jpeg .gif .svg .html .doc .docx .py .r .qmd .qix .sbn .sbx .xsd .gfs .xml .zip .log"
+_NO_DATA = ".md .pdf .png .jpg .jpeg .gif .svg .html .doc .docx .py .r .qmd .qix .sbn .sbx .xsd .gfs .xml .zip"
 _MOST_FILES = 100_000
 
 
@@ -26,19 +28,14 @@ def are_paths(source: Any) -> bool:
     """Whether a list names files. One of numbers as text, such as ["1/2", "3"], does not."""
     if not isinstance(source, list | tuple) or not source or not all(map(files.is_path, source)):
         return False
-    return any(
-        not isinstance(item, str) or any(c.isalpha() and c not in "eE" for c in item) for item in source
-    ) and any(
-        isinstance(item, os.PathLike) or os.path.lexists(item) or PurePath(item).suffix[1:2].isalpha()
-        for item in source
-    )
+    return any(not isinstance(item, str) or (PurePath(item).suffix and not is_numeric(item)) for item in source)
 
 
 def unpacked(paths: Sequence[PathLike], options: Options, skip: Any = None) -> list[Loaded]:
     """`skip` is a file that has another part to play, should it be in one of the folders."""
     found: dict[str, Loaded] = {}
     room = MAX_FILE_BYTES
-    listed = [file for path in paths for file in _listed(path, skip)]
+    listed = [file for path in paths for file in _listed(path, options, skip)]
     names = {os.fspath(path) for path in listed}
     for path in listed:
         if _is_companion(os.fspath(path), names):
@@ -63,8 +60,12 @@ def load(path: PathLike, limit: int = MAX_FILE_BYTES) -> Loaded:
     return Loaded(os.fspath(path), files.read_bytes(path, limit), companions)
 
 
-def _listed(path: PathLike, skip: Any) -> list[PathLike]:
-    if isinstance(path, Loaded) or path == "-" or not os.path.isdir(path):  # noqa: PTH112, it raises for no name
+def is_folder(source: Any) -> bool:
+    return files.is_path(source) and not isinstance(source, Loaded) and os.path.isdir(source)  # noqa: PTH112
+
+
+def _listed(path: PathLike, options: Options, skip: Any) -> list[PathLike]:
+    if not is_folder(path):
         return [path]
     inside = []
     for folder, folders, names in os.walk(path):
@@ -75,7 +76,7 @@ def _listed(path: PathLike, skip: Any) -> list[PathLike]:
     if files.is_path(skip) and not isinstance(skip, Loaded):
         inside = [file for file in inside if file.resolve() != Path(skip).resolve()]
     with files.naming(path):
-        return [Path(path, name) for name in _data_files([str(file.relative_to(path)) for file in inside])]
+        return [Path(path, name) for name in _data_files([str(file.relative_to(path)) for file in inside], options)]
 
 
 def _is_hidden(name: str) -> bool:
@@ -88,17 +89,21 @@ def _is_companion(name: str, names: Collection[str]) -> bool:
     return any(stem + spelling in names for main in owners for spelling in (main, main.upper()))
 
 
-def _data_files(names: list[str]) -> list[str]:
-    names = sorted(name for name in names if not _is_hidden(name))
-    others = [n for n in names if files.suffix(n) in _NO_DATA.split() or PurePath(n).stem.lower() in _ABOUT]
+def _data_files(names: list[str], options: Options) -> list[str]:
+    """A file that is called stations is for them, and for them alone."""
+    visible = {name for name in names if not _is_hidden(name)}
+    names = sorted(name for name in visible if not _is_companion(name, visible))
     if len(names) == 1:
         return names
-    if others:
-        warn(f"{len(others)} file(s) are skipped as not data: {', '.join(map(excerpt, others[:5]))}")
-    skipped = set(others)
-    if not (kept := [name for name in names if name not in skipped and not _is_companion(name, names)]):
+    stems = {name: PurePath(name).name.partition(".")[0].lower() for name in names}
+    if options.of_stations and (own := [name for name in names if stems[name] in STATION_LAYERS]):
+        return own
+    skipped = {n for n in names if files.suffix(n) in _NO_DATA.split() or stems[n] in (*_ABOUT, *STATION_LAYERS)}
+    if len(skipped) == len(names):
         raise InputError("holds no data files")
-    return kept
+    if skipped:
+        warn(f"{len(skipped)} file(s) are not read as points or tracks: {', '.join(map(excerpt, sorted(skipped)[:5]))}")
+    return [name for name in names if name not in skipped]
 
 
 def _is_archive(file: Loaded) -> bool:
@@ -136,12 +141,12 @@ def _members(file: Loaded, options: Options, limit: int) -> Iterator[Loaded]:
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{name}: cannot be unpacked ({error})") from None
 
-    layer = options.layer
+    layer = None if options.of_stations else options.layer
     chosen = [name for name in everything if layer in (name, PurePath(name).name, PurePath(name).stem)]
     if chosen:
         options.use("layer")
-    names = _data_files(chosen or list(everything))
-    if layer is not None and not chosen and len(names) > 1 and not options.of_stations:
+    names = _data_files(chosen or list(everything), options)
+    if layer is not None and not chosen and len(names) > 1:
         raise InputError(f"has no member {excerpt(layer)}; its members are {', '.join(map(excerpt, names[:30]))}")
     for name in names:
         stem = name[: -len(PurePath(name).suffix)]

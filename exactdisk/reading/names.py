@@ -37,6 +37,9 @@ USUAL_NAMES = {role: names.split() for role, names in _USUAL.items()}
 _WORDS = {"lon": {"lon", "lng", "longitude"}, "lat": {"lat", "latitude"}}
 """A word that gives a longer name its role, as in "GPS Latitude", where no column has a usual name."""
 
+STATION_LAYERS = ("stations", "station", "waypoints")
+"""The names of a sheet, a layer or a file among several that holds the stations."""
+
 METRES = {
     "m": Fraction(1),
     "km": Fraction(1000),

@@ -125,6 +125,9 @@ def _read(source: Any, options: Options, place: str, skip: Any = None) -> dict[s
         name = loaded[-1].name
         with files.naming(name):
             content = read_file(loaded.pop(), options)
+        if isinstance(content, Instance) and (loaded or parts or bundles.is_folder(source)):
+            many = f"{source}: Is a directory, but " if bundles.is_folder(source) else ""
+            raise InputError(f"{many}{name} is a whole instance or a result, which joins no other file; see `batch`")
         parts[name] = _part(content, options, name)
     return parts
 
@@ -189,10 +192,8 @@ def _combined(
     if sites is not None:
         account.station_columns = [sites.columns] if sites.columns else []
         account.left_out.update({f"of the stations {reason}": count for reason, count in sites.left_out.items()})
-    for name, part in parts.items():
+    for part in parts.values():
         if isinstance(whole := part.content, Instance):
-            if len(parts) > 1:
-                raise InputError(f"{name} is a whole instance or a result, which joins no other file; see `batch`")
             return whole if sites is None else with_stations(whole, sites, options), whole.clock is not None
     layers = merging.agreeing(layers if sites is None else layers | {_STATIONS: sites})
     sites = None if sites is None else layers.pop(_STATIONS)

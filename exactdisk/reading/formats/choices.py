@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from exactdisk.errors import InputError, excerpt
+from exactdisk.reading.names import STATION_LAYERS
 from exactdisk.reading.options import Options
-
-_STATION_LAYERS = ("stations", "station", "waypoints")
 
 
 def chosen_layer(names: Sequence[str], noun: str, options: Options) -> str:
@@ -14,12 +13,12 @@ def chosen_layer(names: Sequence[str], noun: str, options: Options) -> str:
     if not names:
         raise InputError(f"has no {noun} with data")
     if options.of_stations:
-        fitting = [name for name in names if name.casefold() in _STATION_LAYERS or len(names) == 1]
+        fitting = [name for name in names if name.casefold() in STATION_LAYERS or len(names) == 1]
         if not fitting and options.layer not in names:
             raise InputError(f"has several {noun}s: {listing}; call that of the stations 'stations'")
         return fitting[0] if fitting else str(options.use("layer"))
     if options.layer is None:
-        others = [name for name in names if name.casefold() not in _STATION_LAYERS] or names
+        others = [name for name in names if name.casefold() not in STATION_LAYERS] or names
         if len(others) > 1:
             raise InputError(f"has several {noun}s: {listing}; choose one with --layer")
         return others[0]
