@@ -11,6 +11,7 @@ from .columns import common_denominator, integers
 from .exact import ZERO, Rational, Surd, isqrt, require
 from .fields import Field
 from .instance import Point
+from .progress import paced
 
 MAX_CIRCLE_POINTS = 500
 
@@ -55,7 +56,8 @@ class Plane:
         longest, area = (most * (4 * self.scale**2)).floor(), 4 * self.scale**2
         # Two distinct ratios whose denominators are below 2**k differ by more than 2**(-2k).
         shift = 2 * (2 * max((max(row) for row in lengths), default=0)).bit_length()
-        for a, from_a in enumerate(lengths):
+        seen: set[int] = set()  # each is the smallest circle around its points, so equal points mean equal circles
+        for a, from_a in enumerate(paced(lengths, 0.7)):
             yield ZERO, sum(1 << p for p, length in enumerate(from_a) if not length)
             for b in range(a):
                 if 0 < (side := from_a[b]) <= longest:
@@ -63,7 +65,8 @@ class Plane:
                         side, from_a, lengths[b], crosses[a][b], crosses[a], crosses[b], shift
                     ):
                         r2 = Surd(side * (power * power + turn * turn), r=area * turn * turn)
-                        if r2 <= most:
+                        if mask not in seen and r2 <= most:
+                            seen.add(mask)
                             yield r2, mask
 
 

@@ -6,13 +6,13 @@ Everything here is scaled so that the instance is in integers: lengths by `Scene
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from .columns import Column, common_multiple, integers
-from .exact import Rational, Surd, require, sign
+from .exact import Rational, Surd, gcd, require, sign
 from .instance import Instance, Tracks
 from .progress import paced
 
@@ -136,6 +136,31 @@ class Scene:
     def unscaled(self, square: Surd) -> Surd:
         """A squared length in the instance's own units."""
         return Surd(square.p, square.q, square.d, square.r * self.scale * self.scale)
+
+    def distances(self, index: int, time: Moment) -> Callable[[int], Surd]:
+        """The squared distance from any station to a present object, in the instance's own units."""
+        (times, *axes), leg, t = self.tracks[index], self.tracks[index].legs(time, time)[0], time.exact
+        # The object is at (x + u*sqrt(d), y + v*sqrt(d), z + w*sqrt(d)) / span.
+        span, gone = (times[leg + 1] - times[leg] or 1) * t.r, t.p - times[leg] * t.r
+        steps = [(axis[leg], axis[leg + 1] - axis[leg]) for axis in axes]
+        terms = [span, *(start * span + step * gone for start, step in steps), *(step * t.q for _, step in steps)]
+        common = gcd(*terms)
+        span, x, y, z, u, v, w = (int(term // common) for term in terms)
+        roots, area = (u * u + v * v + w * w) * t.d, (span * self.scale) ** 2
+
+        def distance(station: int) -> Surd:
+            a, b, c = self.stations[station]
+            a, b, c = x - a * span, y - b * span, z - c * span
+            return Surd(a * a + b * b + c * c + roots, 2 * (a * u + b * v + c * w), t.d, area)
+
+        return distance
+
+    def least_distances(self, index: int, start: Moment, end: Moment) -> Callable[[int], Surd]:
+        """The same, at its least during an interval."""
+        spans = [(leg, a.exact, b.exact) for leg, (a, b) in self.tracks[index].spans(start, end)]
+        return lambda station: self.unscaled(
+            min(self._parabola(station, index, leg).least(a, b) for leg, a, b in spans)
+        )
 
     def _parabola(self, station: int, index: int, leg: int) -> Parabola:
         """The squared distance from a station to an object, which is at (x + u*t, y + v*t, z + w*t) / span from it."""

@@ -1,6 +1,6 @@
 """The family of disks for fixed stations: a group for each, of at most one disk, with an object on its circle."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 from .exact import Rational, Surd, isqrt, require
@@ -18,32 +18,27 @@ def station_bound(tree: Field, scene: Scene, start: Moment, end: Moment) -> Surd
         return 1 if index < len(scene.tracks) and scene.tracks[index].exists(start, end) else None
 
     @cache
-    def route(index: int) -> tuple[list[tuple[int, tuple[Moment, Moment]]], tuple[int, int, int, int]]:
-        """An object's legs in that time, and a box around them."""
+    def whereabouts(index: int) -> tuple[Callable[[int], Surd], int, int, int, int]:
+        """What an object costs each station, and a box around its legs in that time."""
         track = scene.tracks[index]
         legs = track.legs(start, end)
         xs, ys = track.xs[legs.start : legs.stop + 1], track.ys[legs.start : legs.stop + 1]
-        return list(track.spans(start, end)), (min(xs), max(xs), min(ys), max(ys))
-
-    def cost(station: int, index: int) -> Surd:
-        spans = route(index)[0]
-        if start is end:
-            return scene.unscaled(scene.parabola(station, index, spans[0][0]).at(start.exact))
-        return scene.unscaled(min(scene.parabola(station, index, leg).least(a.exact, b.exact) for leg, (a, b) in spans))
+        cost = scene.distances(index, start) if start == end else scene.least_distances(index, start, end)
+        return cost, min(xs), max(xs), min(ys), max(ys)
 
     def disks(station: int, points: list[int], bits: int, limit: int) -> Iterator[Disk]:
         # Beyond this reach along either axis, a cost is past the limit, and need not be computed.
         reach = int(isqrt(int(limit * scene.scale**2 / Rational(2) ** bits))) + 1
         x, y, _ = scene.stations[station]
         west, east, south, north = x - reach, x + reach, y - reach, y + reach
-        costs = {
-            bit: cost(station, points[bit])
-            for bit, (_, (left, right, bottom, top)) in enumerate(map(route, points))
+        costs = [
+            ((value := cost(station)).floor(bits), value, bit)
+            for bit, (cost, left, right, bottom, top) in enumerate(map(whereabouts, points))
             if left < east and west < right and bottom < north and south < top
-        }
+        ]
         nested: list[Disk] = []
         mask = 0
-        for floor, value, bit in sorted((value.floor(bits), value, bit) for bit, value in costs.items()):
+        for floor, value, bit in sorted(costs):
             if floor >= limit:
                 break
             mask |= 1 << bit

@@ -86,18 +86,18 @@ def proved_bound(tree: Field, demand: Demand, family: Family, allowed: Collectio
     allowed = range(len(groups)) if allowed is None else allowed
     rule = _Rule(demands, [group.budget for group in groups], bound, bits)
 
-    affordable: list[Iterable[Disk]] = [
-        (disk for disk in group.disks if disk[0] < limit) if g in allowed else () for g, group in enumerate(groups)
+    affordable = [
+        [disk for disk in group.disks if disk[0] < limit] if g in allowed else []
+        for g, group in enumerate(paced(groups, 0.5))
     ]
-    waiting: list[tuple[tuple[Condition, ...], list[Iterable[Disk]]]] = [((), affordable)]
+    waiting: list[tuple[tuple[Condition, ...], list[list[Disk]]]] = [((), affordable)]
     for node in paced(nodes, 1):
         node.require("T2", waiting, "comes after the end of the tree")
-        path, inherited = waiting.pop()
+        path, alive = waiting.pop()
         steps = [_read_step(step, unit, bit_of, path) for step in node["steps"].items()]
-        alive, closed = inherited, False
-        for step in steps:
+        closed = False
+        for step in paced(steps, 0.5):
             alive, closed = rule.strike(alive, step)
-        alive = [list(disks) for disks in alive]
         if node.has_newer("parts"):
             parts = _separate(node.only("steps", "parts")["parts"], alive, allowed, bit_of)
             bounds = [proved_bound(part, demand, family, own) for part, own in paced(parts, 1)]
@@ -136,7 +136,7 @@ def _points_of(tree: Field, nesting: int = 0) -> set[int]:
 
 
 def _separate(
-    parts: Field, alive: list[Iterable[Disk]], allowed: Collection[int], bit_of: dict[int, int]
+    parts: Field, alive: list[list[Disk]], allowed: Collection[int], bit_of: dict[int, int]
 ) -> list[tuple[Field, set[int]]]:
     """Each part's tree and groups. Only those groups can still cover its points, so the parts' costs add."""
     held = {g: reduce(or_, (mask for _, mask, _ in alive[g]), 0) for g in allowed}
@@ -173,7 +173,7 @@ class _Rule:
     bound: Surd
     bits: int
 
-    def strike(self, alive: list[Iterable[Disk]], step: Step) -> tuple[list[Iterable[Disk]], bool]:
+    def strike(self, alive: list[list[Disk]], step: Step) -> tuple[list[list[Disk]], bool]:
         """The disks that a choice below the bound could still use, and whether there is no such choice.
 
         This needs no error analysis: multipliers rounded down are multipliers too, of the right signs,
@@ -188,8 +188,7 @@ class _Rule:
 
         tables = [_subset_sums(weights[start : start + 8]) for start in range(0, len(weights), 8)]
         priced = []
-        for group, members in enumerate(alive):
-            disks = list(members)
+        for group, disks in enumerate(alive):
             reduced = [
                 cost - sum(map(getitem, tables, mask.to_bytes(len(tables), "little"))) for cost, mask, _ in disks
             ]
@@ -205,13 +204,13 @@ class _Rule:
 
         # Using a disk fills one place of its group's budget at its own reduced cost instead of the least.
         room = self.bound.ceiling(self.bits) - value
-        kept: list[Iterable[Disk]] = [
+        kept = [
             [disk for disk, r in zip(disks, reduced, strict=True) if r - least < room]
             for disks, reduced, least in priced
         ]
         return kept, room <= 0
 
-    def exact_bound(self, alive: list[Iterable[Disk]], step: Step) -> Surd:
+    def exact_bound(self, alive: list[list[Disk]], step: Step) -> Surd:
         """The same bound with nothing rounded, for a leaf that has no slack."""
         value = total(multiplier * self.demand[bit] for bit, multiplier in step.points)
         value += total(multiplier * condition.count for condition, multiplier in step.conditions)

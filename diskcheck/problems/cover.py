@@ -47,6 +47,7 @@ def _covered(index: int, time: Moment, disks: list[tuple[int, int, Surd]], scene
     """Each disk is a station, the whole part of its scaled r2, and r2. Mostly, one holds the object's whole leg."""
     track = scene.tracks[index]
     legs = track.legs(time, time)
-    return any(max(track.squares(scene.stations[station], legs)) <= whole for station, whole, _ in disks) or any(
-        scene.unscaled(scene.parabola(station, index, legs[0]).at(time.exact)) <= r2 for station, _, r2 in disks
-    )
+    if any(max(track.squares(scene.stations[station], legs)) <= whole for station, whole, _ in disks):
+        return True
+    distance = scene.distances(index, time)
+    return any(distance(station) <= r2 for station, _, r2 in disks)

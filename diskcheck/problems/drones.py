@@ -9,6 +9,7 @@ from ..exact import Rational, Surd, isqrt, require
 from ..fields import Field
 from ..instance import Instance, Point
 from ..plane import Plane, read_disk
+from ..progress import paced
 from ..tree import Family, Group, proved_bound
 
 ALTITUDE_BITS = 40
@@ -100,7 +101,7 @@ class _Mission:
         closing = [mask & ~earlier for mask, earlier in zip(before, [0, *before], strict=False)]
         costs: dict[int, Surd] = {}
         flights, energy = 0, cache(lambda h, i, k: self.energy(Surd.of(h), closes[k] - opens[i]))
-        for mask, altitude in sorted(lowest.items(), key=lambda item: item[1]):
+        for mask, altitude in paced(sorted(lowest.items(), key=lambda item: item[1]), 0.5):
             starts, ends = ([k for k, edge in enumerate(edges) if mask & edge] for edges in (opening, closing))
             flights += len(starts) * len(ends)
             require("S8", flights <= MAX_FLIGHTS, f"proof: needs more than {MAX_FLIGHTS} flights to be priced")

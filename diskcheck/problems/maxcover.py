@@ -8,6 +8,7 @@ from ..claim import Claim, Proved
 from ..columns import common_denominator
 from ..exact import ZERO, Rational, Surd, gcd, require, sign
 from ..plane import Plane, read_disk
+from ..progress import paced
 from ..tree import Group, proved_bound
 
 MAX_TREE_POINTS = 2_000
@@ -72,7 +73,7 @@ def _best_intervals(positions: list[int], weights: list[int], m: int, length: in
 def _disks(points: Points, radius: int) -> Iterator[int]:
     """A disk can slide, losing no point, until it is centred on one or has two on its circle."""
     tests = 0
-    for x, y in points:
+    for x, y in paced(points, 0.7):
         offsets = [(u - x, v - y, (u - x) ** 2 + (v - y) ** 2, 1 << bit) for bit, (u, v) in enumerate(points)]
         near = [offset for offset in offsets if offset[2] <= 4 * radius**2]
         tests += len(near) ** 2
