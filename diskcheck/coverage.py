@@ -6,8 +6,9 @@ the object's greatest distance is below the least radius, and two integers settl
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from itertools import compress, count, pairwise
+from itertools import compress, count
 from operator import ne
+from typing import TypeAlias
 
 from .exact import ZERO
 from .fields import Field
@@ -15,38 +16,45 @@ from .progress import paced
 from .scene import Moment, Parabola, Scene
 from .schedule import Piece, Schedule
 
+Run: TypeAlias = tuple[int, int, int]
+"""An object, and the intervals from one up to another in which it exists and keeps its station."""
+
 
 def verify_coverage(assignments: Field, schedule: Schedule, scene: Scene) -> None:
-    fields = assignments.items()
-    starts = [0]  # the first interval of each assignment
-    for field in fields:
-        starts.append(starts[-1] + field["intervals"].integer(1, len(schedule.intervals) - starts[-1] + 1))
-    assignments.require("K4", starts[-1] == len(schedule.intervals), "do not reach the end of the schedule")
-
-    # For each object, the assignments that give it another station, and those stations.
-    numbers = [[0] for _ in scene.tracks]
-    stations: list[list[int | None]] = [[None] for _ in scene.tracks]
-    current: list[int | None] = [None] * len(scene.tracks)
-    for number, field in enumerate(paced(fields, 0.1)):
-        for index, station in _changes(field, current, len(scene.stations)):
-            if station != current[index]:
-                current[index] = station
-                numbers[index].append(number)
-                stations[index].append(station)
-
-    radii = [_Radius(pieces, schedule, scene) for pieces in paced(schedule.pieces, 0.05)]
-    for index, track in enumerate(paced(scene.tracks, 0.85)):
-        life = schedule.within(track.times[0], track.times[-1])
-        for station, (since, until) in zip(stations[index], pairwise([*numbers[index], len(fields)]), strict=True):
-            first, stop = max(starts[since], life.start), min(starts[until], life.stop)
-            if first >= stop:
-                continue
-            if station is None:
-                fields[bisect_right(starts, first) - 1].reject("K4", f"gives object {index} no station")
-            if piece := radii[station].escape(index, first, stop):
+    runs = _read_runs(assignments, schedule, scene)
+    for station, pieces in enumerate(paced(schedule.pieces, 0.85)):
+        radius = _Radius(pieces, schedule, scene)
+        for index, first, stop in paced(runs[station], 1):
+            if piece := radius.escape(index, first, stop):
                 field = schedule.intervals[max(first, piece.first)].field
                 field.require("K4", piece.square, f"station {station} is off, yet must cover object {index}")
                 field.reject("K4", f"from here on, object {index} leaves the disk of station {station}")
+
+
+def _read_runs(assignments: Field, schedule: Schedule, scene: Scene) -> list[list[Run]]:
+    """The runs of each station. Together they hold every object in every interval in which it exists."""
+    runs: list[list[Run]] = [[] for _ in scene.stations]
+    lives = [schedule.within(track.times[0], track.times[-1]) for track in scene.tracks]
+    current: list[int | None] = [None] * len(lives)
+    since, done = [0] * len(lives), 0
+
+    def end_run(index: int) -> None:
+        first, stop = max(since[index], lives[index].start), min(done, lives[index].stop)
+        if first < stop:
+            if (station := current[index]) is None:
+                assignments.reject("K4", f"the one for interval {first} gives object {index} no station")
+            runs[station].append((index, first, stop))
+        since[index] = done
+
+    for assignment in paced(assignments.items(), 0.1):
+        for index, station in _changes(assignment, current, len(scene.stations)):
+            end_run(index)
+            current[index] = station
+        done += assignment["intervals"].integer(1, len(schedule.intervals) - done + 1)
+    assignments.require("K4", done == len(schedule.intervals), "do not reach the end of the schedule")
+    for index in range(len(lives)):
+        end_run(index)
+    return runs
 
 
 def _changes(assignment: Field, current: list[int | None], stations: int) -> Iterable[tuple[int, int | None]]:
@@ -89,10 +97,10 @@ class _Radius:
         squares = track.squares(self._scene.stations[self._station], legs)
         if self._exceeds(max(squares), low, high):
             return None
-        for leg, square in zip(legs, map(max, squares, squares[1:]), strict=True):
+        for leg, before, after in zip(legs, squares, squares[1:], strict=False):
             t0, t1 = track.times[leg], track.times[leg + 1]
             i, k = bisect_left(self._ends, t0, low, high), bisect_right(self._starts, t1, low, high)
-            if not self._exceeds(square, i, k):
+            if not self._exceeds(before if before > after else after, i, k):
                 distance = self._scene.parabola(self._station, index, leg)
                 a = start if t0 <= start.floor else Moment.whole(t0)
                 b = end if end.ceiling <= t1 else Moment.whole(t1)
