@@ -6,7 +6,7 @@ import math
 import re
 from array import array
 from collections.abc import Iterable, Sequence
-from itertools import chain, repeat
+from itertools import chain
 from typing import Any, NamedTuple
 
 from .exact import Rational, gcd, require
@@ -14,7 +14,6 @@ from .exact import Rational, gcd, require
 MAX_DENOMINATOR_BITS = 16_384
 
 _PLAIN_DECIMALS = re.compile(r"(?:-?[0-9]{1,100}+(?:\.[0-9]{1,100}+)?+,)*+")
-_FRACTIONS = re.compile(r"\.([0-9]+)")
 
 
 def common_multiple(denominators: Iterable[int]) -> int:
@@ -51,9 +50,11 @@ class Column(NamedTuple):
         joined = ",".join(texts) + ","
         if joined.count(",") != len(texts) or not _PLAIN_DECIMALS.fullmatch(joined):
             return None
-        places = max(map(len, _FRACTIONS.findall(joined)), default=0)
-        split = map(str.partition, texts, repeat("."))
-        numerators = [int(whole + fraction.ljust(places, "0")) for whole, _, fraction in split]
+        lengths = [len(text.partition(".")[2]) for text in texts]
+        places = max(lengths)
+        factors = [10 ** (places - length) for length in range(places + 1)]
+        digits = map(int, joined[:-1].replace(".", "").split(","))
+        numerators = [x * factors[length] for x, length in zip(digits, lengths, strict=True)]
         common = math.gcd(10**places, *numerators)
         return Column(_packed([x // common for x in numerators] if common > 1 else numerators), 10**places // common)
 
