@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from flint import fmpz
@@ -21,12 +20,13 @@ from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through
 from geom.filters import ROUNDOFF
 from geom.plane import UNDERFLOW, Plane
-from geom.predicates import circle_power, diametral_power
-from geom.surd import Surd
+from geom.predicates import diametral_power, turn
+from geom.surd import Surd, from_parts
 
 MAX_POINTS = 500
 """There are about n^3 / 24 circles of n / 8 bytes each: 5 million and 330 MB at this size."""
 
+_NO_ROOT = fmpz(0)
 _Block = tuple[NDArray[np.int16], Floats, Packed]
 
 
@@ -45,7 +45,10 @@ class Circles:
         return circle_through(*(self.plane.points[k] for k in sorted(set(self.supports[disk].tolist()))))
 
     def square(self, disk: int) -> Surd:
-        return Surd(self.circle(disk).divided()[1])
+        """The exact r^2, without the centre: |ab|^2 (1 + k^2) / 4, where k is the cotangent of the angle at c."""
+        a, b, c = (self.plane.points[k] for k in self.supports[disk].tolist())
+        side, power, length = turn(a, b, c) or 1, diametral_power(a, b, c), diametral_power(b, b, a)
+        return from_parts(length * (side * side + power * power), _NO_ROOT, _NO_ROOT, fmpz(4) * side * side)
 
 
 def smallest_circles(points: Sequence[Sequence[fmpz]], limit: Surd, watch: Watch) -> Circles:
@@ -69,11 +72,11 @@ def smallest_circles(points: Sequence[Sequence[fmpz]], limit: Surd, watch: Watch
 def _through(plane: Plane, a: int, most: float) -> Iterator[tuple[int, _Block]]:
     """The circles whose first defining point is a, and the count of fallbacks before each block."""
     exact = plane.exact
-    near = a + 1 + (plane.squares[a, a + 1 :] <= 4 * most).nonzero()[0]
+    near = a + 1 + (plane.distances[a, a + 1 :] ** 2 <= 4 * most).nonzero()[0]
     centres = np.column_stack([plane.dx[a, near], plane.dy[a, near]]) / 2
     before = plane.filter.fallbacks
     inside = plane.inside(a, centres, [near], lambda k, p: diametral_power(exact(a), exact(near[k]), exact(p)))
-    yield before, (_supports(a, near, near), plane.squares[a, near] / 4, pack(inside))
+    yield before, (_supports(a, near, near), plane.distances[a, near] ** 2 / 4, pack(inside))
 
     b, c = (near[k] for k in np.triu_indices(len(near), 1))
     for shift in range(3):
@@ -87,12 +90,8 @@ def _through(plane: Plane, a: int, most: float) -> Iterator[tuple[int, _Block]]:
     for start in range(0, len(b), 512):  # a block's powers stay in the cache
         u, v, block = b[start : start + 512], c[start : start + 512], slice(start, start + 512)
         before = plane.filter.fallbacks
-        inside = plane.inside(a, centres[block], [u, v], partial(_power, plane, a, u, v))
+        inside = plane.inside(a, centres[block], [u, v], partial(plane.powers, a, u, v))
         yield before, (_supports(a, u, v), squares[block], pack(inside))
-
-
-def _power(plane: Plane, a: int, b: Ints, c: Ints, disks: Ints, points: Ints) -> Any:
-    return circle_power(plane.exact(a), plane.exact(b[disks]), plane.exact(c[disks]), plane.exact(points))
 
 
 def _supports(a: int, b: Ints, c: Ints) -> NDArray[np.int16]:
@@ -101,7 +100,7 @@ def _supports(a: int, b: Ints, c: Ints) -> NDArray[np.int16]:
 
 def _blunt(plane: Plane, corner: Ints, p: Ints, q: Ints) -> NDArray[np.bool_]:
     """Whether the angle at a corner is right or obtuse."""
-    along, across = plane.dx[corner, p] * plane.dx[corner, q], plane.dy[corner, p] * plane.dy[corner, q]
+    along, across = plane.direction(corner, p) * plane.direction(corner, q)
     error = 8 * ROUNDOFF * (np.abs(along) + np.abs(across)) + UNDERFLOW
     exact = plane.exact
     return plane.filter.at_most_zero(
@@ -116,7 +115,7 @@ def _circumcentres(plane: Plane, a: Ints, b: Ints, c: Ints) -> Floats:
     between 60 and 90 degrees, so the cotangent is well conditioned however thin the triangle is.
     """
     corners = np.array([a, b, c])
-    apex = np.array([plane.squares[b, c], plane.squares[c, a], plane.squares[a, b]]).argmax(axis=0)
+    apex = np.array([plane.distances[b, c], plane.distances[c, a], plane.distances[a, b]]).argmax(axis=0)
     top, p, q = (corners[(apex + shift) % 3, np.arange(len(a))] for shift in range(3))
     (ux, uy), (vx, vy) = (plane.direction(top, end) for end in (p, q))
     sine = ux * vy - uy * vx

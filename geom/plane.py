@@ -14,10 +14,11 @@ from geom.arrays import Bools, Floats, Ints
 from geom.filters import ROUNDOFF, Filter
 
 POWER_ERROR = 2048 * ROUNDOFF
-"""The error of a point's power, as a share of r^2, for a centre that errs by at most 128 roundoffs of r.
+"""The error of a point's scaled power, as a share of r, for a centre that errs by at most 128 roundoffs of r.
 
-With d the offset from a point of the circle and o that of the centre, the power is d.d - 2 d.o. Beyond
-|d| = 3r it exceeds d.d / 3, which no rounding can hide. Within, it errs by under 6*128 + 15*8 roundoffs.
+With d the offset from a point of the circle, u its direction and o the offset of the centre, the power has the
+sign of u.d - 2 u.o. Beyond |d| = 3r that exceeds u.d / 3, which no rounding can hide. Within, as |u| < 1.5, it
+errs by under 1.5 * (2*128 + 5*8) roundoffs. Nothing is squared, so a point very near the first is told apart too.
 """
 
 UNDERFLOW = 1e-280
@@ -31,18 +32,17 @@ class Plane:
         """`length` is about the size of the largest disk that matters. It is the unit of the floats."""
         self.points, self.length = points, length
         self.filter = Filter()
-        self._exact = np.array(points, dtype=object).T
-        axes = np.array([[int(x) for x in point] for point in points], dtype=object).T
+        self._exact = axes = np.array([[int(x) for x in point] for point in points], dtype=object).T
         differences = np.clip(axes[:, np.newaxis] - axes[..., np.newaxis], -_FAR * length, _FAR * length)
         self.dx, self.dy = (differences / length).astype(float)
         """`dx[a, b]` leads from point a to point b."""
-        self.squares = self.dx * self.dx + self.dy * self.dy
+        self.distances = np.hypot(self.dx, self.dy)
         longer = np.maximum(np.abs(differences).max(axis=0), 1)
         self._directions = (differences / longer).astype(float)
 
     def direction(self, start: Ints, end: Ints) -> Floats:
         """The difference, scaled so that its longer coordinate is 1. It is accurate even where `dx` underflows."""
-        directions: Floats = self._directions[:, start, end]
+        directions: Floats = self._directions.reshape(2, -1).take(start * len(self.points) + end, axis=1)
         return directions
 
     def exact(self, which: Ints | int) -> Any:
@@ -55,9 +55,33 @@ class Plane:
         `centres` are relative to that point, `rim` lists other points on each circle, and `power` gives
         values with the sign of the exact power for pairs of a disk and a point.
         """
-        lifted = np.array([self.dx[origin], self.dy[origin], self.squares[origin]])
+        u, v = self._directions[:, origin]
+        lifted = np.array([u, v, u * self.dx[origin] + v * self.dy[origin]])
         approx = np.column_stack([-2 * centres, np.ones(len(centres))]) @ lifted
-        error = POWER_ERROR * np.einsum("ij,ij->i", centres, centres) + UNDERFLOW
+        error = POWER_ERROR * np.hypot(*centres.T) + UNDERFLOW
         for known in (origin, *rim):
             approx[np.arange(len(centres)), known] = -np.inf
         return self.filter.at_most_zero(approx, error[:, np.newaxis], power)
+
+    def powers(self, a: int, b: Ints, c: Ints, disks: Ints, points: Ints) -> Any:
+        """Values with the exact sign of each point's power, for its disk among the circles through a, b and c.
+
+        The circles through a and b are diametral_power = k * turn. Each point lies on the one of some k, and
+        its side of any other follows from the order of the two k. So one sort answers for all of them, which
+        keeps n points that are nearly on one circle at n^3 exact operations.
+        """
+        ends, pencils = np.unique(b, return_inverse=True)
+        asked = np.zeros((len(ends), len(self.points)), dtype=bool)
+        asked[pencils[disks], points] = asked[pencils, c] = True
+        rows, others = asked.nonzero()
+        x, y = self._exact - self._exact[:, [a]]
+        u, v, x, y = x[ends][rows], y[ends][rows], x[others], y[others]
+        powers, turns = x * (x - u) + y * (y - v), u * y - v * x
+        sides = np.sign(turns).astype(np.int32)
+        # Two distinct ratios whose denominators are below 2**k differ by more than 2**(-2k).
+        slopes = (powers << 2 * np.abs(turns).max().bit_length()) // np.where(sides, turns, 1)
+        rank_of = {slope: rank for rank, slope in enumerate(sorted({0, *slopes.tolist()}))}
+        ranks, signs = np.zeros((2, *asked.shape), dtype=np.int32)
+        ranks[asked], signs[asked] = [rank_of[slope] for slope in slopes.tolist()], sides
+        own, side = ranks[pencils], signs[pencils]
+        return np.where(side, side * (own - ranks[pencils, c, np.newaxis]), own - rank_of[0])[disks, points].tolist()

@@ -122,11 +122,11 @@ def finer_scale(
     # Each of these terms is at most the play, so a cost that is lowered to `dearest` still has an excess above it.
     terms = len(point_play) + len(condition_play) + 2
     dearest = terms * _PLAY
-    most, costs = Surd(2 * dearest) * unit, []
+    most, per_unit, costs = Surd(2 * dearest) * unit, Surd(1 / unit), []
     for group, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):
         for cost in group:
             watch.poll()
-            costs.append(float(min(cost + premium, most) / unit) - given_back)
+            costs.append(float(min(cost + premium, most) * per_unit) - given_back)
     floats = np.zeros(len(family.costs))
     floats[disks] = np.minimum(np.array(costs) + earnings(family, disks, path, left), dearest)
     error = 8 * terms * ROUNDOFF * dearest + _ROUNDING
