@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from covering.listed import COST_ERROR, Packed, distinct_rows, pack
+from covering.listed import COST_ERROR, Packed, fresh_rows, pack
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through
@@ -53,19 +53,17 @@ class Circles:
 
 def smallest_circles(points: Sequence[Sequence[fmpz]], limit: Surd, watch: Watch) -> Circles:
     """At least all of those with a squared radius up to `limit`, each once. The points are distinct."""
-    plane = Plane(points, math.isqrt(math.ceil(limit)) + 1)
+    plane = Plane(points, math.isqrt(math.ceil(limit)) + 1, watch.poll)
     most = float(limit / plane.length**2) * (1 + 2 * COST_ERROR)
     single = np.arange(len(points), dtype=np.int16)[:, np.newaxis].repeat(3, axis=1)
     blocks: list[_Block] = [(single, np.zeros(len(points)), pack(np.eye(len(points), dtype=bool)))]
-    cocircular: list[_Block] = []
+    seen: set[bytes] = set()
     for first in range(len(points) - 1):
-        watch.poll()
-        for fallbacks, block in _through(plane, first, most):
-            (cocircular if plane.filter.fallbacks > fallbacks else blocks).append(block)
-    if cocircular:  # a circle with further points on it is found several times, and always by way of a fallback
-        supports, squares, packed = map(np.concatenate, zip(*cocircular, strict=True))
-        once = distinct_rows(packed)
-        blocks.append((supports[once], squares[once], packed[once]))
+        for fallbacks, (supports, squares, packed) in _through(plane, first, most):
+            watch.poll()
+            # A circle with further points on it is found several times, and always by way of a fallback.
+            once = fresh_rows(packed, seen) if plane.filter.fallbacks > fallbacks else slice(None)
+            blocks.append((supports[once], squares[once], packed[once]))
     return Circles(plane, *map(np.concatenate, zip(*blocks, strict=True)))
 
 

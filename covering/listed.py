@@ -11,9 +11,11 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from covering.search.family import FRACTIONAL, Family, Selector
+from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector
+from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints, squared_distances
 from geom.filters import ROUNDOFF
+from geom.plane import UNDERFLOW
 from geom.surd import Surd
 
 Packed: TypeAlias = NDArray[np.uint8]
@@ -21,10 +23,14 @@ Packed: TypeAlias = NDArray[np.uint8]
 COST_ERROR = 256 * ROUNDOFF
 """The relative error that a listed float cost may have."""
 
+_DEAR = 4 * COST_SCALE
+"""More than the first cover costs. A dearer disk is no candidate, so that its size blurs no other cost."""
+
 _BITS = (np.arange(256) >> np.arange(8)[:, np.newaxis] & 1).astype(float)
 _BLOCK = 2**15
 _TRIALS = 6
-_SHORTLIST = 20_000
+_SHORTLIST, _SHORTLIST_BITS = 20_000, 10_000_000
+_PAIRED = 700
 _ENTERING = 100
 _NEGLECTED = 40
 
@@ -33,16 +39,23 @@ def pack(inside: Bools) -> Packed:
     return np.packbits(inside, axis=1, bitorder="little")
 
 
-def pack_masks(masks: Sequence[int], points: int) -> Packed:
+def pack_masks(masks: Sequence[int], points: int, watch: Watch) -> Packed:
     """From integers with bit j set for point j."""
-    width = (points + 7) // 8
-    return np.frombuffer(b"".join(mask.to_bytes(width, "little") for mask in masks), np.uint8).reshape(-1, width)
+    width, packed = (points + 7) // 8, bytearray()
+    for start in range(0, len(masks), _BLOCK):
+        watch.poll()
+        packed += b"".join(mask.to_bytes(width, "little") for mask in masks[start : start + _BLOCK])
+    return np.frombuffer(packed, np.uint8).reshape(-1, width)
 
 
-def distinct_rows(packed: Packed) -> Ints:
-    """The first of each set of equal rows, in order."""
-    rows = np.ascontiguousarray(packed).view(np.dtype((np.void, packed.shape[1]))).ravel()
-    return np.sort(np.unique(rows, return_index=True)[1])
+def fresh_rows(packed: Packed, seen: set[bytes]) -> Ints:
+    """The rows that are not among those seen so far, which they then join."""
+    fresh = []
+    for index, row in enumerate(map(bytes, packed)):
+        if row not in seen:
+            seen.add(row)
+            fresh.append(index)
+    return np.array(fresh, dtype=np.intp)
 
 
 class Listed(Family):
@@ -58,18 +71,24 @@ class Listed(Family):
         demand: Sequence[int],
         groups: Sequence[tuple[int, int]],
         positions: Floats,
+        watch: Watch,
     ) -> None:
-        """Each group is a number of consecutive disks and a budget. `positions` guide the branching."""
-        self._bytes = np.ascontiguousarray(packed.T)
-        self._exact_cost = exact_cost
-        self._positions = positions
-        self.costs, self.unit, self.demand = costs, unit, np.array(demand, dtype=np.intp)
-        self.error = COST_ERROR * float(costs.max(initial=1.0))
+        """Each group is a number of consecutive disks and a budget. `positions` guide the branching.
+
+        The unit is `unit_for` the cost of the first cover, or of a dearer one.
+        """
+        self._bytes = np.empty(packed.shape[::-1], dtype=np.uint8)
+        for start in range(0, len(packed), _BLOCK):
+            watch.poll()
+            self._bytes[:, start : start + _BLOCK] = packed[start : start + _BLOCK].T
+        self._exact_cost, self._positions, self._watch = exact_cost, positions, watch
+        self.costs, self.unit, self.demand = np.minimum(costs, _DEAR), unit, np.array(demand, dtype=np.intp)
+        self.error = COST_ERROR * float(self.costs.max(initial=1.0))
         self.offsets = np.cumsum([0, *(size for size, _ in groups)])
         self.budgets = np.array([budget for _, budget in groups], dtype=np.intp)
 
     def candidates(self) -> Ints:
-        return np.arange(len(self.costs))
+        return (self.costs < _DEAR).nonzero()[0]
 
     def exact_cost(self, disk: int) -> Surd:
         return self._exact_cost(disk)
@@ -89,8 +108,11 @@ class Listed(Family):
 
     def cheapest_holding(self, points: Sequence[int]) -> int:
         """The cheapest disk that contains all of these points."""
-        disks = np.flatnonzero(self._holding(self.candidates(), points))
-        close = disks[self.costs[disks] <= self.costs[disks].min() + 2 * self.error]
+        self._watch.poll()
+        disks = (self._bytes[points[0] >> 3] & 1 << (points[0] & 7)).nonzero()[0]
+        for point in points[1:]:
+            disks = disks[self._holding(disks, [point])]
+        close = disks[self.costs[disks] <= self.costs[disks].min() * (1 + 4 * COST_ERROR) + UNDERFLOW]
         return int(min(close.tolist(), key=self.exact_cost))
 
     def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
@@ -100,6 +122,7 @@ class Listed(Family):
         busy = np.unique(points >> 3).tolist()
         gains = np.zeros(len(disks))
         for start in range(0, len(disks), _BLOCK):  # a block's running sums stay in the cache
+            self._watch.poll()
             block, sums = disks[start : start + _BLOCK], gains[start : start + _BLOCK]
             contiguous = block[-1] - block[0] == len(block) - 1
             part = self._bytes[:, block[0] : block[-1] + 1] if contiguous else self._bytes.take(block, axis=1)
@@ -109,7 +132,8 @@ class Listed(Family):
 
     def entering(self, disks: Ints, reduced: Floats) -> Ints:
         """The best-priced disks all look alike, so take the best one that holds each point, and a few more."""
-        best = reduced.argpartition(_SHORTLIST)[:_SHORTLIST] if len(disks) > _SHORTLIST else np.arange(len(disks))
+        most = min(_SHORTLIST, _SHORTLIST_BITS // len(self.demand))
+        best = reduced.argpartition(most)[:most] if len(disks) > most else np.arange(len(disks))
         best = disks[best[np.lexsort((best, reduced[best]))]]
         firsts = self.contains(best, np.arange(len(self.demand))).argmax(axis=0)
         spread = best[:: max(len(best) // _ENTERING * 2, 1)]
@@ -141,6 +165,7 @@ class Listed(Family):
         own = self.group_of(disks) == group
         inside = self.contains(disks[own], np.arange(len(self.demand)))
         involved = inside[fractional[own]].any(axis=0).nonzero()[0]
+        involved = involved[:: len(involved) // _PAIRED + 1]
         held = inside[:, involved]
         together = (held.T * amounts[own]) @ held
         shares = together - np.floor(together)

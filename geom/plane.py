@@ -1,4 +1,4 @@
-"""Distinct points of the plane, prepared for testing many disks against all of them.
+"""Points of the plane, prepared for testing many disks against all of them.
 
 Floats hold the differences between points, each rounded from the exact difference. Every error is thus
 relative to the size of the disk at hand, however small that is beside the whole set.
@@ -12,6 +12,7 @@ from flint import fmpz
 
 from geom.arrays import Bools, Floats, Ints
 from geom.filters import ROUNDOFF, Filter
+from geom.predicates import squared_distance
 
 POWER_ERROR = 2048 * ROUNDOFF
 """The error of a point's scaled power, as a share of r, for a centre that errs by at most 128 roundoffs of r.
@@ -26,19 +27,30 @@ UNDERFLOW = 1e-280
 
 _FAR = 2**200
 
+_WHOLE = 2**53
+"""Doubles hold the integers up to this exactly."""
+
 
 class Plane:
-    def __init__(self, points: Sequence[Sequence[fmpz]], length: int) -> None:
-        """`length` is about the size of the largest disk that matters. It is the unit of the floats."""
+    def __init__(self, points: Sequence[Sequence[fmpz]], length: int, poll: Callable[[], None]) -> None:
+        """`length` is about the size of the largest disk that matters. It is the unit of the floats.
+
+        `poll` is called often, and may end the work by raising.
+        """
         self.points, self.length = points, length
         self.filter = Filter()
-        self._exact = axes = np.array([[int(x) for x in point] for point in points], dtype=object).T
-        differences = np.clip(axes[:, np.newaxis] - axes[..., np.newaxis], -_FAR * length, _FAR * length)
-        self.dx, self.dy = (differences / length).astype(float)
+        self._exact = np.array([[int(x) for x in point] for point in points], dtype=object).T
+        small = max(2 * np.abs(self._exact).max(), length) <= _WHOLE
+        axes, far = (self._exact.astype(float), np.inf) if small else (self._exact, _FAR * length)
+        self.dx, self.dy, self.distances = np.empty((3, len(points), len(points)))
         """`dx[a, b]` leads from point a to point b."""
-        self.distances = np.hypot(self.dx, self.dy)
-        longer = np.maximum(np.abs(differences).max(axis=0), 1)
-        self._directions = (differences / longer).astype(float)
+        self._directions = np.empty((2, len(points), len(points)))
+        for a in range(len(points)):
+            poll()
+            differences = np.clip(axes - axes[:, [a]], -far, far)
+            self.dx[a], self.dy[a] = differences / length
+            self.distances[a] = np.hypot(self.dx[a], self.dy[a])
+            self._directions[:, a] = differences / np.maximum(np.abs(differences).max(axis=0), 1)
 
     def direction(self, start: Ints, end: Ints) -> Floats:
         """The difference, scaled so that its longer coordinate is 1. It is accurate even where `dx` underflows."""
@@ -48,6 +60,15 @@ class Plane:
     def exact(self, which: Ints | int) -> Any:
         """Exact coordinates, in the form that `geom.predicates` takes."""
         return self._exact[:, which]
+
+    def within(self, a: int, multiple: int) -> Bools:
+        """Which points are at most a multiple of `length` from point a."""
+        limit = (multiple * self.length) ** 2
+        return self.filter.at_most_zero(
+            self.distances[a] - multiple,
+            8 * ROUNDOFF * multiple,
+            lambda k: squared_distance(self.exact(a), self.exact(k)) - limit,
+        )
 
     def inside(self, origin: int, centres: Floats, rim: Sequence[Ints], power: Callable[[Ints, Ints], Any]) -> Bools:
         """Which points are in each of some disks whose circles pass through `origin`.

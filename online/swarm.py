@@ -12,6 +12,7 @@ from covering.clusters import float_circle, squared_to
 from covering.drones.airspace import Power
 from geom.arrays import Bools, Floats
 from geom.filters import ROUNDOFF, Filter
+from geom.plane import UNDERFLOW
 from geom.predicates import squared_distance
 from geom.surd import Surd
 
@@ -100,7 +101,7 @@ class Rules:
         limits = radii[:, np.newaxis] ** 2
         return Filter().at_most_zero(
             squares - limits,
-            8 * ROUNDOFF * (squares + limits),
+            8 * ROUNDOFF * (squares + limits) + UNDERFLOW,
             lambda ks, js: [
                 squared_distance([*map(Surd, drones[k].centre)], [*map(Surd, positions[j])]) - Surd(radii[k]) ** 2
                 for k, j in zip(ks, js, strict=True)

@@ -2,13 +2,18 @@
 
 A drone at altitude h sees a disk of squared radius `spread * h^2`. `Grid` allows the multiples of a step
 at listed altitudes, and `Anywhere` allows any position within a range of altitudes. Both place one drone
-over a group of targets, for the heuristics, and list every useful place, for the search.
+over a group of targets, for the heuristics, and list every useful place, for the search. There an
+altitude is a whole number, its level, which `altitude` turns into metres.
 """
 
 import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from covering.circles import smallest_circles
@@ -47,37 +52,43 @@ class Grid:
     ) -> None:
         self.spread, self._step, self._altitudes = spread, step, sorted(altitudes)
         self._cells = [(x / step, y / step) for x, y in points]
-        self._spans: dict[tuple[int, Fraction], dict[int, tuple[int, int]]] = {}
+        self._squares = [spread * (h / step) ** 2 for h in self._altitudes]
+        self._spans: dict[tuple[int, int], dict[int, tuple[int, int]]] = {}
 
     def rows_needed(self) -> int:
-        return len(self._cells) * sum(
-            2 * math.isqrt(int(self.spread * (h / self._step) ** 2)) + 3 for h in self._altitudes
-        )
+        return len(self._cells) * sum(2 * math.isqrt(int(square)) + 3 for square in self._squares)
 
-    def _span(self, target: int, altitude: Fraction) -> dict[int, tuple[int, int]]:
+    def altitude(self, level: int) -> Fraction:
+        return self._altitudes[level]
+
+    def _span(self, target: int, level: int) -> dict[int, tuple[int, int]]:
         """For each row of the grid, the first and last column from which a target is seen."""
-        if (target, altitude) not in self._spans:
-            (x, y), square = self._cells[target], self.spread * (altitude / self._step) ** 2
+        if (target, level) not in self._spans:
+            (x, y), square = self._cells[target], self._squares[level]
             scale = math.lcm(x.denominator, y.denominator)
             u, v, reach = int(x * scale), int(y * scale), math.floor(square * scale**2)
-            spans = self._spans[target, altitude] = {}
+            spans = self._spans[target, level] = {}
             for row in range(-((math.isqrt(reach) - v) // scale), (v + math.isqrt(reach)) // scale + 1):
                 half = math.isqrt(reach - (row * scale - v) ** 2)
                 if (first := -((half - u) // scale)) <= (last := (u + half) // scale):
                     spans[row] = first, last
-        return self._spans[target, altitude]
+        return self._spans[target, level]
 
     def over(self, group: Sequence[int]) -> Place | None:
         """The lowest place that sees a whole group, near the middle of all such."""
-        for altitude in self._altitudes:
-            common = self._span(group[0], altitude)
-            for spans in (self._span(target, altitude) for target in group[1:]):
+        if len(group) == 1:
+            return self._nearest(*self._cells[group[0]])
+        for level, altitude in enumerate(self._altitudes):
+            common = self._span(group[0], level)
+            for spans in (self._span(target, level) for target in group[1:]):
                 pairs = (
                     (row, max(a, spans[row][0]), min(b, spans[row][1]))
                     for row, (a, b) in common.items()
                     if row in spans
                 )
                 common = {row: (a, b) for row, a, b in pairs if a <= b}
+                if not common:
+                    break
             if common:
                 row = list(common)[len(common) // 2]
                 return Place(sum(common[row]) // 2 * self._step, row * self._step, Surd(altitude))
@@ -85,19 +96,27 @@ class Grid:
 
     over_centroid = over
 
-    def footprints(self, watch: Watch) -> Iterator[tuple[int, Fraction]]:
-        """The targets seen from each place, as bits, and the altitude. Along a row they change only at span ends."""
-        for altitude in self._altitudes:
-            toggles: dict[tuple[int, int], int] = {}
+    def _nearest(self, x: Fraction, y: Fraction) -> Place | None:
+        column, row = round(x), round(y)
+        level = bisect_left(self._squares, (x - column) ** 2 + (y - row) ** 2)
+        if level == len(self._squares):
+            return None
+        return Place(column * self._step, row * self._step, Surd(self._altitudes[level]))
+
+    def footprints(self, watch: Watch) -> Iterator[tuple[int, int]]:
+        """The targets seen from each place, as bits, and its level. Along a row they change only at span ends."""
+        for level in range(len(self._altitudes)):
+            toggles: dict[int, list[tuple[int, int]]] = defaultdict(list)
             for target in range(len(self._cells)):
                 watch.poll()
-                for row, (first, last) in self._span(target, altitude).items():
-                    for column in first, last + 1:
-                        toggles[row, column] = toggles.get((row, column), 0) ^ 1 << target
-            mask = 0
-            for key in sorted(toggles):
-                if mask := mask ^ toggles[key]:
-                    yield mask, altitude
+                for row, (first, last) in self._span(target, level).items():
+                    toggles[row] += (first, target), (last + 1, target)
+            for row in sorted(toggles):
+                watch.poll()
+                mask = 0
+                for _, changes in groupby(sorted(toggles[row]), key=itemgetter(0)):
+                    if mask := mask ^ sum(1 << target for _, target in changes):
+                        yield mask, level
 
 
 class Anywhere:
@@ -122,19 +141,22 @@ class Anywhere:
         centre = [sum((self._points[target][axis] for target in group), Fraction(0)) / len(group) for axis in (0, 1)]
         return self._place(centre, max(squared_distance(centre, self._points[target]) for target in group))
 
-    def footprints(self, watch: Watch) -> Iterator[tuple[int, Fraction]]:
+    def altitude(self, level: int) -> Fraction:
+        return self._lowest * Fraction(level, 2**ALTITUDE_BITS)
+
+    def footprints(self, watch: Watch) -> Iterator[tuple[int, int]]:
         twins: dict[tuple[int, ...], int] = {}
         for target, point in enumerate(self._frame.integers):
             key = tuple(map(int, point))
             twins[key] = twins.get(key, 0) | 1 << target
-        masks, limit = list(twins.values()), self.spread * self._highest**2
+        masks, limit = list(twins.values()), Surd(self.spread * self._highest**2) / self._frame.area
         firsts = [self._frame.integers[(mask & -mask).bit_length() - 1] for mask in masks]
-        circles = smallest_circles(firsts, Surd(limit) / self._frame.area, watch)
-        grain = self._lowest / 2**ALTITUDE_BITS
+        circles = smallest_circles(firsts, limit, watch)
+        per_square = Surd(self._frame.area) / (self.spread * self.altitude(1) ** 2)
         for disk, row in enumerate(circles.packed):
             watch.poll()
-            if (square := self._square(circles.circle(disk))) <= limit:
+            if (square := circles.square(disk)) <= limit:
                 bits = int.from_bytes(row.tobytes(), "little")
                 if len(masks) < len(self._points):
                     bits = sum(mask for k, mask in enumerate(masks) if bits >> k & 1)
-                yield bits, max(math.isqrt(int(square / (self.spread * grain**2))) * grain, self._lowest)
+                yield bits, max(math.isqrt(math.floor(square * per_square)), 2**ALTITUDE_BITS)

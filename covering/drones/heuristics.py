@@ -1,45 +1,44 @@
 """The drone paper's two heuristics for still targets. Floats choose the groups; each drone is placed exactly."""
 
+from fractions import Fraction
+from itertools import takewhile
+
 import numpy as np
 
 from covering.clusters import k_means, squared_to
 from covering.drones.solver import Drone, Mission
 from covering.watch import Watch
+from geom.surd import clamped
 
 _NEIGHBOURS = 8
-_GRAIN = 2**80
-"""Costs with different roots are compared at this resolution. That only steers a heuristic."""
 
 
-def rough_cost(mission: Mission, drones: list[Drone]) -> int:
-    return sum(int(mission.cost(drone) * _GRAIN) for drone in drones)
-
-
-def merged(mission: Mission, singles: list[Drone], radio_range: float, watch: Watch) -> list[Drone]:
+def merged(mission: Mission, singles: list[Drone], radio_range: Fraction, watch: Watch) -> list[Drone]:
     """C-SDLP: from one drone per target, each drone absorbs its neighbours, the closest first, while that pays."""
     drones: list[Drone | None] = list(singles)
     where = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in singles])
-    changed = True
+    reach, changed = clamped(radio_range / mission.unit), True
     while changed and not watch.expired():
         changed = False
         for k in range(len(drones)):
             while not watch.expired() and (drone := drones[k]):
                 distances = np.hypot(*(where - where[k]).T)
-                near = (distances <= radio_range).nonzero()[0]
-                others = ((j, drones[j]) for j in near[distances[near].argsort(kind="stable")].tolist() if j != k)
+                near = (distances <= reach).nonzero()[0]
+                closest = near[distances[near].argsort(kind="stable")].tolist()
+                others = ((j, drones[j]) for j in takewhile(lambda _: not watch.expired(), closest) if j != k)
                 found = next(
                     ((j, both) for j, other in others if other and (both := _merger(mission, drone, other))), None
                 )
                 if found is None:
                     break
                 drones[found[0]], drones[k], changed = None, found[1], True
-                where[k], where[found[0]] = mission.positions[list(found[1].targets)].mean(axis=0), 1e200
+                where[k], where[found[0]] = mission.positions[list(found[1].targets)].mean(axis=0), np.inf
     return _without_redundant(mission, [drone for drone in drones if drone], watch)
 
 
 def _merger(mission: Mission, a: Drone, b: Drone) -> Drone | None:
     both = mission.drone_over(a.targets + b.targets)
-    return both if both and rough_cost(mission, [both]) <= rough_cost(mission, [a, b]) else None
+    return both if both and mission.cost(both) <= mission.total([a, b]) else None
 
 
 def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> list[Drone]:
@@ -72,11 +71,11 @@ def clustered(mission: Mission, singles: list[Drone], fleet: int, seed: int, wat
             break
         drones = []
         for group in (cluster.tolist() for cluster in k_means(mission.positions, k, random, watch)):
-            if (place := mission.airspace.over_centroid(group)) is None:
+            if watch.expired() or (place := mission.airspace.over_centroid(group)) is None:
                 break
             drones.append(Drone(place, tuple(group)))
         else:
-            if len(best) > fleet or rough_cost(mission, drones) < rough_cost(mission, best):
+            if len(best) > fleet or mission.total(drones) < mission.total(best):
                 best = drones
             if mission.power is None:
                 break

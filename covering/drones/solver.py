@@ -4,7 +4,7 @@ A target that must be watched during a window keeps its drone aloft from the fir
 among that drone's targets. With a column for each place and span of time, that cost is linear too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from geom.arrays import Floats
 from geom.enclosure import sum_of, upper_end
 from geom.frame import Point
 from geom.predicates import squared_distance
-from geom.surd import ONE, ZERO, Surd
+from geom.surd import ONE, ZERO, Surd, clamped
 
 MAX_COLUMNS = 3_000_000
 MAX_FLIGHTS = 50_000_000
@@ -45,7 +45,9 @@ class Mission:
     power: Power | None
     """None when drones are only counted."""
     positions: Floats
-    """Roughly where the targets are, in metres from the first."""
+    """A `sketch` of the targets."""
+    unit: Fraction
+    """Of the sketch, in metres."""
 
     def span(self, targets: Sequence[int]) -> tuple[Fraction, Fraction]:
         return min(self.windows[j][0] for j in targets), max(self.windows[j][1] for j in targets)
@@ -53,6 +55,10 @@ class Mission:
     def cost(self, drone: Drone) -> Surd:
         start, end = self.span(drone.targets)
         return self.power.energy(drone.place.altitude, end - start) if self.power else ONE
+
+    def total(self, drones: Sequence[Drone]) -> Surd:
+        """The cost of a fleet, or if that is a sum of several roots, a hair more."""
+        return upper_end(sum_of([self.cost(drone) for drone in drones]))
 
     def watches(self, drone: Drone, target: int) -> bool:
         """Whether a drone sees a further target throughout its window, as it flies now."""
@@ -72,35 +78,47 @@ def members(mask: int) -> Iterator[int]:
         mask &= mask - 1
 
 
-def _columns(mission: Mission, watch: Watch) -> dict[int, Fraction]:
-    """The least cost of each set of targets that some drone watches exactly."""
-    lowest: dict[int, Fraction] = {}
-    for mask, altitude in mission.airspace.footprints(watch):
-        if mask not in lowest or altitude < lowest[mask]:
-            lowest[mask] = altitude
+def _columns(mission: Mission, watch: Watch) -> tuple[dict[int, int], list[Surd]]:
+    """Each set of targets that some drone watches exactly, with the position of its least cost in a list."""
+    lowest: dict[int, int] = {}
+    for mask, level in mission.airspace.footprints(watch):
+        lowest[mask] = min(level, lowest.get(mask, level))
     if (power := mission.power) is None:
-        return dict.fromkeys(lowest, Fraction(1))
+        return dict.fromkeys(lowest, 0), [ONE]
 
     ticks = sorted({time for window in mission.windows for time in window})
     tick_of = {time: tick for tick, time in enumerate(ticks)}
     starts, ends = ([tick_of[window[side]] for window in mission.windows] for side in (0, 1))
-    spans: dict[int, tuple[Fraction, int, int]] = {}
-    flights = 0
-    for mask, altitude in sorted(lowest.items(), key=lambda item: item[1]):
-        watch.poll()
+    _limit_flights(lowest, starts, ends, watch)
+    columns: dict[int, int] = {}
+    kinds: dict[tuple[int, int, int], int] = {}
+    for mask in sorted(lowest, key=lowest.__getitem__):
         by_end = sorted(members(mask), key=ends.__getitem__)
         for start in {starts[j] for j in by_end}:
+            watch.poll()
             later = [j for j in by_end if starts[j] >= start]
             part, begun = 0, False
             for j, following in zip(later, [*later[1:], None], strict=True):
                 part, begun = part | 1 << j, begun or starts[j] == start
-                if begun and (following is None or ends[following] > ends[j]):
-                    spans.setdefault(part, (altitude, start, ends[j]))
-        flights += len({starts[j] for j in by_end}) * len({ends[j] for j in by_end})
-        if len(spans) > MAX_COLUMNS or flights > MAX_FLIGHTS:
+                if begun and (following is None or ends[following] > ends[j]) and part not in columns:
+                    columns[part] = kinds.setdefault((lowest[mask], start, ends[j]), len(kinds))
+            if len(columns) > MAX_COLUMNS:
+                raise TooManyColumns
+    costs = []
+    for level, start, end in kinds:
+        watch.poll()
+        costs.append(power.energy(mission.airspace.altitude(level), ticks[end] - ticks[start]))
+    return columns, costs
+
+
+def _limit_flights(masks: Collection[int], starts: list[int], ends: list[int], watch: Watch) -> None:
+    """Refuse too many flights before any is listed."""
+    flights = 0
+    for mask in masks if len(masks) * len(set(starts)) * len(set(ends)) > MAX_FLIGHTS else ():
+        watch.poll()
+        own = list(members(mask))
+        if (flights := flights + len({starts[j] for j in own}) * len({ends[j] for j in own})) > MAX_FLIGHTS:
             raise TooManyColumns
-    energy = {key: power.energy(key[0], ticks[key[2]] - ticks[key[1]]).a for key in set(spans.values())}
-    return {mask: energy[key] for mask, key in spans.items()}
 
 
 class Placement:
@@ -114,23 +132,25 @@ class Placement:
     def bounds(self) -> tuple[Surd, Surd]:
         if self.search:
             return self.search.bounds()
-        return upper_end(sum_of([self._mission.cost(drone) for drone in self._first])), ZERO
+        return self._mission.total(self._first), ZERO
 
     def optimise(self, watch: Watch, enough: int | None = None) -> None:
         """With `enough`, stop as soon as it is clear whether that cost can be met."""
-        mission, columns = self._mission, _columns(self._mission, watch)
-        self._masks, costs, count = list(columns), list(columns.values()), len(mission.windows)
-        distinct = set(costs)
-        unit = unit_for(Surd(max(distinct) * len(self._first) or 1))
-        approx = {cost: float(Surd(cost) / unit) for cost in distinct}
+        mission, (columns, costs) = self._mission, _columns(self._mission, watch)
+        self._masks, kinds, count = list(columns), list(columns.values()), len(mission.windows)
+        unit, approx = unit_for(mission.total(self._first) or ONE), []
+        for cost in costs:
+            watch.poll()
+            approx.append(clamped(cost / unit))
         family = Listed(
-            pack_masks(self._masks, count),
-            np.array([approx[cost] for cost in costs]),
-            lambda disk: Surd(costs[disk]),
+            pack_masks(self._masks, count, watch),
+            np.array(approx)[kinds],
+            lambda disk: costs[kinds[disk]],
             unit=unit,
             demand=[1] * count,
-            groups=[(len(costs), self._fleet)],
+            groups=[(len(kinds), self._fleet)],
             positions=mission.positions,
+            watch=watch,
         )
         if mission.power is None:
             family.quantum = ONE

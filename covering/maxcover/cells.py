@@ -14,11 +14,15 @@ from typing import TypeAlias
 
 import numpy as np
 
+from covering.watch import Watch
 from geom.frame import Point
 from geom.predicates import squared_distance
 from geom.surd import Surd
 
 Cell: TypeAlias = tuple[int, int]
+
+_BRIEF = 100_000
+"""So many steps of the bound take about a millisecond, and are taken whatever the time limit."""
 
 
 class CellGrid:
@@ -67,17 +71,24 @@ class CellGrid:
         return bool(squared_distance(centre, point) <= self._radius**2)
 
 
-def projection_bound(points: Sequence[Point], weights: Sequence[Fraction], m: int, radius: Fraction) -> Fraction:
+def projection_bound(
+    points: Sequence[Point], weights: Sequence[Fraction], m: int, radius: Fraction, watch: Watch
+) -> Fraction:
     """On either axis a shape covers no more than an interval of length 2R does. Take the better of the two."""
     scale = math.lcm(*{weight.denominator for weight in weights})
     whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
     return Fraction(
-        min(_best_intervals([point[axis] for point in points], whole, m, 2 * radius) for axis in (0, 1)), scale
+        min(_best_intervals([point[axis] for point in points], whole, m, 2 * radius, watch) for axis in (0, 1)), scale
     )
 
 
-def _best_intervals(positions: Sequence[Fraction], weights: Sequence[int], m: int, length: Fraction) -> int:
-    """The most weight in m intervals. An interval may as well end at a point, which gives the recurrence."""
+def _best_intervals(
+    positions: Sequence[Fraction], weights: Sequence[int], m: int, length: Fraction, watch: Watch
+) -> int:
+    """The most weight in m intervals. An interval may as well end at a point, which gives the recurrence.
+
+    If time runs out, it is all the weight.
+    """
     scale = math.lcm(length.denominator, *{x.denominator for x in positions})
     ordered = sorted(zip((x.numerator * (scale // x.denominator) for x in positions), weights, strict=True))
     places, reach = [x for x, _ in ordered], int(length * scale)
@@ -86,8 +97,8 @@ def _best_intervals(positions: Sequence[Fraction], weights: Sequence[int], m: in
         [0, *accumulate(weight for _, weight in ordered)], dtype=np.int64 if sum(weights) < 2**62 else object
     )
     best = sums * 0  # best[k]: the most weight among the first k points, with the intervals so far
-    for _ in range(m):
-        if best[-1] == sums[-1]:
-            break
+    for count in range(m):
+        if best[-1] == sums[-1] or (count * len(best) > _BRIEF and watch.expired()):
+            return int(sums[-1])
         best = np.maximum.accumulate(best[firsts] + sums - sums[firsts])
     return int(best[-1])

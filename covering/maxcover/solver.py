@@ -6,6 +6,7 @@ a square until its left and bottom edges each touch a point. Those placements ar
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -13,12 +14,13 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from covering.listed import Listed, Packed, distinct_rows, pack
+from covering.clusters import sketch
+from covering.listed import Listed, Packed, fresh_rows, pack
 from covering.search.family import unit_for
 from covering.search.search import Search
 from covering.search.tree import Proof
 from covering.watch import Watch
-from geom.arrays import Floats, Ints
+from geom.arrays import Bools, Floats, Ints
 from geom.frame import Frame, Point
 from geom.plane import Plane
 from geom.predicates import diametral_power, squared_distance, turn
@@ -28,6 +30,9 @@ MAX_POINTS = 2_000
 MAX_PLACEMENTS = 2_000_000
 MAX_TESTS = 200_000_000
 """Of a point against a nearby disk. The checker, which makes them one by one, has the same limit."""
+
+_BLOCK = 2**15
+"""How many of those are made between two looks at the clock."""
 
 Centre = tuple[Surd, Surd]
 
@@ -81,20 +86,25 @@ class MaxCover:
     def optimise(self, watch: Watch, covered: Surd, bound: Surd) -> None:
         frame = Frame(self._points, self._radius.denominator)
         reach = int(self._radius * frame.scale)
-        blocks = list(_squares(frame, reach, watch) if self._square else _disks(frame, reach, watch))
-        pairs, packed = map(np.concatenate, zip(*blocks, strict=True))
-        once = distinct_rows(packed)
-        self._pairs, shapes, count = pairs[once], len(once), len(self._points)
+        seen: set[bytes] = set()
+        blocks = []
+        for pairs, packed in _squares(frame, reach) if self._square else _disks(frame, reach, watch):
+            watch.poll()
+            once = fresh_rows(packed, seen)
+            blocks.append((pairs[once], packed[once]))
+        self._pairs = np.concatenate([pairs for pairs, _ in blocks])
+        shapes, count = len(self._pairs), len(self._points)
 
         unit = unit_for(self._total)
         family = _Placements(
-            np.vstack([packed[once], pack(np.eye(count, dtype=bool))]),
-            np.array([0.0] * shapes + [float(Surd(weight) / unit) for weight in self._weights]),
+            np.vstack([*(packed for _, packed in blocks), pack(np.eye(count, dtype=bool))]),
+            np.append(np.zeros(shapes), [float(Surd(weight) / unit) for weight in self._weights]),
             lambda disk: Surd(self._weights[disk - shapes]) if disk >= shapes else ZERO,
             unit=unit,
             demand=[1] * count,
             groups=[(shapes, self._m), (count, count)],
-            positions=frame.floats,
+            positions=sketch(frame, reach)[0],
+            watch=watch,
         )
         scale = math.lcm(*(weight.denominator for weight in self._weights))
         family.quantum = Surd(math.gcd(*(int(weight * scale) for weight in self._weights))) / scale
@@ -124,37 +134,53 @@ class MaxCover:
 
 def _disks(frame: Frame, radius: int, watch: Watch) -> Iterator[tuple[Ints, Packed]]:
     """For each ordered pair, the disk through both whose centre is to the left; for (a, a), the one centred on a."""
-    plane, count = Plane(frame.integers, radius), 0
-    exact = plane.exact
+    plane = Plane(frame.integers, radius, watch.poll)
+    neighbours = []
     for a in range(len(frame.integers)):
         watch.poll()
-        spans = squared_distance(exact(a), exact(np.arange(len(frame.integers))))
-        yield np.array([[a, a]]), pack((spans <= radius**2).astype(bool)[np.newaxis])
-        b = ((spans > 0) & (spans <= 4 * radius**2)).nonzero()[0]
-        if (count := count + int((spans <= 4 * radius**2).sum()) ** 2) > MAX_TESTS:
-            raise TooManyPlacements
-        slack = 4 * radius**2 - spans[b]
-        heights = np.sqrt([int(value) / (4 * radius**2) for value in slack])
-        x, y = plane.direction(np.full(len(b), a), b)
-        lift = heights / np.hypot(x, y)
-        centres = np.column_stack([plane.dx[a, b] / 2 - lift * y, plane.dy[a, b] / 2 + lift * x])
-
-        def power(k: Ints, p: Ints, a: int = a, b: Ints = b, spans: Any = spans, slack: Any = slack) -> Any:
-            # The power is diametral_power - sqrt(slack / span) * turn, and x*|x| keeps the order of its terms.
-            first, second = (f(exact(a), exact(b[k]), exact(p)) for f in (diametral_power, turn))
-            return first * abs(first) * spans[b[k]] - second * abs(second) * slack[k]
-
-        yield np.column_stack([np.full(len(b), a), b]), pack(plane.inside(a, centres, [b], power))
+        neighbours.append(plane.within(a, 2).nonzero()[0])
+    if sum(len(near) ** 2 for near in neighbours) > MAX_TESTS:
+        raise TooManyPlacements
+    for a, near in enumerate(neighbours):
+        yield np.array([[a, a]]), pack(plane.within(a, 1)[np.newaxis])
+        others = near[plane.direction(np.full(len(near), a), near).any(axis=0)]
+        for b in np.array_split(others, len(near) ** 2 // _BLOCK + 1):
+            yield np.column_stack([np.full(len(b), a), b]), pack(_through(plane, a, b))
 
 
-def _squares(frame: Frame, radius: int, watch: Watch) -> Iterator[tuple[Ints, Packed]]:
+def _through(plane: Plane, a: int, b: Ints) -> Bools:
+    """The points in the disk through a and each b."""
+    exact, diameter = plane.exact, 4 * plane.length**2
+    spans = squared_distance(exact(a), exact(b))
+    slack = diameter - spans
+    heights = np.sqrt((slack / diameter).astype(float))
+    x, y = plane.direction(np.full(len(b), a), b)
+    lift = heights / np.hypot(x, y)
+    centres = np.column_stack([plane.dx[a, b] / 2 - lift * y, plane.dy[a, b] / 2 + lift * x])
+
+    def power(k: Ints, p: Ints) -> Any:
+        # The power is diametral_power - sqrt(slack / span) * turn, and x*|x| keeps the order of its terms.
+        first, second = (f(exact(a), exact(b[k]), exact(p)) for f in (diametral_power, turn))
+        return first * abs(first) * spans[k] - second * abs(second) * slack[k]
+
+    return plane.inside(a, centres, [b], power)
+
+
+def _squares(frame: Frame, radius: int) -> Iterator[tuple[Ints, Packed]]:
     """For each ordered pair, the square with the first on its left edge and the second on its bottom edge."""
-    side, count = fmpz(2 * radius), 0
-    xs, ys = np.array(frame.integers, dtype=object).T
-    columns, rows = (np.array([(axis >= low) & (axis <= low + side) for low in axis], dtype=bool) for axis in (xs, ys))
-    for a in range(len(xs)):
-        watch.poll()
-        b = (columns[a] & rows[:, a]).nonzero()[0]
-        if (count := count + len(b)) > MAX_PLACEMENTS:
-            raise TooManyPlacements
+    columns, rows = (_strips(axis, 2 * radius) for axis in zip(*frame.integers, strict=True))
+    corners = columns & rows.T
+    if corners.sum() > MAX_PLACEMENTS:
+        raise TooManyPlacements
+    for a, row in enumerate(corners):
+        b = row.nonzero()[0]
         yield np.column_stack([np.full(len(b), a), b]), pack(columns[a] & rows[b])
+
+
+def _strips(axis: Sequence[fmpz], side: int) -> Bools:
+    """For each coordinate, which are from 0 to `side` above it."""
+    ordered = sorted(axis)
+    ranks = np.array([bisect_left(ordered, x) for x in axis])
+    ends = np.array([bisect_right(ordered, x + side) for x in axis])
+    inside: Bools = (ranks >= ranks[:, np.newaxis]) & (ranks < ends[:, np.newaxis])
+    return inside

@@ -41,27 +41,39 @@ def are_apart(a: Disk, b: Disk, separation: fmpq) -> bool:
     return bool(squared_distance(a.centre, b.centre) >= separation * separation)
 
 
-def is_dispersed(disks: Sequence[Disk], separation: fmpq) -> bool:
-    return all(are_apart(a, b, separation) for k, a in enumerate(disks) for b in disks[:k])
+def is_dispersed(disks: Sequence[Disk], separation: fmpq, watch: Watch) -> bool:
+    for k, disk in enumerate(disks):
+        watch.poll()
+        if not all(are_apart(disk, other, separation) for other in disks[:k]):
+            return False
+    return True
 
 
 def pushed_apart(
-    sites: Sites, clusters: Sequence[Sequence[int]], centres: Sequence[tuple[fmpq, fmpq]], separation: fmpq
+    sites: Sites,
+    clusters: Sequence[Sequence[int]],
+    centres: Sequence[tuple[fmpq, fmpq]],
+    separation: fmpq,
+    watch: Watch,
 ) -> list[Disk]:
     """Disks around the clusters, each at a nearby free place of a square lattice around its wanted centre.
 
-    A centre that is already far enough from those before it stays. This always succeeds.
+    A centre that is already far enough from those before it stays. This always succeeds: once time has run out,
+    any other goes to the right of them all.
     """
     taken: dict[tuple[int, int], list[Disk]] = defaultdict(list)  # by cell, of side `separation`
-    disks = []
+    disks: list[Disk] = []
+    right = max((x for x, _ in centres), default=fmpq(0))
     for cluster, (x, y) in zip(clusters, centres, strict=True):
         for i, j in _outward():
-            trial = Disk((x + i * separation, y + j * separation), fmpq(0))
+            late = (i or j) and watch.expired()
+            trial = Disk((right + separation, y) if late else (x + i * separation, y + j * separation), fmpq(0))
             u, v = (int((value / separation).floor()) for value in trial.centre)
             cells = itertools.product((u - 1, u, u + 1), (v - 1, v, v + 1))
             if all(are_apart(trial, other, separation) for cell in cells for other in taken.get(cell, ())):
                 break
         taken[u, v].append(trial)
+        right = max(right, trial.centre[0])
         disks.append(Disk(trial.centre, max(squared_distance(sites.frame.integers[k], trial.centre) for k in cluster)))
     return disks
 
@@ -98,7 +110,7 @@ def dispersed(sites: Sites, disks: Sequence[Disk], separation: fmpq, watch: Watc
             best = float(squares.sum()), centres, members
         if stalled:
             break
-    return best and _made_exact(sites, best[1], best[2], separation)
+    return best and _made_exact(sites, best[1], best[2], separation, watch)
 
 
 def _ties(points: Floats, demand: Ints, centres: Floats, squares: Floats) -> Bools:
@@ -116,6 +128,7 @@ def _best_centres(points: Floats, members: Bools, centres: Floats, gap: float, w
     count = len(centres)
     rows, lower = [], []
     for k, own in enumerate(members):
+        watch.poll()
         offsets = (points[own] - centres[k]) / gap
         outer = offsets[
             np.unique(np.append((offsets @ _DIRECTIONS.T).argmax(axis=0), squared_to(offsets, np.zeros(2)).argmax()))
@@ -147,12 +160,13 @@ def _best_centres(points: Floats, members: Bools, centres: Floats, gap: float, w
     return None if found is None else centres + gap * found[: 2 * count].reshape(-1, 2)
 
 
-def _made_exact(sites: Sites, centres: Floats, members: Bools, separation: fmpq) -> list[Disk]:
+def _made_exact(sites: Sites, centres: Floats, members: Bools, separation: fmpq, watch: Watch) -> list[Disk]:
     clusters = [own.nonzero()[0].tolist() for own in members]
     grain = fmpq(sites.frame.radius, 2**48)
     rounded = [(round(x * 2**48) * grain, round(y * 2**48) * grain) for x, y in centres.tolist()]
-    disks = pushed_apart(sites, clusters, rounded, separation)
+    disks = pushed_apart(sites, clusters, rounded, separation, watch)
     for k, cluster in enumerate(clusters):  # a disk that nothing presses on is its cluster's smallest
+        watch.poll()
         free = sites.around(cluster)
         if all(are_apart(free, other, separation) for other in disks[:k] + disks[k + 1 :]):
             disks[k] = free

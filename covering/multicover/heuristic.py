@@ -14,7 +14,10 @@ _SLIGHTLY = 1 - 1e-9
 
 
 def propose_clusters(points: Floats, demand: Ints, m: int, seed: int, watch: Watch) -> list[list[int]]:
-    """At most m clusters of distinct points, where no demand exceeds m."""
+    """At most m clusters of distinct points, where no demand exceeds m.
+
+    If time runs out before the demands are met, every cluster is all of the points.
+    """
     if demand.sum() <= m:
         return [[j] for j in np.arange(len(points)).repeat(demand).tolist()]
     random = np.random.default_rng(seed)
@@ -22,13 +25,16 @@ def propose_clusters(points: Floats, demand: Ints, m: int, seed: int, watch: Wat
         clusters = [cluster.tolist() for cluster in k_means(points, m, random, watch)]
     else:  # one disk on each point, and the rest shared among the points that want more
         clusters = [[j] for j in range(len(points))]
-        while len(clusters) < m:
+        while len(clusters) < m and not watch.expired():
             wanting = (np.bincount(np.concatenate(clusters)) < demand).nonzero()[0]
             more = k_means(points[wanting], min(m - len(clusters), len(wanting)), random, watch)
             clusters += [wanting[cluster].tolist() for cluster in more]
     state = _Clusters(points, demand, clusters)
-    state.meet_demands(watch)
-    state.shrink(watch)
+    with watch.hurried(1):
+        state.meet_demands(watch)
+        state.shrink(watch)
+    if not state.covers():
+        return [list(range(len(points)))] * int(demand.max())
     return [sorted(members) for members in state.members if members]
 
 
@@ -42,9 +48,14 @@ class _Clusters:
             for j in cluster:
                 self._homes[j].append(k)
         self._centres, self._squares = np.zeros((len(clusters), 2)), np.zeros(len(clusters))
-        self._supports = [self._fit(k) for k in range(len(clusters))]
+        self._supports: list[list[int]] = []
 
-    def _fit(self, k: int) -> list[int]:
+    def covers(self) -> bool:
+        counts = np.bincount([j for members in self.members for j in members], minlength=len(self._points))
+        return bool((counts >= self._demand).all())
+
+    def _fit(self, k: int, watch: Watch) -> list[int]:
+        watch.poll()
         members = sorted(self.members[k])
         if not members:
             self._squares[k] = -1
@@ -64,22 +75,23 @@ class _Clusters:
 
     def meet_demands(self, watch: Watch) -> None:
         """In round i, a point that is in fewer than i clusters joins a disk that holds it, or the closest."""
-        for level in range(2, int(self._demand.max()) + 1):
+        for level in range(1, int(self._demand.max()) + 1):
             for j in (self._demand >= level).nonzero()[0].tolist():
                 if len(self._homes[j]) < level:
+                    watch.poll()
                     squares = self._others(j)
                     self._join(j, int(np.where(squares <= self._squares, -1, squares).argmin()))
-            if not watch.expired():
-                self._supports = [self._fit(k) for k in range(len(self.members))]
+            self._supports = [self._fit(k, watch) for k in range(len(self.members))]
 
     def shrink(self, watch: Watch) -> None:
         """Release any point on a circle that enough other disks hold, until there is none."""
         shrunk = True
-        while shrunk and not watch.expired():
+        while shrunk:
             shrunk = False
             for k in (-self._squares).argsort(kind="stable").tolist():
-                while not watch.expired() and any(self._release(j, k) for j in self._supports[k]):
-                    self._supports[k], shrunk = self._fit(k), True
+                watch.poll()
+                while any(self._release(j, k) for j in self._supports[k]):
+                    self._supports[k], shrunk = self._fit(k, watch), True
 
     def _release(self, j: int, k: int) -> bool:
         if len(self._homes[j]) <= self._demand[j]:

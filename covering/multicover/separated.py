@@ -37,10 +37,10 @@ _PROOF_SHARE = 0.6
 class Separated:
     """A separated cover that `optimise` improves. It is valid at every moment."""
 
-    def __init__(self, relaxed: MultiCover, separation: fmpq, cutoff: Fraction) -> None:
+    def __init__(self, relaxed: MultiCover, separation: fmpq, cutoff: Fraction, watch: Watch) -> None:
         self._relaxed, self._separation, self._cutoff = relaxed, separation, cutoff
         centres = [disk.centre for disk in relaxed.disks()]
-        self.disks = pushed_apart(relaxed.sites, relaxed.clusters, centres, separation)
+        self.disks = pushed_apart(relaxed.sites, relaxed.clusters, centres, separation, watch)
         self._tried: set[tuple[Disk, ...]] = set()
 
     def bounds(self) -> tuple[Surd, Surd]:
@@ -53,7 +53,7 @@ class Separated:
         self._tried.add(tuple(cover))
         found = (
             cover
-            if is_dispersed(cover, self._separation)
+            if is_dispersed(cover, self._separation, watch)
             else dispersed(self._relaxed.sites, cover, self._separation, watch)
         )
         if found and cost_of(found) < cost_of(self.disks):
@@ -67,12 +67,12 @@ class Separated:
         for size in _POOLS if self._relaxed.search else ():
             if watch.close_enough(*self.bounds()):
                 return
-            pool, inside, exhausted = self._pool(size)
+            pool, inside, exhausted = self._pool(size, watch)
             self._integer_program(pool, inside, watch)
             if exhausted:
                 return
 
-    def _pool(self, size: int) -> tuple[list[Disk], Bools, bool]:
+    def _pool(self, size: int, watch: Watch) -> tuple[list[Disk], Bools, bool]:
         """Candidates, the points in each, and whether a larger pool would hold no more of use."""
         sites, circles, search = self._relaxed.sites, self._relaxed.circles, self._relaxed.search
         assert circles
@@ -83,15 +83,12 @@ class Separated:
         ranked = ranked[family.costs[ranked] <= largest]
         chosen = np.unique(np.concatenate([ranked[:size], search.cover.disks, everyone]))
         pool = [Disk.of(circles.circle(disk)) for disk in chosen.tolist()]
-        polygons = [
-            disk
-            for point, demand in zip(sites.frame.integers, sites.demand.tolist(), strict=True)
-            for disk in _polygon(point, demand, self._separation)
-            if disk.square <= cost_of(self.disks)
-        ]
-        held = [
-            [squared_distance(point, disk.centre) <= disk.square for point in sites.frame.integers] for disk in polygons
-        ]
+        polygons, held, most = [], [], cost_of(self.disks)
+        for point, demand in zip(sites.frame.integers, sites.demand.tolist(), strict=True):
+            for disk in (disk for disk in _polygon(point, demand, self._separation) if disk.square <= most):
+                watch.poll()
+                polygons.append(disk)
+                held.append([squared_distance(other, disk.centre) <= disk.square for other in sites.frame.integers])
         inside = np.vstack([family.contains(chosen, everyone), np.array(held, dtype=bool).reshape(-1, len(everyone))])
         return pool + polygons, inside, len(ranked) <= size
 

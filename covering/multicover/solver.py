@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from covering.circles import Circles, smallest_circles
+from covering.clusters import reach_of, sketch
 from covering.listed import Listed
 from covering.multicover.heuristic import propose_clusters
 from covering.search.family import unit_for
 from covering.search.search import Search
 from covering.search.tree import NOTHING_PROVED, Proof
 from covering.watch import Watch
+from geom.arrays import Floats
 from geom.circles import Circle, circle_through, enclosing_support
 from geom.frame import Frame, Point
 from geom.surd import ZERO, Surd
@@ -61,17 +64,18 @@ class MultiCover:
     sites: Sites
     m: int
     clusters: list[list[int]]
+    positions: Floats
     circles: Circles | None = field(default=None, init=False)
     search: Search | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        self._first = [self.sites.around(cluster) for cluster in self.clusters]
+        around = cache(self.sites.around)
+        self._first = [around(tuple(cluster)) for cluster in self.clusters]
 
     @staticmethod
     def heuristic(sites: Sites, m: int, seed: int, watch: Watch) -> "MultiCover":
-        return MultiCover(
-            sites, m, propose_clusters(sites.frame.floats[: len(sites.names)], sites.demand, m, seed, watch)
-        )
+        positions = sketch(sites.frame, reach_of(sites.frame, m))[0][: len(sites.names)]
+        return MultiCover(sites, m, propose_clusters(positions, sites.demand, m, seed, watch), positions)
 
     def bounds(self) -> tuple[Surd, Surd]:
         return (self.search.cover.cost, self.search.bound) if self.search else (cost_of(self._first), ZERO)
@@ -97,7 +101,8 @@ class MultiCover:
             unit=unit,
             demand=sites.demand.tolist(),
             groups=[(len(circles.squares), self.m)],
-            positions=sites.frame.floats,
+            positions=self.positions,
+            watch=watch,
         )
         cover = np.array([family.cheapest_holding(sites.support(cluster)) for cluster in self.clusters])
         self.search = Search(family, cover, watch, points=np.arange(len(sites.names)))

@@ -62,7 +62,7 @@ def solve_maxcover(
     grid = CellGrid(size, square=square)
     cells, weight = grid.heaviest(places, masses, m)
     centres, covered = [grid.centre(cell) for cell in cells], Surd(weight)
-    bound, proof, nodes = Surd(projection_bound(places, masses, m, size)), {}, 0
+    bound, proof, nodes = Surd(projection_bound(places, masses, m, size, watch)), {}, 0
     if method == "exact" and covered < bound:
         exact = MaxCover(places, masses, m, size, square=square)
         known = covered, bound

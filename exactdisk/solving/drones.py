@@ -1,14 +1,14 @@
 """Drone placement: the fewest drones, or the least energy, that watch all targets."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, replace
 from fractions import Fraction
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from covering import circles
+from covering.clusters import sketch
 from covering.drones.airspace import Anywhere, Grid, Power
 from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
@@ -24,8 +24,8 @@ from exactdisk.solving.common import Callback, disk_form, point_name, start_watc
 from exactdisk.solving.finishing import make_result
 from exactdisk.writing import encoding
 from geom.enclosure import sum_of
-from geom.frame import Point
-from geom.surd import ZERO, Surd, clamped
+from geom.frame import Frame, Point
+from geom.surd import ZERO, Surd
 
 MAX_GRID_ROWS = 1_000_000
 
@@ -90,7 +90,7 @@ def solve_drones(
     heights, spread = _altitudes(altitudes, step), spread_of(lens)
     power = power_of(hover_power, power_per_metre, climb_power, climb_speed)
     limit = len(places) if fleet is None else min(values.count(fleet, "fleet"), len(places))
-    reach, seed = clamped(values.at_least_zero(radio_range, "radio_range")), values.seed(seed)
+    reach, seed = values.at_least_zero(radio_range, "radio_range"), values.seed(seed)
     parameters = {
         "objective": objective,
         "spread": encoding.number(spread),
@@ -186,8 +186,9 @@ def _mission(
     airspace = Grid(places, spread, step, heights) if step else Anywhere(places, spread, *heights)
     if isinstance(airspace, Grid) and airspace.rows_needed() > MAX_GRID_ROWS:
         raise InputError("grid: the step is too fine for these altitudes; leave it out to let drones go anywhere")
-    offsets = [[clamped(x - o) for x, o in zip(place, places[0], strict=True)] for place in places]
-    return Mission(places, airspace, spans, power, np.array(offsets))
+    frame = Frame(places)
+    positions, unit = sketch(frame, math.isqrt(math.ceil(spread * (heights[-1] * frame.scale) ** 2)))
+    return Mission(places, airspace, spans, power, positions, Fraction(unit, frame.scale))
 
 
 def _search(mission: Mission, first: list[Drone], fleet: int, watch: Watch, enough: int | None = None) -> Placement:

@@ -103,7 +103,8 @@ def solve_multicover(
             "use --method heuristic"
         )
     area, relaxed = sites.frame.area, MultiCover.heuristic(sites, m, seed, watch)
-    spaced = Separated(relaxed, fmpq(apart.numerator * sites.frame.scale, apart.denominator), factor) if apart else None
+    distance = fmpq(apart.numerator * sites.frame.scale, apart.denominator)
+    spaced = Separated(relaxed, distance, factor, watch) if apart else None
     with watch.running((spaced or relaxed).bounds, area):
         if method == "exact":
             (spaced or relaxed).optimise(watch)
