@@ -34,6 +34,9 @@ _PAIRED = 700
 _ENTERING = 100
 _NEGLECTED = 40
 
+_DWARFED = 1.5
+"""A pair is not branched on while one whose stakes have this many more digits is undecided."""
+
 
 def pack(inside: Bools) -> Packed:
     return np.packbits(inside, axis=1, bitorder="little")
@@ -72,16 +75,19 @@ class Listed(Family):
         groups: Sequence[tuple[int, int]],
         positions: Floats,
         watch: Watch,
+        stakes: Sequence[Surd] = (),
     ) -> None:
-        """Each group is a number of consecutive disks and a budget. `positions` guide the branching.
+        """Each group is a number of consecutive disks and a budget.
 
-        The unit is `unit_for` the cost of the first cover, or of a dearer one.
+        The unit is `unit_for` the cost of the first cover, or of a dearer one. Branching is guided by the points'
+        `positions`, and by their `stakes`: about what each costs by itself.
         """
         self._bytes = np.empty(packed.shape[::-1], dtype=np.uint8)
         for start in range(0, len(packed), _BLOCK):
             watch.poll()
             self._bytes[:, start : start + _BLOCK] = packed[start : start + _BLOCK].T
         self._exact_cost, self._positions, self._watch = exact_cost, positions, watch
+        self._digits = np.array([float(stake.decimal(2).log10()) for stake in stakes] or [0.0] * len(demand))
         self.costs, self.unit, self.demand = np.minimum(costs, _DEAR), unit, np.array(demand, dtype=np.intp)
         self.error = COST_ERROR * float(self.costs.max(initial=1.0))
         self.offsets = np.cumsum([0, *(size for size, _ in groups)])
@@ -171,6 +177,8 @@ class Listed(Family):
         shares = together - np.floor(together)
         spans = np.sqrt(squared_distances(self._positions[involved], self._positions[involved]))
         undecided = np.minimum(shares, 1 - shares) > 100 * FRACTIONAL
+        digits = np.minimum.outer(self._digits[involved], self._digits[involved])
+        undecided &= digits >= digits[undecided].max(initial=-np.inf) - _DWARFED
         scores = np.where(undecided, appeal(shares) * (spans + (spans.max(initial=0) or 1) / 100), 0)
         selectors: list[Selector] = []
         while len(selectors) < most and scores.max(initial=0) > 0:

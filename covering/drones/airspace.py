@@ -26,6 +26,9 @@ from geom.surd import Surd
 ALTITUDE_BITS = 40
 """Off the grid, the search prices an altitude at the multiple of lowest / 2^40 just below it."""
 
+_ROWS = 4096
+"""How many rows of the grid are worked out between two looks at the clock."""
+
 
 @dataclass(frozen=True)
 class Power:
@@ -48,8 +51,10 @@ class Place(NamedTuple):
 
 class Grid:
     def __init__(
-        self, points: Sequence[Point], spread: Fraction, step: Fraction, altitudes: Sequence[Fraction]
+        self, points: Sequence[Point], spread: Fraction, step: Fraction, altitudes: Sequence[Fraction], watch: Watch
     ) -> None:
+        """Placing a drone over several targets raises `OutOfTime` past the deadline, until all places are listed."""
+        self._watch = watch
         self.spread, self._step, self._altitudes = spread, step, sorted(altitudes)
         self._cells = [(x / step, y / step) for x, y in points]
         self._squares = [spread * (h / step) ** 2 for h in self._altitudes]
@@ -67,11 +72,14 @@ class Grid:
             (x, y), square = self._cells[target], self._squares[level]
             scale = math.lcm(x.denominator, y.denominator)
             u, v, reach = int(x * scale), int(y * scale), math.floor(square * scale**2)
-            spans = self._spans[target, level] = {}
+            spans = {}
             for row in range(-((math.isqrt(reach) - v) // scale), (v + math.isqrt(reach)) // scale + 1):
+                if not row % _ROWS:
+                    self._watch.poll()
                 half = math.isqrt(reach - (row * scale - v) ** 2)
                 if (first := -((half - u) // scale)) <= (last := (u + half) // scale):
                     spans[row] = first, last
+            self._spans[target, level] = spans
         return self._spans[target, level]
 
     def over(self, group: Sequence[int]) -> Place | None:

@@ -1,13 +1,13 @@
 """The drone paper's two heuristics for still targets. Floats choose the groups; each drone is placed exactly."""
 
 from fractions import Fraction
-from itertools import takewhile
 
 import numpy as np
 
 from covering.clusters import k_means, squared_to
 from covering.drones.solver import Drone, Mission
 from covering.watch import Watch
+from geom.arrays import Floats
 from geom.surd import clamped
 
 _NEIGHBOURS = 8
@@ -18,27 +18,31 @@ def merged(mission: Mission, singles: list[Drone], radio_range: Fraction, watch:
     drones: list[Drone | None] = list(singles)
     where = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in singles])
     reach, changed = clamped(radio_range / mission.unit), True
-    while changed and not watch.expired():
-        changed = False
-        for k in range(len(drones)):
-            while not watch.expired() and (drone := drones[k]):
-                distances = np.hypot(*(where - where[k]).T)
-                near = (distances <= reach).nonzero()[0]
-                closest = near[distances[near].argsort(kind="stable")].tolist()
-                others = ((j, drones[j]) for j in takewhile(lambda _: not watch.expired(), closest) if j != k)
-                found = next(
-                    ((j, both) for j, other in others if other and (both := _merger(mission, drone, other))), None
-                )
-                if found is None:
-                    break
-                drones[found[0]], drones[k], changed = None, found[1], True
-                where[k], where[found[0]] = mission.positions[list(found[1].targets)].mean(axis=0), np.inf
+    with watch.hurried(1):
+        while changed:
+            changed = False
+            for k in range(len(drones)):
+                while drones[k] and (
+                    found := _partner(mission, drones, k, np.hypot(*(where - where[k]).T), reach, watch)
+                ):
+                    j, both = found
+                    drones[k], drones[j], changed = both, None, True
+                    where[k], where[j] = mission.positions[list(both.targets)].mean(axis=0), np.inf
     return _without_redundant(mission, [drone for drone in drones if drone], watch)
 
 
-def _merger(mission: Mission, a: Drone, b: Drone) -> Drone | None:
-    both = mission.drone_over(a.targets + b.targets)
-    return both if both and mission.cost(both) <= mission.total([a, b]) else None
+def _partner(
+    mission: Mission, drones: list[Drone | None], k: int, distances: Floats, reach: float, watch: Watch
+) -> tuple[int, Drone] | None:
+    """The closest drone within reach that it pays drone k to absorb, and the one that replaces both."""
+    near, drone = (distances <= reach).nonzero()[0], drones[k]
+    for j in near[distances[near].argsort(kind="stable")].tolist():
+        watch.poll()
+        if drone and j != k and (other := drones[j]):
+            both = mission.drone_over(drone.targets + other.targets)
+            if both and mission.cost(both) <= mission.total([drone, other]):
+                return j, both
+    return None
 
 
 def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> list[Drone]:
@@ -66,17 +70,17 @@ def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> l
 def clustered(mission: Mission, singles: list[Drone], fleet: int, seed: int, watch: Watch) -> list[Drone]:
     """k-means for k = 1, 2, ...: the first k that can be flown, or for energy the best of all k."""
     random, best = np.random.default_rng(seed), singles
-    for k in range(1, min(len(singles) - 1, fleet) + 1):
-        if watch.expired():
-            break
-        drones = []
-        for group in (cluster.tolist() for cluster in k_means(mission.positions, k, random, watch)):
-            if watch.expired() or (place := mission.airspace.over_centroid(group)) is None:
-                break
-            drones.append(Drone(place, tuple(group)))
-        else:
-            if len(best) > fleet or mission.total(drones) < mission.total(best):
-                best = drones
-            if mission.power is None:
-                break
+    with watch.hurried(1):
+        for k in range(1, min(len(singles) - 1, fleet) + 1):
+            drones = []
+            for group in (cluster.tolist() for cluster in k_means(mission.positions, k, random, watch)):
+                watch.poll()
+                if (place := mission.airspace.over_centroid(group)) is None:
+                    break
+                drones.append(Drone(place, tuple(group)))
+            else:
+                if len(best) > fleet or mission.total(drones) < mission.total(best):
+                    best = drones
+                if mission.power is None:
+                    break
     return best

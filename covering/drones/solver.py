@@ -142,6 +142,7 @@ class Placement:
         for cost in costs:
             watch.poll()
             approx.append(clamped(cost / unit))
+        power, lowest = mission.power, min(drone.place.altitude for drone in self._first)
         family = Listed(
             pack_masks(self._masks, count, watch),
             np.array(approx)[kinds],
@@ -151,6 +152,7 @@ class Placement:
             groups=[(len(kinds), self._fleet)],
             positions=mission.positions,
             watch=watch,
+            stakes=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
         )
         if mission.power is None:
             family.quantum = ONE

@@ -95,16 +95,17 @@ class MaxCover:
         self._pairs = np.concatenate([pairs for pairs, _ in blocks])
         shapes, count = len(self._pairs), len(self._points)
 
-        unit = unit_for(self._total)
+        unit, weights = unit_for(self._total), list(map(Surd, self._weights))
         family = _Placements(
             np.vstack([*(packed for _, packed in blocks), pack(np.eye(count, dtype=bool))]),
-            np.append(np.zeros(shapes), [float(Surd(weight) / unit) for weight in self._weights]),
-            lambda disk: Surd(self._weights[disk - shapes]) if disk >= shapes else ZERO,
+            np.append(np.zeros(shapes), [float(weight / unit) for weight in weights]),
+            lambda disk: weights[disk - shapes] if disk >= shapes else ZERO,
             unit=unit,
             demand=[1] * count,
             groups=[(shapes, self._m), (count, count)],
             positions=sketch(frame, reach)[0],
             watch=watch,
+            stakes=weights,
         )
         scale = math.lcm(*(weight.denominator for weight in self._weights))
         family.quantum = Surd(math.gcd(*(int(weight * scale) for weight in self._weights))) / scale

@@ -9,19 +9,27 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
 from flint import fmpq
 
-from covering.clusters import squared_to
+from covering.clusters import sketch, squared_to
 from covering.multicover.solver import Disk, Sites
 from covering.search.highs import QuadraticProgram
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
-from geom.predicates import squared_distance
+from geom.frame import Frame
+from geom.predicates import Coordinates, squared_distance
 
 _HEADROOM = 1 + 2.0**-22
 """Floats aim this much beyond the separation, so that rounding seldom undoes it. The exact test decides."""
+
+_GRAINS = 2**40
+"""Coordinates pass to and from the floats in whole grains, of which the separation has this many."""
+
+_LEAST_GAP = 2.0**-28
+"""Below this share of the floats' range, their rounding would undo the headroom."""
 
 _MOST_DISKS = 200
 """Beyond this many the quadratic program is too slow, and centres are only pushed aside."""
@@ -88,12 +96,17 @@ def _outward() -> Iterator[tuple[int, int]]:
 
 def dispersed(sites: Sites, disks: Sequence[Disk], separation: fmpq, watch: Watch) -> list[Disk] | None:
     """An exactly separated cover near a given cover, or None if floats cannot find one."""
-    radius = sites.frame.radius
-    if len(disks) > _MOST_DISKS or not fmpq(1, 10**6) < separation / radius < 1000:
+    if len(disks) > _MOST_DISKS:
         return None
-    points, gap = sites.frame.floats, float(separation / radius) * _HEADROOM
-    centres = np.array([[float(x / radius) for x in disk.centre] for disk in disks])
-    squares = np.array([float(disk.square / radius**2) for disk in disks])
+    grain = separation / _GRAINS
+    places: list[Coordinates] = [*sites.frame.integers, *(disk.centre for disk in disks)]
+    sizes = [int((disk.square / grain**2).floor()) for disk in disks]
+    frame = Frame([tuple(Fraction(int((x / grain).floor())) for x in place) for place in places])
+    floats, unit = sketch(frame, math.isqrt(max(sizes)) + len(disks) * _GRAINS)
+    if (gap := _GRAINS / unit * _HEADROOM) < _LEAST_GAP:
+        return None
+    points, centres = np.split(floats, [len(sites.frame.integers)])
+    squares = np.array([size / unit**2 for size in sizes])
     best: tuple[float, Floats, Bools] | None = None
     for _ in range(_ROUNDS):
         members = _ties(points, sites.demand, centres, squares)
@@ -110,7 +123,14 @@ def dispersed(sites: Sites, disks: Sequence[Disk], separation: fmpq, watch: Watc
             best = float(squares.sum()), centres, members
         if stalled:
             break
-    return best and _made_exact(sites, best[1], best[2], separation, watch)
+    if best is None:
+        return None
+    # The sketch keeps only short distances, so each centre is placed from one of its own points.
+    clusters, wanted = [own.nonzero()[0].tolist() for own in best[2]], []
+    for (j, *_), centre in zip(clusters, best[1], strict=True):
+        (x, y), (dx, dy) = sites.frame.integers[j], (centre - points[j]).tolist()
+        wanted.append((x + round(dx * unit) * grain, y + round(dy * unit) * grain))
+    return _made_exact(sites, clusters, wanted, separation, watch)
 
 
 def _ties(points: Floats, demand: Ints, centres: Floats, squares: Floats) -> Bools:
@@ -160,11 +180,10 @@ def _best_centres(points: Floats, members: Bools, centres: Floats, gap: float, w
     return None if found is None else centres + gap * found[: 2 * count].reshape(-1, 2)
 
 
-def _made_exact(sites: Sites, centres: Floats, members: Bools, separation: fmpq, watch: Watch) -> list[Disk]:
-    clusters = [own.nonzero()[0].tolist() for own in members]
-    grain = fmpq(sites.frame.radius, 2**48)
-    rounded = [(round(x * 2**48) * grain, round(y * 2**48) * grain) for x, y in centres.tolist()]
-    disks = pushed_apart(sites, clusters, rounded, separation, watch)
+def _made_exact(
+    sites: Sites, clusters: list[list[int]], centres: list[tuple[fmpq, fmpq]], separation: fmpq, watch: Watch
+) -> list[Disk]:
+    disks = pushed_apart(sites, clusters, centres, separation, watch)
     for k, cluster in enumerate(clusters):  # a disk that nothing presses on is its cluster's smallest
         watch.poll()
         free = sites.around(cluster)

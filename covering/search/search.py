@@ -59,6 +59,7 @@ class Search:
         self._scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
         self._master: Master | None = None
         self._root = Node((), self._scale.disks, self._scale.start)
+        self._root_multipliers = NO_MULTIPLIERS
         self._order = itertools.count()
         self._open = [(self._root.bound, next(self._order), self._root)] if self.cover.cost else []
 
@@ -91,9 +92,7 @@ class Search:
 
     def ranked(self, ceiling: float) -> Ints:
         """The disks that the root's multipliers allow in a cover below `ceiling`, the best priced first."""
-        best = self._root.best
-        y = best.floats if best.unit is self._scale.unit else NO_MULTIPLIERS
-        prices = self._scale.price(self.family.candidates(), (), y)
+        prices = self._scale.price(self.family.candidates(), (), self._root_multipliers)
         return prices.best_first(len(prices.survivors(ceiling)))
 
     def offer(self, disks: Ints) -> None:
@@ -151,6 +150,8 @@ class Search:
             prices = scale.price(node.alive, node.path, relaxed.multipliers)
             if prices.bound >= bound:
                 node.best, bound = scale.witness(prices), prices.bound
+                if not node.path and scale is self._scale:
+                    self._root_multipliers = relaxed.multipliers
             if prices.bound >= ceiling:
                 return
             unsettled, room = abs(relaxed.value - previous) + relaxed.value - bound, ceiling - relaxed.value

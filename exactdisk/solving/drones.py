@@ -106,7 +106,9 @@ def solve_drones(
 
     if not places:
         return result(objective=ZERO, bound=ZERO, solution={"disks": []}, proof={"tree": encoding.tree(NOTHING_PROVED)})
-    mission = _mission(places, spans, spread, step, heights, None if counting else power, exact=method == "exact")
+    mission = _mission(
+        places, spans, spread, step, heights, None if counting else power, watch, exact=method == "exact"
+    )
     singles = [drone for j in range(len(places)) if (drone := mission.drone_over([j]))]
     if len(singles) < len(places):
         unseen = min(set(range(len(places))).difference(drone.targets[0] for drone in singles))
@@ -174,6 +176,7 @@ def _mission(
     step: Fraction | None,
     heights: list[Fraction],
     power: Power | None,
+    watch: Watch,
     *,
     exact: bool,
 ) -> Mission:
@@ -183,7 +186,7 @@ def _mission(
         raise InputError(
             f"off the grid the exact method takes up to {circles.MAX_POINTS} targets; use --grid or --method merge"
         )
-    airspace = Grid(places, spread, step, heights) if step else Anywhere(places, spread, *heights)
+    airspace = Grid(places, spread, step, heights, watch) if step else Anywhere(places, spread, *heights)
     if isinstance(airspace, Grid) and airspace.rows_needed() > MAX_GRID_ROWS:
         raise InputError("grid: the step is too fine for these altitudes; leave it out to let drones go anywhere")
     frame = Frame(places)
