@@ -1,6 +1,6 @@
 from fractions import Fraction
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -58,3 +58,15 @@ def test_the_recipe_is_a_maximum_matching_of_legs_of_the_right_length(seed):
     )
     scaled = generate("pub", m=2, seed=seed, points=points)
     assert scaled.stations == tuple(tuple(Fraction(5) * x for x in station) for station in instance.stations)
+
+
+def test_traffic_reports_about_once_a_minute_at_a_ships_speed_within_its_square():
+    instance = generate("traffic", 8, 7, reports=300, seed=3)
+    assert (len(instance.stations), [len(track.times) for track in instance.tracks]) == (7, [300] * 8)
+    assert len({track.times[1] for track in instance.tracks}) == 8
+    for times, points in instance.tracks:
+        for (early, late), leg in zip(pairwise(times), pairwise(points), strict=True):
+            assert 49.9 < late - early < 70.1
+            assert 2.99**2 < oracles.distance(*leg) / (late - early) ** 2 < 12.01**2
+        assert all(0 <= x <= 100_000 for point in points for x in point)
+    assert instance == generate("traffic", 8, 7, reports=300, seed=3) != generate("traffic", 8, 7, reports=300)

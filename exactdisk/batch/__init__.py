@@ -4,6 +4,7 @@ A result records a fingerprint of its input and options, so a second run redoes 
 """
 
 import hashlib
+import math
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -12,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from exactdisk.errors import InputError, InputWarning, MissingExtra, NoAnswer
-from exactdisk.instance import values
-from exactdisk.reading import files
+from exactdisk.instance import rounding, values
+from exactdisk.reading import bundles, files
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result, noted
 from exactdisk.solving import workers
@@ -35,10 +36,14 @@ class _Job:
     def fingerprint(self) -> str:
         """The names of files do not count, only their content and the kind of file that the ending says."""
         reading = {
-            name: value.data if isinstance(value, files.Loaded) else value for name, value in self.reading.items()
+            name: _content(value) if isinstance(value, files.Loaded) else value for name, value in self.reading.items()
         }
-        settings = (self.problem, Path(self.source).suffix, sorted(reading.items()), sorted(self.options.items()))
-        return hashlib.sha256(repr(settings).encode() + self.source.data).hexdigest()
+        settings = (self.problem, files.suffix(self.source), sorted(reading.items()), sorted(self.options.items()))
+        return hashlib.sha256(repr(settings).encode() + _content(self.source)).hexdigest()
+
+
+def _content(file: files.Loaded) -> bytes:
+    return b"".join([file.data, *file.companions.values()])
 
 
 def solve_batch(
@@ -48,7 +53,7 @@ def solve_batch(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    kill_after: float | None = None,
+    kill_after: Any = None,
     reading: dict[str, Any] | None = None,
     on_row: Callable[[dict[str, Any]], object] | None = None,
     **options: Any,
@@ -61,7 +66,7 @@ def solve_batch(
         problem: "kinetic", "cover", "circle", "multicover", "maxcover", "drones" or "line".
         workers: The number of local processes; by default one for each core.
         scheduler: The address of a Dask scheduler, to use its workers instead. They need no shared disk.
-        kill_after: Seconds after which a local worker is killed, at the cost of its file.
+        kill_after: Seconds, or a duration like "10min", after which a local worker is killed, at the cost of its file.
         reading: Arguments of `read_instance`.
         on_row: Called with each row as it is finished.
         options: Arguments of the problem's solving function.
@@ -69,11 +74,12 @@ def solve_batch(
     values.choice(problem, "problem", *SOLVERS)
     paths, folder, reading = list(dict.fromkeys(map(Path, sources))), Path(directory), dict(reading or {})
     count = None if workers is None else values.count(workers, "workers", least=1)
+    patience = None if kill_after in (None, math.inf) else rounding.nearest(values.seconds(kill_after, "kill_after"))
     if reading.get("stations") is not None:
         if not files.is_path(stations := reading["stations"]):
             raise InputError("stations: a batch takes them from a file")
         with files.naming(stations):
-            reading["stations"] = files.Loaded(str(stations), files.read_bytes(stations))
+            reading["stations"] = bundles.load(stations)
     folder.mkdir(parents=True, exist_ok=True)
     # A pattern like *.json also matches the results of an earlier run.
     paths = [path for path in paths if not (path.name.endswith(_ENDING) and path.parent.resolve() == folder.resolve())]
@@ -89,7 +95,7 @@ def solve_batch(
     def pending() -> Iterable[tuple[Path, _Job]]:
         for path in paths:
             try:
-                job = _Job(problem, files.Loaded(str(path), files.read_bytes(path)), reading, options)
+                job = _Job(problem, bundles.load(path), reading, options)
             except InputError as error:
                 finish(path, f"{path}: {error}")
                 continue
@@ -99,7 +105,7 @@ def solve_batch(
                 yield path, job
 
     try:
-        for path, outcome in _outcomes(pending(), count, scheduler, kill_after):
+        for path, outcome in _outcomes(pending(), count, scheduler, patience):
             if isinstance(outcome, Result):
                 outcome.save(targets[path])
             finish(path, outcome)

@@ -72,7 +72,7 @@ def audit(instance: str, claim: str, output: str | None, as_json: bool, **argume
     from exactdisk.writing import saving
 
     console.require_writable(output, instance, claim, arguments["stations"])
-    problem = exactdisk.read_instance(instance, **reading_of(arguments))
+    problem = exactdisk.read_instance(instance, **reading_of(arguments, FIXED_STATIONS))
     with console.live() as progress:
         verdict = exactdisk.audit(problem, claim, progress=progress, **given(arguments, _AUDIT))
         if output and verdict.repaired:

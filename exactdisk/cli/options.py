@@ -1,10 +1,13 @@
 """Options that several commands share. Numbers stay text here, so that the library reads them as written."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
+
+from exactdisk.errors import warn
 
 
 class Command(click.Command):
@@ -49,6 +52,15 @@ def given(arguments: dict[str, Any], options: list[click.Option]) -> dict[str, A
     }
 
 
+def warn_of_idle(names: Iterable[str], reason: str) -> None:
+    for name in names:
+        warn(f"--{name.replace('_', '-')} has no effect: {reason}")
+
+
+def source_of(files: Sequence[str]) -> str | list[Path]:
+    return files[0] if len(files) == 1 else list(map(Path, files))
+
+
 def reading_for(topics: Collection[str]) -> list[click.Option]:
     """The reading options. Those on other topics are still accepted, but left out of the help."""
     options = []
@@ -59,8 +71,11 @@ def reading_for(topics: Collection[str]) -> list[click.Option]:
     return options
 
 
-def reading_of(arguments: dict[str, Any]) -> dict[str, Any]:
-    """The arguments of `read_instance`."""
+def reading_of(arguments: dict[str, Any], topics: Collection[str] | None = None) -> dict[str, Any]:
+    """The arguments of `read_instance`. Those that are not on a command's `topics` get a warning."""
+    for topic, own in _READING.items():
+        if topics is not None and topic not in (*topics, "text"):
+            warn_of_idle(given(arguments, own), f"this command has no use for {_SUBJECTS.get(topic, topic)}")
     reading = given(arguments, READING)
     if column := reading.pop("weights", None):
         if "=" not in reading.get("columns", "="):
@@ -70,7 +85,9 @@ def reading_of(arguments: dict[str, Any]) -> dict[str, Any]:
 
 
 JSON = option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
-TIME_LIMIT = number("--time-limit", metavar="SECONDS", help="Then return the best answer, with its proved bound.")
+TIME_LIMIT = number(
+    "--time-limit", metavar="DURATION", help="Seconds, or as in 10min. Then return the best answer, with its bound."
+)
 SEED = option("--seed", type=int, help="Of the random choices. [default: 0]")
 AT = number("--at", metavar="T", help="A time, such as 0.25, 1/3, sqrt(2)/2 or a date.")
 SEPARATION = number("--separation", metavar="L", help="The least distance between two centres.")
@@ -78,17 +95,23 @@ SEPARATION = number("--separation", metavar="L", help="The least distance betwee
 _READING = {
     "stations": [
         option("--stations", metavar="FILE", help="Take the stations from this file."),
+        option("--station-columns", metavar="ROLES", help="As --columns, for that file."),
         one_of("--altitude", "m", "ft", help="Use altitudes, which are in this unit.", default=False),
     ],
     "weights": [option("--weights", metavar="COLUMN", help="The column that holds the weights.")],
     "times": [
         listed("--window", "FROM,TO", "Keep only this span of time. Either end may be empty."),
-        number("--max-gap", metavar="SECONDS", help="Split a track where its reports are further apart."),
+        number("--max-gap", metavar="DURATION", help="Split a track where its reports are further apart, as in 10min."),
+        number(
+            "--max-speed", metavar="V", help="Drop reports that need more than this many metres, or units, a second."
+        ),
+        one_of("--time-unit", "s", "ms", "us", "ns", "min", "h", "d", help="Of numeric times.", default=False),
         one_of("--dates", "day-first", "month-first", help="How to read 01/02/2024.", default=False),
     ],
     "places": [one_of("--coordinates", "planar", "lonlat", help="Overrule what the column names say.", default=False)],
     "text": [
         option("--columns", metavar="ROLES", help="Name columns (id=MMSI,x=East), or list their roles (time,id,x,y)."),
+        option("--layer", metavar="NAME", help="A sheet, a layer or a member of an archive."),
         one_of("--floats", "decimal", "binary", help="Read numbers as written, or as doubles."),
         one_of("--decimal", "point", "comma", help="How to read 1,234.", default=False),
         option("--encoding", metavar="NAME", help="The code page of a file that is not Unicode."),
@@ -96,6 +119,7 @@ _READING = {
 }
 """By the topic that they concern. Every command reads text."""
 
+_SUBJECTS = {"places": "longitudes and latitudes"}
 READING = [each for own in _READING.values() for each in own]
 FIXED_STATIONS = ("stations", "times", "places")
 

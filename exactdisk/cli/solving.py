@@ -23,6 +23,8 @@ from exactdisk.cli.options import (
     option,
     reading_for,
     reading_of,
+    source_of,
+    warn_of_idle,
 )
 
 
@@ -83,7 +85,7 @@ _PROBLEMS = {
         [
             number("--grid", metavar="STEP", help="Hover only at multiples of this. [default: anywhere]"),
             one_of("--method", "exact", "merge", "kmeans", help="Proved, or a heuristic."),
-            number("--duration", metavar="SECONDS", help="For targets without a window. [default: 600]"),
+            number("--duration", metavar="DURATION", help="For targets without a window. [default: 600]"),
             option("--fleet", type=int, help="The most drones that may fly."),
             *AIRCRAFT,
         ],
@@ -102,34 +104,62 @@ _PROBLEMS = {
 _UPDATES = option("--updates", metavar="FILE", help="Replay changes, from standard input for -, under the grid method.")
 
 
-def _solving(arguments: dict[str, Any], own: list[click.Option]) -> dict[str, Any]:
+def _idle(name: str, options: dict[str, Any]) -> dict[str, str]:
+    """The options that the problem, or the other options, leave without effect, and why."""
+    method, idle = options.get("method", "exact"), dict[str, str]()
+    if name in ("circle", "line") or method == "grid":
+        idle["gap"] = "there is no search to stop"
+    elif method not in ("exact", "float"):
+        idle["gap"] = "a heuristic has no bound to come close to"
+    if method == "float":
+        idle["no_check"] = "the float method's answer is never checked"
+    if "separation" not in options:
+        idle["cutoff"] = "it is for --separation"
+    if name == "drones":
+        idle |= {"radio_range": "it is for merging"} if method == "kmeans" else {"seed": "it is for --method kmeans"}
+        if options.get("objective") != "energy":
+            powers = "hover_power", "power_per_metre", "climb_power", "climb_speed"
+            idle |= dict.fromkeys(powers, "it is for --objective energy")
+    if "scheduler" in options:
+        idle |= dict.fromkeys(("workers", "kill_after"), "it is for local workers, and these are the scheduler's")
+    return idle
+
+
+def _solving(name: str, arguments: dict[str, Any], own: list[click.Option]) -> dict[str, Any]:
     """The arguments of a solving function."""
     options = given(arguments, own + _LIMITS)
+    for idle, reason in _idle(name, options).items():
+        warn_of_idle(options.keys() & {idle}, reason)
     if options.pop("no_check", False):
         options["check"] = False
     return options
 
 
 def _single(name: str, problem: _Problem) -> click.Command:
-    def solve(file: str, output: str | None, as_json: bool, updates: str | None = None, **arguments: Any) -> int:
+    def solve(
+        file: tuple[str, ...], output: str | None, as_json: bool, updates: str | None = None, **arguments: Any
+    ) -> int:
         from exactdisk.cli.summary import summary
         from exactdisk.reading import files
+        from exactdisk.reading.sources import read_with_account
         from exactdisk.writing import saving
 
-        console.require_writable(output, file, arguments["stations"], updates)
-        instance = exactdisk.read_instance(file, **reading_of(arguments))
-        options, status = _solving(arguments, problem.options), 0
+        console.require_writable(output, *file, arguments["stations"], updates)
+        instance, account = read_with_account(source_of(file), **reading_of(arguments, problem.reading))
+        options, status = _solving(name, arguments, problem.options), 0
         if updates:
             from exactdisk.cli.updates import replay
 
             instance, status = replay(instance, updates, options, quiet=as_json)
             options["method"] = "grid"
         with console.live() as progress:
-            with files.naming(file):
+            with files.naming(file[0] if len(file) == 1 else None):
                 result = getattr(exactdisk, f"solve_{name}")(instance, progress=progress, **options)
             if output:
                 result.save(output)
-        console.say(saving.json_text(result.to_json()).rstrip() if as_json else summary(result, output))
+        console.say(
+            saving.json_text(result.to_json()).rstrip() if as_json else summary(result, instance, account, output)
+        )
         if result.run["check"] == "rejected":
             return console.REJECTED
         if result.run["stopped"] == "interrupt":
@@ -143,13 +173,19 @@ def _single(name: str, problem: _Problem) -> click.Command:
         "Solving and saving": [output, *_LIMITS, JSON],
         "Reading": reading_for(problem.reading),
     }
-    return Command(name, callback=solve, help=problem.help, params=[click.Argument(["file"])], sections=sections)
+    return Command(
+        name,
+        callback=solve,
+        help=problem.help,
+        params=[click.Argument(["file"], nargs=-1, required=True)],
+        sections=sections,
+    )
 
 
 _BATCH = [
     option("--workers", type=int, help="Local processes. [default: one for each core]"),
     option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
-    option("--kill-after", type=float, metavar="SECONDS", help="Kill a local worker that takes longer over one file."),
+    option("--kill-after", metavar="DURATION", help="Kill a local worker that takes longer over one file."),
 ]
 
 
@@ -157,12 +193,17 @@ def _many(name: str, problem: _Problem) -> click.Command:
     def solve(files: tuple[str, ...], output: str, as_json: bool, **arguments: Any) -> int:
         from exactdisk.cli.summary import batch_summary
 
-        options = _solving(arguments, problem.options + _BATCH)
+        options = _solving(name, arguments, problem.options + _BATCH)
         with click.progressbar(
             length=len(set(files)), file=sys.stderr, show_pos=True, hidden=not sys.stderr.isatty()
         ) as bar:
             rows = exactdisk.solve_batch(
-                name, files, output, reading=reading_of(arguments), on_row=lambda _: bar.update(1), **options
+                name,
+                files,
+                output,
+                reading=reading_of(arguments, problem.reading),
+                on_row=lambda _: bar.update(1),
+                **options,
             )
         console.say(json.dumps({"rows": rows}) if as_json else batch_summary(rows, output))
         if any(row["check"] == "rejected" for row in rows):

@@ -5,8 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from exactdisk.batch import SUMMARY
+from exactdisk.instance import Instance, has_dates, moves, reports_of
+from exactdisk.reading.layer import left_out_text
+from exactdisk.reading.projection import in_degrees
+from exactdisk.reading.sources import Account
 from exactdisk.reading.times import time_text
-from exactdisk.result import Result
+from exactdisk.result import Disk, Result
 from geom.surd import Surd
 
 _MEANING = {
@@ -28,10 +32,12 @@ _OBJECTIVES = {
     "circle": "r^2",
 }
 _STOPPED = {None: "", "interrupt": ", stopped by Ctrl-C", "time limit": ", stopped by the time limit"}
+_FREE_CENTRES = ("multicover", "maxcover", "drones")
 _LONGEST_EXACT = 60
+_MOST_LINES = 8
 
 
-def summary(result: Result, saved_to: str | None) -> str:
+def summary(result: Result, instance: Instance, account: Account, saved_to: str | None) -> str:
     run = result.run
     lines = {
         "status": _STANDING.get(run["check"], _MEANING[result.status]).format(result.status) + _STOPPED[run["stopped"]]
@@ -48,25 +54,53 @@ def summary(result: Result, saved_to: str | None) -> str:
             lines["bound"] = f"{result.bound:.12g} (gap {100 * (result.gap or 0):.3g}%)"
         if result.problem == "kinetic":
             lines["peak time"] = (
-                time_text(result.peak_time, result.instance.clock)
-                if result.instance.clock or result.status == "unverified"
+                time_text(result.peak_time, instance.clock)
+                if has_dates(instance.clock) or result.status == "unverified"
                 else _number(result.peak_time)
             )
             lines["schedule"] = f"{len(result.schedule)} intervals"
         elif result.problem == "circle":
             lines["centre"] = ", ".join(f"{x:.12g}" for x in result.disks[0].center)
+            if instance.projection:
+                lines["centre"] = f"{_in_degrees(result.disks[0], instance.projection)} (in metres {lines['centre']})"
         elif result.problem != "line" and "drones" not in lines:
             lines["drones" if result.problem == "drones" else f"{result.parameters.get('shape', 'disk')}s"] = str(
                 len(result.disks)
             )
-    if result.instance.projection:
-        lines["metres of"] = result.instance.projection
+    if instance.projection:
+        if result.objective is not None and result.problem in _FREE_CENTRES and (disks := result.disks):
+            more = [f"and {len(disks) - _MOST_LINES} more; see `export`"] if len(disks) > _MOST_LINES else []
+            lines["centres"] = "\n".join(
+                [*(_in_degrees(disk, instance.projection) for disk in disks[:_MOST_LINES]), *more]
+            )
+        lines["metres of"] = instance.projection
+    lines |= _reading(instance, account)
     lines["seconds"] = f"{run['seconds']:.2f}" + (
         f", and {run['check_seconds']:.2f} to check" if "check_seconds" in run else ""
     )
     if saved_to:
         lines["saved to"] = saved_to
-    return "\n".join(f"{label + ':':<12}{text}" for label, text in lines.items())
+    return "\n".join(f"{label + ':':<12}" + text.replace("\n", "\n" + " " * 12) for label, text in lines.items())
+
+
+def _in_degrees(disk: Disk, projection: str) -> str:
+    return "longitude {:.7f}, latitude {:.7f}".format(*in_degrees(list(map(float, disk.center)), projection))
+
+
+def _reading(instance: Instance, account: Account) -> dict[str, str]:
+    """How a table was understood. A JSON instance leaves no room for doubt, and gets no lines."""
+    sizes = {"point(s)" if instance.targets is None else "target(s)": len(instance)}
+    if moves(instance):
+        sizes = {"object(s)": len(instance), "report(s)": len(reports_of(instance).ticks)}
+    sizes |= {"station(s)": len(instance.stations)} if instance.stations else {}
+    read = ", ".join(f"{count} {noun}" for noun, count in sizes.items())
+    lines = {
+        "read": read + (f", from {account.files} files" if account.files > 1 else "") if account.columns else "",
+        "columns": "\n".join(account.columns[:_MOST_LINES]),
+        "stations": account.station_columns,
+        "left out": left_out_text(account.left_out),
+    }
+    return {label: text for label, text in lines.items() if text}
 
 
 def _number(value: Any) -> str:

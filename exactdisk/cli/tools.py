@@ -4,16 +4,19 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import exactdisk
 from exactdisk.cli import console
 from exactdisk.cli.options import AIRCRAFT, AT, JSON, SEED, given, number, one_of, option
+from exactdisk.errors import warn
 
 _GENERATE = [
-    option("-n", type=int, help="Objects or points. [default: the family's largest]"),
+    option("-n", type=int, help="Objects or points. [default: the family's largest; for traffic 100]"),
     option("-m", type=int, help="Stations. [default: 25]"),
     SEED,
     option("--points", metavar="FILE", help="For pub: the point set."),
+    option("--reports", type=int, help="For traffic: of each object, about one a minute. [default: 60]"),
 ]
 
 
@@ -25,8 +28,8 @@ _GENERATE = [
 def generate(family: str, unscaled: bool, suite: bool, output: str | None, **arguments: Any) -> None:
     """Make a seeded instance of a paper's family.
 
-    For kinetic: fix, fix_n, fix_m, same_slope, same_start, same_end, pub. For multicover: uni_sm, uni_lg,
-    uni_fix_n. For drones: targets.
+    For kinetic: fix, fix_n, fix_m, same_slope, same_start, same_end, pub; or traffic, for long tracks.
+    For multicover: uni_sm, uni_lg, uni_fix_n. For drones: targets.
     """
     from exactdisk.reading import generating
     from exactdisk.writing import saving
@@ -61,7 +64,7 @@ _SIMULATE = [
     option("--detection-period", type=int, help="Rounds between detections. [default: 1]"),
     number("--flight-speed", help="Of a called drone. [default: 100/9]"),
     option("--instant", is_flag=True, help="Called drones arrive at once."),
-    number("--horizon", metavar="SECONDS", help="How long a merge or split is expected to last. [default: 10]"),
+    number("--horizon", metavar="DURATION", help="How long a merge or split is expected to last. [default: 10]"),
     *AIRCRAFT,
 ]
 
@@ -93,6 +96,11 @@ def plot(result: str, output: str, **options: Any) -> None:
     from exactdisk.writing import pictures
 
     console.require_writable(output, result)
+    if (
+        files.suffix(output) != ".gif"
+        and click.get_current_context().get_parameter_source("frames") is not ParameterSource.DEFAULT
+    ):
+        warn("--frames has no effect: only a .gif moves")
     loaded = exactdisk.Result.load(result)
     with files.naming(result):
         pictures.save_picture(loaded, output, **options)
@@ -100,8 +108,8 @@ def plot(result: str, output: str, **options: Any) -> None:
 
 @click.command(params=[AT])
 @click.argument("result")
-@click.option("--step", metavar="T", help="The longest row of a kinetic CSV. [default: 1/200 of the horizon]")
-@click.option("-o", "--output", metavar="FILE", required=True, help="A .geojson or a .csv.")
+@click.option("--step", metavar="DURATION", help="The longest row of a kinetic table. [default: 1/200 of the horizon]")
+@click.option("-o", "--output", metavar="FILE", required=True, help="A .geojson, .gpkg, .csv or .parquet.")
 def export(result: str, output: str, **options: Any) -> None:
     """Write a result's disks for other tools, rounded outward."""
     from exactdisk.reading import files

@@ -97,12 +97,12 @@ def seconds(value: Any, place: str) -> Fraction:
     (Fraction(90, 1), Fraction(2, 1))
     """
     if isinstance(value, timedelta):
-        return value // timedelta(microseconds=1) * SECONDS["us"]
+        return at_least_zero(value // timedelta(microseconds=1), place) * SECONDS["us"]
     if isinstance(value, str) and (match := _DURATION.fullmatch(value)):
-        return rational(match[1], place) * SECONDS[match[2]]
+        return at_least_zero(match[1], place) * SECONDS[match[2]]
     if isinstance(value, str) and value[-1:].isalpha() and value[:1].isdigit():
         raise InputError(f"{place}: {excerpt(value)} is no duration; the units are {', '.join(SECONDS)}")
-    return rational(value, place)
+    return at_least_zero(value, place)
 
 
 def at_least_zero(value: Any, place: str) -> Fraction:

@@ -1,6 +1,7 @@
 """Several files as one source: a list, a folder or a zip archive, flattened to the files in it."""
 
 import io
+import lzma
 import os
 import zipfile
 import zlib
@@ -126,6 +127,15 @@ def require_small_archive(data: bytes, limit: int = MAX_FILE_BYTES) -> zipfile.Z
     return archive
 
 
+def member_content(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more than the archive declares, which is what the limit was checked against."""
+    try:
+        with archive.open(name) as member:
+            return member.read(archive.getinfo(name).file_size)
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"{name}: cannot be unpacked ({error})") from None
+
+
 def _members(file: Loaded, options: Options, limit: int) -> Iterator[Loaded]:
     """Nothing is written to disk, so a member's name can do no harm."""
     archive = require_small_archive(file.data, limit)
@@ -133,14 +143,6 @@ def _members(file: Loaded, options: Options, limit: int) -> Iterator[Loaded]:
     if everything.keys() & {"[Content_Types].xml", "mimetype"}:  # a spreadsheet under another name
         yield file
         return
-
-    def content(name: str) -> bytes:
-        try:
-            with archive.open(everything[name]) as member:
-                return member.read(everything[name].file_size)
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"{name}: cannot be unpacked ({error})") from None
-
     layer = None if options.of_stations else options.layer
     chosen = [name for name in everything if layer in (name, PurePath(name).name, PurePath(name).stem)]
     if chosen:
@@ -157,6 +159,8 @@ def _members(file: Loaded, options: Options, limit: int) -> Iterator[Loaded]:
             if stem + s in everything
         }
         with files.naming(name):
-            data = files.read_bytes(Loaded(name, content(name)), limit)
+            data = files.read_bytes(Loaded(name, member_content(archive, name)), limit)
         limit -= len(data)
-        yield Loaded(f"{file.name}/{name}", data, {ending: content(other) for ending, other in others.items()})
+        yield Loaded(
+            f"{file.name}/{name}", data, {ending: member_content(archive, other) for ending, other in others.items()}
+        )

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from covering.stations.table import CostTable, distance_table
-from exactdisk.errors import InputError
+from exactdisk.errors import MAX_REPORTS, InputError, warn
 from exactdisk.instance import Instance, rounding, values
 from exactdisk.reading.planar import planar_points
+from exactdisk.reading.traffic import traffic
 from geom.arrays import Ints
 from geom.frame import Point
 from geom.surd import Surd
@@ -39,26 +40,49 @@ FAMILIES: dict[str, tuple[Sequence[int], Sequence[int], int]] = {
 
 
 def generate(
-    family: str, n: int | None = None, m: int | None = None, *, seed: int = 0, points: Any = None, scaled: bool = True
+    family: str,
+    n: int | None = None,
+    m: int | None = None,
+    *,
+    seed: int = 0,
+    points: Any = None,
+    scaled: bool = True,
+    reports: int | None = None,
 ) -> Instance:
     """One instance of a family, in a 100 x 100 square. Nothing is perturbed.
 
     Args:
         family: For `kinetic`: "fix", "fix_n", "fix_m", "same_slope", "same_start", "same_end" or "pub". For
             `multicover`: "uni_sm", "uni_lg" or "uni_fix_n", with demands 1 to 3. For `drones`: "targets".
+            Or "traffic", also for `kinetic`: ships, by default 100, that report once a minute in a square of 100 km.
         n: The number of objects or points; by default the family's largest.
         m: The number of stations; by default 25.
         points: For "pub", a point set. Its stations are sampled from it, and its objects are a random
             maximum matching of the rest, by legs of a quarter to a half of the diameter.
         scaled: For "pub", scale to diameter 100 in doubles, as the paper does. Unscaled, exact ties stay exact.
+        reports: For "traffic", how many each object has; by default 60.
 
     >>> generate("fix", n=40, m=5, seed=1)
     <Instance: 5 stations, 40 objects>
     """
-    family = values.choice(str(family).replace("-", "_"), "family", *FAMILIES, "pub")
+    family = values.choice(str(family).replace("-", "_"), "family", *FAMILIES, "pub", "traffic")
+    if m is not None and (family == "targets" or family.startswith("uni")):
+        warn(f"-m has no effect: the family {family} has no stations")
     random, m = Random(values.seed(seed)), 25 if m is None else values.count(m, "m", least=1)
     if (family == "pub") != (points is not None) or (family == "pub" and n is not None):
         raise InputError('the family "pub", and no other, is made from a point set (--points), which also fixes n')
+    if reports is not None and family != "traffic":
+        raise InputError('reports: is for the family "traffic"')
+    if not scaled and family != "pub":
+        warn('--unscaled has no effect: it is for the family "pub"')
+    if family == "traffic":
+        ships, each = (
+            values.count(100 if n is None else n, "n"),
+            values.count(60 if reports is None else reports, "reports", least=1),
+        )
+        if ships * each > MAX_REPORTS:
+            raise InputError(f"that makes {ships * each} reports, more than the limit of {MAX_REPORTS}")
+        return traffic(ships, m, each, random)
     if family == "pub":
         return _recipe(planar_points(points, "pub")[1], m, random, scaled)
     n = FAMILIES[family][0][-1] if n is None else values.count(n, "n")
@@ -82,7 +106,9 @@ def suite(family: str, seed: int) -> Iterator[tuple[str, Instance]]:
     for index, (n, m, repeat) in enumerate((n, m, repeat) for n in sizes for m in counts for repeat in range(repeats)):
         yield (
             f"{family}_n{n}{f'_m{m}' if m else ''}_{repeat:02}",
-            generate(family, n, m or None, seed=1000 * values.seed(seed) + index),
+            generate(
+                family, n, None if family.startswith(("uni", "targets")) else m, seed=1000 * values.seed(seed) + index
+            ),
         )
 
 

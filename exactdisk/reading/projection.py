@@ -1,6 +1,7 @@
 """Longitudes and latitudes into local metres. Exactness begins after this step."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ def local_projection(longitudes: Floats, latitudes: Floats) -> str:
     return f"+proj=aeqd +lat_0={latitude:.3f} +lon_0={longitude:.3f} +datum=WGS84 +units=m"
 
 
+@lru_cache(maxsize=8)
 def projector(projection: str) -> Any:
     pyproj = optional("pyproj", "geo", "working with longitudes and latitudes")
     try:

@@ -27,7 +27,7 @@ class Account:
     """How the input was understood, for the summary."""
 
     columns: list[str] = field(default_factory=list)
-    station_columns: list[str] = field(default_factory=list)
+    station_columns: str = ""
     files: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
 
@@ -120,7 +120,8 @@ def _read(source: Any, options: Options, place: str, skip: Any = None) -> dict[s
         return {place: _Part(source)}
     if not files.is_path(source) and not bundles.are_paths(source):
         return {f"the {place}": _part(read_object(source, options, place), options, None)}
-    parts, loaded = {}, bundles.unpacked([source] if files.is_path(source) else source, options, skip)[::-1]
+    parts: dict[str, _Part] = {}
+    loaded = bundles.unpacked([source] if files.is_path(source) else source, options, skip)[::-1]
     while loaded:  # so that no file's bytes outlive their reading
         name = loaded[-1].name
         with files.naming(name):
@@ -190,7 +191,7 @@ def _combined(
     account.columns = list(dict.fromkeys(layer.columns for layer in layers.values()))
     account.left_out = sum((layer.left_out for layer in layers.values()), Counter[str]())
     if sites is not None:
-        account.station_columns = [sites.columns] if sites.columns else []
+        account.station_columns = sites.columns
         account.left_out.update({f"of the stations {reason}": count for reason, count in sites.left_out.items()})
     for part in parts.values():
         if isinstance(whole := part.content, Instance):

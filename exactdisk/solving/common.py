@@ -19,7 +19,7 @@ def start_watch(time_limit: float | None, gap: Any, progress: Callback) -> Watch
     if share >= 1:
         raise InputError("gap: must be below 1; it is a share, so 0.01 is 1%")
     unlimited = time_limit is None or time_limit == math.inf
-    return Watch(None if unlimited else clamped(values.at_least_zero(time_limit, "time_limit")), share, progress)
+    return Watch(None if unlimited else clamped(values.seconds(time_limit, "time_limit")), share, progress)
 
 
 def stations_and_rest(source: Any, stations: Any, rest: Any, name: str) -> tuple[Any, Any]:

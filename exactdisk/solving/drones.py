@@ -84,7 +84,7 @@ def solve_drones(
     counting = values.choice(objective, "objective", "count", "energy") == "count"
     instance = read_instance(points)
     instance = instance if windows is None else changed(instance, windows=windows)
-    seconds = values.at_least_zero(duration, "duration")
+    seconds = values.seconds(duration, "duration")
     step = None if grid is None else values.positive(grid, "grid")
     places, spans, name = _targets(instance, seconds)
     heights, spread = _altitudes(altitudes, step), spread_of(lens)

@@ -1,5 +1,6 @@
 """Fixed stations over moving objects: the least peak or energy, and the result of any chain of assignments."""
 
+import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -14,6 +15,7 @@ from exactdisk.reading.sources import read_instance, read_pair
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch, stations_and_rest
 from exactdisk.solving.finishing import make_result
+from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.motions import motion_of, require_straight
 from exactdisk.writing import encoding
 from geom.enclosure import Enclosure
@@ -121,6 +123,7 @@ def kinetic_result(
     plan = schedule_of(motion, pieces)
     peak, peak_time = peak_of(motion, pieces)
     intervals = plan.intervals
+    warn_of_jump(instance, peak_time, intervals)
     times = [encoding.number(time) for time in (intervals[0].start, *(interval.end for interval in intervals))]
     schedule = [{"from": times[k], "to": times[k + 1], "support": list(i.support)} for k, i in enumerate(intervals)]
     coverage = {"cuts": list(map(encoding.number, plan.cuts)), "assignments": list(map(vars, plan.shifts))}
@@ -155,6 +158,6 @@ def _moving_instance(stations: Any, start: Any, end: Any, tracks: Any) -> Instan
     listed = (
         isinstance(tracks, list | tuple | np.ndarray)
         and not is_structured(tracks)
-        and not any(isinstance(item, dict) for item in tracks)
+        and not any(isinstance(item, dict | str | os.PathLike) for item in tracks)
     )
     return read_instance(Instance(tracks=tracks) if listed else tracks, stations=stations)

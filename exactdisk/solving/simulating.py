@@ -119,7 +119,13 @@ def simulate(
     }
     sizes = {"side": side, "flight_speed": flight_speed, "lens": lens, "climb_speed": climb_speed}
     settings |= {name: _size(value, name, positive=True) for name, value in sizes.items()}
-    sizes = {"speed": speed, "turn": turn, "radio_range": radio_range, "loss": loss, "horizon": horizon}
+    sizes = {
+        "speed": speed,
+        "turn": turn,
+        "radio_range": radio_range,
+        "loss": loss,
+        "horizon": values.seconds(horizon, "horizon"),
+    }
     sizes |= {"hover_power": hover_power, "power_per_metre": power_per_metre, "climb_power": climb_power}
     settings |= {name: _size(value, name) for name, value in sizes.items()}
     if settings["loss"] > 1 or settings["targets"] > MAX_TARGETS:

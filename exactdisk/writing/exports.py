@@ -1,7 +1,7 @@
-"""Results for other tools: GeoJSON disks, and a CSV of radii. What is rounded is rounded outward."""
+"""Results for other tools: polygons around the disks, and tables of radii. What is rounded is rounded outward."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError
-from exactdisk.instance import rounding, values
+from exactdisk.instance import has_dates, rounding, values
 from exactdisk.reading import files
-from exactdisk.reading.projection import projector
-from exactdisk.reading.times import time_text
+from exactdisk.reading.projection import in_degrees, projector
+from exactdisk.reading.times import read_span, time_text, warn_of_unknown_unit
 from exactdisk.writing import saving
+from exactdisk.writing.features import write_features
 from exactdisk.writing.timeline import Timeline
 from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
+
+_ENDINGS = (".geojson", ".json", ".gpkg", ".csv", ".parquet")
+_STATION = 2
+"""Its place in a row of radii."""
 
 _CORNERS = 128
 _PROJECTION_SLACK = 1.0001, 0.01
@@ -28,30 +33,69 @@ _MOST_STEPS = 100_000
 
 
 def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: Any = None) -> None:
-    """Write a result's disks to a .geojson or a .csv file.
+    """Write a result's disks to a .geojson, .gpkg, .csv or .parquet file.
 
-    GeoJSON holds one polygon around each disk, in longitude and latitude if the input was; for a kinetic
-    result, at the time `at`, by default the peak's. A kinetic CSV has rows of a station, a span of at most
-    `step`, and a radius that suffices throughout it. A static CSV has a row for each disk.
+    GeoJSON and GeoPackage hold one polygon around each disk, in longitude and latitude if the input was; for a
+    kinetic result, at the time `at`, by default the peak's. A kinetic CSV has rows of a station, a span of at most
+    `step`, and a radius that suffices throughout it. A static CSV has a row for each disk. GeoParquet holds the
+    polygons, or for a kinetic result without `at` those rows, each at its station.
     """
-    suffix = values.choice(Path(path).suffix.lower(), f"the ending of {path}", ".geojson", ".json", ".csv")
+    suffix = values.choice(Path(path).suffix.lower(), f"the ending of {path}", *_ENDINGS)
     if result.problem == "line" or result.status == "infeasible":
         raise InputError(f"this {result.status} {result.problem} result has no disks to export")
     timed = result.problem == "kinetic"
-    if (at is not None and (not timed or suffix == ".csv")) or (step is not None and (not timed or suffix != ".csv")):
-        raise InputError("`at` is for the GeoJSON of a kinetic result, and `step` for its CSV")
+    over_time = timed and (suffix == ".csv" or (suffix == ".parquet" and at is None))
+    if (at is not None and (not timed or over_time)) or (step is not None and not over_time):
+        raise InputError("`at` is for the GeoJSON or other polygons of a kinetic result, and `step` for its radii")
     with unchecked(result):
-        if suffix != ".csv":
+        degrees = bool(result.instance.projection)
+        if suffix == ".csv":
+            saving.write_csv(path, *(_radius_table(result, step) if timed else _disk_table(result)))
+        elif over_time:
+            header, rows = _radius_table(result, step)
+            sites = [_site(result, station) for station in range(len(result.instance.stations))]
+            listed = list(rows)
+            write_features(path, header, listed, [sites[row[_STATION]] for row in listed], degrees=degrees)
+        elif suffix in (".geojson", ".json"):
             saving.write_json(path, _geojson(result, at))
-        elif timed:
-            dates = ["from_utc", "to_utc"] if result.instance.clock else []
-            header = ["from", "to", "station", "radius", "support", "station_id", "support_id", *dates]
-            saving.write_csv(path, header, _radii(result, step))
         else:
-            axes, facts = [*"xyz"[: result.instance.dimension], "radius"], _facts(result)
-            shapes = zip(map(_rounded, result.disks), facts, strict=True)
-            rows = ([*centre, rounding.printable_up(radius), *own.values()] for (centre, radius), own in shapes)
-            saving.write_csv(path, [*axes, *(facts[0] if facts else ())], rows)
+            features = _geojson(result, at)["features"]
+            own = [dict(zip("xyz", f["properties"].pop("center"), strict=False)) | f["properties"] for f in features]
+            cells = [list(each.values()) for each in own]
+            write_features(path, list(own[0]) if own else [], cells, [f["geometry"] for f in features], degrees=degrees)
+
+
+def _degrees(result: ResultView, centre: Sequence[Any]) -> dict[str, float]:
+    """For the eye: a radius suffices around the centre in metres, of which these are a rounding."""
+    if not (projection := result.instance.projection):
+        return {}
+    return dict(zip(("lon", "lat"), in_degrees(list(map(rounding.nearest, centre)), projection), strict=True))
+
+
+def _site(result: ResultView, station: int) -> dict[str, Any]:
+    place = result.instance.stations[station]
+    return {
+        "type": "Point",
+        "coordinates": [*_degrees(result, place).values()] or list(map(rounding.nearest, place[:2])),
+    }
+
+
+def _disk_table(result: ResultView) -> tuple[list[str], Iterator[list[Any]]]:
+    facts = [own | _degrees(result, disk.center) for own, disk in zip(_facts(result), result.disks, strict=True)]
+    shapes = zip(map(_rounded, result.disks), facts, strict=True)
+    rows = ([*centre, rounding.printable_up(radius), *own.values()] for (centre, radius), own in shapes)
+    return [*"xyz"[: result.instance.dimension], "radius", *(facts[0] if facts else ())], rows
+
+
+def _radius_table(result: ResultView, step: Any) -> tuple[list[str], Iterator[list[Any]]]:
+    clock = result.instance.clock
+    if clock is None:
+        warn_of_unknown_unit(step, "step")
+    sites = [_degrees(result, station) for station in result.instance.stations]
+    dates = ["from_utc", "to_utc"] if has_dates(clock) else []
+    header = ["from", "to", "station", "radius", "support", "station_id", "support_id", *dates]
+    rows = _radii(result, None if step is None else read_span(step, clock, "step"))
+    return [*header, *sites[0]], ([*row[: len(header)], *sites[row[_STATION]].values()] for row in rows)
 
 
 def _station(result: ResultView, station: int) -> dict[str, Any]:
@@ -123,7 +167,11 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
         )
         geometry = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
         features.append(
-            {"type": "Feature", "geometry": geometry, "properties": {"center": centre, "radius": radius, **properties}}
+            {
+                "type": "Feature",
+                "geometry": geometry,
+                "properties": {"center": centre, "radius": radius, **properties, **_degrees(result, disk.center)},
+            }
         )
     return {"type": "FeatureCollection", "features": features}
 

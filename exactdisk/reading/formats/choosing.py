@@ -5,15 +5,31 @@ from dataclasses import replace
 from exactdisk.instance import Instance
 from exactdisk.reading import files
 from exactdisk.reading.formats import pointsets
+from exactdisk.reading.formats.arrow import PARQUET, read_parquet
 from exactdisk.reading.formats.delimited import read_delimited
 from exactdisk.reading.formats.documents import read_document
+from exactdisk.reading.formats.gdal import DRIVERS, read_gdal
+from exactdisk.reading.formats.kml import kml_tracks
 from exactdisk.reading.formats.markup import read_markup
+from exactdisk.reading.formats.sheets import SIGNATURES, read_sheet
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
+
+_SQLITE = b"SQLite format 3"
 
 
 def read_file(file: files.Loaded, options: Options) -> Instance | Table:
     suffix = files.suffix(file)
+    if file.data.startswith(PARQUET) or suffix == ".parquet":
+        return read_parquet(file.data)
+    if file.data.startswith(_SQLITE):
+        return read_gdal(file, ".sqlite" if suffix == ".sqlite" else ".gpkg", options)
+    if suffix in (".kml", ".kmz") and (tracks := kml_tracks(file.data)):
+        return tracks
+    if suffix in DRIVERS and (suffix != ".tab" or file.data.lstrip()[:6].lower() == b"!table"):
+        return read_gdal(file, suffix, options)
+    if file.data.startswith(SIGNATURES) or suffix in (".xlsx", ".ods"):
+        return read_sheet(file.data, options)
     text, legacy = files.decode(file.data, options.use("encoding"))
     del file
     content = _read_text(text, suffix, options)

@@ -17,7 +17,7 @@ from exactdisk.reading.table import Table
 from geom.arrays import Bools, Ints
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_PREAMBLE = 60
+PREAMBLE = 60
 """The header is looked for in this many rows."""
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _AXES = ("x", "y", "z", "lon", "lat", "target")
@@ -76,7 +76,7 @@ def is_header(cells: list[str], options: Options) -> bool:
 
 
 def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layout:
-    openings = {delimiter: splitting.opening(data, delimiter, _PREAMBLE) for delimiter in delimiters}
+    openings = {delimiter: splitting.opening(data, delimiter, PREAMBLE) for delimiter in delimiters}
     for test in (lambda cells, _: is_header(cells, options)), _heads_shapes:
         for delimiter, opening in openings.items():
             for position, (line, cells) in enumerate(opening):

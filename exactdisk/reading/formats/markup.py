@@ -63,7 +63,7 @@ def _track_points(root: Element) -> Iterator[_Vertex]:
     used: set[str] = set()
     for number, track in enumerate(root.findall("{*}trk"), start=1):
         for segment in track.findall("{*}trkseg"):
-            name = _unique(track, f"track {number}", used)
+            name = unique_name(track, f"track {number}", used)
             for index, point in enumerate(segment.findall("{*}trkpt"), start=1):
                 yield name, f"track {number}, point {index}", point
 
@@ -71,12 +71,12 @@ def _track_points(root: Element) -> Iterator[_Vertex]:
 def _route_points(root: Element) -> Iterator[_Vertex]:
     used: set[str] = set()
     for number, route in enumerate(root.findall("{*}rte"), start=1):
-        name = _unique(route, f"route {number}", used)
+        name = unique_name(route, f"route {number}", used)
         for index, point in enumerate(route.findall("{*}rtept"), start=1):
             yield name, f"route {number}, point {index}", point
 
 
-def _unique(element: Element, default: str, used: set[str]) -> str:
+def unique_name(element: Element, default: str, used: set[str]) -> str:
     name = (element.findtext("{*}name") or "").strip() or default
     while name in used:
         name += f" ({len(used) + 1})"

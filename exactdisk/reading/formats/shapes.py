@@ -72,7 +72,7 @@ def _written(numbers: Floats) -> Texts:
     return Texts.of(list(map(repr, numbers.tolist())))
 
 
-def from_binary(column: Any, table: Table) -> Any:
+def from_binary(column: Any) -> Any:
     """Shapely's geometries from an array of well-known binary."""
     try:
         return shapely().from_wkb(column)

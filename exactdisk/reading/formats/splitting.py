@@ -54,7 +54,9 @@ def _rows(data: bytes, delimiter: str, *, strict: bool = False) -> Iterator[tupl
 def opening(data: bytes, delimiter: str, count: int) -> list[tuple[int, list[str]]]:
     """The first rows that are not blank, each with the line that it ends on."""
     with _long_cells():
-        rows = ((last, [cell.strip() for cell in row]) for _, last, row in _rows(data[: 2**20], delimiter))
+        rows = (
+            (last, [cell.strip() for cell in row]) for _, last, row in islice(_rows(data[: 2**20], delimiter), _CHUNK)
+        )
         return list(islice(((last, row) for last, row in rows if any(row)), count))
 
 

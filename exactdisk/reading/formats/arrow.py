@@ -1,0 +1,88 @@
+"""Parquet and GeoParquet, and the Arrow tables in which GDAL hands over a layer."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt
+from exactdisk.reading import files
+from exactdisk.reading.cells import Cells, Texts, arrow
+from exactdisk.reading.formats.shapes import from_binary, with_coordinates, with_vertices
+from exactdisk.reading.names import USUAL_NAMES, plain_name
+from exactdisk.reading.table import LONLAT, UNSTATED, Table, require_few_rows
+
+PARQUET = b"PAR1"
+
+
+def read_parquet(data: bytes) -> Table:
+    pa = arrow()
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        require_few_rows(file.metadata.num_rows)
+        if sum(file.metadata.row_group(k).total_byte_size for k in range(file.num_row_groups)) > MAX_FILE_BYTES:
+            raise files.too_large("unpacked, the file")
+        source = file.read(use_threads=False)
+        return arrow_table(source, *_geometry_of(source.schema), noun="row")
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"the Parquet file is damaged: {str(error).strip()[:200]}") from None
+
+
+def _geometry_of(schema: Any) -> tuple[str | None, Any]:
+    """The column of geometries, and its coordinate system. GeoParquet's is longitude and latitude by default."""
+    if b"geo" not in (schema.metadata or {}):
+        binary = (field.name for field in schema if "binary" in str(field.type) or "wkb" in str(field.type))
+        return next((name for name in binary if plain_name(name) in USUAL_NAMES["geometry"]), None), None
+    try:
+        about = json.loads(schema.metadata[b"geo"])
+        name = schema.field(about["primary_column"]).name
+        system = about["columns"][name].get("crs", LONLAT)
+        if isinstance(system, dict):
+            system = "{authority}:{code}".format(**system["id"]) if "id" in system else json.dumps(system)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError("the GeoParquet metadata names no column of geometries") from None
+    return name, system
+
+
+def arrow_table(source: Any, geometry: str | None, system: Any, *, noun: str) -> Table:
+    """A column that is null throughout is left out, as KML has many."""
+    kept = [
+        (name, column)
+        for name, column in zip(source.column_names, source.columns, strict=True)
+        if name != geometry and not 0 < column.null_count == len(column)
+    ]
+    table = Table([name for name, _ in kept], [_cells(column) for _, column in kept], lambda row: f"{noun} {row + 1}")
+    if geometry is None:
+        return table
+    shapes, types = _plain(source[geometry]), arrow().types
+    if types.is_struct(shapes.type) and {"x", "y"} <= {field.name for field in shapes.type}:
+        axes = dict(zip((field.name for field in shapes.type), shapes.flatten(), strict=True))
+        return with_coordinates(
+            table, [_cells(axes[a]) for a in "xyz" if a in axes], system or UNSTATED, outlines=False
+        )
+    if not (types.is_binary(shapes.type) or types.is_large_binary(shapes.type)):
+        raise InputError(f"the column {excerpt(geometry)} holds neither points nor well-known binary; save it as WKB")
+    return with_vertices(table, from_binary(shapes.to_numpy(zero_copy_only=False)), system)
+
+
+def _plain(column: Any) -> Any:
+    pa = arrow()
+    array = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    array = getattr(array, "storage", array)
+    return array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
+
+
+def _cells(column: Any) -> Cells:
+    pa, array = arrow(), _plain(column)
+    types, kind = pa.types, array.type
+    if types.is_floating(kind):
+        return np.asarray(array.to_numpy(zero_copy_only=False), dtype=np.float64)
+    if types.is_timestamp(kind) or types.is_duration(kind) or (types.is_integer(kind) and not array.null_count):
+        return np.asarray(array.to_numpy(zero_copy_only=False))
+    try:
+        return Texts.of_arrow(array.cast(pa.large_string()).fill_null(""))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        binary = types.is_fixed_size_binary(kind) or types.is_binary(kind)  # such as a UUID
+        return Texts.of([(cell or b"").hex() for cell in array.to_pylist()] if binary else ["a list"] * len(array))
