@@ -49,7 +49,9 @@ def cover_model(instance: Any, *, at: Any = None, formulation: str = "dense") ->
     chain = values.choice(formulation, "formulation", "dense", "chain") == "chain"
     instance = read_instance(instance)
     motion, moment = still_motion(instance, at, exact=False)
-    costs = motion.at(moment).table(moment.share).approx * rounding.nearest(Surd(motion.unit * motion.frame.area))
+    costs = motion.table(motion.throughout(moment, moment), moment).approx * rounding.nearest(
+        Surd(motion.unit * motion.area)
+    )
     problem = pulp.LpProblem("cover", pulp.LpMinimize)
     chosen = [
         [problem.add_variable(f"x_{i}_{j}", 0, 1, "Integer") for j in range(costs.shape[1])] for i in range(len(costs))

@@ -14,8 +14,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from covering.stations import nearest
 from covering.watch import Watch
 from exactdisk.errors import InputError
@@ -25,12 +23,10 @@ from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch
 from exactdisk.solving.kinetic import kinetic_result, peak_bound
 from exactdisk.solving.motions import motion_of, require_straight
-from geom.surd import ONE, ZERO, Surd
-from kinetic.legs import ExactLegs, Legs, exactly
-from kinetic.load import Load
+from geom.surd import Surd
 from kinetic.motion import Motion
 from kinetic.paper import envelope, iterative
-from kinetic.paper.extension import Phase
+from kinetic.paper.legs import Legs, Phase
 
 __all__ = [
     "Handover", "Phase", "SupportChange", "extend", "handovers", "iterate", "lower_envelope", "nearest_neighbour",
@@ -53,7 +49,7 @@ class Handover(NamedTuple):
 
 def nearest_neighbour(instance: Any, time: Any = 0) -> tuple[int, ...]:
     """The assignment of the nearest-neighbour heuristic at one time."""
-    return tuple(nearest.nearest_neighbour(_legs(instance).table(_time(time))).tolist())
+    return tuple(nearest.nearest_neighbour(_legs(instance).table(_time(time)))[0].tolist())
 
 
 def support_changes(instance: Any, assignment: Sequence[int]) -> list[SupportChange]:
@@ -66,7 +62,8 @@ def support_changes(instance: Any, assignment: Sequence[int]) -> list[SupportCha
 
 def support_changes_float(instance: Any, assignment: Sequence[int]) -> list[SupportChange]:
     """The same in doubles, with no guarantee."""
-    return _changes(_motion(instance, exact=False).slab(0), assignment)
+    changes = _changes(Legs(_motion(instance, exact=False)), assignment)
+    return [change._replace(time=float(change.time)) for change in changes]
 
 
 def handovers(instance: Any, assignment: Sequence[int]) -> list[Handover]:
@@ -96,8 +93,8 @@ def lower_envelope(instance: Any, first: Sequence[Phase], second: Sequence[Phase
 def peak(instance: Any, phases: Sequence[Phase]) -> tuple[Surd, Surd]:
     """The highest sum of squared radii of a solution, and when it is first reached."""
     motion = _motion(instance)
-    cost, time = envelope.peak(exactly(motion.slab(0)), list(phases))
-    return cost * motion.frame.area, time
+    cost, time = envelope.peak(Legs(motion), list(phases))
+    return cost * motion.area, time
 
 
 def iterate(
@@ -125,8 +122,8 @@ def _motion(source: Any, *, exact: bool = True) -> Motion:
     return motion_of(instance, exact=exact)
 
 
-def _legs(source: Any) -> ExactLegs:
-    return exactly(_motion(source).slab(0))
+def _legs(source: Any) -> Legs:
+    return Legs(_motion(source))
 
 
 def _time(value: Any) -> Surd:
@@ -135,7 +132,7 @@ def _time(value: Any) -> Surd:
     return time
 
 
-def _assignment(legs: Legs[Any], given: Any) -> tuple[int, ...]:
+def _assignment(legs: Legs, given: Any) -> tuple[int, ...]:
     assignment = tuple(values.count(station, "assignment") for station in values.sequence(given, "assignment"))
     if len(assignment) != len(legs.objects) or max(assignment, default=0) >= len(legs.stations):
         raise InputError(
@@ -144,13 +141,10 @@ def _assignment(legs: Legs[Any], given: Any) -> tuple[int, ...]:
     return assignment
 
 
-def _changes(legs: Legs[Any], assignment: Any) -> list[SupportChange]:
-    stretches = Load(legs, np.array(_assignment(legs, assignment), dtype=np.intp)).stretches(
-        legs.number(ZERO), legs.number(ONE)
-    )
+def _changes(legs: Legs, assignment: Any) -> list[SupportChange]:
     return [
         SupportChange(after.start, station, support)
-        for before, after in pairwise(stretches)
+        for before, after in pairwise(legs.phases(_assignment(legs, assignment)))
         for station, support in enumerate(after.support)
         if support is not None and support != before.support[station]
     ]

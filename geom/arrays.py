@@ -31,6 +31,31 @@ def squared_distances(origins: Floats, points: Floats) -> Floats:
     return total
 
 
+def dot(first: Floats, second: Floats) -> Floats:
+    """Of vectors whose first index is the axis."""
+    total: Floats = first[0] * second[0]
+    for axis in range(1, len(first)):
+        total += first[axis] * second[axis]
+    return total
+
+
+def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """All of some ranges in a row, and for each number the position of its range.
+
+    >>> ranges(np.array([5, 0, 2]), np.array([7, 0, 3]))
+    (array([5, 6, 2]), array([0, 0, 2]))
+    """
+    sizes = stops - starts
+    owners = np.arange(len(sizes)).repeat(sizes)
+    return np.arange(len(owners)) + (stops - sizes.cumsum())[owners], owners
+
+
+def positions_in(ordered: Ints, values: Ints) -> Ints:
+    """Where each value is in an increasing array, or -1."""
+    positions = ordered.searchsorted(values)
+    return np.where(np.append(ordered, -1)[positions] == values, positions, -1)
+
+
 def run_starts(keys: Ints) -> Ints:
     """The positions at which a run of equal keys begins."""
     fresh = np.ones(len(keys), dtype=bool)

@@ -17,6 +17,9 @@ from geom.surd import Surd
 ROUNDOFF = 2.0**-53
 """The relative error of one rounded operation on doubles. Every error bound is a multiple of it."""
 
+UNDERFLOW = 1e-280
+"""Added to a relative error bound, for products too small to have a relative error."""
+
 
 @dataclass
 class Filter:

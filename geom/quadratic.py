@@ -136,3 +136,9 @@ class FloatQuadratic:
         if self.b > 0:  # the same root, written so that nothing cancels
             return -2 * self.c / (self.b + math.sqrt(discriminant))
         return (math.sqrt(discriminant) - self.b) / (2 * self.a) if self.a else None
+
+
+def subdivision(start: float, end: float) -> list[tuple[float, float, float]]:
+    """The matrix that takes a quadratic's Bernstein coefficients on [0, 1] to those on a part of that."""
+    pairs = (start, start), (start, end), (end, end)
+    return [((1 - s) * (1 - t), s * (1 - t) + t * (1 - s), s * t) for s, t in pairs]

@@ -1,24 +1,39 @@
 """The time between two solved moments: carry one assignment forward, the other back, and switch once.
 
-Within a slab both costs are convex, so apart from the two ends the worst moment is the switch, and the
-best switch is where the costs cross. Across several slabs, the worst moments are the waypoint times.
+The best switch is where the worst cost so far of the first catches up with the worst cost still to come of the
+second. A few bins of time show in which one that happens, and that bin is looked into until no report falls
+within it. There both costs are convex, and cross once.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from fractions import Fraction
 
 import numpy as np
 
-from geom.arrays import Ints
-from geom.quadratic import Real
+from geom.arrays import Floats
 from geom.surd import ZERO, Surd
-from kinetic.load import Load, cost_error, overlay
-from kinetic.motion import Moment, Motion
+from kinetic.clock import Moment
+from kinetic.events import overlay
+from kinetic.load import ConvexLoad, heights
+from kinetic.measures import peak_of
+from kinetic.motion import Motion
+from kinetic.stretches import Assignment, Piece, stretches_of
+
+BINS = 12
+
+LONGEST = 2**15
+"""A bridge over more reports than this is taken to be too high, without a look. The longer, the higher."""
+
+_CLOSE = 1 + Fraction(1, 10**9)
+_FLOAT_BISECTIONS = 40
 
 _BISECTIONS = 12
-"""After this many, a bracket seldom holds a support change, and the exact crossing is one root."""
+"""After this many, a bracket seldom holds a change of support, and the exact crossing is one root."""
+
+_WORTH_A_LOOK = 1 / 8
+"""A bin is looked into if that may take this share off the bridge's excess."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,77 +41,117 @@ class Bridge:
     start: Moment
     switch: Moment
     end: Moment
-    forward: Ints
-    back: Ints
+    forward: Assignment
+    back: Assignment
     height: Surd
     """Nowhere on the bridge is the cost above both this and the costs at the two ends."""
     worst: Moment
     """Where to solve next if the bridge is too high."""
-    bracket: tuple[Load[Any], Load[Any], Surd, Surd] | None = None
-    """While the height is a float's estimate: the two costs, and local times around their crossing."""
+    bracket: tuple[Moment, Moment] | None = None
+    """Around the crossing of the two costs, if they are convex there and the switch is not yet on it."""
+    rough: bool = True
+    """Whether the height comes from floats, and so is a little too high."""
 
-    def sharpened(self) -> Bridge:
-        """The same bridge with its switch exactly at the crossing."""
-        assert self.bracket
-        rising, falling, low, high = self.bracket
-        legs = rising.legs
-        share, height = crossing(rising, falling, legs.number(low), legs.number(high))
-        switch = min(max(Moment.within(self.start.slab, Surd(share)), self.start), self.end)
-        # At an end, the costs of that end's own cover already account for the height.
-        height = legs.cost(height) if self.start < switch < self.end else ZERO
-        return replace(self, switch=switch, worst=switch, height=height, bracket=None)
+    @property
+    def pieces(self) -> list[Piece]:
+        return [Piece(self.start, self.switch, self.forward), Piece(self.switch, self.end, self.back)]
+
+    def doubtful(self, content: Surd) -> bool:
+        """Whether the height is so close to `content` that rounding may be all that keeps it above."""
+        return self.height <= content * _CLOSE
+
+    def sharpened(self, motion: Motion) -> Bridge:
+        """The same bridge with its exact height, and with its switch exactly at the crossing."""
+        switch, height = self.switch, ZERO
+        if self.bracket:
+            switch, height = _crossing(motion, *(Piece(*self.bracket, each) for each in (self.forward, self.back)))
+        bridge = replace(self, switch=switch, worst=switch, bracket=None, rough=False)
+        if motion.clock.inner(self.start, self.end):
+            height, time = peak_of(stretches_of(motion, bridge.pieces))
+            bridge = replace(bridge, worst=motion.clock.moment(time))
+        # At an end, the cost of that end's own cover already accounts for the height.
+        return replace(bridge, height=height if self.start < bridge.worst < self.end else ZERO)
 
 
-def build(motion: Motion, start: Moment, end: Moment, forward: Ints, back: Ints, content: Surd) -> Bridge:
-    """A bridge whose switch is placed by floats, as well as they can or until it is below `content`."""
-    error = cost_error(len(motion.stations))
-    waypoints = range(start.slab + 1, end.slab + bool(end.share))
+def build(motion: Motion, start: Moment, end: Moment, forward: Assignment, back: Assignment, content: Surd) -> Bridge:
+    """A bridge whose switch is placed by floats, as well as matters or until it is below `content`."""
+
+    def bridge(height: float, switch: Moment, worst: Moment, bracket: tuple[Moment, Moment] | None = None) -> Bridge:
+        return Bridge(start, switch, end, forward, back, Surd(height) * motion.unit, worst, bracket)
+
+    clock, inner = motion.clock, motion.clock.inner(start, end)
     if start == end:
-        return Bridge(start, start, end, forward, back, ZERO, start)
-    if waypoints:
-        switch, worst, height = _across_waypoints(motion, waypoints, forward, back, error)
-        return Bridge(start, switch, end, forward, back, Surd(height + error) * motion.unit, worst)
+        return bridge(0.0, start, start)
+    if (reports := motion.reports_at(inner)) > LONGEST and len(inner) > 1:
+        middle = clock.at(inner[len(inner) // 2])
+        return Bridge(start, middle, end, forward, back, motion.ceiling * (1 + Fraction(reports, 2**30)), middle)
 
-    legs = motion.slab(start.slab)
-    rising, falling = Load(legs, forward), Load(legs, back)
-    low, high = start.share, end.share_of(start.slab)
-    left, right, enough = float(low), float(high), float(content / motion.unit)
-    best = 13.0 * len(motion.stations), left
-    for _ in range(_BISECTIONS):
+    enough, low, high, outside = float(min(content, motion.ceiling) / motion.unit), start, end, 0.0
+    best = np.inf, start, start
+    while inner := clock.inner(low, high):
+        places = {inner[(len(inner) - 1) * k // BINS] for k in range(BINS + 1)}
+        cuts = [low, *map(clock.at, sorted(places)), high]
+        (at_cuts, ahead), (at_cuts_back, behind) = (heights(motion, each, cuts) for each in (forward, back))
+        ahead[0], behind[-1] = at_cuts[1], at_cuts_back[-2]  # these bins are convex, and their outer ends are known
+        so_far = np.maximum.accumulate(np.append(outside, ahead))
+        to_come = np.maximum.accumulate(np.append(behind, outside)[::-1])[::-1]
+        switching = np.maximum(so_far, to_come)[1:-1]
+        cut, worst = _lowest(switching), _lowest(-np.minimum(at_cuts, at_cuts_back)[1:-1])
+        if switching[cut] < best[0]:
+            best = float(switching[cut]), cuts[1 + cut], cuts[1 + worst]
+        without = np.maximum(so_far[:-1], to_come[1:])  # the height if the switch is in a bin, and that cost nothing
+        inside = _lowest(without)
+        if best[0] <= enough or best[0] - without[inside] <= _WORTH_A_LOOK * (best[0] - enough):
+            return bridge(*best)
+        low, high, outside = cuts[inside], cuts[inside + 1], float(without[inside])
+
+    height, switch, bracket = _bisected(motion, Piece(low, high, forward), Piece(low, high, back), enough)
+    return bridge(*best) if best[0] < height else bridge(max(height, outside), switch, switch, bracket)
+
+
+def _lowest(values: Floats) -> int:
+    """Of equally low places the middle one, so that repeated cutting stays shallow."""
+    places = np.flatnonzero(values == values.min())
+    return int(places[len(places) // 2])
+
+
+def _bisected(
+    motion: Motion, rising: Piece, falling: Piece, enough: float, rounds: int = _BISECTIONS
+) -> tuple[float, Moment, tuple[Moment, Moment]]:
+    """For two assignments over a span that holds no report: a height, its switch, and a bracket of the crossing."""
+    start, end, _ = rising
+    loads = [ConvexLoad(motion, piece.assignment, start, end) for piece in (rising, falling)]
+    left, right, best = 0.0, 1.0, (np.inf, 0.0)
+    for _ in range(rounds):
         middle = left + (right - left) * 0.4921875  # off centre, as symmetric input crosses at the centre
-        if not left < middle < right:
-            break
-        ahead, behind = rising.approx(middle), falling.approx(middle)
-        best = min(best, (max(ahead, behind) + error, middle))
-        if best[0] <= enough or abs(ahead - behind) <= 2 * error:
+        ahead, behind = loads[0].at(middle), loads[1].at(middle)
+        best = min(best, (max(ahead, behind), middle))
+        if best[0] <= enough or abs(ahead - behind) <= loads[0].slack + loads[1].slack:
             break
         left, right = (middle, right) if ahead < behind else (left, middle)
-    low, high = low if left == float(low) else Surd(left), high if right == float(high) else Surd(right)
-    switch = Moment.within(start.slab, Surd(best[1]))
-    return Bridge(start, switch, end, forward, back, Surd(best[0]) * motion.unit, switch, (rising, falling, low, high))
+    low = motion.clock.between(start, end, left) if left > 0 else start
+    high = motion.clock.between(start, end, right) if right < 1 else end
+    return best[0], motion.clock.between(start, end, best[1]), (low, high)
 
 
-def _across_waypoints(
-    motion: Motion, waypoints: range, forward: Ints, back: Ints, error: float
-) -> tuple[Moment, Moment, float]:
-    ahead, behind = (motion.waypoint_costs(a, waypoints.start, waypoints.stop) for a in (forward, back))
-    heights = np.maximum(np.maximum.accumulate(ahead), np.maximum.accumulate(behind[::-1])[::-1])
-    # Solve where both do badly, but not near an end, so that repeated splitting stays shallow.
-    margin = len(waypoints) // 10
-    both = np.minimum(ahead, behind)[margin : len(waypoints) - margin]
-    worst = (both >= both.max() - error).nonzero()[0]
-    switch = Moment(waypoints[heights.argmin()])
-    return switch, Moment(waypoints[margin + worst[len(worst) // 2]]), float(heights.min())
-
-
-def crossing(rising: Load[Real], falling: Load[Real], start: Real, end: Real) -> tuple[Real, Real]:
-    """A time at which the first cost catches up with the second, or `end`; and the second cost then."""
-    legs = rising.legs
-    ahead, behind = rising.stretches(start, end), falling.stretches(start, end)
-    for first, last, i, j in overlay(ahead, behind):
-        cost = legs.total(behind[j].support)
-        lead = legs.total(ahead[i].support) - cost
+def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
+    """A moment at which the first cost catches up with the second, or else their end; and the second cost then."""
+    if not motion.exact:
+        height, switch, _ = _bisected(motion, rising, falling, 0.0, _FLOAT_BISECTIONS)
+        return switch, Surd(height) * motion.unit
+    ahead, behind = (
+        [
+            (own.time(k + 1), own.cost(k))
+            for own in stretches_of(motion, [piece])
+            for k in range(len(own.rows))
+            if own.time(k) < own.time(k + 1)
+        ]
+        for piece in (rising, falling)
+    )
+    for first, last, i, j in overlay([each[0] for each in ahead], [each[0] for each in behind], rising.start.time):
+        cost = behind[j][1]
+        lead = ahead[i][1] - cost
         time = first if lead.at(first) >= 0 else lead.rise()
         if time is not None and first <= time <= last:
-            return time, cost.at(time)
-    return end, cost.at(end)
+            return motion.clock.moment(time), cost.at(time)
+    return rising.end, cost.at(rising.end.time)

@@ -13,31 +13,33 @@ import heapq
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
 from covering.search.search import NEAR_TIE
 from covering.search.tree import Proof
-from covering.stations.table import BLURRED, DISTANCE_ERROR, CostTable
+from covering.stations.table import CostTable
 from covering.watch import Watch
-from geom.arrays import Floats, Ints
-from geom.enclosure import Enclosure, sum_of, upper_end
-from geom.surd import ONE, ZERO, Surd
-from kinetic.anchor import Hint, StaticSearch, carried
-from kinetic.legs import ExactLegs, exactly
-from kinetic.load import Load
-from kinetic.motion import Moment, Motion
-from kinetic.schedule import Piece, parts_of
+from geom.arrays import Ints, dot, run_starts
+from geom.enclosure import Enclosure, upper_end
+from geom.filters import UNDERFLOW
+from geom.surd import ZERO, Surd
+from kinetic.anchor import Hint, StaticSearch
+from kinetic.clock import Moment
+from kinetic.measures import energy_of
+from kinetic.motion import Motion
+from kinetic.stretches import Piece, stretches_of
 
-_SAMPLES = np.array([0.5 - 0.15**0.5, 0.5, 0.5 + 0.15**0.5]), np.array([5, 8, 5]) / 18
+_SAMPLES = (0.5 - 0.15**0.5, Fraction(5, 18)), (0.5, Fraction(8, 18)), (0.5 + 0.15**0.5, Fraction(5, 18))
 """Three-point Gauss-Legendre quadrature on [0, 1]. Its estimates steer the search and decide nothing."""
-
-_LEAST_STEP = 1e-300
-"""Spares a still object a division by zero. A squared step this small moves a distance far less than its error."""
 
 _SEARCH_SHARE = 0.4
 """A cell is searched further, not halved, when its search leaves more than this share of its gap open."""
+
+_MOST_LEGS = 4
+"""A cell with more reports than this for each object would prove next to nothing, and only gets a cover."""
 
 
 @dataclass(frozen=True)
@@ -53,64 +55,57 @@ class EnergyAnswer:
 
 @dataclass(eq=False)
 class _Cell:
-    slab: int
-    start: Surd
-    end: Surd
+    start: Moment
+    end: Moment
     hint: Hint
     """Holds the assignment that serves the cell."""
-    upper: float
-    """About the mean cost of that assignment, in the motion's unit."""
+    upper: Surd
+    """About the mean cost of that assignment."""
     proof: Proof | None = None
-    lower: float = 0.0
     search: StaticSearch | None = None
     """Kept only while searching further is the cell's next move."""
+    halves: tuple[_Cell, ...] = ()
+
+    @property
+    def lower(self) -> Surd:
+        return self.proof.bound if self.proof else ZERO
 
 
 def least_energy(motion: Motion, watch: Watch) -> EnergyAnswer:
     refinement = _Refinement(motion, watch)
     answer = None
-    with watch.running(refinement.estimates, motion.frame.area):
-        goal = float(watch.gap)
+    with watch.running(refinement.estimates):
+        goal = watch.gap
         while answer is None or not watch.close_enough(upper_end(answer.energy), answer.bound):
+            answer = None
             if not refinement.refine(goal):
-                answer = None
                 break
-            answer, goal = refinement.answer(), goal * 0.97
+            answer, goal = refinement.answer(), goal * Fraction(97, 100)
             if not answer.bound:
                 break
-    return answer if answer and not watch.stopped else refinement.answer()
+    return answer or refinement.answer()
 
 
 class _Refinement:
     def __init__(self, motion: Motion, watch: Watch) -> None:
         self._motion, self._watch = motion, watch
-        horizon = motion.times[-1] - motion.times[0]
-        self._lengths = [float((b - a) / horizon) for a, b in itertools.pairwise(motion.times)]
         self._order = itertools.count()
-        self._heap: list[tuple[float, int, _Cell]] = []
-        self._cells: dict[_Cell, tuple[_Cell, ...]] = {}
-        """Every cell so far, with its halves. A cell without halves is in the schedule."""
-        self._upper = self._lower = 0.0
+        self._heap: list[tuple[Surd, int, _Cell]] = []
+        self._upper = self._lower = ZERO
         self._solves = 0
-        none = np.zeros(0, dtype=np.intp)
-        self._nearest = np.linalg.norm(motion.entry - motion.stations[:, np.newaxis], axis=2).argmin(axis=0)
-        hint = Hint(self._nearest, none, none, none)
-        self._roots = [_Cell(slab, ZERO, ONE, hint, 0.0) for slab in range(len(self._lengths))]
-        for cell in self._roots:
-            cell.upper = self._mean_cost(cell, self._nearest)
-            self._upper += cell.upper * self._length(cell)
-        self._unsolved = iter(self._roots)
+        start, end = motion.clock.start, motion.clock.end
+        hint = StaticSearch.at(motion, start, [], watch).carried(start, 1)[0]
+        self._root = _Cell(start, end, hint, ZERO)
+        self._unsolved = [self._root] if start < end else []
 
     def estimates(self) -> tuple[Surd, Surd]:
-        unit = Surd(self._motion.times[-1] - self._motion.times[0]) * self._motion.unit
-        return unit * self._upper, unit * self._lower
+        return self._upper, self._lower
 
-    def refine(self, gap: float) -> bool:
+    def refine(self, gap: Fraction) -> bool:
         """Work until the estimated gap is at most `gap`. False if floats can see nothing more to gain."""
-        for cell in self._unsolved:
-            self._count(cell, -1)
-            self._solve(cell, [self._roots[max(cell.slab - 1, 0)].hint])
-            self._count(cell, 1)
+        while self._unsolved:
+            self._solve(self._unsolved.pop(), [self._root.hint])
+            self._count(self._root, 1)
         while self._upper - self._lower > gap * self._upper:
             self._watch.poll()
             if not self._heap:
@@ -121,22 +116,22 @@ class _Refinement:
                 self._step(cell, cell.search)
                 self._count(cell, 1)
                 continue
-            middle = (cell.start + cell.end) / 2
-            halves = [
-                _Cell(cell.slab, a, b, cell.hint, math.inf) for a, b in ((cell.start, middle), (middle, cell.end))
-            ]
+            middle = self._middle(cell)
+            halves = [_Cell(*ends, cell.hint, cell.upper) for ends in ((cell.start, middle), (middle, cell.end))]
             self._solve(halves[0], [cell.hint])
             self._solve(halves[1], [cell.hint, halves[0].hint])
-            self._cells[cell] = tuple(halves)
+            cell.halves = tuple(halves)
             for half in halves:
                 self._count(half, 1)
-        return True
+        return bool(self._heap)
 
-    def _length(self, cell: _Cell) -> float:
-        return self._lengths[cell.slab] * float(cell.end - cell.start)
+    def _middle(self, cell: _Cell) -> Moment:
+        clock = self._motion.clock
+        inner = clock.inner(cell.start, cell.end)
+        return clock.at(inner[len(inner) // 2]) if inner else clock.moment((cell.start.time + cell.end.time) / 2)
 
     def _count(self, cell: _Cell, sign: int) -> None:
-        length = self._length(cell)
+        length = (cell.end.time - cell.start.time) * self._motion.clock.tick_length
         self._upper += sign * length * cell.upper
         self._lower += sign * length * cell.lower
         if sign > 0 and cell.upper - cell.lower > NEAR_TIE * cell.upper:
@@ -145,84 +140,89 @@ class _Refinement:
     def _solve(self, cell: _Cell, hints: Sequence[Hint]) -> None:
         self._watch.poll()
         self._solves += 1
-        legs = exactly(self._motion.slab(cell.slab))
-        for hint in hints:
-            self._consider(cell, hint)
-        table = least_distances(legs, cell.start, cell.end)
-        self._step(cell, StaticSearch(self._motion, legs.objects, table, hints, self._watch))
+        motion, middle = self._motion, self._middle(cell)
+        objects = motion.throughout(cell.start, cell.end)
+        cell.upper = self._mean_cost(cell, cell.hint)
+        if motion.reports_at(motion.clock.inner(cell.start, cell.end)) > _MOST_LEGS * len(objects):
+            search = StaticSearch.at(motion, middle, hints, self._watch)
+            search.polish()
+            self._consider(cell, search.carried(middle, 0)[0])
+            cell.upper = max(cell.upper, Surd(UNDERFLOW) * motion.unit * motion.area)  # samples can miss everyone
+        else:
+            table = least_distances(motion, objects, cell.start, cell.end)
+            self._step(cell, StaticSearch(motion, objects, table, hints, self._watch))
 
     def _step(self, cell: _Cell, search: StaticSearch) -> None:
         if not search.finished:
             search.step()
-        middle = Moment(cell.slab, (cell.start + cell.end) / 2)
-        self._consider(cell, search.hint(carried(self._motion, middle, search, 0)))
-        cell.hint = search.hint(cell.hint.assignment)
-        cell.proof = _shortened(search.proof()).renamed(search.objects.tolist())
-        cell.lower, cost = (float(value / self._motion.unit) for value in (cell.proof.bound, search.cover.cost))
-        undecided = not search.finished and cost - cell.lower > _SEARCH_SHARE * (cell.upper - cell.lower)
-        cell.search = search if undecided else None
+        self._consider(cell, search.carried(self._middle(cell), 0)[0])
+        cell.hint, cell.proof = search.updated(cell.hint), _shortened(search.proof())
+        left_open = search.cost * self._motion.area - cell.lower
+        cell.search = search if not search.finished and left_open > _SEARCH_SHARE * (cell.upper - cell.lower) else None
 
     def _consider(self, cell: _Cell, hint: Hint) -> None:
-        if (cost := self._mean_cost(cell, hint.assignment)) < cell.upper:
+        if (cost := self._mean_cost(cell, hint)) < cell.upper:
             cell.hint, cell.upper = hint, cost
 
-    def _mean_cost(self, cell: _Cell, assignment: Ints) -> float:
-        load = Load(self._motion.slab(cell.slab), assignment)
-        times = float(cell.start) + _SAMPLES[0] * float(cell.end - cell.start)
-        costs = [load.approx(time) for time in times.tolist()]
-        if max(costs) < BLURRED * DISTANCE_ERROR:
-            costs = [float(load.at(Surd(time)) / self._motion.unit) for time in times.tolist()]
-        return float(_SAMPLES[1] @ costs)
+    def _mean_cost(self, cell: _Cell, hint: Hint) -> Surd:
+        motion, mean = self._motion, ZERO
+        objects, stations = hint.over(motion, cell.start, cell.end)
+        for share, weight in _SAMPLES:
+            moment = motion.clock.between(cell.start, cell.end, share)
+            own = (motion.first[objects] <= moment.place) & (motion.last[objects] >= moment.place)
+            radii = np.zeros(len(motion.stations))
+            np.maximum.at(
+                radii,
+                stations[own],
+                motion.squares(motion.leg_at(objects[own], moment.place), stations[own], moment)[0],
+            )
+            mean += Surd(radii.sum()) * weight
+        return mean * motion.unit * motion.area
 
     def answer(self) -> EnergyAnswer:
-        motion, cells = self._motion, []
-        pieces: list[Piece] = []
-        waiting = self._roots[::-1]
+        motion, clock, cells, pieces = self._motion, self._motion.clock, [], []
+        waiting = [self._root]
         while waiting:
             cell = waiting.pop()
-            if cell in self._cells:
-                waiting += self._cells[cell][::-1]
-                continue
-            start, end = Moment(cell.slab, cell.start), Moment.within(cell.slab, cell.end)
-            if pieces and pieces[-1].assignment is cell.hint.assignment:
-                pieces[-1] = Piece(pieces[-1].start, end, cell.hint.assignment)
-            else:
-                pieces.append(Piece(start, end, cell.hint.assignment))
-            if cell.proof and cell.proof.bound:
-                cells.append((motion.time_of(start), motion.time_of(end), cell.proof.scaled(motion.frame.area)))
-        pieces.append(Piece(motion.end, motion.end, pieces[-1].assignment if pieces else self._nearest))
+            waiting += cell.halves[::-1]
+            if not cell.halves:
+                pieces.append(Piece(cell.start, cell.end, cell.hint.over(motion, cell.start, cell.end)))
+                if cell.proof and cell.proof.bound:
+                    cells.append((clock.users(cell.start.time), clock.users(cell.end.time), cell.proof))
+        pieces.append(pieces[-1]._replace(start=clock.end))
         bound = sum((proof.bound * (end - start) for start, end, proof in cells), ZERO)
         counts = {"static_solves": self._solves, "fallbacks": motion.filter.fallbacks}
-        return EnergyAnswer(pieces, energy_of(motion, pieces), cells, bound, counts)
+        return EnergyAnswer(pieces, energy_of(stretches_of(motion, pieces)), cells, bound, counts)
 
 
 def _shortened(proof: Proof) -> Proof:
     """The same proof for a bound with a short denominator, so that thousands of them add up to one too."""
-    return Proof(math.floor(proof.bound / proof.unit) * Surd(proof.unit), proof.unit, proof.nodes)
+    bound = proof.bound.a
+    grain = Fraction(2) ** (bound.numerator.bit_length() - bound.denominator.bit_length() - 48)
+    return replace(proof, bound=Surd(math.floor(bound / grain) * grain))
 
 
-def least_distances(legs: ExactLegs, start: Surd, end: Surd) -> CostTable:
-    """Each pair's least squared distance between two local times."""
-    first, last = legs.positions(start), legs.positions(end)
-    offsets: Floats = first - legs.stations[:, np.newaxis]
+def least_distances(motion: Motion, objects: Ints, start: Moment, end: Moment) -> CostTable:
+    """Each pair's least squared distance between two moments, for objects that exist throughout."""
+    rows, owners = motion.legs(objects, start.place, end.place)
+    legs, stations = rows[np.newaxis], motion.stations[:, np.newaxis]
+    (first, last), lengths = motion.offsets(legs, stations, motion.shares(legs, start), motion.shares(legs, end))
     steps = last - first
-    lengths = np.maximum(np.einsum("jk,jk->j", steps, steps), _LEAST_STEP)
-    shares = np.clip(-np.einsum("ijk,jk->ij", offsets, steps) / lengths, 0, 1)
+    with np.errstate(all="ignore"):
+        shares = np.nan_to_num(-dot(first, steps) / dot(steps, steps)).clip(0, 1)
     # A share is ill-conditioned when the step is short, but the distance is flat at its minimum.
-    offsets += shares[..., np.newaxis] * steps
-    approx = np.einsum("ijk,ijk->ij", offsets, offsets)
-    return CostTable(
-        approx, 2 * DISTANCE_ERROR, legs.unit, lambda i, j: legs.parabola(i, j).least(start, end), legs.filter
+    nearest = first + shares * steps
+    squares, firsts = dot(nearest, nearest), np.append(run_starts(owners), len(rows))
+    errors = 2 * motion.error(squares, lengths)
+
+    def exact(station: int, point: int) -> Surd:
+        own = rows[firsts[point] : firsts[point + 1]].tolist()
+        times = [start.time, *(motion.clock.at(motion.begins[row]).time for row in own[1:]), end.time]
+        return min(
+            motion.parabola(station, row).least(*span) for row, span in zip(own, itertools.pairwise(times), strict=True)
+        )
+
+    approx, error = (
+        f.reduceat(values, firsts[:-1], axis=1) for f, values in ((np.minimum, squares), (np.maximum, errors))
     )
-
-
-def energy_of(motion: Motion, pieces: Sequence[Piece]) -> Surd | Enclosure:
-    """The integral of a chain's cost, in the user's units."""
-    terms = []
-    for part in parts_of(motion, pieces):
-        if part.start < part.end:
-            length = Surd(motion.times[part.slab + 1] - motion.times[part.slab]) * motion.frame.area
-            for stretch in part.load.stretches(part.start, part.end):
-                cost = exactly(part.load.legs).total(stretch.support)
-                terms += [cost.integral(stretch.end) * length, -cost.integral(stretch.start) * length]
-    return sum_of(terms)
+    return CostTable(approx, error, motion.unit, exact, motion.filter)

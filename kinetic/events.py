@@ -3,7 +3,7 @@
 This is the upper envelope of some parabolas. The code runs on exact numbers and on floats alike.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from geom.quadratic import Parabola, Real
 
@@ -44,3 +44,12 @@ def upper_envelope(parabolas: Mapping[int, Parabola[Real]], start: Real, end: Re
     while change:
         yield change
         change = next_change(parabolas, change[1], change[0], end)
+
+
+def overlay(first: Sequence[Real], second: Sequence[Real], start: Real) -> Iterator[tuple[Real, Real, int, int]]:
+    """The common refinement of two tilings, given by their tiles' ends: each tile's ends, and its place in both."""
+    i = j = 0
+    while i < len(first):
+        end = min(first[i], second[j])
+        yield start, end, i, j
+        i, j, start = i + (first[i] == end), j + (second[j] == end), end

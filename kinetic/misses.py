@@ -1,55 +1,160 @@
 """Where a schedule from elsewhere fails. Coverage is by the union, so an object may pass from disk to disk.
 
-An object's excess at a station is its squared distance less the squared radius, a parabola. It is missed
-exactly where the least of its excesses is positive, and that lower envelope peaks at an end or a vertex.
+An object's excess at a station is its squared distance less the squared radius, a parabola while both move
+straight. It is missed exactly where the least of its excesses is positive, and that lower envelope peaks at an
+end or a vertex. Floats clear most legs for many parts of the schedule at once.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq, fmpz
 
-from covering.stations.table import DISTANCE_ERROR
-from geom.arrays import Floats
+from geom.arrays import Floats, Ints, ranges
+from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
 from geom.surd import Surd
+from kinetic.clock import Moment, Moments
 from kinetic.events import upper_envelope
-from kinetic.legs import ExactLegs, Support
+from kinetic.motion import Arcs, Motion
+from kinetic.stretches import OFF
+
+_BLOCK = 32
+"""This many parts in a row are first looked at together."""
+
+
+class Part(NamedTuple):
+    """An instant, or an open span of time in which nobody comes or goes and each station follows one leg."""
+
+    start: Moment
+    end: Moment
+    rows: Ints
+    """For each station the leg, or `OFF`."""
+    pad: fmpq
+    """Added to each squared radius."""
 
 
 @dataclass(frozen=True)
 class Miss:
-    """An object's worst moment, in local time. Squares are in the frame's integers."""
+    """An object's worst moment on one leg within one part."""
 
-    index: int
     time: Surd
+    span: tuple[Surd, Surd]
     excess: Surd
     excesses: dict[int, Quadratic]
-    """At each station that is on."""
+    """At each station that may be the nearest miss."""
 
 
-def excess_coefficients(legs: ExactLegs, support: Support, start: Surd, end: Surd) -> Floats:
-    """Bernstein coefficients, by coefficient, station that is on, and object. Each errs by twice `DISTANCE_ERROR`."""
-    stations = [station for station, index in enumerate(support) if index is not None]
-    squares = legs.coefficients(start, end)[:, stations]
-    rims = squares[:, np.arange(len(stations)), [index for index in support if index is not None], np.newaxis]
-    excesses: Floats = squares - rims
-    return excesses
+class Suspect(NamedTuple):
+    """A leg that floats cannot clear in a part, with bounds on how far it is outside all disks, as a float length."""
+
+    row: int
+    stations: list[int]
+    least: float
+    most: float
 
 
-def misses(legs: ExactLegs, support: Support, pad: Quadratic, start: Surd, end: Surd) -> Iterator[Miss]:
-    """Every object that is ever outside all disks. At least one station is on, and `pad` adds to each r^2."""
-    rims = {station: index for station, index in enumerate(support) if index is not None}
-    safe = (excess_coefficients(legs, support, start, end).max(axis=0) < -2 * DISTANCE_ERROR).any(axis=0)
-    safe[list(rims.values())] = True
-    for index in (~safe).nonzero()[0].tolist():
-        excesses = {i: legs.parabola(i, index) - legs.parabola(i, rim) - pad for i, rim in rims.items()}
-        rooms = {station: -excess for station, excess in excesses.items()}
-        if any(room.least(start, end) >= 0 for room in rooms.values()):
-            continue
-        changes = [*upper_envelope(rooms, start, end), (end, -1)]
-        times = [(rooms[station].lowest_time(a, b), station) for (a, station), (b, _) in pairwise(changes)]
-        excess, time = max((excesses[station].at(time), time) for time, station in times)
-        if excess > 0:
-            yield Miss(index, time, excess, excesses)
+def suspects(motion: Motion, parts: Sequence[Part]) -> Iterator[list[Suspect]]:
+    """For each of some parts. They are best given in the order of time."""
+    first = 0
+    while first < len(parts):
+        stop = first + 1
+        while stop < min(first + _BLOCK, len(parts)) and parts[stop].start >= parts[stop - 1].end:
+            stop += 1
+        yield from _Block(motion, parts[first:stop]).suspects()
+        first = stop
+
+
+class _Block:
+    def __init__(self, motion: Motion, parts: Sequence[Part]) -> None:
+        self._motion, self._span = motion, (parts[0].start, parts[-1].end)
+        self._starts, self._ends = (Moments.of(moments) for moments in zip(*(part[:2] for part in parts), strict=True))
+        self._rims = np.array([part.rows for part in parts])
+        self._pads = np.array(
+            [float(min(Surd(part.pad), 2 * motion.ceiling) / motion.unit) if part.pad else 0.0 for part in parts]
+        )
+
+    def suspects(self) -> list[list[Suspect]]:
+        motion, found = self._motion, [list[Suspect]() for _ in self._rims]
+        if (self._rims == OFF).all():
+            return found
+        part, rows = self._doubtful()
+        count, on = len(motion.stations), self._rims[part] != OFF
+        arcs, radii = self._arcs(part[:, np.newaxis], rows[:, np.newaxis], np.arange(count)[np.newaxis])
+        excesses = np.where(on, arcs.coefficients - radii.coefficients, np.inf)
+        error = arcs.error + radii.error
+        # The nearest miss is by the least excess, or by the least length.
+        gaps = [
+            np.where(on, _root(a) - _root(b), np.inf) for a, b in ((arcs.least, radii.most), (arcs.most, radii.least))
+        ]
+        most = gaps[1].min(axis=1, keepdims=True)
+        near = (gaps[0] <= most) | (
+            excesses.min(axis=0) - error <= (excesses.max(axis=0) + error).min(axis=1, keepdims=True)
+        )
+        at_ends = _root(arcs.coefficients[::2] - arcs.error) - _root(radii.coefficients[::2] + radii.error)
+        least = np.where(on, at_ends, np.inf).min(axis=2).max(axis=0)
+        for k in np.flatnonzero(on.any(axis=1)).tolist():
+            found[part[k]].append(Suspect(int(rows[k]), np.flatnonzero(near[k] & on[k]).tolist(), least[k], most[k, 0]))
+        return found
+
+    def _doubtful(self) -> tuple[Ints, Ints]:
+        """The parts and the legs that no one disk is sure to hold."""
+        motion, (start, end), stations = self._motion, self._span, self._motion.stations[:, np.newaxis]
+        part, on = np.arange(len(self._rims))[np.newaxis], self._rims.T != OFF
+        radii = self._radii(part, stations, self._starts.take(part), self._ends.take(part))
+        floors = np.where(on, radii.least, -np.inf).min(axis=1, keepdims=True)
+        ceilings = np.where(on, radii.most, -np.inf).max(axis=1, keepdims=True)
+        rows = motion.legs(motion.during(start, end), start.place, end.place)[0]
+        arcs = motion.arcs(rows[np.newaxis], stations, start, end)
+        unsure = (arcs.most > floors).all(axis=0)
+        rows, near = rows[unsure], (arcs.least <= ceilings)[:, unsure]
+
+        part, leg = ranges(
+            self._ends.place.searchsorted(motion.begins[rows]),
+            self._starts.place.searchsorted(motion.ends[rows], "right"),
+        )
+        own = motion.within(rows[leg], self._starts.place[part], self._ends.place[part])
+        part, leg = part[own], leg[own]
+        station, pair = np.nonzero(near[:, leg] & on[:, part])
+        arcs, radii = self._arcs(part[pair], rows[leg[pair]], station)
+        held = (arcs.coefficients + arcs.error <= radii.coefficients - radii.error).all(axis=0)
+        held |= self._rims[part[pair], station] == rows[leg[pair]]
+        doubtful = np.ones(len(part), dtype=bool)
+        doubtful[pair[held]] = False
+        return part[doubtful], rows[leg[doubtful]]
+
+    def _arcs(self, part: Ints, rows: Ints, stations: Ints) -> tuple[Arcs, Arcs]:
+        """The squared distances and the squared radii, over the time that legs and parts have in common."""
+        motion, start, end = self._motion, self._starts.take(part), self._ends.take(part)
+        first, last = np.maximum(start.place, motion.begins[rows]), np.minimum(end.place, motion.ends[rows])
+        start, end = Moments(first, start.share * (first & 1)), Moments(last, end.share * (last & 1))
+        return motion.arcs(rows, stations, start, end), self._radii(part, stations, start, end)
+
+    def _radii(self, part: Ints, stations: Ints, start: Moments, end: Moments) -> Arcs:
+        rims, pads = self._motion.arcs(self._rims[part, stations], stations, start, end), self._pads[part]
+        return Arcs(rims.coefficients + pads, rims.error + 8 * ROUNDOFF * pads)
+
+
+def _root(squares: Floats) -> Floats:
+    """The errors of the squares are wide enough to cover the rounding of this too."""
+    roots: Floats = np.sqrt(np.maximum(squares, 0))
+    return roots
+
+
+def miss(motion: Motion, part: Part, suspect: Suspect) -> Miss | None:
+    """Exactly."""
+    row, pad = suspect.row, Quadratic(fmpz(0), fmpz(0), part.pad.p, part.pad.q)
+    begin, finish = (motion.clock.at(places[row]).time for places in (motion.begins, motion.ends))
+    start, end = max(part.start.time, begin), min(part.end.time, finish)
+    rooms = {i: motion.parabola(i, int(part.rows[i])) + pad - motion.parabola(i, row) for i in suspect.stations}
+    if any(room.least(start, end) >= 0 for room in rooms.values()):
+        return None
+    changes = [*upper_envelope(rooms, start, end), (end, -1)]
+    times = [(rooms[station].lowest_time(a, b), station) for (a, station), (b, _) in pairwise(changes)]
+    excess, time = max((-rooms[station].at(time), time) for time, station in times)
+    return Miss(time, (start, end), excess, {station: -room for station, room in rooms.items()}) if excess > 0 else None

@@ -1,152 +1,191 @@
-"""Stations and tracks, cut at every waypoint time into slabs within which all motion is straight.
+"""Stations and tracks, as the solvers see them: the squared distance from a station along a leg, in floats or exactly.
 
-An object exists from its first waypoint to its last, ends included. Straight legs from t = 0 to t = 1
-are the case of a single slab.
+A leg goes by the row of the report that starts it; an object with one report has a leg of length zero. Along
+a leg a squared distance is an upward parabola. Floats hold a part of one by its three Bernstein coefficients:
+every value is a weighted mean of them, so a parabola whose coefficients are all below another's is below it
+throughout. Each float is made from an offset from its station, so its error follows its own size, and not
+that of the instance.
 """
 
-import bisect
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from geom.arrays import Floats, Ints
-from geom.filters import Filter
-from geom.frame import Frame, Point
-from geom.surd import ONE, ZERO, Surd
-from kinetic.legs import ExactLegs, FloatLegs, Legs, Position
-from kinetic.track import Track
+from covering.stations.table import CostTable
+from geom.arrays import WHOLE_LIMIT, Bools, Floats, Ints, Wholes, dot, ranges
+from geom.filters import ROUNDOFF, UNDERFLOW, Filter
+from geom.frame import Point
+from geom.limbs import Limbs
+from geom.quadratic import Quadratic
+from geom.surd import Surd
+from kinetic.clock import Clock, Moment, Moments
+from kinetic.reports import Reports, scaled
+
+ARC_ERROR = 128 * ROUNDOFF
+"""The error of a product of two offsets, as a share of the greater one's square plus the square of the leg.
+
+In roundoffs: an offset o = a + s*v from a station, with a and v within 3 of themselves and s within 8, errs
+by 4|o| + 15|v|. A product of two errs by 26 o^2 + 15 v^2. The rest allows for weighted means of such values.
+"""
+
+_EXTENT = 450
+"""The instance spans up to this power of two in floats, which leaves the most room for squares of small parts."""
 
 
-class Moment(NamedTuple):
-    """A time, as the last waypoint time at or before it and the share, below 1, of the way to the next."""
+class Arcs(NamedTuple):
+    """Squared distances along parts of legs."""
 
-    slab: int
-    share: Surd = ZERO
+    coefficients: Floats
+    """The value at the start, the middle coefficient, and the value at the end."""
+    error: Floats
 
-    @staticmethod
-    def within(slab: int, share: Surd) -> "Moment":
-        return Moment(slab + 1) if share == 1 else Moment(slab, share)
+    @property
+    def most(self) -> Floats:
+        most: Floats = np.maximum(self.coefficients[0], self.coefficients[2]) + self.error
+        return most
 
-    def share_of(self, slab: int) -> Surd:
-        """This moment in a slab's local time, clamped to that slab."""
-        return self.share if self.slab == slab else ONE if self.slab > slab else ZERO
+    @property
+    def least(self) -> Floats:
+        least: Floats = self.coefficients.min(axis=0) - self.error
+        return least
 
 
 class Motion:
-    def __init__(self, stations: Sequence[Point], tracks: Sequence[Track], *, exact: bool = True) -> None:
-        self.exact = exact
-        self.filter = Filter()
-        self.frame = Frame([*stations, *(point for track in tracks for point in track.points)])
-        self.unit = fmpq(self.frame.radius**2)
-        self.stations, self._points = np.split(self.frame.floats, [len(stations)])
+    def __init__(self, stations: Sequence[Point], reports: Reports, *, exact: bool = True) -> None:
+        """Without `exact`, floats are taken for the truth."""
+        self.exact, self.filter, self.reports = exact, Filter(), reports
+        self.stations = np.arange(len(stations))
+        sites, site_scale = scaled([x for station in stations for x in station])
+        scale = math.lcm(site_scale, reports.scale)
+        parts = (
+            _times(sites.reshape(len(stations), -1), scale // site_scale),
+            _times(reports.places, scale // reports.scale),
+        )
+        self._points = np.concatenate([part for part in parts if len(part)])
+        self._limbs = Limbs(self._points, extent := _EXTENT if exact else 0)
+        self.area = fmpq(1, scale**2)
+        """What an exact squared length of 1 is in the user's units."""
+        self.unit = fmpq(4) ** self._limbs.shift
+        """What a squared length of 1 in floats is exactly."""
 
-        stamps = [time for track in tracks for time in track.times]
-        scale = math.lcm(*{time.denominator for time in stamps})
-        self._ticks = [time.numerator * (scale // time.denominator) for time in stamps]
-        self._slab_ticks = sorted(set(self._ticks)) or [0, 1]
-        self.times = [Fraction(tick, scale) for tick in self._slab_ticks]
-        index_of = {tick: index for index, tick in enumerate(self._slab_ticks)}
-        slabs = np.array([index_of[tick] for tick in self._ticks], dtype=np.intp)
-        lengths = np.array([len(track.times) for track in tracks], dtype=np.intp)
-        lasts = lengths.cumsum() - 1
-        self.first, self.last = slabs[lasts - lengths + 1], slabs[lasts]
-        """The waypoint times, by number, at which each object appears and leaves."""
-        self.entry, self.exit = self._points[lasts - lengths + 1], self._points[lasts]
+        self.clock = Clock(reports.ticks, reports.tick_scale)
+        self.begins = self.clock.places_of(reports.ticks)
+        """By row: the place on the clock where the leg begins."""
+        starts, lasts = reports.starts[:-1], reports.starts[1:] - 1
+        self.objects = np.arange(len(reports)).repeat(np.diff(reports.starts))
+        self._next = np.arange(1, len(self.objects) + 1)
+        self._next[lasts] = lasts
+        self.ends = self.begins[self._next]
+        self._first_leg, self._last_leg = starts, np.maximum(lasts - 1, starts)
+        self._keys = self.objects * (self.clock.end.place + 1) + self.begins
+        self.first, self.last = self.begins[starts], self.begins[lasts]
+        """By object: the places where it appears and leaves."""
+        self.changes = np.union1d(self.first, self.last)
+        self.crowded = np.intersect1d(self.first, self.last)
+        """Where one object appears and one leaves, so that the instant has more than the time on either side."""
+        self._reports_before = np.append(0, np.bincount(self.begins >> 1).cumsum())
+        self.ceiling = Surd(self.unit * len(stations) * self._points.shape[1] * 4**extent)
+        """No assignment ever costs more."""
+        self.parabola = lru_cache(maxsize=2**15)(self._parabola)
 
-        # One sighting for each object at each waypoint time of its life, ordered by time and then object.
-        spans = np.diff(slabs, append=0)
-        spans[lasts] = 1
-        waypoints = np.arange(len(slabs)).repeat(spans)
-        when = slabs[waypoints] + np.arange(len(waypoints)) - (spans.cumsum() - spans)[waypoints]
-        order = when.argsort(kind="stable")
-        self._waypoints, when = waypoints[order], when[order]
-        self._bounds = when.searchsorted(np.arange(len(self.times) + 1))
-        self._objects = np.arange(len(tracks)).repeat(lengths)[self._waypoints]
-        self._positions = self._interpolated(slabs, when)
-        self.slab = lru_cache(maxsize=64)(self._slab)
+    def during(self, start: Moment, end: Moment) -> Ints:
+        """The objects that exist at some time from `start` to `end`."""
+        return np.flatnonzero((self.first <= end.place) & (self.last >= start.place))
 
-    def _interpolated(self, slabs: Ints, when: Ints) -> Floats:
-        positions: Floats = self._points[self._waypoints]
-        between = (when != slabs[self._waypoints]).nonzero()[0]
-        before = self._waypoints[between]
-        offsets = [tick - self._slab_ticks[0] for tick in self._slab_ticks]
-        ticks = np.array(offsets, dtype=np.int64 if offsets[-1] < 2**63 else object)
-        start = ticks[slabs[before]]
-        shares = ((ticks[when[between]] - start) / (ticks[slabs[before + 1]] - start)).astype(float)
-        positions[between] += shares[:, np.newaxis] * (self._points[before + 1] - self._points[before])
-        return positions
+    def throughout(self, start: Moment, end: Moment) -> Ints:
+        return np.flatnonzero((self.first <= start.place) & (self.last >= end.place))
 
-    @property
-    def end(self) -> Moment:
-        return Moment(len(self.times) - 1)
+    def reports_at(self, places: range) -> int:
+        """How many reports there are at some consecutive even places."""
+        return int(self._reports_before[places[-1] // 2 + 1] - self._reports_before[places[0] // 2]) if places else 0
 
-    def time_of(self, moment: Moment) -> Surd:
-        start = Surd(self.times[moment.slab])
-        return start + moment.share * (self.times[moment.slab + 1] - start) if moment.share else start
+    def leg_at(self, objects: Ints, place: int | Ints) -> Ints:
+        """Each object's leg that starts at a place or runs through it, or else its nearest."""
+        rows = self._keys.searchsorted(objects * (self.clock.end.place + 1) + place, side="right") - 1
+        return np.minimum(np.maximum(rows, self._first_leg[objects]), self._last_leg[objects])
 
-    def moment_of(self, time: Surd) -> Moment:
-        """The moment of a time within the horizon."""
-        slab = bisect.bisect_right(self.times, time, key=Surd) - 1
-        if time == self.times[slab]:
-            return Moment(slab)
-        return Moment(slab, (time - self.times[slab]) / (self.times[slab + 1] - self.times[slab]))
+    def legs(self, objects: Ints, start: int | Ints, end: int | Ints) -> tuple[Ints, Ints]:
+        """Legs that hold all of these objects' motion between two places: their rows, and their objects' positions."""
+        first = self.leg_at(objects, start)
+        return ranges(first, np.maximum(self.leg_at(objects, end - 1), first) + 1)
 
-    def _slab(self, index: int) -> Legs[Any]:
-        """The objects that exist throughout a slab."""
-        before, after = self._sightings(index), self._sightings(index + 1)
-        before = before[self.last[self._objects[before]] > index]
-        after = after[self.first[self._objects[after]] <= index]
-        return self._legs(before, after, index, index + 1)
+    def within(self, rows: Ints, start: int | Ints, end: int | Ints) -> Bools:
+        """Which legs exist strictly between two places, or at a place that is given twice."""
+        touching = start == end
+        within: Bools = (self.begins[rows] < end + touching) & (self.ends[rows] > start - touching)
+        return within
 
-    def instant(self, index: int) -> Legs[Any]:
-        """The objects that exist at a waypoint time, standing still."""
-        sightings = self._sightings(index)
-        return self._legs(sightings, sightings, index, index)
+    def shares(self, rows: Ints, when: Moment | Moments) -> Floats:
+        """How far along its leg each object is, or the nearer end if the leg is at another time."""
+        return self.clock.shares(self.begins[rows], self.ends[rows], when)
 
-    def at(self, moment: Moment) -> Legs[Any]:
-        """Legs that hold every object present at a moment, in the right place at `moment.share`."""
-        return self.slab(moment.slab) if moment.share else self.instant(moment.slab)
+    def steps(self, rows: Ints) -> Floats:
+        """Each leg as a vector, by axis."""
+        return self._limbs.difference(len(self.stations) + self._next[rows], len(self.stations) + rows)
 
-    def is_crowded(self, index: int) -> bool:
-        """Whether a waypoint time has objects that the slab before lacks, and ones that the next lacks."""
-        present = self._objects[self._bounds[index] : self._bounds[index + 1]]
-        return bool((self.first[present] == index).any() and (self.last[present] == index).any())
+    def offsets(self, rows: Ints, stations: Ints, *shares: Floats) -> tuple[list[Floats], Floats]:
+        """From the stations to the objects at some shares of their legs, by axis; and the legs' squares."""
+        steps, starts = self.steps(rows), self._limbs.difference(len(self.stations) + rows, stations)
+        return [starts + share * steps for share in shares], dot(steps, steps)
 
-    def waypoint_costs(self, assignment: Ints, first: int, stop: int) -> Floats:
-        """About what an assignment costs at each of the waypoint times `range(first, stop)`."""
-        span = slice(self._bounds[first], self._bounds[stop])
-        stations = assignment[self._objects[span]]
-        offsets = self._positions[span] - self.stations[stations]
-        when = np.arange(stop - first).repeat(np.diff(self._bounds[first : stop + 1]))
-        radii = np.zeros((stop - first) * len(self.stations))
-        np.maximum.at(radii, when * len(self.stations) + stations, np.einsum("ij,ij->i", offsets, offsets))
-        costs: Floats = radii.reshape(-1, len(self.stations)).sum(axis=1)
-        return costs
+    def arcs(self, rows: Ints, stations: Ints, start: Moment | Moments, end: Moment | Moments) -> Arcs:
+        """The parts of some legs between two times. The arguments broadcast, and the indices have as many axes."""
+        (first, last), lengths = self.offsets(rows, stations, self.shares(rows, start), self.shares(rows, end))
+        coefficients = np.array([dot(first, first), dot(first, last), dot(last, last)])
+        return Arcs(coefficients, self.error(np.maximum(coefficients[0], coefficients[2]), lengths))
 
-    def _sightings(self, index: int) -> Ints:
-        return np.arange(self._bounds[index], self._bounds[index + 1])
+    def squares(self, rows: Ints, stations: Ints, when: Moment | Moments) -> tuple[Floats, Floats]:
+        """Squared distances at single times, and their errors."""
+        (offsets,), lengths = self.offsets(rows, stations, self.shares(rows, when))
+        squares = dot(offsets, offsets)
+        return squares, self.error(squares, lengths)
 
-    def _legs(self, before: Ints, after: Ints, first: int, last: int) -> Legs[Any]:
-        floats = (self._objects[before], self.stations, self._positions[before], self._positions[after], self.unit)
+    def error(self, squares: Floats, lengths: Floats) -> Floats:
+        return ARC_ERROR * (squares + lengths) + UNDERFLOW if self.exact else np.zeros_like(squares)
+
+    def table(self, objects: Ints, moment: Moment) -> CostTable:
+        """The static problem of some objects that exist at a moment."""
+        rows = self.leg_at(objects, moment.place)
+        approx, error = self.squares(rows[np.newaxis], self.stations[:, np.newaxis], moment)
         if not self.exact:
-            return FloatLegs(*floats)
+            return CostTable.of_floats(approx, self.unit)
+        return CostTable(
+            approx, error, self.unit, lambda i, j: self.parabola(i, int(rows[j])).at(moment.time), self.filter
+        )
 
-        def ends(index: int) -> tuple[Position, Position]:
-            return self._position(before[index], first), self._position(after[index], last)
+    def _parabola(self, station: int, row: int) -> Quadratic:
+        """The squared distance from a station along a leg, in the clock's time."""
+        following = int(self._next[row])
+        begin, end = self.clock.tick(int(self.begins[row])), self.clock.tick(int(self.ends[row]))
+        duration, count = end - begin or 1, len(self.stations)
+        points = (
+            self._points[station].tolist(),
+            self._points[count + row].tolist(),
+            self._points[count + following].tolist(),
+        )
+        a = b = c = 0
+        for site, first, last in zip(*points, strict=True):
+            velocity = last - first
+            offset = (first - site) * duration - velocity * begin  # both times the duration
+            a, b, c = a + velocity * velocity, b + offset * velocity, c + offset * offset
+        return Quadratic(fmpz(a), fmpz(2 * b), fmpz(c), fmpz(duration * duration))
 
-        return ExactLegs(*floats, self.frame.integers, ends, self.filter)
+    def cost(self, rows: Sequence[int]) -> Quadratic:
+        """The sum of the squared radii, when each station reaches along a leg, or is off for a row of -1."""
+        parabolas = (self.parabola(station, row) for station, row in enumerate(rows) if row >= 0)
+        return sum(parabolas, Quadratic.of(0, 0, 0))
 
-    def _position(self, sighting: int, index: int) -> Position:
-        waypoint = int(self._waypoints[sighting])
-        point = self.frame.integers[len(self.stations) + waypoint]
-        elapsed = self._slab_ticks[index] - self._ticks[waypoint]
-        if not elapsed:
-            return point, fmpz(1)
-        share = fmpq(elapsed, self._ticks[waypoint + 1] - self._ticks[waypoint])
-        following = self.frame.integers[len(self.stations) + waypoint + 1]
-        return [x * share.q + (y - x) * share.p for x, y in zip(point, following, strict=True)], share.q
+
+def standing(points: Sequence[Point], dimension: int) -> Reports:
+    """Still points, as objects that exist at time 0 alone."""
+    places, scale = scaled([x for point in points for x in point])
+    return Reports(np.arange(len(points) + 1), np.zeros(len(points), np.int64), 1, places.reshape(-1, dimension), scale)
+
+
+def _times(values: Wholes, factor: int) -> Wholes:
+    fits = max(int(np.abs(values).max(initial=0)), 1) * factor < WHOLE_LIMIT
+    return values.astype(np.int64 if fits else object) * factor

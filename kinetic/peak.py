@@ -9,6 +9,7 @@ search stops as soon as its cover is below the lower bound, so only the peak its
 import bisect
 import heapq
 import itertools
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -18,12 +19,15 @@ from covering.search.tree import Proof
 from covering.watch import Watch
 from geom.surd import ZERO, Surd
 from kinetic import bridge
-from kinetic.anchor import Anchor, Hint, StaticSearch
+from kinetic.anchor import Anchor, StaticSearch
 from kinetic.bridge import Bridge
-from kinetic.motion import Moment, Motion
-from kinetic.schedule import Piece
+from kinetic.clock import Moment
+from kinetic.motion import Motion
+from kinetic.stretches import Piece
 
 _Item = TypeVar("_Item", Anchor, Bridge)
+
+_ALL_BUT = Fraction(1 + NEAR_TIE)
 
 
 @dataclass(frozen=True)
@@ -32,59 +36,62 @@ class PeakAnswer:
     moment: Moment
     """The moment whose static problem gives the bound."""
     proof: Proof
+    """In the user's units."""
     counts: dict[str, int]
 
 
 def least_peak(motion: Motion, watch: Watch) -> PeakAnswer:
-    chain = _Chain(motion, watch)
-    with watch.running(lambda: (chain.best[0], chain.bound), motion.frame.area):
+    chain = Chain(motion, watch, motion.clock.start, motion.clock.end)
+    with watch.running(chain.bounds, motion.area):
         chain.solve()
-    bridges = chain.best[1]
-    pieces = [piece for b in bridges for piece in (Piece(b.start, b.switch, b.forward), Piece(b.switch, b.end, b.back))]
-    pieces.append(Piece(motion.end, motion.end, bridges[-1].back))
-    _, moment, search = chain.witness
-    counts = {"static_solves": len(chain.anchors), "nodes": chain.nodes, "fallbacks": motion.filter.fallbacks}
-    return PeakAnswer(pieces, moment, search.proof().renamed(search.objects.tolist()), counts)
+    return chain.answer()
 
 
-class _Chain:
-    def __init__(self, motion: Motion, watch: Watch) -> None:
-        self._motion, self._watch = motion, watch
-        self.nodes = 0
+class Chain:
+    def __init__(self, motion: Motion, watch: Watch, start: Moment, end: Moment, floor: Surd = ZERO) -> None:
+        """For a span of time. Nothing need be cheaper than `floor`."""
+        self._motion, self._watch, self._bound = motion, watch, floor
+        self._nodes = 0
         self._order = itertools.count()
         self._heap: list[tuple[Surd, bool, int, Anchor | Bridge]] = []
         """By decreasing height, anchors first. Outdated entries stay until they come up."""
-        self.anchors = [Anchor(motion, moment, [], watch) for moment in (Moment(0), motion.end)]
-        assert self.anchors[0].search
-        self.witness: tuple[Surd, Moment, StaticSearch] = ZERO, Moment(0), self.anchors[0].search
-        for anchor in self.anchors:
+        self._anchors = [Anchor(motion, moment, [], watch) for moment in (start, end)]
+        assert self._anchors[0].search
+        self._witness: tuple[Moment, StaticSearch] = start, self._anchors[0].search
+        for anchor in self._anchors:
             anchor.refresh()
             self._file(anchor)
         self._bridges = [self._bridge(0)]
         """Bridge k joins anchors k and k + 1."""
         self.best = self._highest()[0], tuple(self._bridges)
 
-    @property
-    def bound(self) -> Surd:
-        return self.witness[0]
+    def bounds(self) -> tuple[Surd, Surd]:
+        return self.best[0], self._bound
 
-    def solve(self) -> None:
+    def answer(self) -> PeakAnswer:
+        (moment, search), bridges = self._witness, self.best[1]
+        pieces = [piece for each in bridges for piece in each.pieces]
+        pieces.append(Piece(bridges[-1].end, bridges[-1].end, bridges[-1].back))
+        counts = {"static_solves": len(self._anchors), "nodes": self._nodes, "fallbacks": self._motion.filter.fallbacks}
+        return PeakAnswer(pieces, moment, search.proof(), counts)
+
+    def solve(self, most_bridges: float = math.inf) -> None:
         # Two float evaluations of one cost differ, so the float method must allow them to.
-        slack = 1 if self._motion.exact else Fraction(1 + NEAR_TIE)
+        slack = 1 if self._motion.exact else _ALL_BUT
         for index in (0, 1):
-            if self.anchors[index].search:
+            if self._anchors[index].search:
                 self._advance(index)
         while True:
             height, index, item = self._highest()
             if height < self.best[0]:
                 self.best = height, tuple(self._bridges)
-            if self._watch.close_enough(self.best[0], self.bound * slack):
+            if self._watch.close_enough(self.best[0], self._bound * slack) or len(self.best[1]) >= most_bridges:
                 return
             self._watch.poll()
             if isinstance(item, Anchor):
                 self._advance(index)
-            elif item.bracket:
-                self._bridges[index] = self._file(item.sharpened())
+            elif item.rough and (item.bracket or item.doubtful(self._content(index))):
+                self._bridges[index] = self._file(item.sharpened(self._motion))
             else:
                 self._split(index, item.worst)
 
@@ -92,9 +99,9 @@ class _Chain:
         while True:
             depth, _, _, item = self._heap[0]
             moment = item.moment if isinstance(item, Anchor) else item.start
-            index = bisect.bisect_left(self.anchors, moment, key=lambda anchor: anchor.moment)
+            index = bisect.bisect_left(self._anchors, moment, key=lambda anchor: anchor.moment)
             if isinstance(item, Anchor) and -depth == item.cost:
-                return -depth, self.anchors.index(item, index), item
+                return -depth, self._anchors.index(item, index), item
             if isinstance(item, Bridge) and self._bridges[index] is item:
                 return -depth, index, item
             heapq.heappop(self._heap)
@@ -104,36 +111,43 @@ class _Chain:
         heapq.heappush(self._heap, (-height, isinstance(item, Bridge), next(self._order), item))
         return item
 
+    def _content(self, index: int) -> Surd:
+        """A bridge that is no higher than this is not what holds the chain up."""
+        return max(self._bound, self._anchors[index].cost, self._anchors[index + 1].cost)
+
     def _bridge(self, index: int) -> Bridge:
-        left, right = self.anchors[index : index + 2]
-        forward, back = left.forward.assignment, right.back.assignment
-        return self._file(bridge.build(self._motion, left.moment, right.moment, forward, back, self.bound))
+        motion, (left, right) = self._motion, self._anchors[index : index + 2]
+        span = left.moment, right.moment
+        forward, back = left.forward.over(motion, *span), right.back.over(motion, *span, ahead=False)
+        return self._file(bridge.build(motion, *span, forward, back, self._content(index)))
 
     def _split(self, index: int, moment: Moment) -> None:
-        hints: list[Hint] = [self.anchors[index].forward, self.anchors[index + 1].back]
-        self.anchors.insert(index + 1, Anchor(self._motion, moment, hints, self._watch))
+        hints = [self._anchors[index].forward, self._anchors[index + 1].back]
+        self._anchors.insert(index + 1, Anchor(self._motion, moment, hints, self._watch))
         self._bridges.insert(index, self._bridges[index])  # both copies are about to be replaced
         self._advance(index + 1)
 
     def _advance(self, index: int) -> None:
         """Take one step of an anchor's search, and mend the chain around it."""
-        anchor = self.anchors[index]
+        anchor = self._anchors[index]
         search = anchor.search
         assert search
         try:
             if search.nodes:  # a neighbour may have found a better cover since
-                for other in self.anchors[max(index - 2, 0) : index + 3]:
+                for other in self._anchors[max(index - 2, 0) : index + 3]:
                     search.borrow(other.forward if other.moment < anchor.moment else other.back)
-            if not search.finished and search.cover.cost > self.bound:
-                self.nodes += 1
-                search.step(content=self.bound)
+            else:
+                search.polish()
+            if not search.finished and search.cost > self._bound:
+                self._nodes += 1
+                search.step(content=self._bound)
         finally:
-            if search.bound > self.bound:
-                self.witness = search.bound, anchor.moment, search
+            if risen := (bound := search.bound) > self._bound:
+                self._witness, self._bound = (anchor.moment, search), bound
         if anchor.refresh():
             self._file(anchor)
             for neighbour in range(max(index - 1, 0), min(index + 1, len(self._bridges))):
                 self._bridges[neighbour] = self._bridge(neighbour)
-        for settled in self.anchors if self.witness[2] is search else [anchor]:
-            if settled.cost <= self.bound:
+        for settled in self._anchors if risen else [anchor]:
+            if settled.search and settled.cost <= self._bound:
                 settled.search = None

@@ -27,8 +27,8 @@ class FixedStations(Family):
     impatience = 0.3  # with many points, row generation has a long tail
 
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = ()) -> None:
-        """The assignments, each giving a station for every point, are candidates for `first_cover`."""
-        self._table = table = table.sharpened()
+        """For a sharpened table. The assignments, each a station for every point, are candidates for `first_cover`."""
+        self._table, error = table, float(np.max(table.error, initial=0))
         m, n = table.approx.shape
         self._n = max(n, 1)
         self._stations = np.arange(m)
@@ -38,8 +38,8 @@ class FixedStations(Family):
 
         nearest = table.approx.argmin(axis=0)
         known = min(float(table.radii(assignment).sum()) for assignment in [nearest, *assignments])
-        self._useful = known + 4 * (m + 1) * table.error  # no dearer disk is in a best cover
-        self._order, tied = table.filter.sort_rows(table.approx, table.error, table.exact, self._useful)
+        self._useful = known + 4 * (m + 1) * error  # no dearer disk is in a best cover
+        self._order, tied = table.filter.sort_rows(table.approx, error, table.exact, self._useful)
         self._distinct = ~tied
         # Points at one distance share the rank of the last of them.
         ranks = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
@@ -49,7 +49,7 @@ class FixedStations(Family):
         shift = math.frexp(COST_SCALE / known)[1] if known else 0
         self._approx = np.ldexp(table.approx, shift)
         self.costs = np.take_along_axis(self._approx, self._order, axis=1).ravel()
-        self.error = math.ldexp(table.error, shift)
+        self.error = math.ldexp(error, shift)
         self.unit = table.unit / fmpq(2) ** shift
         self._useful = math.ldexp(self._useful, shift)
 
@@ -153,10 +153,6 @@ class FixedStations(Family):
 
     def improved(self, disks: Ints) -> Ints:
         return self._disks(self._reaches.improved(self._reach(disks)))
-
-    def disks_for(self, assignment: Ints) -> Ints:
-        """The disks that just reach the points assigned to their stations."""
-        return self._disks(self._reaches.of(assignment))
 
     def _disks(self, reach: Ints) -> Ints:
         disks: Ints = (self.offsets[:-1] + reach)[reach != OFF]

@@ -9,28 +9,22 @@ import numpy as np
 from flint import fmpq
 
 from geom.arrays import Floats, Ints, squared_distances
-from geom.filters import ROUNDOFF, Filter
+from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.frame import Frame, Point
 from geom.surd import Surd
 
-DISTANCE_ERROR = 512 * ROUNDOFF
-"""The error of a squared distance, or any dot product of two offsets, computed from a frame's floats.
+_FRAME_ERROR = 128 * ROUNDOFF
+"""Of a squared distance from a frame's floats: an offset is at most 2 and errs by 4 roundoffs, its square by 20."""
 
-In roundoffs: a coordinate errs by 1. Interpolating p + s*(q - p) at an s that errs by 3 adds 11, and a
-position is interpolated at most twice, which makes 23. An offset from a station is at most 2 and errs by
-26. A product of two errs by 2*2*26 + 4 = 108, and a sum of three products by 3*108 + 2*12 = 348. The rest
-allows for second-order terms, underflow, and a weighted mean of three such values.
-"""
-
-BLURRED = 2.0**24
-"""Floats are recomputed when the costs that matter are less than this many times their error."""
+_BLURRED = 2.0**24
+"""A float is recomputed if the costs that matter are less than this many times its error."""
 
 
 @dataclass(frozen=True)
 class CostTable:
     approx: Floats
-    """`approx[station, point]` is within `error` of `exact(station, point) / unit`."""
-    error: float
+    """`approx[station, point]` is within its `error` of `exact(station, point) / unit`."""
+    error: Floats | float
     unit: fmpq
     exact: Callable[[int, int], Surd]
     filter: Filter
@@ -40,29 +34,59 @@ class CostTable:
         """A table that takes its floats for the truth."""
         return CostTable(approx, 0.0, unit, lambda i, j: Surd(approx[i, j]) * unit, Filter())
 
+    @property
+    def errors(self) -> Floats:
+        return np.broadcast_to(self.error, self.approx.shape)
+
     def radii(self, assignment: Ints) -> Floats:
         """About what each station pays to reach the points assigned to it."""
         radii = np.zeros(len(self.approx))
         np.maximum.at(radii, assignment, self.approx[assignment, np.arange(len(assignment))])
         return radii
 
+    def restricted(self, stations: Ints, points: Ints) -> CostTable:
+        def exact(station: int, point: int) -> Surd:
+            return self.exact(int(stations[station]), int(points[point]))
+
+        block = np.ix_(stations, points)
+        return CostTable(self.approx[block], self.errors[block], self.unit, exact, self.filter)
+
     def sharpened(self) -> CostTable:
-        """An equal table whose floats resolve the optimum, even if that is tiny beside the whole frame.
+        """A table with the same good covers, whose floats resolve them however small they are beside other entries.
 
         With m stations the optimum lies between `hardest`, the most that any point needs from its nearest
-        station, and m times that. Entries beyond 4m times `hardest` are cut off, as no good cover has them.
+        station, and m times that. No good cover has an entry past twice that, so those are all made alike.
         """
-        stations, points = self.approx.shape
-        if not points or self.approx.min(axis=0).max() >= BLURRED * self.error:
+        if not self.approx.size or not np.any(self.error):
             return self
-        values = [[self.exact(station, point) for point in range(points)] for station in range(stations)]
-        self.filter.fallbacks += stations * points
-        hardest = max(min(column) for column in zip(*values, strict=True))
-        hardest = hardest or min((value for row in values for value in row if value), default=Surd(1))
-        unit = fmpq(*hardest.decimal(2).as_integer_ratio())
-        limit = Surd(4 * stations)
-        approx = np.array([[float(min(value / unit, limit)) for value in row] for row in values])
-        return CostTable(approx, 8 * stations * ROUNDOFF, unit, lambda i, j: values[i][j], self.filter)
+        approx, error, unit, count = self.approx, self.errors, self.unit, len(self.approx)
+        while True:
+            hardest = float((approx + error).min(axis=0).max())
+            useful = approx - error <= 2 * count * hardest
+            if not (blurred := useful & (error * _BLURRED > hardest)).any():
+                break
+            lost = hardest < 4 * _BLURRED * UNDERFLOW
+            entries = np.nonzero(useful if lost else blurred)
+            values = list(map(self.exact, *(axis.tolist() for axis in entries)))
+            self.filter.fallbacks += len(values)
+            approx, error = approx.copy(), error.copy()
+            if lost:
+                unit = fmpq(*_hardest(values, entries[1]).decimal(2).as_integer_ratio())
+                values, approx[:], error[:] = [min(value, Surd(8 * count * unit)) for value in values], 8 * count, 0
+            approx[entries] = [float(value / unit) for value in values]
+            error[entries] = 2 * ROUNDOFF * approx[entries] + UNDERFLOW
+            if lost:
+                hardest, useful = 2.0, approx < 8 * count
+                break
+        return CostTable(np.where(useful, approx, 4 * count * hardest), error * useful, unit, self.exact, self.filter)
+
+
+def _hardest(values: Sequence[Surd], points: Ints) -> Surd:
+    """The most that any point needs; or if that is nothing, the least that anything costs."""
+    needs: dict[int, Surd] = {}
+    for point, value in zip(points.tolist(), values, strict=True):
+        needs[point] = min(value, needs.get(point, value))
+    return max(needs.values()) or min(filter(None, values), default=Surd(1))
 
 
 def distance_table(stations: Sequence[Point], points: Sequence[Point]) -> tuple[CostTable, Frame]:
@@ -74,4 +98,4 @@ def distance_table(stations: Sequence[Point], points: Sequence[Point]) -> tuple[
         return Surd(sum((x - y) ** 2 for x, y in pairs))
 
     approx = squared_distances(frame.floats[:count], frame.floats[count:])
-    return CostTable(approx, DISTANCE_ERROR, fmpq(frame.radius**2), exact, Filter()), frame
+    return CostTable(approx, _FRAME_ERROR, fmpq(frame.radius**2), exact, Filter()), frame

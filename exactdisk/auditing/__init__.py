@@ -1,8 +1,9 @@
 """Judge another solver's answer exactly: is it feasible, is it optimal, and what would repair it."""
 
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from covering.circles import MAX_POINTS
 from exactdisk.auditing.claims import read_claim, time_member
@@ -10,7 +11,7 @@ from exactdisk.auditing.disks import Radii, as_doubles, crowding
 from exactdisk.auditing.schedules import Schedule, Span
 from exactdisk.auditing.verdict import Audit, Witness
 from exactdisk.errors import warn
-from exactdisk.instance import Instance, rounding, values
+from exactdisk.instance import Instance, reports_of, rounding, values
 from exactdisk.reading import files
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
@@ -25,6 +26,8 @@ from geom.enclosure import upper_end
 from geom.surd import Surd
 
 __all__ = ["Audit", "audit"]
+
+_WAY_BITS = 64
 
 
 class _Findings(NamedTuple):
@@ -95,11 +98,15 @@ def audit(
 
 def _scale(instance: Instance) -> Fraction:
     """Doubles err in proportion to a coordinate, and to the way that an object goes in an epoch-sized time."""
-    tracks = instance.tracks or ()
-    places = [*instance.stations, *(instance.points or ()), *(point for track in tracks for point in track.points)]
-    legs = (leg for track in tracks for leg in pairwise(zip(track.times, track.points, strict=True)))
-    ways = (abs(t * (y - x) / (u - t)) / 256 for (t, p), (u, q) in legs if t for x, y in zip(p, q, strict=True))
-    return max([*(abs(x) for place in places for x in place), *ways], default=Fraction(0))
+    reports = reports_of(instance)
+    sizes = [abs(x) for place in (*instance.stations, *(instance.points or ())) for x in place]
+    sizes.append(Fraction(int(np.abs(reports.places).max(initial=0)), reports.scale))
+    if len(rows := np.setdiff1d(np.arange(len(reports.ticks)), reports.starts[1:] - 1)):
+        ticks = reports.ticks[rows].astype(object)
+        steps = np.abs(reports.places[rows + 1] - reports.places[rows]).max(axis=1)
+        ways = (np.abs(ticks) * steps << _WAY_BITS) // (reports.ticks[rows + 1] - ticks)
+        sizes.append(Fraction(ways.max(), 256 * reports.scale << _WAY_BITS))
+    return max(sizes)
 
 
 def _radii(instance: Instance, radii: list[Fraction | None], at: Any, scale: Fraction) -> _Findings:

@@ -4,16 +4,19 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from exactdisk.auditing.schedules import Span
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance, rounding, values
+from exactdisk.instance import Instance, moves, reports_of, rounding, values
 from exactdisk.reading import files
 from exactdisk.reading.formats.documents import known_members
 from exactdisk.result import Result, read_result_document
 from exactdisk.writing import encoding
 from exactdisk.writing.view import unchecked
 from geom.surd import Surd
-from kinetic.motion import Moment, Motion
+from kinetic.clock import Moment
+from kinetic.motion import Motion
 
 
 def read_claim(claim: Any, instance: Instance) -> tuple[str, list[Any], dict[str, Any]]:
@@ -30,7 +33,7 @@ def read_claim(claim: Any, instance: Instance) -> tuple[str, list[Any], dict[str
 
 def time_member(motion: Motion, moment: Moment, instance: Instance) -> dict[str, str]:
     """What a claim of radii needs in order to stand alone, if the objects move."""
-    return {"at": str(motion.time_of(moment))} if instance.tracks else {}
+    return {"at": str(motion.clock.users(moment.time))} if moves(instance) and len(instance) else {}
 
 
 def _members(claim: Any) -> dict[str, Any]:
@@ -65,7 +68,9 @@ def _claim_of(result: Result) -> dict[str, Any]:
 
 def _rounded_schedule(result: Result) -> list[dict[str, Any]]:
     """The times at which objects come and go are the instance's own, and stay as they are."""
-    given = {Surd(time) for track in result.instance.tracks or () for time in (track.times[0], track.times[-1])}
+    reports = reports_of(result.instance)
+    ticks = reports.ticks[np.append(reports.starts[:-1], reports.starts[1:] - 1)]
+    given = {Surd(tick) / reports.tick_scale for tick in ticks.tolist()}
 
     def rounded(time: Surd) -> Surd | float:
         return time if time in given else rounding.nearest(time)

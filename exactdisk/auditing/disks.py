@@ -16,8 +16,8 @@ from geom.filters import ROUNDOFF
 from geom.frame import Point
 from geom.predicates import squared_distance
 from geom.surd import ZERO, Surd, clamped
-from kinetic.motion import Moment, Motion
-from kinetic.track import STRAIGHT, Track
+from kinetic.clock import Moment
+from kinetic.motion import Motion, standing
 
 
 @dataclass
@@ -34,13 +34,13 @@ class Radii:
         centres: Sequence[Point], radii: Sequence[Fraction], points: Sequence[Point], demand: Sequence[int]
     ) -> "Radii":
         origin = [(Fraction(0), Fraction(0))]  # a motion needs a station, even one that is off
-        motion = Motion(centres or origin, [Track(STRAIGHT[:1], (point,)) for point in points])
-        return Radii(motion, Moment(0), list(radii) or [None], demand)
+        motion = Motion(centres or origin, standing(points, 2))
+        return Radii(motion, motion.clock.start, list(radii) or [None], demand)
 
     def __post_init__(self) -> None:
-        legs = self.motion.at(self.moment)
-        self._objects: list[int] = legs.objects.tolist()
-        self._table: CostTable = legs.table(self.moment.share)
+        objects = self.motion.throughout(self.moment, self.moment)
+        self._objects: list[int] = objects.tolist()
+        self._table: CostTable = self.motion.table(objects, self.moment)
         self._demand = np.array([self.demand[j] if self.demand else 1 for j in self._objects], dtype=np.intp)
 
     @property
@@ -48,13 +48,13 @@ class Radii:
         return sum((Surd(radius) ** 2 for radius in self.radii if radius is not None), ZERO)
 
     def _square(self, disk: int, point: int) -> Surd:
-        return self._table.exact(disk, point) * self.motion.frame.area
+        return self._table.exact(disk, point) * self.motion.area
 
     def _holds(self, disk: int) -> Bools:
         if (radius := self.radii[disk]) is None:
             return np.zeros(len(self._objects), dtype=bool)
-        limit = float(min(Surd(radius) ** 2 / (self.motion.frame.area * self._table.unit), Surd(16)))
-        error = self._table.error + 32 * ROUNDOFF
+        limit = float(min(Surd(radius) ** 2 / self.motion.area, 2 * self.motion.ceiling) / self._table.unit)
+        error = self._table.errors[disk] + 4 * ROUNDOFF * limit
 
         def exact(points: Ints) -> list[Surd]:
             return [self._square(disk, j) - radius**2 for j in points.tolist()]

@@ -4,21 +4,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpz
+from flint import fmpq
 
 from exactdisk.auditing.disks import relative
-from exactdisk.auditing.verdict import Witness, outside_by
+from exactdisk.auditing.verdict import ROUNDING, Witness, outside_by
 from exactdisk.instance import rounding
-from geom.quadratic import Quadratic
+from geom.arrays import Ints
+from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
 from geom.text import short_text
-from kinetic.legs import ExactLegs, Support, exactly
-from kinetic.load import Load
-from kinetic.misses import Miss, excess_coefficients, misses
+from kinetic.clock import Moments
+from kinetic.misses import Miss, Part, Suspect, miss, suspects
 from kinetic.motion import Motion
+from kinetic.schedule import Support
+from kinetic.stretches import OFF, Assignment, Piece, stretches_of
+
+_BATCH = 4096
 
 
 @dataclass(frozen=True)
@@ -38,104 +42,24 @@ class Span:
         return {**ends, "support": list(self.support), **({"pad": float(self.pad)} if self.pad else {})}
 
 
-@dataclass(frozen=True)
-class _Part:
-    """Where a span meets one slab, or a waypoint time that needs one cover for all who are present."""
-
-    motion: Motion
-    span: Span
-    legs: ExactLegs
-    origin: Fraction
-    length: Fraction
-
-    def local(self, time: Fraction) -> Surd:
-        return Surd((time - self.origin) / (self.length or 1))
+class _Finding(NamedTuple):
+    part: Part
+    worst: Witness | None
+    """The part's worst miss. Where that is real, and certainly not the worst of all, perhaps only its reason."""
+    excess: Surd = ZERO
+    """What each squared radius lacks, if the miss is by rounding."""
 
     @property
-    def support(self) -> Support:
-        """By place in the legs. A station whose support is absent is off."""
-        places = {index: place for place, index in enumerate(self.legs.objects.tolist())}
-        return tuple(places.get(index) for index in self.span.support)
-
-    @property
-    def is_dark(self) -> bool:
-        return bool(len(self.legs.objects)) and all(index is None for index in self.support)
-
-    def _pad(self) -> Quadratic:
-        pad = self.span.pad * self.motion.frame.scale**2
-        return Quadratic(fmpz(0), fmpz(0), fmpz(pad.numerator), fmpz(pad.denominator))
-
-    def peak(self) -> Surd:
-        support = self.support
-        cost = max(self.legs.total(support).at(self.local(time)) for time in (self.span.start, self.span.end))
-        return cost * self.motion.frame.area + self.span.pad * sum(index is not None for index in support)
-
-    def misses(self) -> list[Miss]:
-        if self.is_dark or not len(self.legs.objects):
-            return []
-        return list(
-            misses(self.legs, self.support, self._pad(), self.local(self.span.start), self.local(self.span.end))
-        )
-
-    def witnesses(self, scale: Fraction) -> Iterator[Witness]:
-        if self.is_dark:
-            index = int(self.legs.objects[0])
-            yield Witness(f"no station is on for object {index}", index, Surd((self.span.start + self.span.end) / 2))
-        for miss in self.misses():
-            time, index, area = (self._off_the_seam(miss), int(self.legs.objects[miss.index]), self.motion.frame.area)
-            squares = [
-                (self.legs.parabola(i, miss.index).at(time), excess.at(time)) for i, excess in miss.excesses.items()
-            ]
-            size = min(outside_by(square * area, (square - excess) * area) for square, excess in squares)
-            yield Witness(
-                f"object {index} is missed", index, time * self.length + self.origin, size, relative(size, scale)
-            )
-
-    def _off_the_seam(self, miss: Miss) -> Surd:
-        """At a seam the next interval is in force too, so name a moment just inside that is all but as bad."""
-        start, end = self.local(self.span.start), self.local(self.span.end)
-        if miss.time not in (start, end) or miss.time * self.length + self.origin in (
-            self.motion.times[0],
-            self.motion.times[-1],
-        ):
-            return miss.time
-        step = ((start + end) / 2 - miss.time) / 2**30
-        while min(excess.at(miss.time + step) for excess in miss.excesses.values()) < miss.excess * Fraction(
-            999_999, 10**6
-        ):
-            step /= 2**30
-        return miss.time + step
-
-    def rebuilt(self) -> list[Span]:
-        """The span with each object given to the disk that it fits best, and its events rounded to doubles."""
-        start, end, legs = self.local(self.span.start), self.local(self.span.end), self.legs
-        assignment = np.zeros(len(self.motion.first), dtype=np.intp)
-        if self.is_dark:
-            assignment[legs.objects] = legs.table((start + end) / 2).approx.argmin(axis=0)
-        else:
-            stations = np.array([station for station, index in enumerate(self.support) if index is not None])
-            assignment[legs.objects] = stations[
-                excess_coefficients(legs, self.support, start, end).max(axis=0).argmin(axis=0)
-            ]
-        stretches = Load(legs, assignment).stretches(start, end)
-        events = [Fraction(rounding.nearest(stretch.start * self.length + self.origin)) for stretch in stretches[1:]]
-        times = [self.span.start, *(min(max(time, self.span.start), self.span.end) for time in events), self.span.end]
-        return [
-            Span(a, b, tuple(None if place is None else int(legs.objects[place]) for place in stretch.support))
-            for (a, b), stretch in zip(pairwise(times), stretches, strict=True)
-            if a < b or not self.length
-        ]
-
-    def padded(self) -> Span:
-        excess = max((miss.excess for miss in self.misses()), default=ZERO) * self.motion.frame.area
-        return replace(self.span, pad=Fraction(rounding.up(excess + self.span.pad)))
+    def severity(self) -> Any:
+        return self.worst.severity if self.worst else ZERO
 
 
 class Schedule:
     """A claim's intervals, which may overlap or leave holes. Each must be a cover throughout."""
 
     def __init__(self, motion: Motion, spans: Sequence[Span]) -> None:
-        self._motion, first, last = motion, motion.times[0], motion.times[-1]
+        self._motion, self._clock = motion, motion.clock
+        first, last = (self._clock.users(moment.time).a for moment in (self._clock.start, self._clock.end))
         inside = [
             replace(s, start=max(s.start, first), end=min(s.end, last))
             for s in spans
@@ -150,42 +74,51 @@ class Schedule:
             if span:
                 self.spans.append(span)
                 reached = max(reached, span.end)
+        self._crowded = set(motion.crowded.tolist())
+        self._parts = [part for span in self.spans for part in self._cut(span)]
 
-    def _parts(self, span: Span) -> Iterator[_Part]:
-        motion, times = self._motion, self._motion.times
-        first, last = (motion.moment_of(Surd(time)) for time in (span.start, span.end))
-        for index in range(first.slab, last.slab + 1):
-            if span.start <= times[index] and motion.is_crowded(index):
-                yield _Part(
-                    motion,
-                    replace(span, start=times[index], end=times[index]),
-                    exactly(motion.instant(index)),
-                    times[index],
-                    Fraction(0),
-                )
-            if index + 1 < len(times) and (start := max(span.start, times[index])) < (
-                end := min(span.end, times[index + 1])
-            ):
-                yield _Part(
-                    motion,
-                    replace(span, start=start, end=end),
-                    exactly(motion.slab(index)),
-                    times[index],
-                    times[index + 1] - times[index],
-                )
-
-    def _binding_parts(self, scale: Fraction) -> list[tuple[_Part, list[Witness]]]:
-        """All parts and their failures. Of those at one instant, the best alone counts."""
-        judged = [(part, list(part.witnesses(scale))) for span in self.spans for part in self._parts(span)]
-        best: dict[Fraction, tuple[_Part, list[Witness]]] = {}
-        for entry in (entry for entry in judged if not entry[0].length):
-            best[entry[0].origin] = min(
-                best.get(entry[0].origin, entry), entry, key=lambda e: max((w.severity for w in e[1]), default=ZERO)
+    def _cut(self, span: Span) -> Iterator[Part]:
+        """At its supports' waypoints, and where anyone comes or goes. A station whose support is absent is off."""
+        motion, start, end = self._motion, self._clock.moment_of(span.start), self._clock.moment_of(span.end)
+        stations = np.array([station for station, index in enumerate(span.support) if index is not None], np.intp)
+        objects = np.array([index for index in span.support if index is not None], np.intp)
+        changes = motion.changes[motion.changes.searchsorted(start.place) : motion.changes.searchsorted(end.place)]
+        places = {*motion.begins[motion.legs(objects, start.place, end.place)[0]].tolist(), *changes.tolist()}
+        cuts = [start, *(self._clock.at(place) for place in sorted(places) if start.place < place < end.place), end]
+        ends = [(cut, cut) for cut in cuts if cut.place in self._crowded] + [(a, b) for a, b in pairwise(cuts) if a < b]
+        pad = fmpq(*span.pad.as_integer_ratio()) / motion.area
+        for first, last in sorted(set(ends)) if ends[1:] else ends:
+            rows, present = (
+                np.full(len(span.support), OFF),
+                (motion.first[objects] <= first.place) & (motion.last[objects] >= last.place),
             )
-        return [entry for entry in judged if entry[0].length or best[entry[0].origin] is entry]
+            rows[stations[present]] = motion.leg_at(objects[present], first.place)
+            yield Part(first, last, rows, pad)
 
     def peak(self) -> Surd:
-        return max((part.peak() for span in self.spans for part in self._parts(span)), default=ZERO)
+        """Floats say at which ends of parts it may be."""
+        motion, ends = (
+            self._motion,
+            [(part, moment) for part in self._parts for moment in part[:2] if part.rows.max() != OFF],
+        )
+        pads = {part.pad for part in self._parts}
+        rough = {pad: float(min(Surd(pad), motion.ceiling * 2**20) / motion.unit) for pad in pads}
+        bounds = np.zeros((2, len(ends)))
+        for first in range(0, len(ends), _BATCH):
+            parts, moments = zip(*ends[first : first + _BATCH], strict=True)
+            rows, extra = np.array([part.rows for part in parts]).T, np.array([rough[part.pad] for part in parts])
+            squares, errors = motion.squares(rows, motion.stations[:, np.newaxis], Moments.of(moments))
+            errors += 2 * (len(rows) + 2) * ROUNDOFF * (squares + extra)
+            bounds[:, first : first + _BATCH] = [
+                ((squares + extra + side * errors) * (rows != OFF)).sum(axis=0) for side in (-1, 1)
+            ]
+        trusted = Surd(max(pads, default=0)) < motion.ceiling * 2**20
+        highest = (ends[k] for k in np.flatnonzero(bounds[1] >= bounds[0].max(initial=0) * trusted).tolist())
+        costs = (
+            motion.cost(part.rows.tolist()).at(moment.time) + part.pad * int((part.rows != OFF).sum())
+            for part, moment in highest
+        )
+        return max(costs, default=ZERO) * motion.area
 
     def judge(self, scale: Fraction) -> tuple[Surd, Witness | None, "Schedule"]:
         """The peak, the worst miss, and a repaired schedule.
@@ -193,15 +126,88 @@ class Schedule:
         No doubles lie at an irrational event, so supports alone cannot be exactly feasible. A repaired interval
         gets the `pad` that it needs, which is of the size of a rounding error once real misses are rebuilt.
         """
-        judged = self._binding_parts(scale)
-        peak = self.peak()
-        worst = max(
-            (witness for _, found in judged for witness in found), key=lambda witness: witness.severity, default=None
-        )
+        findings = list(self._findings(scale))
+        instants: dict[int, _Finding] = {}  # of the parts at one instant, the best alone counts
+        for finding in (each for each in findings if each.part.start == each.part.end):
+            place = finding.part.start.place
+            instants[place] = min(instants.get(place, finding), finding, key=lambda each: each.severity)
+        findings = [
+            each for each in findings if each.part.start < each.part.end or instants[each.part.start.place] is each
+        ]
+        worst = max((each.worst for each in findings if each.worst), key=lambda each: each.severity, default=None)
         if worst is None:
-            return peak, None, self
-        spans = []
-        for part, found in judged:
-            rebuilt = [part.span] if all(witness.is_rounding for witness in found) else part.rebuilt()
-            spans += [replace(part, span=span).padded() if found else span for span in rebuilt]
-        return peak, worst, Schedule(self._motion, spans)
+            return self.peak(), None, self
+        real = [each.part for each in findings if each.worst and not each.worst.is_rounding]
+        spans = [self._span(each.part, each.excess) for each in findings if not each.worst or each.worst.is_rounding]
+        rebuilt = [
+            part
+            for each in real
+            for span in self._rebuilt(each)
+            for part in self._cut(span)
+            if (part.start < part.end) == (each.start < each.end)
+        ]
+        for part, found in zip(rebuilt, suspects(self._motion, rebuilt), strict=True):
+            misses = filter(None, (miss(self._motion, part, suspect) for suspect in found))
+            spans.append(self._span(part, max((each.excess for each in misses), default=ZERO)))
+        return self.peak(), worst, Schedule(self._motion, spans)
+
+    def _findings(self, scale: Fraction) -> Iterator[_Finding]:
+        motion, worst = self._motion, 0.0
+        square = Surd(scale * Fraction(2 * ROUNDING)) ** 2 / motion.area
+        real = float(min(square, 4 * motion.ceiling) / motion.unit) ** 0.5 + 2.0**-500
+        for part, found in zip(self._parts, suspects(motion, self._parts), strict=True):
+            if part.rows.max() == OFF and len(present := motion.throughout(part.start, part.end)):
+                time = self._clock.users((part.start.time + part.end.time) / 2)
+                yield _Finding(part, Witness(f"no station is on for object {present[0]}", int(present[0]), time))
+                continue
+            least = max((suspect.least for suspect in found), default=0.0)
+            if least > real:  # this part will be rebuilt, so only the size of the very worst miss matters
+                worst = max(worst, least) if part.start < part.end else worst
+                found = [each for each in found if each.most >= (worst if part.start < part.end else least)]
+            misses = [(suspect, each) for suspect in found if (each := miss(motion, part, suspect))]
+            witnesses = [self._witness(suspect, each, scale) for suspect, each in misses]
+            lesser = Witness("an object is missed", miss=ZERO) if least > real else None
+            excess = max((each.excess for _, each in misses), default=ZERO)
+            yield _Finding(part, max(witnesses, key=lambda each: each.severity, default=lesser), excess)
+
+    def _witness(self, suspect: Suspect, found: Miss, scale: Fraction) -> Witness:
+        motion, time = self._motion, self._off_the_seam(found)
+        squares = [(motion.parabola(i, suspect.row).at(time), excess.at(time)) for i, excess in found.excesses.items()]
+        size = min(outside_by(square * motion.area, (square - excess) * motion.area) for square, excess in squares)
+        index = int(motion.objects[suspect.row])
+        return Witness(f"object {index} is missed", index, self._clock.users(time), size, relative(size, scale))
+
+    def _off_the_seam(self, found: Miss) -> Surd:
+        """At a seam the next interval is in force too, so name a moment just inside that is all but as bad."""
+        if found.time not in found.span or found.time in (self._clock.start.time, self._clock.end.time):
+            return found.time
+        step, nearly = (sum(found.span, ZERO) / 2 - found.time) / 2**30, found.excess * Fraction(999_999, 10**6)
+        while min(excess.at(found.time + step) for excess in found.excesses.values()) < nearly:
+            step /= 2**30
+        return found.time + step
+
+    def _span(self, part: Part, excess: Surd) -> Span:
+        start, end = (self._clock.users(moment.time).a for moment in part[:2])
+        pad = rounding.up((excess + part.pad) * self._motion.area) if excess or part.pad else 0
+        return Span(start, end, self._support(part.rows), Fraction(pad))
+
+    def _support(self, rows: Ints) -> Support:
+        return tuple(None if row == OFF else int(self._motion.objects[row]) for row in rows.tolist())
+
+    def _rebuilt(self, part: Part) -> Iterator[Span]:
+        """The part with each object given to the disk that it fits best, and its events rounded to doubles."""
+        motion, objects = self._motion, self._motion.during(part.start, part.end)
+        on = np.flatnonzero(part.rows != OFF) if part.rows.max() != OFF else motion.stations
+        excesses = []
+        for moment in part[:2]:
+            squares = motion.squares(motion.leg_at(objects, moment.place)[np.newaxis], on[:, np.newaxis], moment)[0]
+            radii = motion.squares(part.rows[on], on, moment)[0] * (part.rows[on] != OFF)
+            excesses.append(squares - radii[:, np.newaxis])
+        piece = Piece(part.start, part.end, Assignment(objects, on[np.maximum(*excesses).argmin(axis=0)]))
+        start, end = (self._clock.users(moment.time).a for moment in part[:2])
+        for stretches in stretches_of(motion, [piece]):
+            exact = [self._clock.users(stretches.time(k)) for k in range(len(stretches.rows) + 1)]
+            times = [t.a if t in (start, end) else min(max(Fraction(rounding.nearest(t)), start), end) for t in exact]
+            for (first, last), rows in zip(pairwise(times), stretches.rows, strict=True):
+                if first < last or start == end:
+                    yield Span(first, last, self._support(rows))

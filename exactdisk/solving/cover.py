@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from covering.search.search import Search
-from covering.stations.family import FixedStations
+import numpy as np
+
 from covering.stations.nearest import nearest_neighbour
-from exactdisk.instance import values
+from exactdisk.instance import moves, values
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, disk_form, start_watch, stations_and_rest
 from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import still_motion
 from exactdisk.writing import encoding
+from geom.surd import ZERO
+from kinetic.anchor import StaticSearch
 
 
 def solve_cover(
@@ -50,31 +52,28 @@ def solve_cover(
     stations, points = stations_and_rest(source, stations, points, "points")
     instance = read_instance(stations) if points is None else read_instance(points, stations=stations)
     motion, moment = still_motion(instance, at, exact=method != "float")
-    legs, area = motion.at(moment), motion.frame.area
-    table = legs.table(moment.share)
-    family = FixedStations(table)
-    proof, nodes = None, 0
+    objects, area = motion.throughout(moment, moment), motion.area
+    table, proof, nodes = motion.table(objects, moment), None, 0
     if method == "nn":
-        disks = family.disks_for(nearest_neighbour(table))
+        supports = nearest_neighbour(table)[1]
     else:
-        search = Search(family, family.first_cover, watch, exact=motion.exact)
+        search = StaticSearch(motion, objects, table, [], watch)
         with watch.running(search.bounds, area):
             search.finish()
-        disks, nodes = search.cover.disks, search.nodes
-        proof = search.proof().renamed(legs.objects.tolist()).scaled(area)
-    chosen = zip(family.supports(disks)[0].tolist(), disks.tolist(), strict=True)
+        supports, proof, nodes = dict(np.transpose(search.disks()).tolist()), search.proof(), search.nodes
+    squares = {station: table.exact(station, supports[station]) * area for station in sorted(supports)}
     return make_result(
         "cover",
         instance,
         watch,
         check=check,
         method=method,
-        objective=family.total(disks) * area,
+        objective=sum(squares.values(), ZERO),
         bound=proof.bound if proof else None,
-        parameters={"at": encoding.number(motion.time_of(moment))} if instance.tracks else {},
-        solution={
-            "disks": [disk_form(instance.stations[i], family.exact_cost(d) * area, station=i) for i, d in chosen]
-        },
+        parameters={"at": encoding.number(motion.clock.users(moment.time))}
+        if moves(instance) and len(instance)
+        else {},
+        solution={"disks": [disk_form(instance.stations[i], square, station=i) for i, square in squares.items()]},
         proof={"tree": encoding.tree(proof)} if proof else None,
         counts={"nodes": nodes, "fallbacks": motion.filter.fallbacks},
     )

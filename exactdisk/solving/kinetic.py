@@ -21,11 +21,12 @@ from exactdisk.writing import encoding
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 from kinetic.energy import least_energy
-from kinetic.margin import widened_peak
+from kinetic.measures import peak_of, widened_peak
 from kinetic.motion import Motion
 from kinetic.paper import iterative
 from kinetic.peak import PeakAnswer, least_peak
-from kinetic.schedule import Piece, peak_of, schedule_of
+from kinetic.schedule import Schedule
+from kinetic.stretches import Piece, stretches_of
 
 ENERGY_GAP = Fraction(1, 100)
 
@@ -102,8 +103,8 @@ def solve_kinetic(
 
 
 def peak_bound(motion: Motion, answer: PeakAnswer) -> tuple[Surd, dict[str, Any]]:
-    proof = answer.proof.scaled(motion.frame.area)
-    return proof.bound, {"time": encoding.number(motion.time_of(answer.moment)), "tree": encoding.tree(proof)}
+    proof = answer.proof
+    return proof.bound, {"time": encoding.number(motion.clock.users(answer.moment.time)), "tree": encoding.tree(proof)}
 
 
 def kinetic_result(
@@ -120,17 +121,16 @@ def kinetic_result(
     check: bool,
 ) -> Result:
     """The result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
-    plan = schedule_of(motion, pieces)
-    peak, peak_time = peak_of(motion, pieces)
-    intervals = plan.intervals
-    warn_of_jump(instance, peak_time, intervals)
-    times = [encoding.number(time) for time in (intervals[0].start, *(interval.end for interval in intervals))]
-    schedule = [{"from": times[k], "to": times[k + 1], "support": list(i.support)} for k, i in enumerate(intervals)]
-    coverage = {"cuts": list(map(encoding.number, plan.cuts)), "assignments": list(map(vars, plan.shifts))}
+    batches, plan = list(stretches_of(motion, pieces)), Schedule(motion)
+    for stretches in batches:
+        plan.extend(stretches)
+    peak, peak_time = peak_of(batches)
+    warn_of_jump(instance, motion.clock.users(peak_time), plan.around(motion.clock.users(peak_time)))
     parameters: dict[str, Any] = {"objective": "peak" if energy is None else "energy"}
-    objective = peak * motion.frame.area if energy is None else energy
-    if margin and instance.tracks:
-        parameters["margin"], objective = encoding.number(margin), widened_peak(motion, pieces, margin)
+    objective = peak * motion.area if energy is None else energy
+    if margin and len(instance):
+        parameters["margin"], objective = encoding.number(margin), widened_peak(batches, margin)
+    schedule, coverage = encoding.schedule(plan)
     return make_result(
         "kinetic",
         instance,
@@ -140,7 +140,7 @@ def kinetic_result(
         objective=objective,
         bound=lower[0] if lower else None,
         parameters=parameters,
-        solution={"peak_time": encoding.number(peak_time), "schedule": schedule},
+        solution={"peak_time": encoding.number(motion.clock.users(peak_time)), "schedule": schedule},
         proof={**coverage, **(lower[1] if lower else {})},
         counts=counts,
     )

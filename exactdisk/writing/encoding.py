@@ -9,10 +9,14 @@ from covering.search.tree import Proof, Step
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
+from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
 _NEWER = {"parts", "precision", "changes"}
 """The members of a proof that the first format lacks."""
+
+_FEW = 10**6
+"""Assignments with no more entries than this are written in full, as the first format has them."""
 
 
 def format_for(proof: dict[str, Any]) -> str:
@@ -52,6 +56,23 @@ def read_value(form: Any) -> Surd | Enclosure | None:
     if form["exact"] is None:
         return Enclosure(*map(parse_rational, form["enclosure"]))
     return read_number(form["exact"])
+
+
+def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The intervals, and the members of the proof that show that they cover."""
+    times = list(map(number, plan.times))
+    intervals = [{"from": times[k], "to": times[k + 1], "support": own} for k, own in enumerate(plan.supports)]
+    stations: list[int | None] = [None] * len(plan.motion.first)
+    in_full = len(stations) * len(plan.shifts) <= max(_FEW, 2 * sum(len(s.changes.objects) for s in plan.shifts))
+    assignments = []
+    for shift in plan.shifts:
+        changes = zip(*(column.tolist() for column in shift.changes), strict=True)
+        if in_full:
+            for index, station in changes:
+                stations[index] = station
+        form = {"stations": stations.copy()} if in_full else {"changes": {str(j): i for j, i in changes}}
+        assignments.append({"intervals": shift.intervals, **form})
+    return intervals, {"cuts": list(map(number, plan.cuts)), "assignments": assignments}
 
 
 def tree(proof: Proof) -> dict[str, Any]:

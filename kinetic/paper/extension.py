@@ -9,26 +9,17 @@ slope and curvature, so that any number of events may coincide.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from covering.stations.table import DISTANCE_ERROR
 from geom.arrays import Floats
+from geom.quadratic import subdivision
 from geom.surd import ONE, ZERO, Surd
 from kinetic.events import leader, next_change
-from kinetic.legs import ExactLegs
-from kinetic.load import Stretch, remaining_weights
+from kinetic.paper.legs import Legs, Phase
 
 _FLAT = (ZERO, ZERO, ZERO)
-
-
-@dataclass(frozen=True)
-class Phase(Stretch[Surd]):
-    """From `start` to `end`: the `support` of each station, and the station of each object."""
-
-    assignment: tuple[int, ...]
 
 
 class _Farthest(NamedTuple):
@@ -42,12 +33,12 @@ class _Farthest(NamedTuple):
 class _Sweep:
     """Floats rule out the objects and the pairs of stations that certainly play no part."""
 
-    def __init__(self, legs: ExactLegs, assignment: tuple[int, ...], time: Surd, handovers: bool) -> None:
+    def __init__(self, legs: Legs, assignment: tuple[int, ...], time: Surd, handovers: bool) -> None:
         self._legs, self.time, self._with_handovers = legs, time, handovers
         self.assignment = np.array(assignment, dtype=np.intp)
         # A last column of zeros stands for no object, which is index -1.
-        self._whole = np.pad(legs.coefficients(ZERO, ONE), [(0, 0), (0, 0), (0, 1)])
-        self._weights = remaining_weights(time)
+        self._whole = np.pad(legs.coefficients, [(0, 0), (0, 0), (0, 1)])
+        self._weights = np.array(subdivision(float(time), 1.0))
         self.farthest = [self._survey(station) for station in range(len(legs.stations))]
         self._handovers: dict[tuple[int | None, ...], tuple[float, Surd, int, int] | None] = {}
 
@@ -56,16 +47,16 @@ class _Sweep:
         found: list[int] = []
         while len(members) and len(found) < 1 + self._with_handovers:
             ahead = self._weights @ self._whole[:, station, members]
-            rivals = members[(ahead >= ahead[:, [ahead[0].argmax()]] - 2 * DISTANCE_ERROR).any(axis=0)]
+            rivals = members[(ahead >= ahead[:, [ahead[0].argmax()]] - 2 * self._legs.error).any(axis=0)]
             parabolas = {index: self._legs.parabola(station, index) for index in rivals.tolist()}
-            near = members[ahead[0] >= ahead[0].max() - 2 * DISTANCE_ERROR].tolist()
+            near = members[ahead[0] >= ahead[0].max() - 2 * self._legs.error].tolist()
             found.append(leader({index: parabolas[index] for index in near}, self.time))
             until, _ = next_change(parabolas, found[-1], self.time, until) or (until, None)
             members = members[members != found[-1]]
         return _Farthest(found[0] if found else None, found[1] if found[1:] else None, until)
 
     def advance(self, time: Surd) -> None:
-        self.time, self._weights = time, remaining_weights(time)
+        self.time, self._weights = time, np.array(subdivision(float(time), 1.0))
         self.farthest = [self._survey(i) if far.until == time else far for i, far in enumerate(self.farthest)]
 
     def hand_over(self, giver: int, taker: int) -> None:
@@ -86,7 +77,7 @@ class _Sweep:
     def duplicate(self) -> tuple[int, int] | None:
         """A station whose support is strictly inside another's disk, and that other."""
         parabola = self._legs.parabola
-        for giver, taker in np.argwhere(self._gains()[0][0] >= -2 * DISTANCE_ERROR).tolist():
+        for giver, taker in np.argwhere(self._gains()[0][0] >= -2 * self._legs.error).tolist():
             room = parabola(taker, self.farthest[taker].support) - parabola(taker, self.farthest[giver].support)
             if room.outlook(self.time) > _FLAT:
                 return giver, taker
@@ -98,7 +89,7 @@ class _Sweep:
             return None
         parabola, (room, relief), known = self._legs.parabola, self._gains(), self._handovers
         self._handovers = {}
-        for giver, taker in np.argwhere((room + relief >= -4 * DISTANCE_ERROR).any(axis=0)).tolist():
+        for giver, taker in np.argwhere((room + relief >= -4 * self._legs.error).any(axis=0)).tolist():
             (support, second, _), rim = self.farthest[giver], self.farthest[taker].support
             if (key := (giver, support, second, taker, rim)) not in known:
                 saving = (
@@ -113,7 +104,7 @@ class _Sweep:
 
 
 def forward(
-    legs: ExactLegs, assignment: tuple[int, ...], time: Surd, *, handovers: bool, remove_duplicates: bool
+    legs: Legs, assignment: tuple[int, ...], time: Surd, *, handovers: bool, remove_duplicates: bool
 ) -> Iterator[Phase]:
     """The phases from `time` to 1. They are made one at a time, so a caller may stop early."""
     sweep = _Sweep(legs, assignment, time, handovers)

@@ -1,0 +1,161 @@
+"""The search for a table of fixed stations: the one branch and bound, on each of the table's independent parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from covering.search.search import Search
+from covering.search.tree import NOTHING_PROVED, Proof, ProofNode, Step
+from covering.stations.family import FixedStations
+from covering.stations.splitting import Part, split
+from covering.stations.table import CostTable
+from covering.watch import Watch
+from geom.arrays import NOTHING, Bools, Ints, positions_in
+from geom.surd import ZERO, Surd
+
+
+class Guess(NamedTuple):
+    """What a similar problem suggests: covers, as a station for each point, and points and disks for the LP."""
+
+    assignments: Sequence[Ints] = ()
+    points: Ints = NOTHING
+    stations: Ints = NOTHING
+    supports: Ints = NOTHING
+
+    @staticmethod
+    def joined(guesses: Sequence[Guess]) -> Guess:
+        assignments, *arrays = zip(Guess(), *guesses, strict=True)
+        return Guess([each for own in assignments for each in own], *map(np.concatenate, arrays))
+
+
+NO_GUESS = Guess()
+
+
+class _PartSearch(Search):
+    family: FixedStations
+
+    def __init__(self, part: Part, table: CostTable, guess: Guess, watch: Watch, exact: bool) -> None:
+        self.part, self._nearest = part, table.approx.argmin(axis=0)
+        family = FixedStations(table, [self.own(assignment) for assignment in guess.assignments])
+        points, supports = (positions_in(part.points, each) for each in (guess.points, guess.supports))
+        stations = positions_in(part.stations, guess.stations)
+        known = (stations >= 0) & (supports >= 0)
+        disks = family.disks_through(stations[known], supports[known])
+        super().__init__(family, family.first_cover, watch, points=points[points >= 0], disks=disks, exact=exact)
+
+    def own(self, assignment: Ints) -> Ints:
+        stations = positions_in(self.part.stations, assignment[self.part.points])
+        return np.where(stations < 0, self._nearest, stations)
+
+    def named(self, disks: Ints) -> tuple[Ints, Ints]:
+        stations, supports = self.family.supports(disks)
+        return self.part.stations[stations], self.part.points[supports]
+
+
+class StationSearch:
+    """Like a `Search`, it can be paused after any step, and always has a cover and a proved bound."""
+
+    def __init__(self, table: CostTable, watch: Watch, guess: Guess = NO_GUESS, *, exact: bool = True) -> None:
+        self._watch, self._size = watch, table.approx.shape[1]
+        self._searches: list[_PartSearch] = []
+        self._free: list[Part] = []
+
+        def take(whole: Part, table: CostTable) -> Callable[[], Proof]:
+            """Start the searches of a part, and return the way to its proof."""
+            if (found := split(table := table.sharpened())) is None:
+                self._searches.append(search := _PartSearch(whole, table, guess, watch, exact))
+                return lambda: search.proof().renamed(whole.points.tolist(), whole.stations.tolist())
+            parts = [
+                Part(whole.stations[stations], whole.points[points], whole.points[free])
+                for stations, points, free in found.parts
+            ]
+            self._free += [part for part in parts if len(part.free)]
+            proofs = [take(part, table.restricted(*own[:2])) for part, own in zip(parts, found.parts, strict=True)]
+            step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
+            return lambda: _added(
+                step, [(part.stations.tolist(), proof()) for part, proof in zip(parts, proofs, strict=True)]
+            )
+
+        self._proof = take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table)
+
+    @property
+    def cost(self) -> Surd:
+        return sum((search.cover.cost for search in self._searches), ZERO)
+
+    @property
+    def bound(self) -> Surd:
+        return sum((search.bound for search in self._searches), ZERO)
+
+    @property
+    def finished(self) -> bool:
+        return all(search.finished for search in self._searches)
+
+    @property
+    def nodes(self) -> int:
+        return sum(search.nodes for search in self._searches)
+
+    def bounds(self) -> tuple[Surd, Surd]:
+        return self.cost, self.bound
+
+    def proof(self) -> Proof:
+        return self._proof()
+
+    def finish(self) -> None:
+        """Search until the watch's gap is reached."""
+        while not self._watch.close_enough(*self.bounds()):
+            self.step()
+
+    def step(self, content: Surd | None = None) -> None:
+        """Take a step in the part that leaves the most open, and end it early once the cost is at most `content`."""
+        unfinished = [search for search in self._searches if not search.finished]
+        search = max(unfinished, key=lambda each: each.cover.cost - each.bound) if unfinished[1:] else unfinished[0]
+        if content is not None and self._searches[1:]:  # `content` may have another root than the costs
+            content = Surd(content.decimal(40)) - Surd((self.cost - search.cover.cost).decimal(40))
+            content = content if content < search.cover.cost else None
+        search.step(content)
+
+    def polish(self) -> None:
+        """Improve the cover by local search alone."""
+        for search in self._searches:
+            search.offer(search.cover.disks)
+
+    def offer(self, assignment: Ints) -> None:
+        """Consider a station for each point."""
+        for search in self._searches:
+            if not search.finished:
+                search.offer(search.family.pulled_in(search.own(assignment)))
+
+    def disks(self) -> tuple[Ints, Ints]:
+        """The stations that the cover has on, and a point on the circle of each."""
+        stations, supports = zip(*(search.named(search.cover.disks) for search in self._searches), strict=True)
+        return np.concatenate(stations), np.concatenate(supports)
+
+    def inside(self) -> Bools:
+        """For each of `disks`, points that it holds. Every point is in one."""
+        stations, first = self.disks()[0], 0
+        inside = np.zeros((len(stations), self._size), dtype=bool)
+        for search in self._searches:
+            disks, points = search.cover.disks, search.part.points
+            inside[first : first + len(disks), points] = search.family.contains(disks, np.arange(len(points)))
+            first += len(disks)
+        for part in self._free:
+            inside[stations == part.stations[0], part.free] = True
+        return inside
+
+    def working_set(self) -> Guess:
+        """The points and disks that matter to the LPs, from which a search of a similar problem can start."""
+        sets = ((search, *search.working_set()) for search in self._searches)
+        return Guess.joined(
+            [Guess((), search.part.points[points], *search.named(disks)) for search, points, disks in sets]
+        )
+
+
+def _added(step: Step, parts: list[tuple[list[int], Proof]]) -> Proof:
+    if not (parts := [(stations, proof) for stations, proof in parts if proof.bound]):
+        return NOTHING_PROVED
+    bound = sum((proof.bound for _, proof in parts), ZERO)
+    return Proof(bound, fmpq(1), [ProofNode([step] if step.points else [], None, parts)])

@@ -1,0 +1,77 @@
+"""What a schedule costs, exactly: at its peak, at its peak when all disks grow by a margin, and in all.
+
+The cost is convex on a stretch, with a margin too, so it peaks at an end of one. Floats say which ends may do.
+"""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from math import ceil, floor, isqrt
+
+import numpy as np
+
+from geom.enclosure import Enclosure, sum_of
+from geom.filters import ROUNDOFF
+from geom.surd import ZERO, Surd
+from kinetic.stretches import OFF, Stretches
+
+
+def peak_of(batches: Iterable[Stretches]) -> tuple[Surd, Surd]:
+    """The highest cost, and the first time at which a stretch starts or ends at that cost. Both are the motion's."""
+    best = Surd(-1), ZERO
+    for stretches, stretch, border, estimate in _highest_ends(batches):
+        time, motion = stretches.time(border), stretches.motion
+        cost = stretches.cost(stretch).at(time) if motion.exact else Surd(estimate) * motion.unit
+        best = max(best, (cost, time), key=lambda each: each[0])
+    return best
+
+
+def widened_peak(batches: list[Stretches], margin: Fraction) -> Enclosure:
+    """The highest sum of (radius + margin)^2 over the stations that are on, in the user's units."""
+    motion, candidates = batches[0].motion, []
+    reach = Surd(margin**2) / (motion.unit * motion.area)
+    for stretches, stretch, border, _ in _highest_ends(batches, reach):
+        legs = ((station, row) for station, row in enumerate(stretches.rows[stretch].tolist()) if row != OFF)
+        candidates.append([motion.parabola(*leg).at(stretches.time(border)) * motion.area for leg in legs])
+
+    def bounds(bits: int) -> tuple[int, int]:
+        lows, highs = [], []
+        for squares in candidates:
+            known = (sum(squares, ZERO) + len(squares) * margin**2) * 2**bits
+            roots = sum(isqrt(floor(square * 4**bits)) for square in squares)  # each is short by less than 1
+            lows.append(floor(known + 2 * margin * roots))
+            highs.append(ceil(known + 2 * margin * (roots + len(squares))))
+        return max(lows), max(highs)
+
+    return Enclosure.of(bounds)
+
+
+def _highest_ends(batches: Iterable[Stretches], reach: Surd = ZERO) -> Iterator[tuple[Stretches, int, int, float]]:
+    """Each stretch and border that may have the peak, with about its cost. `reach` is a margin's square in floats."""
+    ceiling = 2.0**960  # a margin past this dwarfs every radius beyond what doubles can tell, and so does this one
+    margins = np.sqrt(np.maximum(np.nextafter(float(min(reach, Surd(ceiling))), [0, np.inf]), 0)) * bool(reach)
+    floor, found = 0.0, []
+    for stretches in batches:
+        (squares, errors), on = stretches.squares(), stretches.rows[:, np.newaxis] != OFF
+        rounding = 4 * (len(stretches.motion.stations) + 4) * ROUNDOFF
+        lows, highs = (
+            ((np.sqrt(np.maximum(squares + side * errors, 0)) + margin * on) ** 2).sum(axis=2) * (1 + side * rounding)
+            for side, margin in zip((-1, 1), margins, strict=True)
+        )
+        floor = max(floor, lows.max())
+        found += [
+            (highs[k, e], stretches, k, k + e, squares[k, e].sum()) for k, e in np.argwhere(highs >= floor).tolist()
+        ]
+    return (each[1:] for each in found if each[0] >= floor)
+
+
+def energy_of(batches: Iterable[Stretches]) -> Surd | Enclosure:
+    """The integral of the cost, in the user's units. Each leg is integrated once for each time that it supports."""
+    terms: list[Surd] = []
+    for stretches in batches:
+        motion, idle = stretches.motion, np.full((1, stretches.rows.shape[1]), OFF)
+        before, after = np.vstack([idle, stretches.rows]), np.vstack([stretches.rows, idle])
+        for border in np.flatnonzero((before != after).any(axis=1)).tolist():
+            ended, begun = (np.where(before[border] != after[border], rows[border], OFF) for rows in (before, after))
+            change = motion.cost(ended.tolist()) - motion.cost(begun.tolist())
+            terms.append(change.integral(stretches.time(border)) * (motion.area * Surd(motion.clock.tick_length)))
+    return sum_of(terms)
