@@ -20,6 +20,12 @@ from kinetic.stretches import Assignment
 _ROOM_WEIGHT = 1e-2
 """Of disks that an object stays in about equally long, it takes the roomiest."""
 
+_MAJOR = 0.06
+_MOST_LAYOUTS, _TRIED_LAYOUTS = 16, 3
+
+_WORTH_A_PAUSE = 1 - 2**-10
+"""If borrowing takes a cost below this share of what it was, some other moment may well be the highest now."""
+
 
 @dataclass(frozen=True)
 class Hint:
@@ -40,12 +46,14 @@ class Hint:
         if len(new := np.flatnonzero(stations < 0)):
             when = start if ahead else end
             rows = motion.leg_at(objects[new], when.place)
-            stations[new] = self._cheapest(motion.squares(rows[np.newaxis], motion.stations[:, np.newaxis], when)[0])
+            stations[new] = _cheapest(
+                motion.squares(rows[np.newaxis], motion.stations[:, np.newaxis], when)[0], self.paid
+            )
         return Assignment(objects, stations)
 
     def guess(self, objects: Ints, table: CostTable) -> Guess:
         """For a table over some objects: they may keep their stations, or the stations their radii."""
-        known, cheapest = self._known(objects), self._cheapest(table.approx)
+        known, cheapest = self._known(objects), _cheapest(table.approx, self.paid)
         points, supports = (positions_in(objects, each) for each in (self.rows, self.disks[1]))
         assignments = [np.where(known < 0, cheapest, known), cheapest]
         return Guess(assignments, points[points >= 0], self.disks[0][supports >= 0], supports[supports >= 0])
@@ -53,16 +61,19 @@ class Hint:
     def _known(self, objects: Ints) -> Ints:
         return np.append(self.assignment.stations, -1)[positions_in(self.assignment.objects, objects)]
 
-    def _cheapest(self, squares: Floats) -> Ints:
-        stations: Ints = (squares - self.paid[:, np.newaxis]).argmin(axis=0)
-        return stations
+
+def _cheapest(squares: Floats, paid: Floats) -> Ints:
+    """For each object, the station that would have to pay the least more."""
+    stations: Ints = (squares - paid[:, np.newaxis]).argmin(axis=0)
+    return stations
 
 
 class StaticSearch(StationSearch):
     """The fixed-station search over some of the objects, warm-started from other such searches."""
 
     def __init__(self, motion: Motion, objects: Ints, table: CostTable, hints: Sequence[Hint], watch: Watch) -> None:
-        self._motion, self.objects, self._table = motion, objects, table
+        self._motion, self.objects, self.table = motion, objects, table
+        self._fitted = 0
         super().__init__(table, watch, Guess.joined([hint.guess(objects, table) for hint in hints]), exact=motion.exact)
 
     @staticmethod
@@ -75,7 +86,13 @@ class StaticSearch(StationSearch):
         return super().proof().renamed(self.objects.tolist()).scaled(self._motion.area)
 
     def borrow(self, hint: Hint) -> None:
-        self.offer(hint.guess(self.objects, self._table).assignments[0])
+        self.offer(hint.guess(self.objects, self.table).assignments[0])
+
+    def fit(self, layouts: Layouts) -> None:
+        if self._fitted < layouts.additions:
+            self._fitted = layouts.additions
+            for assignment in layouts.assignments(self.table):
+                self.offer(assignment)
 
     def updated(self, hint: Hint) -> Hint:
         """A hint with what matters to the LP now."""
@@ -89,7 +106,7 @@ class StaticSearch(StationSearch):
         """
         motion, (stations, supports), inside = self._motion, self.disks(), self.inside()
         paid, none = np.zeros(len(motion.stations)), self.objects[:0]
-        paid[stations] = self._table.approx[stations, supports]
+        paid[stations] = self.table.approx[stations, supports]
         chosen = stations[inside.argmax(axis=0)] if inside.size else none
         free = np.flatnonzero(inside.sum(axis=0) > 1)
         disks, which = np.nonzero(inside[:, free])
@@ -123,23 +140,55 @@ def _haste(motion: Motion, moment: Moment, stations: Ints, pairs: Ints, directio
         return np.asarray(np.nan_to_num(haste + _ROOM_WEIGHT * c))
 
 
-class Anchor:
-    def __init__(self, motion: Motion, moment: Moment, hints: Sequence[Hint], watch: Watch) -> None:
-        self.moment = moment
-        self.search: StaticSearch | None = StaticSearch.at(motion, moment, hints, watch)
-        """Dropped once the cover is known to be cheap enough."""
-        self.cost = Surd(-1)
-        """The cost of the cover behind `forward` and `back`, which the first `refresh` sets."""
-        self.forward: Hint
-        self.back: Hint
+class Layouts:
+    """The radii of covers that took an LP to find. Objects move on, but the same few layouts keep coming back."""
 
-    def refresh(self) -> bool:
-        """Catch up with the search, and say whether its cover has changed."""
+    def __init__(self) -> None:
+        self._known: dict[bytes, Floats] = {}
+        """By the stations that pay most of the cost; the last used last."""
+        self.additions = 0
+
+    def add(self, paid: Floats) -> None:
+        key = np.flatnonzero(paid > _MAJOR * paid.sum()).tobytes()
+        self.additions += self._known.pop(key, None) is None
+        self._known[key] = paid
+        if len(self._known) > _MOST_LAYOUTS:
+            del self._known[next(iter(self._known))]
+
+    def assignments(self, table: CostTable) -> list[Ints]:
+        """For the few layouts that suit a table best."""
+        fitted = [_cheapest(table.approx, paid) for paid in self._known.values()]
+        return sorted(fitted, key=lambda assignment: table.radii(assignment).sum())[:_TRIED_LAYOUTS]
+
+
+class Anchor:
+    def __init__(self, motion: Motion, moment: Moment, hints: Sequence[Hint], layouts: Layouts, watch: Watch) -> None:
+        """It starts with a cover from local search alone, which is all that most moments ever need."""
+        self.moment = moment
+        self._motion, self._watch, self._layouts = motion, watch, layouts
+        self.search: StaticSearch | None = None
+        """Kept only while there is a search to go on with."""
+        search = StaticSearch.at(motion, moment, hints, watch)
+        search.polish()
+        search.fit(layouts)
+        self.forward, self.back = search.carried(moment, 1, -1)
+        self.cost, self.searched = search.cost, search.finished
+
+    def advance(self, neighbours: Sequence[Hint], content: Surd) -> None:
+        """Try what has been found elsewhere since; and if that does not help, take a step of the search."""
+        if self.search is None:
+            self.search = StaticSearch.at(self._motion, self.moment, [self.forward, *neighbours[:2]], self._watch)
         search = self.search
-        assert search
-        if (cost := search.cost) == self.cost:
+        for hint in neighbours:
+            search.borrow(hint)
+        search.fit(self._layouts)
+        if (borrowed := search.cost) >= self.cost * _WORTH_A_PAUSE and borrowed > content and not search.finished:
+            self.searched = True
+            search.step(content)
+        if (cost := search.cost) < self.cost:
+            self.forward, self.back = search.carried(self.moment, 1, -1)
+            self.cost = cost
+        else:
             self.forward, self.back = search.updated(self.forward), search.updated(self.back)
-            return False
-        self.forward, self.back = search.carried(self.moment, 1, -1)
-        self.cost = cost
-        return True
+        if search.nodes == 1 or cost < borrowed:
+            self._layouts.add(self.forward.paid)

@@ -96,9 +96,10 @@ def build(motion: Motion, start: Moment, end: Moment, forward: Assignment, back:
         so_far = np.maximum.accumulate(np.append(outside, ahead))
         to_come = np.maximum.accumulate(np.append(behind, outside)[::-1])[::-1]
         switching = np.maximum(so_far, to_come)[1:-1]
-        cut, worst = _lowest(switching), _lowest(-np.minimum(at_cuts, at_cuts_back)[1:-1])
+        spare = 1 + (len(inner) > BINS)  # a new anchor right beside an old one would be no progress
+        cut, worst = _lowest(switching), spare + _lowest(-np.minimum(at_cuts, at_cuts_back)[spare:-spare])
         if switching[cut] < best[0]:
-            best = float(switching[cut]), cuts[1 + cut], cuts[1 + worst]
+            best = float(switching[cut]), cuts[1 + cut], cuts[worst]
         without = np.maximum(so_far[:-1], to_come[1:])  # the height if the switch is in a bin, and that cost nothing
         inside = _lowest(without)
         if best[0] <= enough or best[0] - without[inside] <= _WORTH_A_LOOK * (best[0] - enough):

@@ -15,11 +15,11 @@ from fractions import Fraction
 from typing import TypeVar
 
 from covering.search.search import NEAR_TIE
-from covering.search.tree import Proof
+from covering.search.tree import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.surd import ZERO, Surd
 from kinetic import bridge
-from kinetic.anchor import Anchor, StaticSearch
+from kinetic.anchor import Anchor, Layouts, StaticSearch
 from kinetic.bridge import Bridge
 from kinetic.clock import Moment
 from kinetic.motion import Motion
@@ -28,6 +28,7 @@ from kinetic.stretches import Piece
 _Item = TypeVar("_Item", Anchor, Bridge)
 
 _ALL_BUT = Fraction(1 + NEAR_TIE)
+_SUSPECT = 0.2
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,10 @@ class Chain:
         self._order = itertools.count()
         self._heap: list[tuple[Surd, bool, int, Anchor | Bridge]] = []
         """By decreasing height, anchors first. Outdated entries stay until they come up."""
-        self._anchors = [Anchor(motion, moment, [], watch) for moment in (start, end)]
-        assert self._anchors[0].search
-        self._witness: tuple[Moment, StaticSearch] = start, self._anchors[0].search
-        for anchor in self._anchors:
-            anchor.refresh()
-            self._file(anchor)
+        self._layouts = Layouts()
+        self._searching: dict[Anchor, None] = {}
+        self._anchors = [self._file(Anchor(motion, moment, [], self._layouts, watch)) for moment in (start, end)]
+        self._witness: tuple[Moment, StaticSearch | None] = start, None
         self._bridges = [self._bridge(0)]
         """Bridge k joins anchors k and k + 1."""
         self.best = self._highest()[0], tuple(self._bridges)
@@ -73,13 +72,13 @@ class Chain:
         pieces = [piece for each in bridges for piece in each.pieces]
         pieces.append(Piece(bridges[-1].end, bridges[-1].end, bridges[-1].back))
         counts = {"static_solves": len(self._anchors), "nodes": self._nodes, "fallbacks": self._motion.filter.fallbacks}
-        return PeakAnswer(pieces, moment, search.proof(), counts)
+        return PeakAnswer(pieces, moment, search.proof() if search else NOTHING_PROVED, counts)
 
     def solve(self, most_bridges: float = math.inf) -> None:
         # Two float evaluations of one cost differ, so the float method must allow them to.
         slack = 1 if self._motion.exact else _ALL_BUT
-        for index in (0, 1):
-            if self._anchors[index].search:
+        for index in sorted((0, 1), key=lambda k: -self._anchors[k].cost):
+            if self._anchors[index].cost > self._bound:
                 self._advance(index)
         while True:
             height, index, item = self._highest()
@@ -90,6 +89,8 @@ class Chain:
             self._watch.poll()
             if isinstance(item, Anchor):
                 self._advance(index)
+            elif (suspect := self._suspect(index, height)) is not None:
+                self._advance(suspect)
             elif item.rough and (item.bracket or item.doubtful(self._content(index))):
                 self._bridges[index] = self._file(item.sharpened(self._motion))
             else:
@@ -111,6 +112,15 @@ class Chain:
         heapq.heappush(self._heap, (-height, isinstance(item, Bridge), next(self._order), item))
         return item
 
+    def _suspect(self, index: int, height: Surd) -> int | None:
+        """An end of a bridge whose cover has not met the LP yet, and is most of what makes the bridge too high."""
+        index = max(index, index + 1, key=lambda k: self._anchors[k].cost)
+        anchor, unit = self._anchors[index], self._motion.unit
+        if anchor.searched or anchor.cost <= self._bound:
+            return None
+        low, cost, high = (float(value / unit) for value in (self._bound, anchor.cost, height))
+        return index if high - cost < _SUSPECT * (high - low) else None
+
     def _content(self, index: int) -> Surd:
         """A bridge that is no higher than this is not what holds the chain up."""
         return max(self._bound, self._anchors[index].cost, self._anchors[index + 1].cost)
@@ -123,31 +133,26 @@ class Chain:
 
     def _split(self, index: int, moment: Moment) -> None:
         hints = [self._anchors[index].forward, self._anchors[index + 1].back]
-        self._anchors.insert(index + 1, Anchor(self._motion, moment, hints, self._watch))
-        self._bridges.insert(index, self._bridges[index])  # both copies are about to be replaced
-        self._advance(index + 1)
+        self._anchors.insert(index + 1, self._file(Anchor(self._motion, moment, hints, self._layouts, self._watch)))
+        self._bridges[index : index + 1] = self._bridge(index), self._bridge(index + 1)
 
     def _advance(self, index: int) -> None:
-        """Take one step of an anchor's search, and mend the chain around it."""
+        """Work on an anchor, and mend the chain around it."""
         anchor = self._anchors[index]
-        search = anchor.search
-        assert search
+        others = (self._anchors[k] for k in (index - 1, index + 1, index - 2, index + 2) if 0 <= k < len(self._anchors))
+        before = anchor.cost
+        self._nodes += 1
+        self._searching[anchor] = None
         try:
-            if search.nodes:  # a neighbour may have found a better cover since
-                for other in self._anchors[max(index - 2, 0) : index + 3]:
-                    search.borrow(other.forward if other.moment < anchor.moment else other.back)
-            else:
-                search.polish()
-            if not search.finished and search.cost > self._bound:
-                self._nodes += 1
-                search.step(content=self._bound)
+            anchor.advance([each.forward if each.moment < anchor.moment else each.back for each in others], self._bound)
         finally:
-            if risen := (bound := search.bound) > self._bound:
-                self._witness, self._bound = (anchor.moment, search), bound
-        if anchor.refresh():
+            if anchor.search and (bound := anchor.search.bound) > self._bound:
+                self._witness, self._bound = (anchor.moment, anchor.search), bound
+        if anchor.cost < before:
             self._file(anchor)
             for neighbour in range(max(index - 1, 0), min(index + 1, len(self._bridges))):
                 self._bridges[neighbour] = self._bridge(neighbour)
-        for settled in self._anchors if risen else [anchor]:
-            if settled.search and settled.cost <= self._bound:
-                settled.search = None
+        for each in list(self._searching):
+            if each.cost <= self._bound or not (each.search and each.search.nodes):
+                each.search = None
+                del self._searching[each]
