@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -25,6 +25,8 @@ class Progress:
     seconds: float
     objective: Surd | None
     bound: Surd | None
+    checked: float | None = None
+    """Once the search has ended and the checker runs: the share of the check that is done."""
 
 
 class Watch:
@@ -40,7 +42,13 @@ class Watch:
         self._time_limit = math.inf if time_limit is None else time_limit
         self._progress = progress
         self._next_report = 0.0
+        self.searched = 0.0
+        """The seconds after which the last search ended."""
         self._bounds: Callable[[], list[Surd | None]] = lambda: [None, None]
+
+    def restart(self) -> None:
+        """What came before was reading, which does not count."""
+        self._started = time.monotonic()
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started
@@ -53,12 +61,20 @@ class Watch:
 
     def poll(self) -> None:
         """Report if it is time to, and raise `OutOfTime` past the deadline."""
-        seconds = self.elapsed()
-        if self._progress and seconds >= self._next_report:
-            self._next_report = seconds + REPORT_INTERVAL
-            self._progress(Progress(seconds, *self._bounds()))
-        if seconds >= self._time_limit:
+        self._report(None)
+        if self.elapsed() >= self._time_limit:
             raise OutOfTime
+
+    def checking(self, share: float) -> None:
+        """Report on the check. A callback that asks to stop is too late: there is nothing left to cut short."""
+        with suppress(KeyboardInterrupt):
+            self._report(share)
+
+    def _report(self, checked: float | None) -> None:
+        if self._progress and (seconds := self.elapsed()) >= self._next_report:
+            self._next_report = seconds + REPORT_INTERVAL
+            objective, bound = self._bounds()
+            self._progress(Progress(seconds, objective, bound, checked))
 
     def expired(self) -> bool:
         """`poll` for a loop that ends in its own way."""
@@ -95,3 +111,4 @@ class Watch:
         self._bounds = lambda: [value * unit for value in bounds()]
         with self._stoppable():
             yield
+        self.searched = self.elapsed()

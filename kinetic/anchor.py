@@ -155,33 +155,42 @@ class Layouts:
         if len(self._known) > _MOST_LAYOUTS:
             del self._known[next(iter(self._known))]
 
+    def known(self) -> list[Floats]:
+        return list(self._known.values())
+
     def assignments(self, table: CostTable) -> list[Ints]:
         """For the few layouts that suit a table best."""
         fitted = [_cheapest(table.approx, paid) for paid in self._known.values()]
         return sorted(fitted, key=lambda assignment: table.radii(assignment).sum())[:_TRIED_LAYOUTS]
 
 
+@dataclass(eq=False)
 class Anchor:
-    def __init__(self, motion: Motion, moment: Moment, hints: Sequence[Hint], layouts: Layouts, watch: Watch) -> None:
-        """It starts with a cover from local search alone, which is all that most moments ever need."""
-        self.moment = moment
-        self._motion, self._watch, self._layouts = motion, watch, layouts
-        self.search: StaticSearch | None = None
-        """Kept only while there is a search to go on with."""
+    moment: Moment
+    cost: Surd
+    forward: Hint
+    back: Hint
+    searched: bool
+    """Whether the LP has had a go at it."""
+    search: StaticSearch | None = None
+    """Kept only while there is a search to go on with."""
+
+    @staticmethod
+    def at(motion: Motion, moment: Moment, hints: Sequence[Hint], layouts: Layouts, watch: Watch) -> Anchor:
+        """With a cover from local search alone, which is all that most moments ever need."""
         search = StaticSearch.at(motion, moment, hints, watch)
         search.polish()
         search.fit(layouts)
-        self.forward, self.back = search.carried(moment, 1, -1)
-        self.cost, self.searched = search.cost, search.finished
+        forward, back = search.carried(moment, 1, -1)
+        return Anchor(moment, search.cost, forward, back, search.finished)
 
-    def advance(self, neighbours: Sequence[Hint], content: Surd) -> None:
+    def advance(self, neighbours: Sequence[Hint], layouts: Layouts, content: Surd) -> None:
         """Try what has been found elsewhere since; and if that does not help, take a step of the search."""
-        if self.search is None:
-            self.search = StaticSearch.at(self._motion, self.moment, [self.forward, *neighbours[:2]], self._watch)
         search = self.search
+        assert search
         for hint in neighbours:
             search.borrow(hint)
-        search.fit(self._layouts)
+        search.fit(layouts)
         if (borrowed := search.cost) >= self.cost * _WORTH_A_PAUSE and borrowed > content and not search.finished:
             self.searched = True
             search.step(content)
@@ -191,4 +200,4 @@ class Anchor:
         else:
             self.forward, self.back = search.updated(self.forward), search.updated(self.back)
         if search.nodes == 1 or cost < borrowed:
-            self._layouts.add(self.forward.paid)
+            layouts.add(self.forward.paid)

@@ -9,7 +9,7 @@ search stops as soon as its cover is below the lower bound, so only the peak its
 import bisect
 import heapq
 import itertools
-import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -49,20 +49,28 @@ def least_peak(motion: Motion, watch: Watch) -> PeakAnswer:
 
 
 class Chain:
-    def __init__(self, motion: Motion, watch: Watch, start: Moment, end: Moment, floor: Surd = ZERO) -> None:
+    def __init__(
+        self,
+        motion: Motion,
+        watch: Watch,
+        start: Moment,
+        end: Moment,
+        floor: Surd = ZERO,
+        layouts: Layouts | None = None,
+    ) -> None:
         """For a span of time. Nothing need be cheaper than `floor`."""
         self._motion, self._watch, self._bound = motion, watch, floor
         self._nodes = 0
         self._order = itertools.count()
         self._heap: list[tuple[Surd, bool, int, Anchor | Bridge]] = []
         """By decreasing height, anchors first. Outdated entries stay until they come up."""
-        self._layouts = Layouts()
+        self.layouts = layouts or Layouts()
         self._searching: dict[Anchor, None] = {}
-        self._anchors = [self._file(Anchor(motion, moment, [], self._layouts, watch)) for moment in (start, end)]
+        self.anchors = [self._file(Anchor.at(motion, moment, [], self.layouts, watch)) for moment in (start, end)]
         self._witness: tuple[Moment, StaticSearch | None] = start, None
-        self._bridges = [self._bridge(0)]
+        self.bridges = [self._bridge(0)]
         """Bridge k joins anchors k and k + 1."""
-        self.best = self._highest()[0], tuple(self._bridges)
+        self.best = self._highest()[0], tuple(self.bridges)
 
     def bounds(self) -> tuple[Surd, Surd]:
         return self.best[0], self._bound
@@ -71,20 +79,18 @@ class Chain:
         (moment, search), bridges = self._witness, self.best[1]
         pieces = [piece for each in bridges for piece in each.pieces]
         pieces.append(Piece(bridges[-1].end, bridges[-1].end, bridges[-1].back))
-        counts = {"static_solves": len(self._anchors), "nodes": self._nodes, "fallbacks": self._motion.filter.fallbacks}
+        counts = {"static_solves": len(self.anchors), "nodes": self._nodes, "fallbacks": self._motion.filter.fallbacks}
         return PeakAnswer(pieces, moment, search.proof() if search else NOTHING_PROVED, counts)
 
-    def solve(self, most_bridges: float = math.inf) -> None:
+    @property
+    def finished(self) -> bool:
         # Two float evaluations of one cost differ, so the float method must allow them to.
-        slack = 1 if self._motion.exact else _ALL_BUT
-        for index in sorted((0, 1), key=lambda k: -self._anchors[k].cost):
-            if self._anchors[index].cost > self._bound:
-                self._advance(index)
+        return self._watch.close_enough(self.best[0], self._bound if self._motion.exact else self._bound * _ALL_BUT)
+
+    def solve(self, pause: Callable[[Anchor | Bridge], bool] = lambda top: False) -> None:
         while True:
-            height, index, item = self._highest()
-            if height < self.best[0]:
-                self.best = height, tuple(self._bridges)
-            if self._watch.close_enough(self.best[0], self._bound * slack) or len(self.best[1]) >= most_bridges:
+            height, index, item = self._record()
+            if self.finished or pause(item):
                 return
             self._watch.poll()
             if isinstance(item, Anchor):
@@ -92,18 +98,36 @@ class Chain:
             elif (suspect := self._suspect(index, height)) is not None:
                 self._advance(suspect)
             elif item.rough and (item.bracket or item.doubtful(self._content(index))):
-                self._bridges[index] = self._file(item.sharpened(self._motion))
+                self.bridges[index] = self._file(item.sharpened(self._motion))
             else:
                 self._split(index, item.worst)
+
+    def splice(self, window: Bridge, anchors: Sequence[Anchor], bridges: Sequence[Bridge]) -> None:
+        """Put some anchors, and the bridges between them, in the place of one bridge."""
+        if anchors:
+            index = bisect.bisect_left(self.anchors, window.start, key=lambda anchor: anchor.moment)
+            self.anchors[index + 1 : index + 1] = map(self._file, anchors)
+            inner = map(self._file, bridges)
+            self.bridges[index : index + 1] = self._bridge(index), *inner, self._bridge(index + len(anchors))
+            for anchor in (anchor for anchor in anchors if anchor.searched):
+                self.layouts.add(anchor.forward.paid)
+            self._record()
+
+    def _record(self) -> tuple[Surd, int, Anchor | Bridge]:
+        """The highest item. A chain that is lower than any before is kept as the answer."""
+        highest = self._highest()
+        if highest[0] <= self.best[0]:
+            self.best = highest[0], tuple(self.bridges)
+        return highest
 
     def _highest(self) -> tuple[Surd, int, Anchor | Bridge]:
         while True:
             depth, _, _, item = self._heap[0]
             moment = item.moment if isinstance(item, Anchor) else item.start
-            index = bisect.bisect_left(self._anchors, moment, key=lambda anchor: anchor.moment)
+            index = bisect.bisect_left(self.anchors, moment, key=lambda anchor: anchor.moment)
             if isinstance(item, Anchor) and -depth == item.cost:
-                return -depth, self._anchors.index(item, index), item
-            if isinstance(item, Bridge) and self._bridges[index] is item:
+                return -depth, self.anchors.index(item, index), item
+            if isinstance(item, Bridge) and self.bridges[index] is item:
                 return -depth, index, item
             heapq.heappop(self._heap)
 
@@ -114,44 +138,47 @@ class Chain:
 
     def _suspect(self, index: int, height: Surd) -> int | None:
         """An end of a bridge whose cover has not met the LP yet, and is most of what makes the bridge too high."""
-        index = max(index, index + 1, key=lambda k: self._anchors[k].cost)
-        anchor, unit = self._anchors[index], self._motion.unit
+        index = max(index, index + 1, key=lambda k: self.anchors[k].cost)
+        anchor, unit = self.anchors[index], self._motion.unit
         if anchor.searched or anchor.cost <= self._bound:
             return None
+        if not self._bound:  # any bound at all should come early
+            return index
         low, cost, high = (float(value / unit) for value in (self._bound, anchor.cost, height))
         return index if high - cost < _SUSPECT * (high - low) else None
 
     def _content(self, index: int) -> Surd:
         """A bridge that is no higher than this is not what holds the chain up."""
-        return max(self._bound, self._anchors[index].cost, self._anchors[index + 1].cost)
+        return max(self._bound, self.anchors[index].cost, self.anchors[index + 1].cost)
 
     def _bridge(self, index: int) -> Bridge:
-        motion, (left, right) = self._motion, self._anchors[index : index + 2]
+        motion, (left, right) = self._motion, self.anchors[index : index + 2]
         span = left.moment, right.moment
         forward, back = left.forward.over(motion, *span), right.back.over(motion, *span, ahead=False)
         return self._file(bridge.build(motion, *span, forward, back, self._content(index)))
 
     def _split(self, index: int, moment: Moment) -> None:
-        hints = [self._anchors[index].forward, self._anchors[index + 1].back]
-        self._anchors.insert(index + 1, self._file(Anchor(self._motion, moment, hints, self._layouts, self._watch)))
-        self._bridges[index : index + 1] = self._bridge(index), self._bridge(index + 1)
+        hints = [self.anchors[index].forward, self.anchors[index + 1].back]
+        self.splice(self.bridges[index], [Anchor.at(self._motion, moment, hints, self.layouts, self._watch)], [])
 
     def _advance(self, index: int) -> None:
         """Work on an anchor, and mend the chain around it."""
-        anchor = self._anchors[index]
-        others = (self._anchors[k] for k in (index - 1, index + 1, index - 2, index + 2) if 0 <= k < len(self._anchors))
-        before = anchor.cost
+        anchor = self.anchors[index]
+        others = (self.anchors[k] for k in (index - 1, index + 1, index - 2, index + 2) if 0 <= k < len(self.anchors))
+        before, hints = anchor.cost, [each.forward if each.moment < anchor.moment else each.back for each in others]
+        if anchor.search is None:
+            anchor.search = StaticSearch.at(self._motion, anchor.moment, [anchor.forward, *hints[:2]], self._watch)
         self._nodes += 1
         self._searching[anchor] = None
         try:
-            anchor.advance([each.forward if each.moment < anchor.moment else each.back for each in others], self._bound)
+            anchor.advance(hints, self.layouts, self._bound)
         finally:
-            if anchor.search and (bound := anchor.search.bound) > self._bound:
+            if (bound := anchor.search.bound) > self._bound:
                 self._witness, self._bound = (anchor.moment, anchor.search), bound
         if anchor.cost < before:
             self._file(anchor)
-            for neighbour in range(max(index - 1, 0), min(index + 1, len(self._bridges))):
-                self._bridges[neighbour] = self._bridge(neighbour)
+            for neighbour in range(max(index - 1, 0), min(index + 1, len(self.bridges))):
+                self.bridges[neighbour] = self._bridge(neighbour)
         for each in list(self._searching):
             if each.cost <= self._bound or not (each.search and each.search.nodes):
                 each.search = None

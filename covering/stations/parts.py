@@ -121,7 +121,8 @@ class StationSearch:
     def polish(self) -> None:
         """Improve the cover by local search alone."""
         for search in self._searches:
-            search.offer(search.cover.disks)
+            if not search.finished:
+                search.offer(search.cover.disks)
 
     def offer(self, assignment: Ints) -> None:
         """Consider a station for each point."""

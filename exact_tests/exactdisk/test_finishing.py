@@ -11,10 +11,10 @@ import pytest
 import diskcheck
 import exactdisk
 from covering.search.search import Search
-from covering.stations.family import FixedStations
 from exact_tests.catalogue import CROSSING, RELAY, ROOT, TRIANGLE
 from exactdisk import batch, paper
 from exactdisk.reading import files
+from exactdisk.solving import cover
 
 POINTS = [[0, 0], [4, 0], [9, 1]]
 SOLVES = {
@@ -75,8 +75,7 @@ def test_a_false_bound_is_withdrawn_and_kept_as_evidence(name, hollow_proofs, ev
 
 
 def test_a_false_solution_claims_nothing(monkeypatch, evidence):
-    real = FixedStations.exact_cost
-    monkeypatch.setattr(FixedStations, "exact_cost", lambda self, disk: real(self, disk) / 2)
+    monkeypatch.setattr(cover, "nearest_neighbour", lambda table: (None, {0: 0}))
     with pytest.warns(RuntimeWarning, match="uncovered.*nothing is claimed"):
         result = exactdisk.solve_cover(TRIANGLE, method="nn")
     assert (result.status, result.bound, evidence().exists()) == ("unverified", None, True)

@@ -4,8 +4,10 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +20,8 @@ if TYPE_CHECKING:
 
 REJECTED, BAD_INPUT, INFEASIBLE, NO_ANSWER, INTERRUPTED = 1, 2, 3, 4, 130
 
-_QUIET_SECONDS = 0.5
+_QUIET_SECONDS, _TICK_SECONDS = 0.5, 0.1
+_CLEAR = "\r\x1b[K"
 
 
 def say(text: object, *, err: bool = False) -> None:
@@ -27,6 +30,7 @@ def say(text: object, *, err: bool = False) -> None:
 
 
 def complain(message: object, kind: str = "error") -> None:
+    click.echo(_CLEAR if sys.stderr.isatty() else "", nl=False, err=True)
     say(f"{kind}: {message}", err=True)
 
 
@@ -46,13 +50,34 @@ def require_writable(output: str | None, *inputs: str | None) -> None:
 
 
 @contextmanager
+def status(text: str) -> Iterator[Callable[[str], None]]:
+    """A line on a terminal with the seconds so far and what is going on, and a function that changes its text."""
+    began, done, shown = time.monotonic(), threading.Event(), [text]
+
+    def tick() -> None:
+        if not done.wait(_QUIET_SECONDS):
+            while not done.is_set():
+                click.echo(f"\r{time.monotonic() - began:6.1f} s   {shown[0]}\x1b[K", nl=False, err=True)
+                done.wait(_TICK_SECONDS)
+            click.echo(_CLEAR, nl=False, err=True)
+
+    ticker = threading.Thread(target=tick if sys.stderr.isatty() else None, daemon=True)
+    ticker.start()
+    try:
+        yield partial(shown.__setitem__, 0)
+    finally:
+        done.set()
+        ticker.join()
+
+
+@contextmanager
 def live() -> Iterator[Callable[["Progress"], None]]:
-    """A progress callback that shows the bounds on a terminal.
+    """A progress callback that shows the bounds, and then the check, on a terminal.
 
     The first Ctrl-C is held until the solver next reports, so that it cannot strike while an answer is being
     finished or saved. A second one stops at once.
     """
-    pressed = shown = False
+    pressed = False
 
     def on_signal(*_: object) -> None:
         nonlocal pressed
@@ -63,20 +88,18 @@ def live() -> Iterator[Callable[["Progress"], None]]:
             os.write(sys.stderr.fileno(), b"\nstopping with the best answer; press Ctrl-C again to drop it\n")
 
     def report(progress: "Progress") -> None:
-        nonlocal shown
-        if pressed:
+        if progress.checked is not None:
+            show(f"checking: {progress.checked:.0%}")
+        elif pressed:
             raise KeyboardInterrupt
-        if progress.objective is not None and progress.seconds >= _QUIET_SECONDS and sys.stderr.isatty():
-            line = f"{progress.seconds:6.1f} s   best {progress.objective:.9g}   bound {progress.bound:.9g}"
-            click.echo(f"\r{line}\x1b[K", nl=False, err=True)
-            shown = True
+        elif progress.objective is not None:
+            show(f"best {progress.objective:.9g}   bound {progress.bound:.9g}")
 
     ours = threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGINT, on_signal) if ours else None
     try:
-        yield report
+        with status("solving") as show:
+            yield report
     finally:
         if ours:
             signal.signal(signal.SIGINT, previous)
-        if shown:
-            click.echo("\r\x1b[K", nl=False, err=True)

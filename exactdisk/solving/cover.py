@@ -52,6 +52,7 @@ def solve_cover(
     stations, points = stations_and_rest(source, stations, points, "points")
     instance = read_instance(stations) if points is None else read_instance(points, stations=stations)
     motion, moment = still_motion(instance, at, exact=method != "float")
+    watch.restart()
     objects, area = motion.throughout(moment, moment), motion.area
     table, proof, nodes = motion.table(objects, moment), None, 0
     if method == "nn":

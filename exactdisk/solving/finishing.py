@@ -49,22 +49,28 @@ def make_result(
         "solution": solution,
         "proof": proof or {},
     }
-    run = {"method": method, "seconds": round(watch.elapsed(), 4), "stopped": watch.stopped, **(counts or {})}
+    run = {
+        "method": method,
+        "seconds": round(watch.elapsed(), 4),
+        "search_seconds": round(watch.searched, 4),
+        "stopped": watch.stopped,
+        **(counts or {}),
+    }
     if status == "unverified" or not check:
         return Result(document | {"run": run | {"check": "none" if status == "unverified" else "skipped"}})
     began = time.monotonic()
-    document, findings = _accepted_part(document)
+    document, findings = _accepted_part(document, watch)
     return Result(document | {"run": run | findings | {"check_seconds": round(time.monotonic() - began, 4)}})
 
 
-def _accepted_part(document: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _accepted_part(document: dict[str, Any], watch: Watch) -> tuple[dict[str, Any], dict[str, Any]]:
     """As much of our own answer as the checker accepts, and what the run should record of that."""
-    if verdict := _verdict(document):
+    if verdict := _verdict(document, watch):
         return document, {"check": "accepted"}
     coverage = {name: part for name, part in document["proof"].items() if name not in _BOUND_MEMBERS}
     weaker = document | {"status": "feasible", "bound": None, "proof": coverage}
     kept = "the solution is valid, but no bound is claimed"
-    if document["bound"] is None or not _verdict(weaker):
+    if document["bound"] is None or not _verdict(weaker, watch):
         weaker, kept = weaker | {"status": "unverified", "proof": {}}, "nothing is claimed"
     message = (
         f"this is a bug in exactdisk: the checker rejects its answer ({verdict.reason}), so {kept}. "
@@ -75,9 +81,9 @@ def _accepted_part(document: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
     return weaker, {"check": "rejected", "message": message, "rejected": original}
 
 
-def _verdict(document: dict[str, Any]) -> diskcheck.Verdict:
+def _verdict(document: dict[str, Any], watch: Watch) -> diskcheck.Verdict:
     try:
-        return diskcheck.check(document)
+        return diskcheck.check(document, progress=watch.checking)
     except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
         return diskcheck.Verdict(False, f"the checker failed with {error!r}")
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from exactdisk.solving.common import Callback, start_watch, stations_and_rest
 from exactdisk.solving.finishing import make_result
 from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.motions import motion_of, require_straight
+from exactdisk.solving.workers import locally, on_dask
 from exactdisk.writing import encoding
 from geom.enclosure import Enclosure
 from geom.surd import Surd
@@ -27,8 +29,12 @@ from kinetic.paper import iterative
 from kinetic.peak import PeakAnswer, least_peak
 from kinetic.schedule import Schedule
 from kinetic.stretches import Piece, stretches_of
+from kinetic.windows import least_peak_spread
 
 ENERGY_GAP = Fraction(1, 100)
+
+_CLUSTER_WORKERS = 4
+"""A cluster gets windows for this many workers, unless `workers` says how many it has."""
 
 
 def solve_kinetic(
@@ -42,6 +48,8 @@ def solve_kinetic(
     objective: str = "peak",
     method: str = "exact",
     margin: Any = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
     time_limit: float | None = None,
     gap: Any = None,
     progress: Callback = None,
@@ -58,6 +66,9 @@ def solve_kinetic(
         objective: "peak" or "energy": the maximum, or the integral, of the sum of squared radii.
         method: "exact", "float" for an unverified answer, or the heuristics "nn" and "fixed-nn".
         margin: Grow every disk by this much, for position error. The result is then only `feasible`.
+        workers: Spread windows of time over this many local processes. They are spawned, so a script must
+            call this under `if __name__ == "__main__":`.
+        scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds after which to return the best schedule so far, with the bound that is proved.
         gap: Stop once the bound is within this share of the objective: by default 0, or 0.01 for energy.
         progress: Called with a `Progress` about ten times a second.
@@ -79,9 +90,13 @@ def solve_kinetic(
         raise InputError("gap: the least energy is only ever enclosed, so give a gap above 0 or a time limit")
     if room and method == "float":
         raise InputError("margin: needs a verified schedule, which the float method does not give")
+    count = None if workers is None else values.count(workers, "workers", least=1)
+    if (count or scheduler) and (energy or method in ("nn", "fixed-nn")):
+        raise InputError("workers and scheduler are for the least peak, by the exact or the float method")
     stations, tracks = stations_and_rest(source, stations, tracks, "tracks")
     instance = _moving_instance(stations, start, end, tracks)
     motion = motion_of(instance, exact=method != "float")
+    watch.restart()
 
     if method in ("nn", "fixed-nn"):
         require_straight(instance, f"the method {method}")
@@ -96,7 +111,15 @@ def solve_kinetic(
         return kinetic_result(
             instance, motion, found.pieces, watch, method, lower, found.counts, energy=found.energy, check=check
         )
-    answer = least_peak(motion, watch)
+    if scheduler:
+        spread = partial(on_dask, address=scheduler, poll=watch.poll)
+        answer = least_peak_spread(instance.stations, motion, watch, spread, count or _CLUSTER_WORKERS)
+    elif count and count > 1:
+        answer = least_peak_spread(
+            instance.stations, motion, watch, partial(locally, count=count, kill_after=None, poll=watch.poll), count
+        )
+    else:
+        answer = least_peak(motion, watch)
     return kinetic_result(
         instance, motion, answer.pieces, watch, method, peak_bound(motion, answer), answer.counts, room, check=check
     )

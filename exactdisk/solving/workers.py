@@ -20,7 +20,15 @@ from exactdisk.errors import InputError, optional
 
 Key = TypeVar("Key")
 
+Poll = Callable[[], object]
+"""Called while waiting. If it raises, the jobs are given up."""
+
 _CONNECT_SECONDS = 10
+_PATIENCE = 0.1
+
+
+def _carry_on() -> None:
+    pass
 
 
 @dataclass
@@ -31,7 +39,11 @@ class _Worker:
 
 
 def locally(
-    function: Callable[[Any], Any], jobs: Iterable[tuple[Key, Any]], count: int | None, kill_after: float | None
+    function: Callable[[Any], Any],
+    jobs: Iterable[tuple[Key, Any]],
+    count: int | None,
+    kill_after: float | None,
+    poll: Poll = _carry_on,
 ) -> Iterator[tuple[Key, Any]]:
     context = multiprocessing.get_context("spawn")  # a fork after HiGHS has run can hang
     count = count or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
@@ -58,7 +70,8 @@ def locally(
                     pipe.send(job)
             if not busy:
                 return
-            ready = wait(list(busy), timeout=0.25)
+            poll()
+            ready = wait(list(busy), timeout=_PATIENCE)
             for pipe, worker in list(busy.items()):
                 if pipe in ready or (kill_after is not None and time.monotonic() - worker.since > kill_after):
                     try:
@@ -101,7 +114,9 @@ def _guarded(function: Callable[[Any], Any], job: Any) -> Any:
         return f"failed with {error!r}"
 
 
-def on_dask(function: Callable[[Any], Any], jobs: Iterable[tuple[Key, Any]], address: str) -> Iterator[tuple[Key, Any]]:
+def on_dask(
+    function: Callable[[Any], Any], jobs: Iterable[tuple[Key, Any]], address: str, poll: Poll = _carry_on
+) -> Iterator[tuple[Key, Any]]:
     """Dask gives a dead worker's job to another, and gives up on one that kills several."""
     distributed = optional("distributed", "cluster", "running on a Dask cluster")
     try:
@@ -113,15 +128,16 @@ def on_dask(function: Callable[[Any], Any], jobs: Iterable[tuple[Key, Any]], add
         keys: dict[str, Key] = {}
         finished = distributed.as_completed(loop=client.loop)
         while True:
-            room = 4 * max(sum(client.nthreads().values()), 1) - len(
-                keys
-            )  # enough to keep all busy, and no more in memory
+            room = 2 * max(sum(client.nthreads().values()), 1) - len(keys)  # to keep all busy, with no more in memory
             for key, job in islice(waiting, max(room, 0)):
                 future = client.submit(_guarded, function, job, pure=False)
                 keys[future.key] = key
                 finished.add(future)
             if not keys:
                 return
+            while not finished.has_ready():
+                poll()
+                time.sleep(_PATIENCE / 10)
             future = next(finished)
             try:
                 outcome = future.result()

@@ -1,6 +1,7 @@
 """Files out. Each appears whole or not at all."""
 
 import csv
+import gzip
 import json
 import os
 import re
@@ -13,6 +14,7 @@ from typing import Any
 
 from exactdisk.reading.files import PathLike
 
+_COMPRESSION = 4
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
 
@@ -58,8 +60,10 @@ def json_text(document: dict[str, Any]) -> str:
 
 
 def write_json(path: PathLike, document: dict[str, Any]) -> None:
+    """Compressed if the name ends in .gz."""
+    data = json_text(document).encode()
     with drafting(path) as draft:
-        draft.write_bytes(json_text(document).encode())
+        draft.write_bytes(gzip.compress(data, _COMPRESSION, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -42,6 +42,12 @@ def _disk(form: dict[str, Any]) -> Disk:
     return Disk(tuple(map(read, form["center"])), read(form["r2"]), form.get("station"), altitude)
 
 
+def _copied(document: dict[str, Any]) -> dict[str, Any]:
+    """A deep copy, many times faster than `copy.deepcopy` on millions of reports."""
+    copy: dict[str, Any] = pickle.loads(pickle.dumps(document))
+    return copy
+
+
 class ResultView:
     def __init__(self, document: dict[str, Any]) -> None:
         """Wrap a result document, as `to_json` gives it. Nothing is verified until `check`."""
@@ -55,7 +61,7 @@ class ResultView:
         self._document = document
 
     def to_json(self) -> dict[str, Any]:
-        return copy.deepcopy(self._document)
+        return _copied(self._document)
 
     @property
     def problem(self) -> str:
@@ -104,7 +110,7 @@ class ResultView:
     @property
     def solution(self) -> dict[str, Any]:
         """The solution as in the file, for what has no property of its own."""
-        return copy.deepcopy(dict(self._document["solution"]))
+        return _copied(dict(self._document["solution"]))
 
     @property
     def run(self) -> dict[str, Any]:
