@@ -104,9 +104,8 @@ def _press(window: _Window) -> _Pressed:
     first, last = clock.users(clock.start.time), clock.users(clock.end.time)
     for paid in window.layouts:
         layouts.add(_rescaled(paid, window.unit / motion.unit))
-    chain = Chain(
-        motion, watch, *(clock.moment_of(min(max(t, first), last)) for t in window.span), window.floor, layouts
-    )
+    start, end = (clock.moment_of(min(max(time, first), last)) for time in window.span)
+    chain = Chain(motion, watch, start, end, window.floor, layouts)
     with watch.running(chain.bounds):
         chain.solve(lambda top: isinstance(top, Anchor) and top.searched)
     anchors = [replace(anchor, search=None) for anchor in chain.anchors]

@@ -101,6 +101,8 @@ _PROBLEMS = {
     ),
 }
 
+_SCHEDULER = option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+_SPREAD = [option("--workers", type=int, help="Spread windows of time over this many local processes."), _SCHEDULER]
 _UPDATES = option("--updates", metavar="FILE", help="Replay changes, from standard input for -, under the grid method.")
 
 
@@ -145,8 +147,9 @@ def _single(name: str, problem: _Problem) -> click.Command:
         from exactdisk.writing import saving
 
         console.require_writable(output, *file, arguments["stations"], updates)
-        instance, account = read_with_account(source_of(file), **reading_of(arguments, problem.reading))
-        options, status = _solving(name, arguments, problem.options), 0
+        with console.status("reading"):
+            instance, account = read_with_account(source_of(file), **reading_of(arguments, problem.reading))
+        options, status = _solving(name, arguments, problem.options + spread), 0
         if updates:
             from exactdisk.cli.updates import replay
 
@@ -166,8 +169,9 @@ def _single(name: str, problem: _Problem) -> click.Command:
             return console.INTERRUPTED
         return console.INFEASIBLE if result.status == "infeasible" else status
 
-    output = option("-o", "--output", metavar="RESULT", help="Save the result, with its proof.")
-    own = [*problem.options, *([_UPDATES] if name == "maxcover" else [])]
+    output = option("-o", "--output", metavar="RESULT", help="Save the result, with its proof; .json.gz compresses.")
+    spread = _SPREAD if name == "kinetic" else []
+    own = [*problem.options, *spread, *([_UPDATES] if name == "maxcover" else [])]
     sections = {
         f"Options of {name}": own,
         "Solving and saving": [output, *_LIMITS, JSON],
@@ -184,7 +188,7 @@ def _single(name: str, problem: _Problem) -> click.Command:
 
 _BATCH = [
     option("--workers", type=int, help="Local processes. [default: one for each core]"),
-    option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
+    _SCHEDULER,
     option("--kill-after", metavar="DURATION", help="Kill a local worker that takes longer over one file."),
 ]
 

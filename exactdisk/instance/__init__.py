@@ -290,7 +290,3 @@ def _plain(value: Any) -> Any:
     if type(value) is Fraction:
         return plain(value)
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-def moves(instance: Instance) -> bool:
-    return instance.tracks is not None

@@ -57,10 +57,16 @@ def make_result(
         **(counts or {}),
     }
     if status == "unverified" or not check:
-        return Result(document | {"run": run | {"check": "none" if status == "unverified" else "skipped"}})
+        return _result(document, instance, run | {"check": "none" if status == "unverified" else "skipped"})
     began = time.monotonic()
     document, findings = _accepted_part(document, watch)
-    return Result(document | {"run": run | findings | {"check_seconds": round(time.monotonic() - began, 4)}})
+    return _result(document, instance, run | findings | {"check_seconds": round(time.monotonic() - began, 4)})
+
+
+def _result(document: dict[str, Any], instance: Instance, run: dict[str, Any]) -> Result:
+    result = Result(document | {"run": run})
+    result.instance = instance  # which spares reading it back from the document
+    return result
 
 
 def _accepted_part(document: dict[str, Any], watch: Watch) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -136,17 +135,12 @@ def _radii(result: ResultView, step: Any) -> Iterator[list[Any]]:
     length = horizon / _DEFAULT_STEPS if step is None else values.positive(step, "step")
     if length * _MOST_STEPS < horizon:
         raise InputError(f"step: must cut the horizon into at most {_MOST_STEPS} parts")
-    for interval in timeline.intervals:
-        for station, index in enumerate(interval.support):
-            if index is not None:
-                times = list(timeline.samples(interval, [index], length))
-                radii = [rounding.root_up(timeline.square(station, index, time)) for time in times]
-                for (start, end), pair in zip(
-                    pairwise(times), pairwise(radii), strict=True
-                ):  # a distance is convex on a leg
-                    names = _station(result, station)["station_id"], ids[index] if ids else ""
-                    dates = [time_text(time, clock) for time in (start, end) if clock]
-                    yield [_down(start), _up(end), station, rounding.printable_up(max(pair)), index, *names, *dates]
+    rows = []
+    for start, end, station, index, radius in timeline.radii(length):
+        names = _station(result, station)["station_id"], ids[index] if ids else ""
+        dates = [time_text(time, clock) for time in (start, end) if clock]
+        rows.append([_down(start), _up(end), station, rounding.printable_up(radius), index, *names, *dates])
+    return iter(sorted(rows, key=lambda row: row[0]))
 
 
 def _geojson(result: ResultView, at: Any) -> dict[str, Any]:

@@ -1,23 +1,29 @@
 """Pictures of results, with matplotlib from the `plot` extra. A 3D instance is seen from above."""
 
 import io
+import math
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from exactdisk.errors import InputError, MissingExtra, optional
-from exactdisk.instance import rounding, values
+from exactdisk.instance import moves, reports_of, rounding, values
 from exactdisk.reading import files
 from exactdisk.reading.times import time_text
 from exactdisk.writing import encoding, saving
-from exactdisk.writing.timeline import Timeline, position
+from exactdisk.writing.timeline import Timeline
 from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
-from kinetic.schedule import Interval
+from kinetic.reports import Reports
 
 _DISK, _INK, _STATION, _FAINT, _ALERT = "#2b7bba", "#222222", "#1b8a4b", "#b5b5b5", "#c8402f"
 _MOST_LABELS = 40
 _COST_SAMPLES = 300
+_MOST_VERTICES = 200_000
 
 
 def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
@@ -34,8 +40,7 @@ def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
             _flight(ax, result)
         elif result.problem == "kinetic":
             timeline = Timeline(result)
-            _scene(ax, result, time := timeline.time(at), list(timeline.disks(time).values()))
-            heading = f"t = {time_text(time, result.instance.clock, digits=5)}"
+            heading = _moment(ax, timeline, timeline.time(at))
         else:
             moment = encoding.read_number(result.parameters["at"]) if "at" in result.parameters else None
             _scene(ax, result, moment, [] if result.objective is None else list(result.disks))
@@ -51,13 +56,10 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
         timeline, clock = _timeline(result), result.instance.clock
         origin, horizon = timeline.start.a if clock else Fraction(0), (timeline.end - timeline.start).a
 
-        def point(time: Surd, interval: Interval | None = None) -> tuple[float, float]:
-            return rounding.nearest(time - origin), rounding.nearest(timeline.cost(time, interval))
-
-        step = horizon / _COST_SAMPLES
-        curve = [point(time, each) for each in timeline.intervals for time in timeline.samples(each, [], step)]
-        ax.plot(*zip(*curve, strict=True), color=_DISK, linewidth=1.2)
-        ax.plot(*point(result.peak_time), "o", color=_ALERT, label="peak", clip_on=False)
+        times, costs = zip(*timeline.curve(horizon / _COST_SAMPLES), strict=True)
+        peak = rounding.nearest(result.peak_time - origin), rounding.nearest(timeline.cost(result.peak_time))
+        ax.plot([rounding.nearest(time - origin) for time in times], costs, color=_DISK, linewidth=1.2)
+        ax.plot(*peak, "o", color=_ALERT, label="peak", clip_on=False)
         energy = result.parameters["objective"] == "energy"
         if result.bound is not None and (horizon or not energy):
             level = rounding.nearest(result.bound / horizon if energy else result.bound)
@@ -89,7 +91,8 @@ def animate(result: ResultView, *, ax: Any = None, frames: int = 60) -> Any:
 
     def draw(time: Surd) -> None:
         ax.clear()
-        plot(result, ax=ax, at=time).set_aspect("equal", adjustable="box")
+        ax.set_title(_moment(ax, timeline, time), parse_math=False)
+        ax.set_aspect("equal", adjustable="box")
         ax.set(xlim=box.intervalx, ylim=box.intervaly)
 
     return _matplotlib("animation").FuncAnimation(ax.figure, draw, frames=times, interval=100)
@@ -144,6 +147,35 @@ def _xy(points: Any) -> list[list[float]]:
     return [[rounding.nearest(point[axis]) for point in points] for axis in (0, 1)]
 
 
+def _moment(ax: Any, timeline: Timeline, time: Surd) -> str:
+    """Draw a kinetic result at one time, and return the heading."""
+    _scene(ax, timeline.result, time, list(timeline.disks(time).values()))
+    return f"t = {time_text(time, timeline.result.instance.clock, digits=5)}"
+
+
+def _paths(reports: Reports) -> list[Any]:
+    """The tracks in doubles. With very many reports, each track keeps its ends and some evenly chosen ones."""
+    stride, paths = -(-len(reports.ticks) // _MOST_VERTICES), []
+    rounding.nearest(Fraction(int(np.abs(reports.places).max()), reports.scale))  # refuses what no double holds
+    for start, stop in pairwise(reports.starts.tolist()):
+        places = reports.places[[*range(start, stop - 1, stride), stop - 1], :2]
+        paths.append((places.astype(object) / reports.scale).astype(float))
+    return paths
+
+
+def _positions(reports: Reports, time: Surd | None) -> Iterator[tuple[int, list[Surd]]]:
+    """Of the objects that exist at a time, or else where each starts."""
+    for index, (start, stop) in enumerate(pairwise(reports.starts.tolist())):
+        ticks = reports.ticks[start:stop]
+        tick = Surd(int(ticks[0])) if time is None else time * reports.tick_scale
+        if int(ticks[0]) <= tick <= int(ticks[-1]):
+            row = start + int(ticks.searchsorted(math.floor(tick), side="right")) - 1
+            rows = [row, min(row + 1, stop - 1)]
+            (begin, end), (before, after) = reports.ticks[rows].tolist(), reports.places[rows].tolist()
+            share = (tick - begin) / (end - begin or 1)
+            yield index, [(share * (y - x) + x) / reports.scale for x, y in zip(before, after, strict=True)]
+
+
 def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) -> None:
     instance, patches = result.instance, _matplotlib("patches")
     for disk in disks:
@@ -157,13 +189,12 @@ def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) ->
         )
 
     places: list[Any] = list(enumerate(instance.points or ()))
-    if instance.tracks:
-        paths = [list(zip(*_xy(track.points), strict=True)) for track in instance.tracks]
-        ax.add_collection(_matplotlib("collections").LineCollection(paths, colors=_FAINT, linewidths=0.5, zorder=0))
-        places = [
-            (j, track.points[0] if time is None else position(track, time)) for j, track in enumerate(instance.tracks)
-        ]
-        places = [(j, place) for j, place in places if place]
+    if moves(instance) and len(instance):
+        reports = reports_of(instance)
+        ax.add_collection(
+            _matplotlib("collections").LineCollection(_paths(reports), colors=_FAINT, linewidths=0.5, zorder=0)
+        )
+        places = list(_positions(reports, time))
     importance = {"multicover": instance.demand, "maxcover": instance.weights}.get(result.problem)
     most = max(importance or [0])
     sizes = [4 + 36 * float(importance[j] / most) if importance and most else 10 for j, _ in places]

@@ -4,35 +4,28 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import groupby, pairwise
+
+import numpy as np
 
 from exactdisk.errors import InputError
-from exactdisk.instance import rounding
+from exactdisk.instance import reports_of, rounding
 from exactdisk.reading.times import outside_horizon, read_moment
 from exactdisk.writing import encoding
 from exactdisk.writing.view import Disk, ResultView
-from geom.predicates import squared_distance
 from geom.surd import Surd
+from kinetic.clock import Moment, Moments
+from kinetic.motion import Motion
 from kinetic.schedule import Interval
-from kinetic.track import Track
-
-
-def position(track: Track, time: Surd) -> list[Surd] | None:
-    """None while the object does not exist."""
-    if not track.times[0] <= time <= track.times[-1]:
-        return None
-    if time == track.times[-1]:
-        return list(map(Surd, track.points[-1]))
-    leg = bisect_right(track.times, time, key=Surd)
-    share = (time - track.times[leg - 1]) / (track.times[leg] - track.times[leg - 1])
-    return [share * (y - x) + x for x, y in zip(track.points[leg - 1], track.points[leg], strict=True)]
 
 
 class Timeline:
     def __init__(self, result: ResultView) -> None:
-        self.result, self.intervals = result, result.schedule
-        self.stations, self.tracks = result.instance.stations, result.instance.tracks or ()
+        self.result, self.intervals, self.stations = result, result.schedule, result.instance.stations
         self.margin = encoding.read_number(result.parameters.get("margin", 0))
         self.start, self.end = self.intervals[0].start, self.intervals[-1].end
+        self._motion = Motion(self.stations, reports_of(result.instance))
+        self._clock = self._motion.clock
 
     def time(self, given: object) -> Surd:
         """A user's time, or by default the peak's."""
@@ -41,29 +34,68 @@ class Timeline:
             raise InputError(outside_horizon(self.start, self.end, self.result.instance.clock))
         return time
 
-    def square(self, station: int, index: int, time: Surd) -> Surd:
+    def _square(self, station: int, index: int, moment: Moment) -> Surd:
         """The squared radius that reaches an object. With a margin it is rounded up."""
-        square: Surd = squared_distance(position(self.tracks[index], time) or (), self.stations[station])
+        motion = self._motion
+        if not motion.first[index] <= moment.place <= motion.last[index]:
+            raise ValueError(f"object {index} supports a disk while it is absent")
+        row = int(motion.leg_at(np.array([index]), moment.place)[0])
+        square = motion.parabola(station, row).at(moment.time) * motion.area
         return (self.margin + rounding.root_up(square)) ** 2 if self.margin else square
 
-    def disks(self, time: Surd, interval: Interval | None = None) -> dict[int, Disk]:
+    def disks(self, time: Surd) -> dict[int, Disk]:
         """By station. At a seam, the interval that answers for all who are present, and of two such the dearer."""
-        if interval is None:
-            first = bisect_left(self.intervals, time, key=lambda each: each.end)
-            holding = self.intervals[first : bisect_right(self.intervals, time, key=lambda each: each.start)]
-            interval = max(holding, key=lambda each: (self._present(each), self.cost(time, each)))
-        supports = ((station, index) for station, index in enumerate(interval.support) if index is not None)
-        return {i: Disk(tuple(map(Surd, self.stations[i])), self.square(i, j, time), station=i) for i, j in supports}
+        first = bisect_left(self.intervals, time, key=lambda each: each.end)
+        holding = self.intervals[first : bisect_right(self.intervals, time, key=lambda each: each.start)]
+        moment = self._clock.moment_of(time)
 
-    def cost(self, time: Surd, interval: Interval | None = None) -> Surd:
-        return sum((disk.r2 for disk in self.disks(time, interval).values()), Surd(0))
+        def squares(interval: Interval) -> dict[int, Surd]:
+            return {i: self._square(i, j, moment) for i, j in enumerate(interval.support) if j is not None}
 
-    def _present(self, interval: Interval) -> int:
-        return sum(track.times[0] <= interval.start and interval.end <= track.times[-1] for track in self.tracks)
+        def standing(interval: Interval) -> tuple[int, Surd]:
+            present = self._motion.throughout(*map(self._clock.moment_of, (interval.start, interval.end)))
+            return len(present), sum(squares(interval).values(), Surd(0))
 
-    def samples(self, interval: Interval, indices: list[int], step: Fraction) -> Iterator[Surd]:
-        """An interval's ends, and between them some objects' waypoints and the multiples of a step."""
-        inner = {time for index in indices for time in self.tracks[index].times if interval.start < time < interval.end}
+        chosen = squares(max(holding, key=standing))
+        return {i: Disk(tuple(map(Surd, self.stations[i])), square, station=i) for i, square in chosen.items()}
+
+    def cost(self, time: Surd) -> Surd:
+        return sum((disk.r2 for disk in self.disks(time).values()), Surd(0))
+
+    def radii(self, step: Fraction) -> Iterator[tuple[Surd, Surd, int, int, float]]:
+        """Spans of time of at most a step, each with a station, its support, and a radius that suffices throughout."""
+        for station in range(len(self.stations)):
+            for index, group in groupby(self.intervals, key=lambda interval: interval.support[station]):
+                if index is not None:
+                    run = list(group)
+                    moments = self._samples(run[0].start, run[-1].end, [index], step)
+                    ends = [
+                        (self._clock.users(m.time), rounding.root_up(self._square(station, index, m))) for m in moments
+                    ]
+                    for (start, before), (end, after) in pairwise(ends):  # a distance is convex on a leg
+                        yield start, end, station, index, max(before, after)
+
+    def curve(self, step: Fraction) -> Iterator[tuple[Surd, float]]:
+        """About the cost, at enough times for straight lines between them to show every peak."""
+        motion, margin = self._motion, rounding.nearest(self.margin)
+        unit = Surd(motion.unit * motion.area).decimal().sqrt()
+        for interval in self.intervals:
+            on = [(station, index) for station, index in enumerate(interval.support) if index is not None]
+            stations, objects = np.array(on, dtype=np.intp).reshape(-1, 2).T[..., np.newaxis]
+            moments = self._samples(interval.start, interval.end, objects.ravel().tolist(), step)
+            when = Moments.of(moments)
+            with np.errstate(over="ignore"):
+                radii = np.sqrt(motion.squares(motion.leg_at(objects, when.place), stations, when)[0]) * float(unit)
+                costs = ((radii + margin) ** 2).sum(axis=0)
+            yield from zip((self._clock.users(moment.time) for moment in moments), costs.tolist(), strict=True)
+
+    def _samples(self, start: Surd, end: Surd, indices: list[int], step: Fraction) -> list[Moment]:
+        """Two times, and between them some objects' waypoints and the multiples of a step."""
+        first, last = map(self._clock.moment_of, (start, end))
+        places = self._motion.begins[self._motion.legs(np.array(indices, np.intp), first.place, last.place)[0]]
+        inner = {self._clock.at(place) for place in places[places > first.place].tolist()}
         if step:
-            inner |= {k * step for k in range(math.floor(interval.start / step) + 1, math.ceil(interval.end / step))}
-        yield from (interval.start, *map(Surd, sorted(inner)), interval.end)
+            inner.update(
+                self._clock.moment_of(k * step) for k in range(math.floor(start / step) + 1, math.ceil(end / step))
+            )
+        return [first, *sorted(inner), last]

@@ -1,0 +1,210 @@
+"""Unsynchronised tracks, mixed scales, and windows of time, against brute force."""
+
+import gzip
+import os
+import time
+from fractions import Fraction
+from functools import partial
+from unittest import mock
+
+import gmpy2
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import exactdisk
+from covering.watch import Watch
+from exact_tests import oracles
+from exact_tests.catalogue import ROOT, checked, proved
+from exactdisk import Instance, Result, solve_cover, solve_kinetic
+from exactdisk.solving import kinetic as solving
+from exactdisk.solving import workers
+from exactdisk.solving.motions import motion_of
+from exactdisk.writing import encoding
+from kinetic import bridge, stretches, windows
+
+SMALL = st.integers(-4, 4)
+SCALES = st.sampled_from([1, 1, 1, 10**7, 10**18, 10**200, Fraction(1, 10**9), Fraction(1, 10**200)])
+
+
+@st.composite
+def unsynchronised(draw, most=4, reports=5):
+    """With arrivals, departures, single reports and equal times."""
+    place = st.tuples(*[SMALL] * draw(st.sampled_from([2, 2, 3])))
+    times = st.sets(st.fractions(0, 6, max_denominator=draw(st.sampled_from([1, 2, 7]))), min_size=1, max_size=reports)
+    tracks = [[(t, *draw(place)) for t in sorted(draw(times))] for _ in range(draw(st.integers(1, most)))]
+    return Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)
+
+
+@st.composite
+def clustered(draw):
+    """A strategy for places around a few origins, each with a scale of its own."""
+    clusters = draw(st.lists(st.tuples(SCALES, SMALL, SCALES), min_size=1, max_size=3))
+    return st.builds(lambda c, x, y: (c[0] * c[1] + c[2] * x, c[2] * y), st.sampled_from(clusters), SMALL, SMALL)
+
+
+@st.composite
+def mixed(draw):
+    """Legs may last 1e-200 or 1e200, and cross from one cluster to another."""
+    place, moment = draw(clustered()), st.builds(lambda k, scale: k * scale, st.integers(0, 3), SCALES)
+    times = st.sets(moment, min_size=1, max_size=3).map(sorted)
+    tracks = [[(t, *draw(place)) for t in draw(times)] for _ in range(draw(st.integers(1, 3)))]
+    return Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)
+
+
+def peak_without_doubles(instance):
+    """`oracles.peak` picks its candidates in doubles, which mixed scales defeat. This tries every breakpoint."""
+    times = {time for track in instance.tracks for time in track.times}
+    places = ([oracles.position(track, t) for track in oracles.present(instance, t, t)] for t in times)
+    best = max(oracles.cover(instance.stations, points) for points in places)
+    with gmpy2.context(precision=12_000):
+        for _, table in oracles._slabs(instance):
+            table = [[tuple(map(gmpy2.mpq, parabola)) for parabola in row] for row in table]
+            for t in oracles._breakpoints(table):
+                found = oracles.cheapest([[(a * t + b) * t + c for a, b, c in row] for row in table])
+                best = max(best, Fraction(*map(int, found.as_integer_ratio())))
+    return best
+
+
+def small_windows():
+    return mock.patch.multiple(bridge, BINS=2, LONGEST=3), mock.patch.object(stretches, "BATCH", 8)
+
+
+def in_process(function, jobs):
+    return ((key, function(job)) for key, job in jobs)
+
+
+def spread_over(instance, spread, count=1):
+    motion, watch = motion_of(instance), Watch()
+    answer = windows.least_peak_spread(instance.stations, motion, watch, spread, count)
+    lower = solving.peak_bound(motion, answer)
+    return solving.kinetic_result(instance, motion, answer.pieces, watch, "exact", lower, answer.counts, check=True)
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(unsynchronised(), st.booleans())
+def test_the_peak_of_unsynchronised_tracks_agrees_with_brute_force(instance, tiny):
+    bins, batches = small_windows() if tiny else (mock.patch.dict({}), mock.patch.dict({}))
+    with bins, batches, mock.patch.object(encoding, "_FEW", 0 if tiny else encoding._FEW):
+        assert oracles.agrees(proved(solve_kinetic(instance)), oracles.peak(instance))
+
+
+@given(unsynchronised(8, 9), st.integers(2, 3))
+def test_windows_change_no_optimum(instance, count):
+    with mock.patch.object(windows, "WINDOWS_EACH", count):
+        assert proved(spread_over(instance, in_process)) == solve_kinetic(instance).objective
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(clustered(), st.data())
+def test_cover_at_mixed_scales_agrees_with_brute_force(place, data):
+    stations, points = (data.draw(st.lists(place, min_size=1, max_size=size)) for size in (4, 5))
+    assert proved(solve_cover(stations, points)) == oracles.cover(stations, points)
+    assert checked(solve_cover(stations, points, method="nn")).objective >= oracles.cover(stations, points)
+
+
+@given(mixed())
+def test_the_peak_at_mixed_scales_agrees_with_brute_force(instance):
+    assert oracles.agrees(proved(solve_kinetic(instance)), peak_without_doubles(instance))
+
+
+@pytest.mark.parametrize("far", [10**4, 10**9, 10**200])
+def test_far_clusters_are_proved_apart_and_their_costs_add(far):
+    first, second = (exactdisk.generate("fix", 40, 6, seed=seed) for seed in (1, 2))
+    stations = [*first.stations, *((x + far, y) for x, y in second.stations)]
+    points = [*(k.points[0] for k in first.tracks), *((k.points[0][0] + far, k.points[0][1]) for k in second.tracks)]
+    document = (result := solve_cover(stations, points)).to_json()
+    assert proved(result) == sum(solve_cover(each, at=0).objective for each in (first, second))
+    assert (document["format"], len(document["proof"]["tree"]["nodes"][0]["parts"])) == ("exactdisk/2", 2)
+
+
+def test_what_far_points_must_pay_is_taken_off():
+    """Twelve dear disks together cost more than one that reaches the cluster, and the last holds half of it."""
+    near, far = exactdisk.generate("fix", 30, 5), 10**7
+    ring = [(x * far, y * far) for x in (-9, -3, 3, 9) for y in (-9, 3, 9)]
+    stations = [*near.stations, *ring, (-far, 50)]
+    points = [track.points[0] for track in near.tracks]
+    outside = [point for point in points if oracles.distance(point, stations[-1]) > (far + 50) ** 2]
+    result = solve_cover(stations, [*points, *((x + 2 * far, y) for x, y in ring), (-2 * far - 50, 50)])
+    assert proved(result) == solve_cover(near.stations, outside).objective + 12 * 4 * far**2 + (far + 50) ** 2
+    assert "parts" in result.to_json()["proof"]["tree"]["nodes"][0]
+
+
+def test_a_plateau_needs_no_anchor_at_each_report():
+    """A moored ship sets the peak, whatever the others do."""
+    wanderers = [[(k + Fraction(j, 10), (j * k) % 7, k % 5) for k in range(200)] for j in range(10)]
+    result = solve_kinetic([[0, 0]], tracks=[[(0, 30, 40), (200, 30, 40)], *wanderers])
+    assert (proved(result), result.run["static_solves"]) == (2500, 2)
+
+
+@pytest.fixture(scope="module")
+def traffic():
+    instance = exactdisk.generate("traffic", 40, 9, reports=150)
+    return instance, proved(solve_kinetic(instance))
+
+
+def test_local_workers_find_the_same_optimum(traffic):
+    result = solve_kinetic(traffic[0], workers=2)
+    assert (proved(result), result.run["windows"] > 0) == (traffic[1], True)
+
+
+def dying(function, job):
+    if job.span[0] < 2000:
+        os._exit(1)
+    return function(job)
+
+
+def test_dead_workers_cost_only_time(traffic):
+    outcomes = []
+
+    def spread(function, jobs):
+        for outcome in workers.locally(partial(dying, function), jobs, 2, None):
+            outcomes.append(outcome[1])
+            yield outcome
+
+    with mock.patch.object(windows, "WINDOWS_EACH", 2):
+        assert proved(spread_over(traffic[0], spread, 2)) == traffic[1]
+    assert "its worker died with code 1" in outcomes
+
+
+def test_a_dask_cluster_that_loses_a_worker_finds_the_same_optimum(traffic):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        victim, killed = next(iter(client.run(os.getpid).values())), []
+
+        def kill_one(_):
+            if not killed and any(client.processing().values()):
+                killed.append(os.kill(victim, 9))
+                time.sleep(0.1)
+
+        result = solve_kinetic(traffic[0], scheduler=cluster.scheduler_address, progress=kill_one)
+    assert (proved(result), result.run["windows"] > 0, len(killed)) == (traffic[1], True, 1)
+
+
+@pytest.mark.parametrize("objective", ["peak", "energy"])
+def test_with_no_time_there_is_still_a_checked_answer(traffic, objective):
+    result = checked(solve_kinetic(traffic[0], objective=objective, time_limit=0))
+    assert (result.status, result.run["stopped"]) == ("feasible", "time limit")
+
+
+def test_the_float_schedule_of_long_tracks_misses_by_rounding_alone(traffic):
+    verdict = exactdisk.audit(traffic[0], solve_kinetic(traffic[0], method="float"))
+    assert verdict.feasible or verdict.witness.is_rounding
+    assert float(verdict.objective) == pytest.approx(float(traffic[1]), rel=1e-8)
+    assert exactdisk.audit(traffic[0], verdict.repaired).feasible
+
+
+def test_every_command_reads_a_compressed_result(cli, tmp_path):
+    source = ROOT / "examples/crossing.json"
+    assert cli("kinetic", source, "-o", "day.json.gz")[0] == 0
+    assert gzip.decompress((tmp_path / "day.json.gz").read_bytes()).startswith(b'{\n"format"')
+    assert Result.load("day.json.gz") == solve_kinetic(source)
+    for command in (
+        "check day.json.gz",
+        "export day.json.gz -o a.csv",
+        "plot day.json.gz -o a.png",
+        "kinetic day.json.gz",
+    ):
+        assert cli(*command.split())[0] == 0, command
+    assert "cost:" in cli("audit", source, "day.json.gz")[1]
