@@ -143,7 +143,8 @@ def traffic():
     return instance, proved(solve_kinetic(instance))
 
 
-def test_local_workers_find_the_same_optimum(traffic):
+def test_local_workers_find_the_same_optimum(traffic, monkeypatch):
+    monkeypatch.setattr(windows, "WINDOWS_EACH", 3)
     result = solve_kinetic(traffic[0], workers=2)
     assert (proved(result), result.run["windows"] > 0) == (traffic[1], True)
 
@@ -169,7 +170,7 @@ def test_dead_workers_cost_only_time(traffic):
 
 def test_a_dask_cluster_that_loses_a_worker_finds_the_same_optimum(traffic):
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0", "host": "127.0.0.1"}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         victim, killed = next(iter(client.run(os.getpid).values())), []
 
@@ -178,7 +179,8 @@ def test_a_dask_cluster_that_loses_a_worker_finds_the_same_optimum(traffic):
                 killed.append(os.kill(victim, 9))
                 time.sleep(0.1)
 
-        result = solve_kinetic(traffic[0], scheduler=cluster.scheduler_address, progress=kill_one)
+        with mock.patch.object(windows, "WINDOWS_EACH", 2):
+            result = solve_kinetic(traffic[0], scheduler=cluster.scheduler_address, progress=kill_one)
     assert (proved(result), result.run["windows"] > 0, len(killed)) == (traffic[1], True, 1)
 
 

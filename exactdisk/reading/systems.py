@@ -70,7 +70,7 @@ def warn_of_false_metres(x: Scaled, y: Scaled, system: Any, *, stated: bool) -> 
     if not len(x) or stated:
         return
     (west, east), (south, north) = (
-        Scaled(np.array([a.wholes.min(), a.wholes.max()]), a.scale).fractions() for a in (x, y)
+        Scaled(a.wholes[[a.wholes.argmin(), a.wholes.argmax()]], a.scale).fractions() for a in (x, y)
     )
     in_range = max(-west, east) <= 180 and max(-south, north) <= 90
     if system is UNSTATED and in_range:
