@@ -85,6 +85,8 @@ def test_a_complaint_about_the_stations_names_their_option():
     ("content", "options", "remark"),
     [
         ("x,y,easting\n1,2,3\n", {}, "'easting' is not used"),
+        ("lon,lat,heading\n1,2,S\n", {}, "if it gives the hemisphere"),
+        ("id,time,x,y\na,45371.5,1,2\n", {}, "say --time-unit d"),
         ("x,y,from\n1,2,3\n", {}, "'from' is not used"),
         ("id,t,x,y,demand\na,0,1,2,3\n", {}, "'demand' is not used"),
         ("x,y\n1,2\n", {"dates": "day-first"}, "--dates has no effect"),
@@ -100,6 +102,17 @@ def test_a_complaint_about_the_stations_names_their_option():
 def test_what_goes_unused_is_named(read, content, options, remark):
     with pytest.warns(InputWarning, match=remark):
         read(content, "data", **options)
+
+
+def test_a_word_after_a_name_is_not_always_its_unit(read):
+    assert read("x_min,y_min,x,y,start_lat,start_lon\n0,0,1,2,47,8\n").points == ((1, 2),)
+    with pytest.raises(InputError, match="'lon_min' seems to hold minutes"):
+        read("lat_deg,lat_min,lon_deg,lon_min\n47,30,8,15\n")
+
+
+def test_a_time_of_day_that_the_user_names_keeps_its_date(read):
+    instance = read("date,Uhr,x,y\n1970-01-01,12:00,0,0\n1970-01-02,11:00,1,1\n", columns="time=Uhr")
+    assert instance.tracks[0].times == (12 * 3600, 35 * 3600)
 
 
 def test_clean_input_gives_no_warning(read):

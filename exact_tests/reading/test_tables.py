@@ -90,6 +90,7 @@ def test_well_known_text_and_binary_are_positions(read):
     assert read('name,geometry\na,POINT (0.1 200)\nb,"MULTIPOINT ((6 8), (1 1))"\nc,\n') == Instance(
         points=[["0.1", 200], [6, 8], [1, 1]], ids=["a", "b", "b"]
     )
+    assert read("where,name,\nPOINT (300 4),a,\n").points == ((300, 4),)
     degrees = read("lon,lat\n8,47\n")
     assert read("where\nSRID=4326;POINT(8 47)\n") == degrees
     assert (

@@ -97,6 +97,9 @@ class Scaled:
         entries = self.wholes if shared < WHOLE_LIMIT else self.wholes.astype(object)
         return Scaled(wholes(entries // shared if shared > 1 else entries), self.scale // shared)
 
+    def extremes(self) -> tuple[Fraction, Fraction]:
+        return Fraction(int(self.wholes.min()), self.scale), Fraction(int(self.wholes.max()), self.scale)
+
     def fractions(self) -> list[Any]:
         """A `Fraction` for each entry, or a tuple of them for each row."""
         if self.wholes.ndim == 1:

@@ -40,6 +40,8 @@ def _require_degrees(table: Table, degrees: dict[str, Floats], columns: dict[str
                 names = [excerpt(table.name(columns[axis]))[1:-1] for axis in "yx"]
                 named = f"lon={names[0]},lat={names[1]}" if table.header else "lat,lon"
                 remedy = f"if the two are swapped, say {options.flag} {named}"
+            elif (abs(y) < 9000).all() and (abs(x) < 18_000).all() and (abs(np.array([x, y])) % 100 < 60).all():
+                remedy = f"NMEA's degrees and minutes need converting first; {remedy}"
             raise InputError(
                 f"{table.place(row)}: ({x[row]:.6g}, {y[row]:.6g}) is not a longitude and a latitude; {remedy}"
             )

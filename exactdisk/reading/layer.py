@@ -133,7 +133,7 @@ def _flags(table: Table, columns: dict[str, int], role: str) -> Bools:
     for code, word in enumerate(words):
         if word.lower() not in LETTERS[role] and not (role == "visible" and is_missing(word)):
             place = table.cell_place(columns[role], role)(int((codes == code).argmax()))
-            raise InputError(f"{place}: expected one of {', '.join(LETTERS[role])}, found {excerpt(word)}")
+            raise InputError(f"{place}: {excerpt(word)} is none of {', '.join(LETTERS[role])}; see --columns {role}=-")
     return np.array([LETTERS[role].get(word.lower(), False) for word in words], dtype=bool)[codes]
 
 
@@ -229,9 +229,17 @@ def _times(table: Table, columns: dict[str, int], mark: str | None, options: Opt
         both = Scaled.joined([days.values, times.values], as_columns=True)
         midnights = both.wholes[:, 0] // (DAY * both.scale) * (DAY * both.scale)
         return days._replace(values=Scaled(midnights + both.wholes[:, 1], both.scale).reduced())
+    if len(table) and times.unit is None and _like_serial_days(times.values):
+        warn("the times look like a spreadsheet's count of days; if they are, say --time-unit d")
     if kind == "time of day" and len(table) and np.ptp(times.values.wholes) > 20 * 3600 * times.values.scale:
         warn("the times have no dates, and are taken for one day; a track that runs past midnight needs them")
     return times
+
+
+def _like_serial_days(times: Scaled) -> bool:
+    """Fractions of a day, within a year between 1995 and 2036."""
+    least, most = times.extremes()
+    return least > 35_000 and most < 50_000 and most - least < 366 and times.scale > 1
 
 
 def _ids(table: Table, column: int, *, timed: bool) -> Labels:

@@ -34,6 +34,7 @@ _USUAL = {
 USUAL_NAMES = {role: names.split() for role, names in _USUAL.items()}
 """For each role, in order of preference, without case, punctuation or unit."""
 
+_MEASURED = ("x", "y", "z", "lon", "lat", "altitude", "x_end", "y_end", "z_end")
 _WORDS = {"lon": {"lon", "lng", "longitude"}, "lat": {"lat", "latitude"}}
 """A word that gives a longer name its role, as in "GPS Latitude", where no column has a usual name."""
 
@@ -98,24 +99,26 @@ def parsed(name: str) -> Name:
     bare = _BRACKETED.sub(" ", name[:200])
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
     units = [unit for pair in _BRACKETED.findall(name[:200]) if (unit := unit_named("".join(pair)))]
-    usual = any(plain_name(name) in names for names in USUAL_NAMES.values())
-    if (
-        not units
-        and not usual
-        and len(words) > 1
-        and words[-1] in _UNITS
-        and words[-2:] not in (["n", "s"], ["e", "w"])
-    ):
-        units = [_UNITS[words.pop()]]
+    if not units and len(words) > 1 and _measures(unit := _UNITS.get(words[-1], ""), "".join(words[:-1])):
+        return Name("".join(words[:-1]), words[:-1], unit)
     return Name("".join(words), words, units[0] if units else None)
+
+
+def _measures(unit: str, stem: str) -> bool:
+    """Whether a name's last word is its unit, as in time_min, and not just a word, as in x_min or start_ms."""
+    if unit in SECONDS:
+        return stem in USUAL_NAMES["time"] or "timestamp" in stem
+    return bool(unit) and any(stem in USUAL_NAMES[role] for role in _MEASURED)
 
 
 def candidates(role: str, names: list[Name]) -> list[int]:
     """The columns whose names suit a role, the likeliest first."""
-    usual = [k for stem in USUAL_NAMES[role] for k, name in enumerate(names) if name.stem == stem]
+    usual = USUAL_NAMES[role]
+    found = [k for k, name in enumerate(names) if name.stem in usual]
+    found.sort(key=lambda k: (usual.index(names[k].stem), names[k].unit is not None))
     if role == "time":
-        return usual + [k for k, name in enumerate(names) if "timestamp" in name.stem and k not in usual]
-    if usual or role not in _WORDS:
-        return usual
-    hemispheres = {*USUAL_NAMES["north_south"], *USUAL_NAMES["east_west"]}
-    return [k for k, name in enumerate(names) if _WORDS[role].intersection(name.words) and name.stem not in hemispheres]
+        return found + [k for k, name in enumerate(names) if "timestamp" in name.stem and name.stem not in usual]
+    if found or role not in _WORDS or (candidates("x", names) and candidates("y", names)):
+        return found
+    others = {*USUAL_NAMES["north_south"], *USUAL_NAMES["east_west"]}
+    return [k for k, name in enumerate(names) if _WORDS[role].intersection(name.words) and name.stem not in others]

@@ -30,7 +30,7 @@ _NO_OBJECTS = "frame event row record point message fix stop route lane link roa
 def time_columns(table: Table, names: list[Name], options: Options) -> dict[str, int]:
     """The column of the time, and that of the date if it has its own."""
     kinds = {k: kind_of(table.columns[k]) for k in candidates("time", names)}
-    day = next((k for k in candidates("date", names) if kind_of(table.columns[k])), None)
+    day = date_column(table, names)
 
     def rank(column: int) -> int:
         if kinds[column] is None or (kinds[column] == "time of day" and day is None):
@@ -54,6 +54,10 @@ def time_columns(table: Table, names: list[Name], options: Options) -> dict[str,
                 raise InputError(f"{both}, and they put the rows in different orders; say which with {remedy}")
             warn(f"{both}, and they put the rows in different orders; the first is used (see {remedy})")
     return {"time": best}
+
+
+def date_column(table: Table, names: list[Name]) -> int | None:
+    return next((k for k in candidates("date", names) if kind_of(table.columns[k])), None)
 
 
 def _sampled(table: Table, *columns: int) -> list[Times] | None:

@@ -10,11 +10,13 @@ from exactdisk.reading.names import USUAL_NAMES, Name, candidates, parsed, plain
 from exactdisk.reading.numbers import is_numeric
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
+from exactdisk.reading.times import kind_of
 
 LETTERS = {
     "north_south": {"n": False, "north": False, "s": True, "south": True},
     "east_west": {"e": False, "east": False, "w": True, "west": True},
-    "visible": {"true": False, "t": False, "1": False, "yes": False, "false": True, "f": True, "0": True, "no": True},
+    "visible": dict.fromkeys(("true", "t", "yes", "1", "1.0"), False)
+    | dict.fromkeys(("false", "f", "no", "0", "0.0"), True),
 }
 """The roles whose cells are one of a few words. True marks a negative coordinate, or a row that is not to be used."""
 
@@ -38,7 +40,7 @@ def judge(table: Table, options: Options) -> Roles:
     if ordered and not table.fixed:
         if len(ordered) != len(table.columns):
             raise InputError(f"{options.flag} names {len(ordered)} columns, but the table has {len(table.columns)}")
-        found, said = {role: k for k, role in enumerate(ordered) if role in USUAL_NAMES}, set(USUAL_NAMES)
+        found, said = {role: k for k, role in enumerate(ordered) if role in USUAL_NAMES}, set(ordered)
     elif table.header is None:
         if any(name != "-" for name in named.values()):
             raise InputError(f"has no header, so list the role of each column, as in {options.flag} id,x,y")
@@ -90,8 +92,12 @@ def _by_name(table: Table, header: list[str], named: dict[str, str], options: Op
             and (column := _only(role, table, names, options)) is not None
         ):
             found[role] = column
+    if not named.keys() & {"north_south", "east_west"}:
+        found = _sides(table, found, options) | found
     if "time" in free:
         found |= rivals.time_columns(table, names, options)
+    elif "time" in found and "date" in free and kind_of(table.columns[found["time"]]) == "time of day":
+        found |= {"date": day} if (day := rivals.date_column(table, names)) is not None else {}
     if "id" in free:
         found |= rivals.id_column(table, names, found, options)
     for column, name in enumerate(names):
@@ -105,20 +111,34 @@ def _only(role: str, table: Table, names: list[Name], options: Options) -> int |
     """The column for a role that names alone decide, or that its few possible values give away."""
     columns = candidates(role, names)
     if role in LETTERS:
-        axis = {"north_south": "lat", "east_west": "lon"}.get(role)
-        beside = [k + 1 for k in candidates(axis, names)[:1] if k + 1 < len(names)] if axis else []
-        return next((k for k in (*columns, *beside) if _spells(table, k, role, surely=k in columns)), None)
+        return next((k for k in columns if _spells(table, k, role, surely=True)), None)
     if len(columns) > 1:
         first, second = (excerpt(table.name(k)) for k in columns[:2])
-        if names[columns[0]].stem == names[columns[1]].stem:
+        if plain_name(table.name(columns[0])) == plain_name(table.name(columns[1])):
             raise InputError(f"two columns are called {first}; rename one, or choose with {options.flag} {role}=NAME")
         if names[columns[0]].stem not in USUAL_NAMES[role]:
-            if candidates("x", names) and candidates("y", names):
-                return None
             raise InputError(f"both {first} and {second} could be {role}; say which with {options.flag} {role}=NAME")
         if role != "altitude" or options.altitude:
             warn(f"the column {first} is taken for {role}, and {second} is not used; see {options.flag} {role}=NAME")
+    if role in _DEGREES and columns and (own := names[columns[0]]).unit == "deg":
+        for k in (k for k, name in enumerate(names) if name.stem in (f"{own.stem}min", f"{own.stem}minutes")):
+            raise InputError(
+                f"the column {excerpt(table.name(k))} seems to hold minutes of arc; add them to the degrees"
+            )
     return columns[0] if columns else None
+
+
+def _sides(table: Table, found: dict[str, int], options: Options) -> dict[str, int]:
+    """Columns of N or S and of E or W, under any name, each right after its angle. One alone could be a heading."""
+    after = {side: found[axis] + 1 for side, axis in (("north_south", "lat"), ("east_west", "lon")) if axis in found}
+    free = set(range(len(table.columns))) - set(found.values())
+    sides = {side: k for side, k in after.items() if k in free and _spells(table, k, side, surely=False)}
+    if len({*sides, *(after.keys() & found.keys())}) == 2:
+        return sides
+    for side, column in sides.items():
+        name = excerpt(table.name(column))
+        warn(f"the column {name} is not used; if it gives the hemisphere, say {options.flag} {side}=NAME")
+    return {}
 
 
 def _spells(table: Table, column: int, role: str, *, surely: bool) -> bool:

@@ -69,9 +69,7 @@ def warn_of_false_metres(x: Scaled, y: Scaled, system: Any, *, stated: bool) -> 
     """Planar coordinates that may be degrees, or whose projection stretches lengths, as web maps' does."""
     if not len(x) or stated:
         return
-    (west, east), (south, north) = (
-        Scaled(a.wholes[[a.wholes.argmin(), a.wholes.argmax()]], a.scale).fractions() for a in (x, y)
-    )
+    (west, east), (south, north) = x.extremes(), y.extremes()
     in_range = max(-west, east) <= 180 and max(-south, north) <= 90
     if system is UNSTATED and in_range:
         warn("the geometry names no coordinate system and is taken as planar; say --coordinates lonlat or planar")

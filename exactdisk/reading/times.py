@@ -87,7 +87,7 @@ def _in_seconds(cells: np.ndarray, place: Place) -> Scaled:
 
 
 def _numeric_clock(numbers: Scaled, unit: str | None) -> tuple[str | None, str | None]:
-    least, most = (Fraction(int(end), numbers.scale) for end in (numbers.wholes.min(), numbers.wholes.max()))
+    least, most = numbers.extremes()
     first, last = (next((u for u, (a, b) in _EPOCH_RANGES.items() if a <= end < b), None) for end in (least, most))
     if unit is None and first and last and first != last and most > 100 * least:
         raise InputError(

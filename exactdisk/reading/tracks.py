@@ -28,9 +28,13 @@ def gathered(ids: Labels, paths: Ints | None, times: Scaled, places: Scaled) -> 
         warn("no id occurs at two times, so nothing moves; see --columns id=NAME, or time=- for still points")
     spellings: dict[str, str] = {}
     for name in names:
-        if (other := spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+        if (other := spellings.setdefault(_loosely(name), name)) != name:
             warn(f"the ids {excerpt(other)} and {excerpt(name)} look alike, but are taken for two objects")
     return names, reports_from(np.append(run_starts(owners), len(owners)), times, places)
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".0").rstrip(".")
 
 
 def _apart(ids: Labels, paths: Ints, times: Scaled) -> Labels:

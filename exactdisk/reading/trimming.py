@@ -92,7 +92,7 @@ def within_window(instance: Instance, options: Options) -> Instance:
         raise InputError("window: ends before it starts")
     if not (reports := reports_of(instance)):
         return instance
-    first, last = (Fraction(int(tick), reports.tick_scale) for tick in (reports.ticks.min(), reports.ticks.max()))
+    first, last = columns_of(reports)[0].extremes()
     parts, owners = _cut(
         reports, first if start is None else max(start, first), last if end is None else min(end, last)
     )

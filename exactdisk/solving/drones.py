@@ -14,10 +14,11 @@ from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
 from covering.search.tree import NOTHING_PROVED
 from covering.watch import Watch
-from exactdisk.errors import InputError, NoAnswer, excerpt
+from exactdisk.errors import InputError, NoAnswer, excerpt, warn
 from exactdisk.instance import Instance, changed, values
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
+from exactdisk.reading.times import ticks_per_second
 from exactdisk.result import Result
 from exactdisk.solving.aircraft import MAX_TARGETS, PAPER_POWER, POWER_NAMES, power_of, spread_of
 from exactdisk.solving.common import Callback, disk_form, point_name, start_watch, warn_of_demands
@@ -85,6 +86,8 @@ def solve_drones(
     instance = read_instance(points)
     instance = instance if windows is None else changed(instance, windows=windows)
     seconds = values.seconds(duration, "duration")
+    if not counting and ticks_per_second(instance.clock) != 1:
+        warn(f"the times are in {instance.clock}, but the energy of a flight takes them for seconds")
     step = None if grid is None else values.positive(grid, "grid")
     places, spans, name = _targets(instance, seconds)
     heights, spread = _altitudes(altitudes, step), spread_of(lens)

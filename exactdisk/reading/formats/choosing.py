@@ -31,7 +31,6 @@ def read_file(file: files.Loaded, options: Options) -> Instance | Table:
     if file.data.startswith(SIGNATURES) or suffix in (".xlsx", ".ods"):
         return read_sheet(file.data, options)
     text, legacy = files.decode(file.data, options.use("encoding"))
-    del file
     content = _read_text(text, suffix, options)
     return replace(content, legacy=legacy) if isinstance(content, Table) else content
 

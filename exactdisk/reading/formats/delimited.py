@@ -9,7 +9,7 @@ import numpy as np
 from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.reading.cells import Texts, is_missing
 from exactdisk.reading.formats import splitting
-from exactdisk.reading.formats.shapes import SHAPE
+from exactdisk.reading.formats.shapes import SHAPE, SHAPE_END
 from exactdisk.reading.names import candidates, parsed, plain_name, unit_named
 from exactdisk.reading.numbers import is_numeric
 from exactdisk.reading.options import Options
@@ -36,7 +36,6 @@ def read_delimited(text: str, options: Options, delimiter: str | None = None, no
     """Skip titles, comments, blank rows and repeats of the header. Anything else must be a row of data."""
     data = text.encode(errors="replace").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     declared = re.match(r'"?sep=([^"\r\n])"?\s*?[\r\n]', text)
-    del text
     layout = _layout(data, (delimiter,) if delimiter else (declared[1],) if declared else _DELIMITERS, options)
     grid = splitting.split(data, layout.delimiter, len(layout.model) + 2, layout.skipped)
     lines = grid.lines
@@ -106,8 +105,10 @@ def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layo
 
 def _heads_shapes(cells: list[str], below: list[list[str]]) -> bool:
     """Whether this row names a column of well-known text or binary."""
-    shapes = (k for row in below for k, cell in enumerate(row) if SHAPE.match(cell))
-    return not any(map(SHAPE.match, cells)) and next(shapes, len(cells)) < len(cells) == len(below[0])
+    named = any(plain_name(cell) in ("geometry", "wkt") for cell in cells)
+    fitting = (row for row in below if len(_trimmed(row)) <= len(cells) <= len(row))
+    shapes = (cell for row in fitting for cell in row if SHAPE.match(cell) and SHAPE_END.search(cell))
+    return (named and len(cells) > 1) or (not any(map(SHAPE.match, cells)) and any(shapes))
 
 
 def _padded_if_blank(cells: list[str]) -> list[str]:

@@ -21,12 +21,12 @@ def kml_tracks(data: bytes) -> Table | None:
     if data.startswith(b"PK"):
         archive = require_small_archive(data)
         data = b"".join([member_content(archive, n) for n in archive.namelist() if files.suffix(n) == ".kml"][:1])
-    if b"Track>" not in data:
+    if "Track>" not in (text := files.decode(data)[0]):
         return None
     reports: list[_Row] = []
     sites: list[_Row] = []
     used, left_out = set[str](), Counter[str]()
-    for number, mark in enumerate(parse_xml(files.decode(data)[0]).iterfind(".//{*}Placemark"), start=1):
+    for number, mark in enumerate(parse_xml(text).iterfind(".//{*}Placemark"), start=1):
         place, tracks = f"placemark {number}", mark.findall(".//{*}Track")
         for track in tracks:
             reports += _reports(track, place, unique_name(mark, place, used))

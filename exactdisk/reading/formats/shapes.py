@@ -1,6 +1,7 @@
 """A column of geometries into columns of coordinates, with a row for each vertex. Shapely does the parsing."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,7 @@ SHAPE = re.compile(
     re.IGNORECASE,
 )
 """How well-known text begins, or well-known binary in hexadecimal, as PostGIS writes it."""
+SHAPE_END = re.compile(r"(?:\)|EMPTY|[0-9A-F]{16})$", re.IGNORECASE)
 
 _RING, _POLYGON = 2, 3
 _FIRST_COLLECTION = 4
@@ -62,7 +64,7 @@ def with_vertices(table: Table, geometries: Any, system: Any, *, as_text: bool =
     coordinates, rows = coordinates[kept], rows[index[kept]]
     table = table.taking(rows)
     if absent := len(geometries) - len(np.unique(rows)):
-        table = replace(table, left_out=table.left_out + type(table.left_out)({"with no geometry": absent}))
+        table = replace(table, left_out=table.left_out + Counter({"with no geometry": absent}))
     axes: list[Cells] = [_written(axis) if as_text else axis for axis in np.ascontiguousarray(coordinates.T)]
     return with_coordinates(table, axes, UNSTATED if system is None else system, outlines=bool(kinds.any()))
 
@@ -118,9 +120,9 @@ def _geometry_column(table: Table, options: Options) -> int | None:
     ):
         return None
     found = [k for k, cells in enumerate(table.columns) if header and isinstance(cells, Texts) and _holds_shapes(cells)]
-    usual = [k for k in candidates("geometry", names) if k in found]
+    usual = [k for k in candidates("geometry", names) if k in found or not found]
     if len(usual or found) > 1:
-        both = " and ".join(excerpt(header[k]) for k in found[:2])
+        both = " and ".join(excerpt(header[k]) for k in (usual or found)[:2])
         raise InputError(f"both {both} hold geometries; say which with {options.flag} geometry=NAME")
     return next(iter(usual or found), None)
 
