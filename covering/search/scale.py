@@ -12,7 +12,6 @@ costs keeps a cover from using a slack for free, and lets the finer LP move the 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from flint import fmpq
@@ -107,9 +106,12 @@ def finer_scale(
     family: Family, disks: Ints, path: Sequence[Condition], y: Duals, goal: Surd, watch: Watch
 ) -> tuple[Witness, Scale | None]:
     """The exact bound of some multipliers and, if it is short of the goal, the scale for the room that is left."""
-    reduced = list(reduced_costs(family, disks, path, y, watch))
-    groups = [reduced[first:last] for first, last in pairwise(disks.searchsorted(family.offsets).tolist())]
-    premiums = [-min([ZERO, *group]) for group in groups]
+    groups: list[list[Surd]] = [[] for _ in family.budgets]
+    least = [ZERO] * len(groups)
+    for group, cost in zip(family.group_of(disks).tolist(), reduced_costs(family, disks, path, y, watch), strict=True):
+        groups[group].append(cost)
+        least[group] = min(least[group], cost)
+    premiums = [-cost for cost in least]
     if (bound := _bound(family, path, y, premiums)) >= goal:
         return Witness(bound, y), None
 
@@ -123,8 +125,8 @@ def finer_scale(
     terms = len(point_play) + len(condition_play) + 2
     dearest = terms * _PLAY
     most, per_unit, costs = Surd(2 * dearest) * unit, Surd(1 / unit), []
-    for group, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):
-        for cost in group:
+    for own, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):
+        for cost in own:
             watch.poll()
             costs.append(float(min(cost + premium, most) * per_unit) - given_back)
     floats = np.zeros(len(family.costs))
