@@ -104,3 +104,45 @@ def test_line(data, palette, tangent, algorithm):
     square = oracles.squared_flight(targets, tangent)
     assert square * (1 - Fraction(1, 10**25)) <= result.bound**2 <= square
     assert result.objective >= result.bound
+
+
+def test_a_weight_below_the_least_double_still_counts():
+    result = exactdisk.solve_maxcover([[1, 2], [5, 2]], 1, 2, weights=[1, "1e-330"])
+    assert proved(result) == 1 + Fraction(1, 10**330)
+
+
+def test_a_best_cover_far_below_the_first():
+    """Two disks of radius 0 serve the far point. The cluster takes the diameters 3 to 4 and 4 to 9."""
+    points = [["9e-200", 0], ["4e-200", 0], ["3e-200", 0], [1, 0]]
+    assert proved(exactdisk.solve_multicover(points, 4, demand=[1, 2, 1, 2])) == Fraction(65, 10**401)
+
+
+@pytest.mark.parametrize("heavy", [10**14, 10**300])
+def test_heavy_points_are_settled_first_and_the_light_ones_at_their_own_scale(heavy):
+    """A disk holds two neighbours of a pentagon. Five disks hold nine of the ten corners, where the LP holds all."""
+    corners = [[x + c, y + c] for c in (25, 75) for x, y in [(14, 0), (4, 13), (-11, 8), (-11, -8), (4, -13)]]
+    light = list(exactdisk.generate("targets", 160).points)
+    result = exactdisk.solve_maxcover(corners + light, 5, 10, weights=[heavy] * 10 + [1] * 160)
+    assert 0 < proved(result) - 9 * heavy <= 160
+    assert result.run["nodes"] < 60
+    assert result.to_json()["proof"]["tree"]["precision"] > heavy.bit_length()
+
+
+def test_a_near_tie_among_few_disks_needs_no_newer_format():
+    result = exactdisk.solve_multicover([[x * 0.1, y * 0.1] for x in range(5) for y in range(5)], 4)
+    assert (result.status, result.to_json()["format"]) == ("optimal", "exactdisk/1")
+
+
+@pytest.mark.parametrize("method", ["exact", "heuristic"])
+def test_a_far_point_does_not_blur_the_heuristics(method):
+    """Of three pairs 4 apart, two take a diameter each. The centres over the third each move 1 outward."""
+    points = [[0, 0], [4, 0], [900, 0], [900, 4], [0, 900], [4, 900], [10**200, 0]]
+    result = exactdisk.solve_multicover(points, 5, separation=6, method=method)
+    assert float(result.objective) == pytest.approx(2 + 4 + 4, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["merge", "kmeans"])
+@pytest.mark.parametrize("size", [Fraction(1, 10**200), 10**200])
+def test_the_drone_heuristics_work_at_any_size(method, size):
+    points = [[x * size, 0] for x in (10**100, 0, 1, 50, 51)]
+    assert exactdisk.solve_drones(points, altitudes=[size], radio_range=9 * size, method=method).objective == 3

@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 from itertools import combinations
 
@@ -15,8 +16,12 @@ from exact_tests.catalogue import HAIR, checked, nudged, proved, reference_rows
 from exactdisk import Surd, testing
 from geom.frame import Frame
 
+RING = [(x, y) for x in range(-65, 66) for y in range(-65, 66) if x * x + y * y == 65**2]
+POLYGON = [(Fraction(math.cos(k * math.tau / 30)), Fraction(math.sin(k * math.tau / 30))) for k in range(30)]
+cocircular = st.one_of(*(st.lists(st.sampled_from(rim), min_size=5, max_size=7) for rim in (RING, POLYGON)))
 
-@given(testing.point_sets(1, 6).flatmap(nudged))
+
+@given(st.one_of(testing.point_sets(1, 6), cocircular).flatmap(nudged))
 def test_solver_and_checker_each_list_exactly_the_smallest_enclosing_circles(points):
     points = list(dict.fromkeys(map(tuple, points)))
     expected = set()
@@ -64,6 +69,12 @@ def test_a_lattice_with_exact_or_near_ties(scale):
 def test_the_heuristic_ends_when_an_outlier_leaves_floats_little_to_see(points, far, m):
     demand = [1 + k % 3 for k in range(len(points) + 1)]
     assert exactdisk.solve_multicover([[far, 0], *points], m, demand=demand, method="heuristic").check()
+
+
+def test_many_points_on_a_circle_or_all_but():
+    """No three arcs are cheaper than the circle itself."""
+    assert proved(exactdisk.solve_multicover(RING, 3)) == 65**2
+    assert float(proved(exactdisk.solve_multicover(POLYGON, 3))) == pytest.approx(1, rel=1e-15)
 
 
 def test_the_special_cases():
