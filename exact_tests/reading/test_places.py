@@ -77,6 +77,12 @@ def test_a_report_without_a_fix_is_left_out_and_counted(read, row, reason):
     assert dirty == read("id,t,lon,lat\na,0,8,47\na,2,8.1,47\n")
 
 
+def test_a_logger_may_say_itself_that_it_has_no_fix(read):
+    with pytest.warns(InputWarning, match="1 whose VALID says that there is no fix"):
+        assert read("lon,lat,VALID\n8,47,SPS\n9,48,NO FIX\n") == read("lon,lat\n8,47\n")
+    assert len(read("fix,lon,lat\n0,8,47\n1,9,48\n")) == len(read("x,y,valid\n1,2,true\n3,4,false\n")) == 2
+
+
 def test_zero_and_181_are_places_where_the_others_are_near(read):
     assert len(read("id,t,lon,lat\na,0,0,0\na,1,0.1,0.1\n").tracks[0].times) == 2
     assert len(read("id,t,lon,lat\na,0,181,5\na,1,181.1,5\n").tracks[0].times) == 2

@@ -44,6 +44,8 @@ def test_two_plausible_ids_are_refused_and_a_trip_is_mentioned(read):
 def test_an_unknown_column_that_tells_objects_apart_is_named(read):
     with pytest.raises(InputError, match="say --columns id=Tier"):
         read(table(Tier=IDS, time=TIMES))
+    with pytest.raises(InputError, match="say --columns id=Tier"):
+        read(table(id=[1, 2, 3, 4], Tier=IDS, time=TIMES))
     assert len(read(table(Tier=IDS, time=TIMES), columns="id=-")) == 1
 
 
@@ -65,6 +67,8 @@ def test_a_timestamp_beats_a_column_that_only_sounds_like_a_time(read, rival):
 def test_two_times_that_disagree_are_refused(read):
     with pytest.raises(InputError, match=r"both 'time' and 'timestamp' could be the time.*--columns time=NAME"):
         read(table(id=IDS, time=[0, 0.5, 2, 1], timestamp=TIMES))
+    with pytest.raises(InputError, match="'T' and 'Zeit' put the rows in different orders"):
+        read(table(id=IDS, T=[21, 20, 23, 22], Zeit=[f"2024-03-20 12:0{minute}" for minute in TIMES]))
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,8 @@
 """Several files as one source: a list, a folder or a zip archive, flattened to the files in it."""
 
 import io
-import lzma
 import os
 import zipfile
-import zlib
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import Any
@@ -132,7 +130,7 @@ def member_content(archive: zipfile.ZipFile, name: str) -> bytes:
     try:
         with archive.open(name) as member:
             return member.read(archive.getinfo(name).file_size)
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError) as error:
+    except Exception as error:  # each method of compression has errors of its own
         raise InputError(f"{name}: cannot be unpacked ({error})") from None
 
 

@@ -24,19 +24,16 @@ _DAYS = (
     r"(?:[a-z]{3,9}, )?(?P<day>\d{1,2})[- ](?P<name>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)",
     r"(?:[a-z]{3,9}, )?(?P<name>[a-z]{3,9})\.? (?P<day>\d{1,2}),? (?P<year>\d{4})",
 )
-_PATTERNS = [
-    re.compile(pattern, re.ASCII)
-    for pattern in (
-        *(rf"{day}(?:(?:t|,?\s+){_TIME}{_ZONE})?" for day in _DAYS),
-        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)t(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d){_ZONE}",
-        _TIME + _ZONE,
-    )
-]
+_PATTERNS = (
+    *(rf"{day}(?:(?:t|,?\s+){_TIME}{_ZONE})?" for day in _DAYS),
+    rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)t(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d){_ZONE}",
+    _TIME + _ZONE,
+)
 
 
 def matched(text: str) -> re.Match[str] | None:
     tidy = " ".join(text.lower().split()) if len(text) < 80 else ""
-    return next(filter(None, (pattern.fullmatch(tidy) for pattern in _PATTERNS)), None)
+    return next(filter(None, (re.fullmatch(pattern, tidy, re.ASCII) for pattern in _PATTERNS)), None)
 
 
 def has(match: re.Match[str], field: str) -> bool:

@@ -63,6 +63,8 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
         columns = {role: column for role, column in columns.items() if role not in ("z", "z_end")}
     elif "z" in columns and len(table) and missing(table.columns[columns["z"]]).all():
         del columns["z"]
+    if not geographic and "fix" not in roles.said:
+        columns.pop("fix", None)
     for role in (f"{axis}_end" for axis in "xyz" if axis in columns and "x_end" in columns):
         if role not in columns:
             raise InputError(f"has no {role} column; name one with {options.flag} {role}=NAME")
@@ -85,9 +87,9 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
     ids = _ids(table, columns["id"], timed=bool(times)) if "id" in columns else None
     projected = None if geographic or options.coordinates or system is UNSTATED else system
     layer = Layer(numbers, degrees, ids, times, table.paths, projected, unit, table.local_ids, left_out=table.left_out)
-    if times and not ids and "id" not in roles.said:
+    if times and (not ids or len(ids.names) == len(table)) and "id" not in roles.said:
         places = [degrees[axis] if degrees else numbers[axis] for axis in "xy"]
-        lone.require_one_object(table, set(columns.values()), times.values, places)
+        lone.require_one_object(table, set(columns.values()), times.values, places, numbered=bool(ids))
     if "x" in numbers and not options.coordinates:
         systems.warn_of_false_metres(numbers["x"], numbers["y"], system, stated=unit is not None)
     return replace(layer, columns=_described(table, columns, layer))
@@ -117,6 +119,9 @@ def _usable(table: Table, columns: dict[str, int]) -> Table:
     """A report with half a position has no fix. In a list of still points that is a mistake, and is refused later."""
     if "visible" in columns:
         table = table.without(_flags(table, columns, "visible"), f"marked as not {table.name(columns['visible'])[:40]}")
+    if "fix" in columns:
+        name = table.name(columns["fix"])[:40]
+        table = table.without(fixes.marked_as_none(table, columns["fix"]), f"whose {name} says that there is no fix")
     if "x" in columns:
         x, y = (missing(table.columns[columns[axis]]) for axis in "xy")
         table = table.without(x | y if "time" in columns else x & y, "with no position")

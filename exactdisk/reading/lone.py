@@ -18,7 +18,10 @@ _MUCH = 4
 """One length is much less than another if it is this many times less."""
 
 
-def require_one_object(table: Table, used: Set[int], times: Scaled, axes: Sequence[Scaled | Floats]) -> None:
+def require_one_object(
+    table: Table, used: Set[int], times: Scaled, axes: Sequence[Scaled | Floats], *, numbered: bool
+) -> None:
+    """Rows that are `numbered` have ids, which never repeat. They may share times, but may not hide a better id."""
     if len(table) < 2:
         return
     order = np.argsort(times.wholes, kind="stable")
@@ -33,7 +36,9 @@ def require_one_object(table: Table, used: Set[int], times: Scaled, axes: Sequen
     forward = np.diff(times.wholes)
     logged = (forward >= 0).all() or (forward <= 0).all()
     rare = 2 * np.count_nonzero(clashes) <= np.count_nonzero(~repeated) + 1
-    if clashes.any() and not (logged and rare and _MUCH * steps[clashes].max() <= np.hypot(*np.ptp(places, axis=0))):
+    if numbered or not clashes.any():
+        return
+    if not (logged and rare and _MUCH * steps[clashes].max() <= np.hypot(*np.ptp(places, axis=0))):
         first = int(clashes.argmax())
         raise InputError(
             f"{table.place(int(order[first]))} and {table.place(int(order[first + 1]))} have one time and two places, "

@@ -53,7 +53,19 @@ def time_columns(table: Table, names: list[Name], options: Options) -> dict[str,
             if rank(other) == rank(best):
                 raise InputError(f"{both}, and they put the rows in different orders; say which with {remedy}")
             warn(f"{both}, and they put the rows in different orders; the first is used (see {remedy})")
+    if rank(best) == 2:
+        _doubt(table, best, [k for k, name in enumerate(names) if name.stem and k not in kinds], names, options)
     return {"time": best}
+
+
+def _doubt(table: Table, vague: int, others: list[int], names: list[Name], options: Options) -> None:
+    """Beside dates under any name, a t that orders the rows otherwise is suspect, and a T is likely a temperature."""
+    timely = (k for k in others if "time" in names[k].words or kind_of(table.columns[k]) == "datetime")
+    if (other := next((k for k in timely if _disagree(table, vague, k)), None)) is not None:
+        both = f"{excerpt(table.name(vague))} and {excerpt(table.name(other))} put the rows in different orders"
+        if table.name(vague).startswith("T"):
+            raise InputError(f"{both}; say which is the time with {options.flag} time=NAME")
+        warn(f"{both}; the first is taken for the time (see {options.flag} time=NAME)")
 
 
 def date_column(table: Table, names: list[Name]) -> int | None:

@@ -25,7 +25,7 @@ def gathered(ids: Labels, paths: Ints | None, times: Scaled, places: Scaled) -> 
     if not fresh.all():
         owners, times, places = owners[fresh], times[fresh], _means(places, fresh)
     if len(names) == len(owners) > 1:
-        warn("no id occurs at two times, so nothing moves; see --columns id=NAME, or time=- for still points")
+        warn("no id occurs at two times, so nothing moves; see --columns id=NAME, id=- for one object, or time=-")
     spellings: dict[str, str] = {}
     for name in names:
         if (other := spellings.setdefault(_loosely(name), name)) != name:

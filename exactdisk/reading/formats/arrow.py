@@ -12,8 +12,6 @@ from exactdisk.reading.formats.shapes import from_binary, with_coordinates, with
 from exactdisk.reading.names import USUAL_NAMES, plain_name
 from exactdisk.reading.table import LONLAT, UNSTATED, Table, require_few_rows
 
-PARQUET = b"PAR1"
-
 
 def read_parquet(data: bytes) -> Table:
     pa = arrow()

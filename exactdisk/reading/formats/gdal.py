@@ -21,26 +21,6 @@ from exactdisk.reading.formats.choices import chosen_layer
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 
-DRIVERS = {
-    ".gpkg": ("GPKG",),
-    ".shp": ("ESRI Shapefile",),
-    ".kml": ("LIBKML", "KML"),
-    ".kmz": ("LIBKML",),
-    ".fgb": ("FlatGeobuf",),
-    ".gml": ("GML",),
-    ".sqlite": ("SQLite",),
-    ".mif": ("MapInfo File",),
-    ".tab": ("MapInfo File",),
-    ".dxf": ("DXF",),
-    ".dgn": ("DGN",),
-    ".gmt": ("OGR_GMT",),
-    ".jml": ("JML",),
-    ".osm": ("OSM",),
-    ".topojson": ("TopoJSON",),
-    ".geojsonl": ("GeoJSONSeq",),
-    ".geojsons": ("GeoJSONSeq",),
-}
-
 _NOWHERE = "none://none"
 """A proxy of a kind that curl does not know, so that any request fails before it is made."""
 _CONFINED = {
@@ -60,7 +40,7 @@ _COPY = "exactdisk_input"
 _WORKER = Path(__file__).with_name("gdal_worker.py")
 
 
-def read_gdal(file: files.Loaded, suffix: str, options: Options) -> Table:
+def read_gdal(file: files.Loaded, suffix: str, drivers: tuple[str, ...], options: Options) -> Table:
     pyogrio = optional("pyogrio", "gis", f"reading a {suffix} file")
     if suffix == ".kmz":
         require_small_archive(file.data)
@@ -68,7 +48,7 @@ def read_gdal(file: files.Loaded, suffix: str, options: Options) -> Table:
         raise InputError("a shapefile needs its .shx file beside it")
     if suffix == ".shp" and ".dbf" not in file.companions:
         warn(f"{file} has no .dbf file beside it, so its shapes have no attributes")
-    skipped = ",".join(name for name in pyogrio.list_drivers() if name not in DRIVERS[suffix])
+    skipped = ",".join(name for name in pyogrio.list_drivers() if name not in drivers)
     with tempfile.TemporaryDirectory(prefix="exactdisk-") as folder:
         for ending, data in {suffix: file.data, **file.companions}.items():
             Path(folder, f"{_COPY}{ending}").write_bytes(data)

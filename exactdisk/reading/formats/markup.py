@@ -1,6 +1,5 @@
 """The XML formats that are read exactly as written: GPX, and the GraphML of the Salzburg polygon database."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError, fromstring
@@ -49,13 +48,11 @@ def _gpx(root: Element, options: Options) -> Table:
 
 
 def _vertices(vertices: list[_Vertex], *, timed: bool) -> Table:
-    fixed = [vertex for vertex in vertices if (vertex[2].findtext("{*}fix") or "").strip() != "none"]
-    left_out = +Counter({"with the fix 'none'": len(vertices) - len(fixed)})
-    tags = ["ele", "time"] if timed else ["ele"]
-    tags = [tag for tag in tags if any(point.find(f"{{*}}{tag}") is not None for _, _, point in fixed)]
-    rows = [[name, p.get("lon"), p.get("lat"), *(p.findtext(f"{{*}}{tag}") for tag in tags)] for name, _, p in fixed]
-    places = [place for _, place, _ in fixed]
-    return Table.of_records(["name", "lon", "lat", *tags], rows, places.__getitem__, local_ids=timed, left_out=left_out)
+    tags = ["ele", "fix", "time"] if timed else ["ele", "fix"]
+    tags = [tag for tag in tags if any(point.find(f"{{*}}{tag}") is not None for _, _, point in vertices)]
+    rows = [[name, p.get("lon"), p.get("lat"), *(p.findtext(f"{{*}}{tag}") for tag in tags)] for name, _, p in vertices]
+    places = [place for _, place, _ in vertices]
+    return Table.of_records(["name", "lon", "lat", *tags], rows, places.__getitem__, local_ids=timed)
 
 
 def _track_points(root: Element) -> Iterator[_Vertex]:

@@ -12,13 +12,10 @@ from exactdisk.reading.formats.delimited import PREAMBLE, is_header, read_delimi
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-"""Of .xlsx and .ods, and of the older .xls."""
-
 
 def read_sheet(data: bytes, options: Options) -> Table:
     calamine = optional("python_calamine", "sheets", "reading spreadsheets")
-    if data.startswith(SIGNATURES[0]):
+    if data.startswith(b"PK"):
         require_small_archive(data)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
