@@ -240,5 +240,11 @@ def test_gdal_opens_only_the_file_that_it_is_given(read, tmp_path, server):
             read_instance(path)
     located().to_file(tmp_path / "a.gml")
     schema = f"{address}/wfs?SERVICE=WFS&amp;VERSION=1.1.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a"
-    assert len(read((tmp_path / "a.gml").read_text().replace("a.xsd", schema), "b.gml")) == 2
+    served = (
+        (tmp_path / "a.gml")
+        .read_text()
+        .replace("a.xsd", schema)
+        .replace("ogr:FeatureCollection", "wfs:FeatureCollection")
+    )
+    assert len(read(served.replace("xmlns:ogr=", 'xmlns:wfs="http://www.opengis.net/wfs" xmlns:ogr='), "b.gml")) == 2
     assert requests == []

@@ -142,6 +142,7 @@ def _single(name: str, problem: _Problem) -> click.Command:
         file: tuple[str, ...], output: str | None, as_json: bool, updates: str | None = None, **arguments: Any
     ) -> int:
         from exactdisk.cli.summary import summary
+        from exactdisk.instance import moves
         from exactdisk.reading import files
         from exactdisk.reading.sources import read_with_account
         from exactdisk.writing import saving
@@ -150,6 +151,8 @@ def _single(name: str, problem: _Problem) -> click.Command:
         with console.status("reading"):
             instance, account = read_with_account(source_of(file), **reading_of(arguments, problem.reading))
         options, status = _solving(name, arguments, problem.options + spread), 0
+        if instance.windows or moves(instance):
+            warn_of_idle(options.keys() & {"duration"}, "the targets have times of their own")
         if updates:
             from exactdisk.cli.updates import replay
 

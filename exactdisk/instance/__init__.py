@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +13,11 @@ import numpy as np
 from exactdisk.errors import MAX_POINTS, MAX_REPORTS, InputError
 from exactdisk.instance import values
 from exactdisk.instance.collector import collector_paused
-from exactdisk.instance.scaled import Scaled, common_scale, plain
-from geom.arrays import Ints
+from exactdisk.instance.scaled import common_scale, plain
+from exactdisk.instance.tracks import as_objects, as_reports, as_track, reduced, straight_tracks
 from geom.frame import Point
 from kinetic.reports import Reports
-from kinetic.track import STRAIGHT, Track
+from kinetic.track import Track
 
 _UNITS = {"milliseconds": "ms", "microseconds": "us", "nanoseconds": "ns"}
 CLOCKS = {
@@ -77,7 +77,7 @@ class Instance:
         if len(given) > 1:
             raise InputError("an instance holds one of points, moving objects and targets, not several")
         if start is not None or end is not None:
-            tracks = _straight(values.points(start, "start"), values.points(end, "end"))
+            tracks = straight_tracks(values.points(start, "start"), values.points(end, "end"))
         if not isinstance(projection, str | None):
             raise InputError("projection: must be text")
         self.__dict__.update(
@@ -101,8 +101,8 @@ class Instance:
         else:
             self.__dict__["tracks"] = tracks = _each(tracks, "tracks", as_track)
             self._require_one_dimension(tracks or ())
-            tracks = None if tracks is None else _as_reports(tracks)
-        self.__dict__["_reports"] = None if tracks is None else _reduced(tracks)
+            tracks = None if tracks is None else as_reports(tracks)
+        self.__dict__["_reports"] = None if tracks is None else reduced(tracks)
 
     def _validate(self) -> None:
         sizes = {"windows": len(self.points or ()), "station_ids": len(self.stations)}
@@ -189,7 +189,7 @@ class Instance:
         members = {
             "stations": _plain(self.stations or None),
             "points": _plain(self.points),
-            "objects": None if self._reports is None else _objects(self._reports),
+            "objects": None if self._reports is None else as_objects(self._reports),
             **{name: _plain(getattr(self, name)) for name in ("targets", "demand", "weights", "windows", "ids")},
             "station_ids": _plain(self.station_ids),
             "projection": self.projection,
@@ -221,47 +221,6 @@ def _arguments(instance: Instance) -> dict[str, Any]:
     return {f.name: instance._reports if f.name == "tracks" else getattr(instance, f.name) for f in fields(instance)}
 
 
-def columns_of(reports: Reports) -> tuple[Scaled, Scaled]:
-    """The times and the places."""
-    return Scaled(reports.ticks, reports.tick_scale), Scaled(reports.places, reports.scale)
-
-
-def reports_from(starts: Ints, times: Scaled, places: Scaled) -> Reports:
-    return Reports(starts, times.wholes, times.scale, places.wholes, places.scale)
-
-
-def _as_reports(tracks: Sequence[Track]) -> Reports:
-    count, dimension = sum(len(track.times) for track in tracks), len(tracks[0].points[0]) if tracks else 2
-    common_scale({time.denominator for track in tracks for time in track.times}, count, "times")
-    common_scale({x.denominator for track in tracks for p in track.points for x in p}, count * dimension, "coordinates")
-    return Reports.of(tracks, dimension)
-
-
-def _reduced(reports: Reports) -> Reports:
-    return reports_from(reports.starts, *(column.reduced() for column in columns_of(reports)))
-
-
-def as_track(value: Any, place: str) -> Track:
-    if type(value) is Track:
-        return value
-    rows = [
-        values.vector(row, f"{place}[{index}]", (3, 4), "[t, x, y] or [t, x, y, z]")
-        for index, row in enumerate(values.sequence(value, place))
-    ]
-    if not rows:
-        raise InputError(f"{place}: a track needs at least one waypoint")
-    for index, (earlier, later) in enumerate(pairwise(rows), start=1):
-        if later[0] <= earlier[0]:
-            raise InputError(f"{place}[{index}]: the times of a track must strictly increase")
-    return Track(tuple(row[0] for row in rows), tuple(row[1:] for row in rows))
-
-
-def _straight(start: tuple[Point, ...], end: tuple[Point, ...]) -> list[Track]:
-    if len(start) != len(end):
-        raise InputError(f"start has {len(start)} points, but end has {len(end)}")
-    return [Track(STRAIGHT, ends) for ends in zip(start, end, strict=True)]
-
-
 def _window(value: Any, place: str) -> Point:
     window = values.vector(value, place, (2,), "[from, to]")
     if window[0] > window[1]:
@@ -273,17 +232,6 @@ def _each(items: Any, place: str, convert: Callable[[Any, str], Any]) -> tuple[A
     if items is None:
         return None
     return tuple(convert(item, f"{place}[{index}]") for index, item in enumerate(values.sequence(items, place)))
-
-
-def _objects(reports: Reports) -> list[dict[str, Any]]:
-    objects: list[dict[str, Any]] = []
-    with collector_paused():
-        rows = np.column_stack([column.plain() for column in columns_of(reports)]).tolist()
-        for first, stop in pairwise(reports.starts.tolist()):
-            track = rows[first:stop]
-            straight = len(track) == 2 and (track[0][0], track[1][0]) == STRAIGHT
-            objects.append({"start": track[0][1:], "end": track[1][1:]} if straight else {"track": track})
-    return objects
 
 
 def _plain(value: Any) -> Any:

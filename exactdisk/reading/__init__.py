@@ -3,6 +3,6 @@
 bytes     `files`, `bundles`       unpack and decode
 table     `formats`                every format ends in a `Table` of `cells`; our own JSON in an `Instance`
 roles     `roles`, `rivals`        which column is which, by `names` and by values
-values    `layer`                  `numbers` and `times`, less the rows that have no position
+values    `layer`, `columns`       `numbers` and `times`, less the rows that have no position
 geometry  `assemble`               `projection`, `tracks`, and then `trimming`
 """

@@ -13,7 +13,8 @@ from exactdisk.instance import has_dates
 from exactdisk.instance.scaled import Scaled
 from exactdisk.reading import systems
 from exactdisk.reading.cells import Labels, Texts
-from exactdisk.reading.layer import AXES, Layer
+from exactdisk.reading.columns import AXES
+from exactdisk.reading.layer import Layer
 from exactdisk.reading.names import METRES
 from exactdisk.reading.table import require_few_rows
 from exactdisk.reading.times import Times, ticks_per_second

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from exactdisk.errors import excerpt, warn
-from exactdisk.instance import reports_from
 from exactdisk.instance.scaled import Scaled, grouped
+from exactdisk.instance.tracks import reports_from
 from exactdisk.reading.cells import Labels
 from geom.arrays import Bools, Ints, run_starts
 from kinetic.reports import Reports

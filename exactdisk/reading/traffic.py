@@ -9,8 +9,9 @@ from random import Random
 
 import numpy as np
 
-from exactdisk.instance import Instance, reports_from
+from exactdisk.instance import Instance
 from exactdisk.instance.scaled import Scaled
+from exactdisk.instance.tracks import reports_from
 from geom.arrays import Floats
 
 SIDE = 100_000

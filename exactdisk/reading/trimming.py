@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import MAX_COMMON_DIGITS, InputError, warn
-from exactdisk.instance import Instance, changed, columns_of, moves, reports_from, reports_of, rounding, values
+from exactdisk.instance import Instance, changed, moves, reports_of, rounding, values
 from exactdisk.instance.scaled import Scaled
+from exactdisk.instance.tracks import columns_of, reports_from
 from exactdisk.reading.options import Options
 from exactdisk.reading.times import read_span, read_time, ticks_per_second, time_text
 from geom.arrays import Bools, Ints, Wholes, run_starts

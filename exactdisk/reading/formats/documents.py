@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import Instance, as_track, reports_from, values
+from exactdisk.instance import Instance, values
 from exactdisk.instance.scaled import Scaled
+from exactdisk.instance.tracks import as_track, reports_from
 from exactdisk.reading.cells import cells_of
 from exactdisk.reading.formats.geojson import is_geojson, read_geojson
 from exactdisk.reading.numbers import read_numbers
