@@ -52,8 +52,14 @@ def check(
     reading = reading_of(arguments)
     if reading and instance is None:
         raise click.UsageError("the reading options are for --instance")
-    users = None if instance is None else exactdisk.read_instance(instance, **reading)
-    verdict = exactdisk.check(result, users, expect=",".join(expect) if expect else None, strict=strict)
+    with console.status("reading") as show:
+        verdict = exactdisk.check(
+            result,
+            None if instance is None else exactdisk.read_instance(instance, **reading),
+            expect=",".join(expect) if expect else None,
+            strict=strict,
+            progress=lambda share: show(f"checking: {share:.0%}"),
+        )
     console.say(json.dumps(asdict(verdict)) if as_json else verdict)
     return 0 if verdict else console.REJECTED
 
