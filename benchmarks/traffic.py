@@ -46,7 +46,7 @@ def whole_command(folder: Path, options: list[str]) -> float:
         lines = [line.rstrip(",\n") for line in file if line.startswith(('"status"', '"run"'))]
     status, run = json.loads("{" + ",".join(lines) + "}").values()
     say(
-        f"  {status}, {seconds:.1f} s, of which {run['search_seconds']:.1f} search and {run['check_seconds']:.1f} check;",
+        f"  {status}, {seconds:.1f} s: search {run['search_seconds']:.1f}, check {run['check_seconds']:.1f};",
         f"{usage.ru_maxrss / 1024:.0f} MB",
     )
     return seconds

@@ -142,7 +142,7 @@ class Chain:
         anchor, unit = self.anchors[index], self._motion.unit
         if anchor.searched or anchor.cost <= self._bound:
             return None
-        if not self._bound:  # any bound at all should come early
+        if 2 * self._bound < anchor.cost:  # a bound of the right size should come early
             return index
         low, cost, high = (float(value / unit) for value in (self._bound, anchor.cost, height))
         return index if high - cost < _SUSPECT * (high - low) else None
