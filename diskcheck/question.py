@@ -12,7 +12,7 @@ from .fields import Field
 from .files import Unreadable
 from .instance import ALIASES, LABELS, PARTS, Instance, parse_instance, stated
 
-_WORDS = ("problem", "status", "shape")
+_WORDS = ("problem", "status", "shape", "centers")
 _NUMBERS = (
     "objective", "bound", "at", "margin", "m", "separation", "radius", "spread", "grid", "altitudes", "duration",
     "fleet", "hover_power", "power_per_metre", "climb_power", "climb_speed", "tangent", "half_angle",

@@ -5,7 +5,6 @@ the cost of its weight. A disk can slide until it is centred on its only point o
 a square until its left and bottom edges each touch a point. Those placements are the family.
 """
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -15,12 +14,12 @@ import numpy as np
 from flint import fmpz
 
 from covering.clusters import sketch
-from covering.listed import Listed, Packed, fresh_rows, pack
-from covering.search.family import unit_for
+from covering.listed import Packed, fresh_rows, pack
+from covering.maxcover.placements import Placements
 from covering.search.search import Search
-from covering.search.tree import Proof
+from covering.search.tree import NOTHING_PROVED, Proof
 from covering.watch import Watch
-from geom.arrays import Bools, Floats, Ints
+from geom.arrays import Bools, Ints
 from geom.frame import Frame, Point
 from geom.plane import Plane
 from geom.predicates import diametral_power, squared_distance, turn
@@ -41,29 +40,6 @@ class TooManyPlacements(Exception):
     pass
 
 
-class _Placements(Listed):
-    """The shapes, and then one skip for each point."""
-
-    def completed(self, disks: Ints) -> Ints:
-        """The shapes among some disks, with a skip for exactly the points that they miss."""
-        shapes = disks[disks < self.offsets[1]]
-        missed = ~self.contains(shapes, np.arange(len(self.demand))).any(axis=0)
-        return np.concatenate([shapes, self.offsets[1] + np.flatnonzero(missed)])
-
-    def rounded(self, disks: Ints, amounts: Floats) -> Ints:
-        shapes = disks < self.offsets[1]
-        return self.completed(disks[shapes][(-amounts[shapes]).argsort(kind="stable")[: self.budgets[0]]])
-
-    def greedy(self) -> Ints:
-        cover = self.completed(np.zeros(0, dtype=np.intp))
-        for _ in range(self.budgets[0]):
-            if not len(skips := cover[cover >= self.offsets[1]]):
-                break
-            gains = self.gains(np.arange(self.offsets[1]), skips - self.offsets[1], self.costs[skips])
-            cover = self.completed(np.append(cover, gains.argmax()))
-        return cover
-
-
 class MaxCover:
     """`optimise` leaves a search whose cost is the weight left uncovered."""
 
@@ -80,10 +56,16 @@ class MaxCover:
     def bounds(self, covered: Surd, bound: Surd) -> tuple[Surd, Surd]:
         """A known covered weight and upper bound, improved by the search."""
         if self.search is None:
-            return covered, bound
+            return covered, min(bound, self._total)
         return max(covered, self._total - self.search.cover.cost), min(bound, self._total - self.search.bound)
 
     def optimise(self, watch: Watch, covered: Surd, bound: Surd) -> None:
+        self.search = self._start(watch)
+        while self.search and not watch.close_enough(*reversed(self.bounds(covered, bound))):
+            self.search.step()
+
+    def _start(self, watch: Watch) -> Search | None:
+        """None if there is nothing to cover."""
         frame = Frame(self._points, self._radius.denominator)
         reach = int(self._radius * frame.scale)
         seen: set[bytes] = set()
@@ -93,38 +75,20 @@ class MaxCover:
             once = fresh_rows(packed, seen)
             blocks.append((pairs[once], packed[once]))
         self._pairs = np.concatenate([pairs for pairs, _ in blocks])
-        shapes, count = len(self._pairs), len(self._points)
+        packed = np.vstack([packed for _, packed in blocks])
+        family = Placements(packed, self._weights, self._m, sketch(frame, reach)[0], watch)
+        points = np.arange(len(self._points))
+        return Search(family, family.greedy(), watch, points=points, disks=family.shapes + points)
 
-        unit, weights = unit_for(self._total), list(map(Surd, self._weights))
-        family = _Placements(
-            np.vstack([*(packed for _, packed in blocks), pack(np.eye(count, dtype=bool))]),
-            np.append(np.zeros(shapes), [float(weight / unit) for weight in weights]),
-            lambda disk: weights[disk - shapes] if disk >= shapes else ZERO,
-            unit=unit,
-            demand=[1] * count,
-            groups=[(shapes, self._m), (count, count)],
-            positions=sketch(frame, reach)[0],
-            watch=watch,
-            stakes=weights,
-        )
-        scale = math.lcm(*(weight.denominator for weight in self._weights))
-        family.quantum = Surd(math.gcd(*(int(weight * scale) for weight in self._weights))) / scale
-        self.search = Search(family, family.greedy(), watch, points=np.arange(count), disks=shapes + np.arange(count))
-        while not watch.close_enough(*reversed(self.bounds(covered, bound))):
-            self.search.step()
+    def _shapes(self) -> list[int]:
+        assert self.search
+        return sorted(disk for disk in set(self.search.cover.disks.tolist()) if disk < self.search.family.offsets[1])
 
     def centres(self) -> list[Centre]:
-        assert self.search
-        pairs = [
-            self._pairs[disk].tolist()
-            for disk in sorted(set(self.search.cover.disks.tolist()))
-            if disk < len(self._pairs)
-        ]
-        return [self._centre(self._points[a], self._points[b]) for a, b in pairs]
+        return [self._centre(self._points[a], self._points[b]) for a, b in self._pairs[self._shapes()].tolist()]
 
     def proof(self) -> Proof:
-        assert self.search
-        return self.search.proof().renamed(self._names)
+        return self.search.proof().renamed(self._names) if self.search else NOTHING_PROVED
 
     def _centre(self, a: Point, b: Point) -> Centre:
         if self._square:

@@ -28,6 +28,7 @@ _SOLVES = {
     "too greedy": lambda: exactdisk.solve_multicover(_SQUARE, 1, demand=[2, 1, 1, 1, 1]),
     "maxcover": lambda: exactdisk.solve_maxcover(_SQUARE, 1, 2),
     "squares": lambda: exactdisk.solve_maxcover(_SQUARE, 1, 2, shape="square"),
+    "sites": lambda: exactdisk.solve_maxcover(_SQUARE, 1, 2, stations=[[0, 1], [2, 4], [7, 7], [4, 1]]),
     "drones": lambda: exactdisk.solve_drones([[0, 0], [9, 0], [90, 0]], grid=1),
     "flights": lambda: exactdisk.solve_drones(
         [[0, 0], [3, 1], [90, 0]], windows=[[0, 9], [5, 20], [0, 1]], objective="energy"
@@ -315,6 +316,12 @@ CORRUPTIONS = [
         },
         "more than 2000 points",
     ),
+    ("sites", {"format": "exactdisk/1"}, "needs the format exactdisk/2"),
+    ("sites", {"solution.disks.0.station": 0}, "is not at its station"),
+    ("sites", {"instance.stations.2": [2, 2], "parameters.shape": "square"}, "does not reach the bound"),
+    ("sites", {"instance.stations.2": [2, 0], "instance.weights": [2, 1, 1, 1, 1]}, "does not reach the bound"),
+    ("sites", {"bound": value(1), "status": "feasible"}, "(D5, X5)"),
+    ("sites", {"parameters.centers": GONE, "solution.disks.0.station": GONE}, "does not reach the bound"),
     # drones
     ("drones", claimed_optimal(1), "but the drones' total is 2"),
     ("drones", {"solution.disks": lambda disks: [*disks, disks[0]]} | claimed_optimal(3), "does not reach the bound"),

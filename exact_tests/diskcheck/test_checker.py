@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import diskcheck
 import exactdisk
-from diskcheck import exact, fields, files, question, result
+from diskcheck import exact, fields, files, question, result, sites
 from diskcheck.problems import drones, maxcover
 from exact_tests.catalogue import CROSSING, ROOT
 from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, SECOND_FORMAT, edited, second, valid
@@ -33,7 +33,12 @@ WRONG_QUESTIONS = [
     ("unit demands", {"instance": {"points": [[0, 0]]}, "strict": True}, "does not state the demand"),
     ("margin", {"expect": "margin=2"}, "parameters.margin: is 1, but 2 was expected"),
 ]
-TIGHT_LIMITS = [("maxcover", maxcover, "MAX_TESTS"), ("flights", drones, "MAX_FLIGHTS")]
+TIGHT_LIMITS = [
+    ("sites", sites, "MAX_CLASSES"),
+    ("sites", sites, "MAX_PAIRS"),
+    ("maxcover", maxcover, "MAX_TESTS"),
+    ("flights", drones, "MAX_FLIGHTS"),
+]
 
 
 @pytest.mark.parametrize("name", _SOLVES)

@@ -71,7 +71,7 @@ _PROBLEMS = {
     ),
     "maxcover": _Problem(
         "Cover the most weight with m equal disks or squares.",
-        ("weights", "places"),
+        ("stations", "weights", "places"),
         [
             _M,
             number("--radius", metavar="R", required=True, help="Of a disk, or half a square's side."),
@@ -132,6 +132,8 @@ def _solving(name: str, arguments: dict[str, Any], own: list[click.Option]) -> d
     options = given(arguments, own + _LIMITS)
     for idle, reason in _idle(name, options).items():
         warn_of_idle(options.keys() & {idle}, reason)
+    if name == "maxcover" and arguments["stations"]:
+        options["stations"] = True  # they are read with the points
     if options.pop("no_check", False):
         options["check"] = False
     return options

@@ -1,10 +1,12 @@
 """Results in a few lines, for a person."""
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from exactdisk.batch import SUMMARY
+from exactdisk.errors import excerpt
 from exactdisk.instance import Instance, has_dates, moves, reports_of
 from exactdisk.reading.layer import left_out_text
 from exactdisk.reading.projection import in_degrees
@@ -34,7 +36,7 @@ _OBJECTIVES = {
 _STOPPED = {None: "", "interrupt": ", stopped by Ctrl-C", "time limit": ", stopped by the time limit"}
 _FREE_CENTRES = ("multicover", "maxcover", "drones")
 _LONGEST_EXACT = 60
-_MOST_LINES = 8
+_MOST_LINES, _MOST_NAMES = 8, 20
 
 
 def summary(result: Result, instance: Instance, account: Account, saved_to: str | None) -> str:
@@ -67,6 +69,8 @@ def summary(result: Result, instance: Instance, account: Account, saved_to: str 
             lines["drones" if result.problem == "drones" else f"{result.parameters.get('shape', 'disk')}s"] = str(
                 len(result.disks)
             )
+    if "centers" in result.parameters:
+        lines["sites"] = _listed([disk.station for disk in result.disks], instance.station_ids)
     if instance.projection:
         if result.objective is not None and result.problem in _FREE_CENTRES and (disks := result.disks):
             more = [f"and {len(disks) - _MOST_LINES} more; see `export`"] if len(disks) > _MOST_LINES else []
@@ -81,6 +85,11 @@ def summary(result: Result, instance: Instance, account: Account, saved_to: str 
     if saved_to:
         lines["saved to"] = saved_to
     return "\n".join(f"{label + ':':<12}" + text.replace("\n", "\n" + " " * 12) for label, text in lines.items())
+
+
+def _listed(indices: list[Any], names: Sequence[str] | None) -> str:
+    shown = [excerpt(names[k]) if names else str(k) for k in indices[:_MOST_NAMES]]
+    return (", ".join(shown) or "none") + (f", and {len(indices) - len(shown)} more" if indices[_MOST_NAMES:] else "")
 
 
 def _in_degrees(disk: Disk, projection: str) -> str:

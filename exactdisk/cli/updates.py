@@ -23,6 +23,8 @@ def replay(instance: Instance, path: str, options: dict[str, Any], *, quiet: boo
     """The points after all updates, and the exit status. A bad line is reported, and changes nothing."""
     if options.get("method", "grid") != "grid":
         raise click.UsageError("--updates keeps the grid method's answer, so it takes no other --method")
+    if "stations" in options:
+        raise click.UsageError("--updates keeps the centres on a grid, so it takes no --stations")
     drones = DynamicCoverage(options["m"], options["radius"], shape=options.get("shape", "disk"))
     points = planar_points(instance, "maxcover")[1]
     names, weights = instance.ids or map(str, range(len(points))), instance.weights or [1] * len(points)

@@ -5,15 +5,18 @@ from fractions import Fraction
 from typing import Any
 
 from covering.maxcover.cells import Cell, CellGrid, projection_bound
+from covering.maxcover.sites import MAX_CLASSES, MaxCoverOnSites
 from covering.maxcover.solver import MAX_POINTS, MaxCover, TooManyPlacements
-from exactdisk.errors import InputError, excerpt
+from covering.watch import Watch
+from exactdisk.errors import MAX_PAIRS, InputError, excerpt, warn
 from exactdisk.instance import Instance, values
 from exactdisk.reading.planar import planar_points
+from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, disk_form, start_watch
 from exactdisk.solving.finishing import make_result
 from exactdisk.writing import encoding
-from geom.surd import Surd
+from geom.surd import ZERO, Surd
 from online.coverage import DroneMove, HeaviestCells
 
 
@@ -23,6 +26,7 @@ def solve_maxcover(
     radius: Any,
     *,
     weights: Any = None,
+    stations: Any = None,
     shape: str = "disk",
     method: str = "exact",
     time_limit: float | None = None,
@@ -37,6 +41,7 @@ def solve_maxcover(
         m: The number of shapes.
         radius: Of a disk, or half the side of an axis-parallel square.
         weights: Of the points. The default is the instance's, or else 1.
+        stations: The sites that the centres must be on, or True for the instance's own stations.
         shape: "disk" or "square".
         method: "exact", or "grid", which serves any size and covers at least 1/7 of the optimum (squares: 1/4).
         time_limit: Seconds after which to return the best placement so far, with the bound that is proved.
@@ -46,13 +51,26 @@ def solve_maxcover(
 
     >>> solve_maxcover([[0, 0], [2, 0], [9, 0]], m=1, radius=1, weights=[2, 2, 3]).objective
     Surd('4')
+    >>> [disk.station for disk in solve_maxcover([[0, 0], [9, 0]], 1, 1, stations=[[5, 5], [9, 1]]).disks]
+    [1]
     """
     watch = start_watch(time_limit, gap, progress)
     values.choice(method, "method", "exact", "grid")
     square = values.choice(shape, "shape", "disk", "square") == "square"
-    instance, places = planar_points(points, "maxcover", weights=weights)
+    sited = stations is not None and stations is not False
+    if sited and method == "grid":
+        raise InputError("stations: the grid method puts its centres on a grid; sites take the exact method")
+    source = read_instance(points, stations=stations) if sited and stations is not True else points
+    instance, places = planar_points(source, "maxcover", weights=weights)
     m, size = values.count(m, "m"), values.positive(radius, "radius")
     masses = instance.weights or (Fraction(1),) * len(places)
+    parameters = {"m": m, "radius": encoding.number(size), "shape": shape}
+    if sited:
+        sites = MaxCoverOnSites(instance.stations, places, masses, m, size, square=square)
+        most = Surd(projection_bound(places, masses, m, size, watch))
+        return _on_sites(instance, sites, size, most, parameters | {"centers": "stations"}, watch, check=check)
+    if instance.stations:
+        warn("the centres are free, and the instance's stations play no part; to choose among them, give --stations")
     too_many = InputError(
         f"this is too large for the exact method, which takes up to {MAX_POINTS} points; use --method grid"
     )
@@ -83,10 +101,47 @@ def solve_maxcover(
         method=method,
         objective=covered,
         bound=bound,
-        parameters={"m": m, "radius": encoding.number(size), "shape": shape},
+        parameters=parameters,
         solution={"disks": [disk_form(centre, size * size) for centre in centres]},
         proof=proof,
         counts={"nodes": nodes},
+    )
+
+
+def _on_sites(
+    instance: Instance,
+    sites: MaxCoverOnSites,
+    radius: Fraction,
+    most: Surd,
+    parameters: dict[str, Any],
+    watch: Watch,
+    *,
+    check: bool,
+) -> Result:
+    """`most` is a bound that needs no search."""
+    if not instance.stations:
+        raise InputError("stations: there are none to put the centres on")
+    if len(instance.stations) * len(instance) > MAX_PAIRS:
+        raise InputError(f"stations times points is more than the limit of {MAX_PAIRS}")
+    try:
+        with watch.running(lambda: sites.bounds(ZERO, most)):
+            sites.optimise(watch, ZERO, most)
+    except TooManyPlacements:
+        raise InputError(f"stations: they split the points into more than {MAX_CLASSES} classes") from None
+    covered, bound = sites.bounds(ZERO, most)
+    chosen = sites.chosen() if sites.search else []
+    return make_result(
+        "maxcover",
+        instance,
+        watch,
+        check=check,
+        method="exact",
+        objective=covered,
+        bound=bound,
+        parameters=parameters,
+        solution={"disks": [disk_form(instance.stations[i], radius * radius, station=i) for i in chosen]},
+        proof={"tree": encoding.tree(sites.proof())} if bound < most else {},
+        counts={"nodes": sites.search.nodes if sites.search else 0},
     )
 
 

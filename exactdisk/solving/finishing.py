@@ -38,7 +38,7 @@ def make_result(
     else:
         status = "infeasible" if objective is None else "optimal" if objective == bound else "feasible"
     document = {
-        "format": encoding.format_for(proof or {}),
+        "format": encoding.format_for(proof or {}, parameters or {}),
         "problem": problem,
         "status": status,
         "objective": encoding.value(objective),

@@ -12,17 +12,17 @@ from geom.text import parse_rational, ratio_text
 from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
-_NEWER = {"parts", "precision", "changes"}
-"""The members of a proof that the first format lacks."""
+_NEWER = {"parts", "precision", "changes", "centers"}
+"""The members of a proof, and the parameters, that the first format lacks."""
 
 _FEW = 10**6
 """Assignments with no more entries than this are written in full, as the first format has them."""
 
 
-def format_for(proof: dict[str, Any]) -> str:
+def format_for(proof: dict[str, Any], *others: dict[str, Any]) -> str:
     """The oldest format that can hold a proof, so that the most checkers accept it."""
     trees = [holder["tree"] for holder in (proof, *proof.get("cells", ())) if "tree" in holder]
-    holders = [*proof.get("assignments", ()), *trees, *(node for each in trees for node in each["nodes"])]
+    holders = [*others, *proof.get("assignments", ()), *trees, *(node for each in trees for node in each["nodes"])]
     return FORMATS[any(_NEWER & holder.keys() for holder in holders)]
 
 

@@ -206,7 +206,7 @@ def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) ->
             ax.annotate(
                 label, (x, y), xytext=(3, 3), textcoords="offset points", fontsize=8, parse_math=False, usetex=False
             )
-    if result.problem in ("cover", "kinetic"):
+    if result.problem in ("cover", "kinetic") or "centers" in result.parameters:
         ax.scatter(*_xy(instance.stations), marker="^", s=36, color=_STATION, linewidths=0, zorder=4)
     else:
         ax.scatter(*_xy([disk.center for disk in disks]), marker="+", s=110, color=_DISK, linewidths=1, zorder=2)

@@ -26,7 +26,7 @@ class Disk:
     center: tuple[Surd, ...]
     r2: Surd
     station: int | None = field(default=None, repr=False)
-    """For `cover`, where a station that is off has no disk."""
+    """For `cover`, where a station that is off has no disk, and for `maxcover` on sites."""
     altitude: Surd | None = field(default=None, repr=False)
     """For `drones`."""
 
