@@ -18,7 +18,7 @@ MAX_POINTS = 2_000_000
 MAX_REPORTS = 10_000_000
 """The waypoints of all tracks together, and the rows of a table."""
 MAX_PAIRS = 50_000_000
-"""Stations times objects, and objects times the waypoint times that they live through."""
+"""Stations times objects."""
 
 
 class InputError(ValueError):

@@ -34,7 +34,7 @@ from kinetic.windows import least_peak_spread
 ENERGY_GAP = Fraction(1, 100)
 
 _CLUSTER_WORKERS = 4
-"""A cluster gets windows for this many workers, unless `workers` says how many it has."""
+"""A cluster gets as many windows as this many local workers would."""
 
 
 def solve_kinetic(
@@ -113,7 +113,7 @@ def solve_kinetic(
         )
     if scheduler:
         spread = partial(on_dask, address=scheduler, poll=watch.poll)
-        answer = least_peak_spread(instance.stations, motion, watch, spread, count or _CLUSTER_WORKERS)
+        answer = least_peak_spread(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
     elif count and count > 1:
         answer = least_peak_spread(
             instance.stations, motion, watch, partial(locally, count=count, kill_after=None, poll=watch.poll), count
