@@ -18,8 +18,8 @@ from covering.listed import COST_ERROR, Packed, fresh_rows, pack
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through
-from geom.filters import ROUNDOFF
-from geom.plane import UNDERFLOW, Plane
+from geom.filters import ROUNDOFF, UNDERFLOW
+from geom.plane import Plane
 from geom.predicates import diametral_power, turn
 from geom.surd import Surd, from_parts
 

@@ -40,7 +40,7 @@ class Filter:
         unsure = (approx <= error) ^ answer
         if unsure.any():
             indices = np.unravel_index(np.flatnonzero(unsure), unsure.shape)
-            answer[indices] = [value <= 0 for value in exact(*indices)]
+            answer[indices] = np.asarray(exact(*indices)) <= 0
             self.fallbacks += len(indices[0])
         return answer
 

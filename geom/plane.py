@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpz
 
 from geom.arrays import Bools, Floats, Ints
-from geom.filters import ROUNDOFF, Filter
+from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.predicates import squared_distance
 
 POWER_ERROR = 2048 * ROUNDOFF
@@ -21,9 +21,6 @@ With d the offset from a point of the circle, u its direction and o the offset o
 sign of u.d - 2 u.o. Beyond |d| = 3r that exceeds u.d / 3, which no rounding can hide. Within, as |u| < 1.5, it
 errs by under 1.5 * (2*128 + 5*8) roundoffs. Nothing is squared, so a point very near the first is told apart too.
 """
-
-UNDERFLOW = 1e-280
-"""Added to each error bound, for products too small to have a relative error."""
 
 _FAR = 2**200
 
@@ -105,4 +102,4 @@ class Plane:
         ranks, signs = np.zeros((2, *asked.shape), dtype=np.int32)
         ranks[asked], signs[asked] = [rank_of[slope] for slope in slopes.tolist()], sides
         own, side = ranks[pencils], signs[pencils]
-        return np.where(side, side * (own - ranks[pencils, c, np.newaxis]), own - rank_of[0])[disks, points].tolist()
+        return np.where(side, side * (own - ranks[pencils, c, np.newaxis]), own - rank_of[0])[disks, points]
