@@ -124,7 +124,7 @@ class StaticSearch(StationSearch):
 
 def _haste(motion: Motion, moment: Moment, stations: Ints, pairs: Ints, direction: int) -> Floats:
     """About one over the time until each object passes its station's support. Finite, and only a ranking."""
-    rows = motion.leg_at(pairs, moment.place - (direction < 0 and not moment.place & 1))
+    rows = motion.leg_beside(pairs, moment, direction)
     (offsets,), _ = motion.offsets(rows, stations[np.newaxis], motion.shares(rows, moment))
     velocities = motion.steps(rows) * (direction / motion.clock.lengths(motion.begins[rows], motion.ends[rows]))
     with np.errstate(all="ignore"):

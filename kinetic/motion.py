@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz
 
+from covering.stations.rules import NO_RULES, Rules, Tariff
 from covering.stations.table import CostTable
 from geom.arrays import WHOLE_LIMIT, Bools, Floats, Ints, Wholes, dot, ranges
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
@@ -55,7 +56,7 @@ class Arcs(NamedTuple):
 
 
 class Motion:
-    def __init__(self, stations: Sequence[Point], reports: Reports, *, exact: bool = True) -> None:
+    def __init__(self, stations: Sequence[Point], reports: Reports, rules: Rules = NO_RULES, *, exact: bool = True) -> None:
         """Without `exact`, floats are taken for the truth."""
         self.exact, self.filter, self.reports = exact, Filter(), reports
         self.stations = np.arange(len(stations))
@@ -71,6 +72,7 @@ class Motion:
         """What an exact squared length of 1 is in the user's units."""
         self.unit = fmpq(4) ** self._limbs.shift
         """What a squared length of 1 in floats is exactly."""
+        self.rules, self.tariff = rules, Tariff(rules, self.area, self.unit, 4.0**extent)
 
         self.clock = Clock(reports.ticks, reports.tick_scale)
         self.begins = self.clock.places_of(reports.ticks)
@@ -88,7 +90,7 @@ class Motion:
         self.crowded = np.intersect1d(self.first, self.last)
         """Where one object appears and one leaves, so that the instant has more than the time on either side."""
         self._reports_before = np.append(0, np.bincount(self.begins >> 1).cumsum())
-        self.ceiling = Surd(self.unit * len(stations) * self._points.shape[1] * 4**extent)
+        self.ceiling = Surd(self.tariff.unit * len(stations) * self._points.shape[1] * 4**extent)
         """No assignment ever costs more."""
         self.parabola = lru_cache(maxsize=2**15)(self._parabola)
 
@@ -107,6 +109,10 @@ class Motion:
         """Each object's leg that starts at a place or runs through it, or else its nearest."""
         rows = self._keys.searchsorted(objects * (self.clock.end.place + 1) + place, side="right") - 1
         return np.minimum(np.maximum(rows, self._first_leg[objects]), self._last_leg[objects])
+
+    def leg_beside(self, objects: Ints, moment: Moment, side: int) -> Ints:
+        """Each object's leg just before a moment if `side` is -1, and else as `leg_at`."""
+        return self.leg_at(objects, moment.place - (side < 0 and not moment.place & 1))
 
     def legs(self, objects: Ints, start: int | Ints, end: int | Ints) -> tuple[Ints, Ints]:
         """Legs that hold all of these objects' motion between two places: their rows, and their objects' positions."""
@@ -147,15 +153,28 @@ class Motion:
     def error(self, squares: Floats, lengths: Floats) -> Floats:
         return ARC_ERROR * (squares + lengths) + UNDERFLOW if self.exact else np.zeros_like(squares)
 
-    def table(self, objects: Ints, moment: Moment) -> CostTable:
-        """The static problem of some objects that exist at a moment."""
-        rows = self.leg_at(objects, moment.place)
-        approx, error = self.squares(rows[np.newaxis], self.stations[:, np.newaxis], moment)
-        if not self.exact:
-            return CostTable.of_floats(approx, self.unit)
+    def distances(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
+        """The squared distances of some objects that exist at a moment, with true errors even for the float method."""
+        rows = self.leg_beside(objects, moment, side)[np.newaxis]
+        (offsets,), lengths = self.offsets(rows, self.stations[:, np.newaxis], self.shares(rows, moment))
+        squares = dot(offsets, offsets)
+        error = ARC_ERROR * (squares + lengths) + UNDERFLOW
         return CostTable(
-            approx, error, self.unit, lambda i, j: self.parabola(i, int(rows[j])).at(moment.time), self.filter
+            squares, error, self.unit, lambda i, j: self.parabola(i, int(rows[0, j])).at(moment.time), self.filter
         )
+
+    def table(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
+        """The static problem at a moment, or just to one side of it. Raises `Uncoverable` if it has no cover."""
+
+        def leaving(station: int, point: int) -> bool:
+            parabola = self.parabola(station, int(self.leg_beside(objects[[point]], moment, side)[0]))
+            _, slope, curvature = parabola.outlook(moment.time)
+            return bool(side) and (slope * side or curvature) > 0
+
+        table = self.distances(objects, moment, side)
+        if not self.rules.plain:
+            table = self.tariff.table(table, self.rules.demands(objects), self.tariff.allowed(table, leaving))
+        return table if self.exact else table.trusted()
 
     def _parabola(self, station: int, row: int) -> Quadratic:
         """The squared distance from a station along a leg, in the clock's time."""

@@ -2,6 +2,7 @@
 
 Every static problem has one form. Choose disks from the family, with repeats, so that point j lies in
 at least `demand[j]` of them and group g gives at most `budgets[g]` of them, at the least total cost.
+A family may let a disk count several times for a point, up to its demand.
 """
 
 import math
@@ -29,6 +30,10 @@ def unit_for(cost: Surd) -> fmpq:
     """A power of two in which a positive cost is near `COST_SCALE`."""
     numerator, denominator = cost.decimal(3).as_integer_ratio()
     return fmpq(2) ** (numerator.bit_length() - denominator.bit_length()) / int(COST_SCALE)
+
+
+def rounded_up(bound: Surd, quantum: Surd) -> Surd:
+    return math.ceil(bound / quantum) * quantum if quantum else bound
 
 
 @dataclass(frozen=True)
@@ -110,6 +115,10 @@ class Family(ABC):
     def matches(self, disks: Ints, selector: Selector) -> Bools:
         """Which of the disks a selector counts."""
 
+    def counts(self, disks: Ints, points: Ints) -> Bools | Ints:
+        """How often each disk counts for each point. `gains` must agree."""
+        return self.contains(disks, points)
+
     def improved(self, disks: Ints) -> Ints:
         """A cover that is about as cheap or cheaper, at more effort than `rounded` takes."""
         return disks
@@ -118,7 +127,7 @@ class Family(ABC):
         return self.offsets.searchsorted(disks, side="right") - 1
 
     def rounded_up(self, bound: Surd) -> Surd:
-        return math.ceil(bound / self.quantum) * self.quantum if self.quantum else bound
+        return rounded_up(bound, self.quantum)
 
     def total(self, disks: Ints) -> Surd:
         return sum(map(self.exact_cost, disks.tolist()), ZERO)

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from covering.watch import OutOfTime, Watch
 from geom.arrays import Bools, Floats, Ints
 
-Matrix = Bools | NDArray[np.int8] | Floats
+Matrix = Bools | Ints | NDArray[np.int8] | Floats
 
 _LP_OPTIONS: dict[str, bool | int | float | str] = {
     "presolve": "off",
     "solver": "simplex",
-    "simplex_scale_strategy": 0,  # the matrix holds only zeros and ones
+    "simplex_scale_strategy": 0,  # the matrix holds only small integers
     "simplex_dual_edge_weight_strategy": 2,  # steepest edge
 }
 

@@ -124,7 +124,7 @@ class Incumbent:
 
     def _mip(self, scale: Scale, disks: Ints) -> None:
         family = self._family
-        inside = family.contains(disks, np.arange(len(family.demand)))
+        inside = family.counts(disks, np.arange(len(family.demand)))
         groups = family.group_of(disks)[:, np.newaxis] == np.arange(len(family.budgets))
         program = IntegerProgram(self._watch, _MIP_NODES)
         program.add_columns(scale.costs[disks], np.zeros((len(disks), 0), bool), upper=float(family.demand.max()))

@@ -91,18 +91,19 @@ class Master:
             self._purge(self._last)
         family = self._family
         if len(points):
-            entries = family.contains(self.disks, points).T
+            entries = family.counts(self.disks, points).T
             self._add_rows(points, family.demand[points].astype(float), entries, shortfall=True)
         if len(disks):
             self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
         return True
 
-    def _entries(self, disks: Ints) -> Bools:
-        """For each disk, the rows that it counts for."""
+    def _entries(self, disks: Ints) -> Bools | Ints:
+        """For each disk, how often it counts for each row."""
         family = self._family
-        entries = np.zeros((len(disks), len(self._rows)), dtype=bool)
+        counts = family.counts(disks, self.points)
+        entries = np.zeros((len(disks), len(self._rows)), dtype=counts.dtype)
         entries[np.arange(len(disks)), family.group_of(disks)] = True
-        entries[:, self._rows >= 0] = family.contains(disks, self.points)
+        entries[:, self._rows >= 0] = counts
         for condition, row in self._conditions.items():
             entries[:, row] = family.matches(disks, condition.selector)
         return entries
@@ -150,9 +151,9 @@ class Master:
         conditions = {depth: duals[row] for depth, row in rows.items() if row in duals}
         return scale.base.plus(Duals(points, conditions), self._path)
 
-    def _add_rows(self, points: Ints, lower: Floats, over_disks: Bools, *, shortfall: bool) -> None:
+    def _add_rows(self, points: Ints, lower: Floats, over_disks: Bools | Ints, *, shortfall: bool) -> None:
         first, count = len(self._rows), len(points)
-        entries = np.zeros((count, len(self._columns)), dtype=bool)
+        entries = np.zeros((count, len(self._columns)), dtype=over_disks.dtype)
         entries[:, self._columns >= 0] = over_disks
         self._lp.add_rows(lower, np.full(count, np.inf), entries)
         self._rows = np.concatenate([self._rows, points])
@@ -161,7 +162,7 @@ class Master:
             entries = np.eye(count, first + count, first, dtype=bool)
             self._add_columns(-1 - first - np.arange(count), np.full(count, self.scale.shortfall_cost), entries)
 
-    def _add_columns(self, names: Ints, costs: Floats, entries: Bools) -> None:
+    def _add_columns(self, names: Ints, costs: Floats, entries: Bools | Ints) -> None:
         self._lp.add_columns(costs, entries, upper=self._box)
         self._columns = np.concatenate([self._columns, names])
         self._last = None

@@ -55,26 +55,27 @@ def reduced_costs(family: Family, disks: Ints, path: Sequence[Condition], y: Dua
     for start in range(0, len(disks), _BLOCK):
         watch.poll()
         block = disks[start : start + _BLOCK]
-        counted = [family.contains(block, points), *(family.matches(block, path[k].selector) for k in y.conditions)]
+        counted = [family.counts(block, points), *(family.matches(block, path[k].selector) for k in y.conditions)]
         for disk, gain in zip(block.tolist(), _product(np.column_stack(counted), multipliers), strict=True):
             yield family.exact_cost(disk) - gain if gain else family.exact_cost(disk)
 
 
-def solved(matrix: Bools, sides: Sequence[Surd], watch: Watch) -> list[Surd]:
+def solved(matrix: Bools | Ints, sides: Sequence[Surd], watch: Watch) -> list[Surd]:
     """The y with `matrix @ y = sides`, for a basis. Most of one is triangular, and is solved by substitution."""
     y, rest = [ZERO] * len(sides), list(sides)
-    unknown, counts = np.ones(len(sides), dtype=bool), matrix.sum(axis=1)
+    pattern = matrix.astype(bool, copy=False)
+    unknown, counts = np.ones(len(sides), dtype=bool), pattern.sum(axis=1)
     while len(lone := (counts == 1).nonzero()[0]):
         watch.poll()
-        column = (matrix[lone[0]] & unknown).argmax()
-        y[column], unknown[column] = rest[lone[0]], False
+        column = (pattern[lone[0]] & unknown).argmax()
+        y[column], unknown[column] = rest[lone[0]] / int(matrix[lone[0], column]), False
         for row in matrix[:, column].nonzero()[0].tolist():
-            rest[row] -= y[column]
-        counts -= matrix[:, column]
-    for rows, columns in _blocks(matrix & unknown):
+            rest[row] -= y[column] * int(matrix[row, column])
+        counts -= pattern[:, column]
+    for rows, columns in _blocks(pattern & unknown):
         watch.poll()
         right, root = _split([rest[row] for row in rows.tolist()])
-        left = fmpq_mat(fmpz_mat(matrix[np.ix_(rows, columns)].astype(np.int8).tolist()))
+        left = fmpq_mat(fmpz_mat(matrix[np.ix_(rows, columns)].astype(np.intp).tolist()))
         numerators, denominator = left.solve(right).numer_denom()
         for column, (p, q) in zip(columns.tolist(), numerators.tolist(), strict=True):
             y[column] = from_parts(p, q, root, denominator)
@@ -96,12 +97,14 @@ def _blocks(matrix: Bools) -> Iterator[tuple[Ints, Ints]]:
         yield np.concatenate(rows), columns.nonzero()[0]
 
 
-def _product(matrix: Bools, vector: Sequence[Surd]) -> list[Surd]:
+def _product(matrix: Bools | Ints, vector: Sequence[Surd]) -> list[Surd]:
     if not vector:
         return [ZERO] * len(matrix)
     sides, root = _split(vector)
     numerators, denominator = sides.numer_denom()
     rows, columns = matrix.nonzero()
+    if matrix.dtype != bool:
+        rows, columns = (each.repeat(matrix[rows, columns]) for each in (rows, columns))
     sums = np.zeros((2, len(matrix)), dtype=object)
     for total, terms in zip(sums[: 1 + bool(root)], numerators.transpose().tolist(), strict=False):
         np.add.at(total, rows, np.array(list(map(int, terms)), dtype=object)[columns])

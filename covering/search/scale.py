@@ -122,7 +122,7 @@ def finer_scale(
     )
     left = Multipliers(np.array(list(point_play), dtype=np.intp), np.array([*point_play.values()]), condition_play)
     # Each of these terms is at most the play, so a cost that is lowered to `dearest` still has an excess above it.
-    terms = len(point_play) + len(condition_play) + 2
+    terms = len(point_play) + len(condition_play) + 1 + int(family.demand.max())
     dearest = terms * _PLAY
     most, per_unit, costs = Surd(2 * dearest) * unit, Surd(1 / unit), []
     for own, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):

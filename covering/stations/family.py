@@ -11,9 +11,10 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector
+from covering.stations.demands import NONE, pairs_of
 from covering.stations.reaches import OFF, Reaches
 from covering.stations.table import CostTable
-from geom.arrays import Bools, Floats, Ints, best_of_each
+from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each
 from geom.surd import Surd
 
 _LIKELY = 0.7
@@ -27,19 +28,21 @@ class FixedStations(Family):
     impatience = 0.3  # with many points, row generation has a long tail
 
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = ()) -> None:
-        """For a sharpened table. The assignments, each a station for every point, are candidates for `first_cover`."""
+        """For a sharpened table. The assignments, which may fall short, are candidates for `first_cover`."""
         self._table, error = table, float(np.max(table.error, initial=0))
         m, n = table.approx.shape
         self._n = max(n, 1)
         self._stations = np.arange(m)
-        self.demand = np.ones(n, dtype=np.intp)
+        self.demand = np.full(n, table.demands.counts, dtype=np.intp)
+        self.quantum = table.quantum
         self.budgets = np.ones(m, dtype=np.intp)
         self.offsets = np.arange(m + 1) * n
 
-        nearest = table.approx.argmin(axis=0)
-        known = min(float(table.radii(assignment).sum()) for assignment in [nearest, *assignments])
+        nearest = table.demands.cheapest(table.approx)
+        covers = [each for each in assignments if table.demands.plain and each.min(initial=0) != NONE]
+        known = min(float(table.radii(assignment).sum()) for assignment in [nearest, *covers])
         self._useful = known + 4 * (m + 1) * error  # no dearer disk is in a best cover
-        self._order, tied = table.filter.sort_rows(table.approx, error, table.exact, self._useful)
+        self._order, tied = _sorted(table, error, self._useful)
         self._distinct = ~tied
         # Points at one distance share the rank of the last of them.
         ranks = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
@@ -53,13 +56,15 @@ class FixedStations(Family):
         self.unit = table.unit / fmpq(2) ** shift
         self._useful = math.ldexp(self._useful, shift)
 
-        self._reaches = Reaches(self._rank, self._order, self.costs.reshape(m, n))
-        self.first_cover = self._best_of(assignments, nearest) if n else nearest
+        costs = self.costs.reshape(m, n)
+        self._reaches = Reaches(self._rank, self._order, costs, table.demands, self._useful, bool(table.flat))
+        self.first_cover = self._best_of(assignments, nearest) if n else NOTHING
 
     def _best_of(self, assignments: Sequence[Ints], nearest: Ints) -> Ints:
-        covers = [self.pulled_in(each) for each in assignments or [nearest]]
-        best = min(covers, key=lambda disks: self.costs[disks].sum())
-        return self._best_of([], nearest) if assignments and self.costs[best].sum() > self._useful else best
+        best = min(map(self.pulled_in, assignments), key=lambda disks: self.costs[disks].sum(), default=None)
+        if best is None or self.costs[best].sum() > self._useful:
+            return self._disks(self._reaches.shrunk(self._reaches.of(*pairs_of(nearest))))
+        return best
 
     def disks_through(self, stations: Ints, points: Ints) -> Ints:
         return np.asarray(stations * self._n + self._rank[stations, points])
@@ -69,7 +74,7 @@ class FixedStations(Family):
         return disks // self._n, self._order.ravel()[disks]
 
     def candidates(self) -> Ints:
-        return np.flatnonzero(self._distinct.ravel() & (self.costs <= self._useful))
+        return np.flatnonzero(self._distinct & (self._reaches.costs <= self._useful))
 
     def exact_cost(self, disk: int) -> Surd:
         return self._table.exact(disk // self._n, int(self._order.flat[disk]))
@@ -93,8 +98,8 @@ class FixedStations(Family):
         weights[order].cumsum(axis=1, out=sums[:, 1:])
         firsts = np.zeros(sums.shape, dtype=np.intp)
         firsts[:, 1:] = np.sort(ranks, axis=1)
-        firsts += self.offsets[:-1, np.newaxis]
-        starts = disks.searchsorted(np.append(firsts, self.offsets[-1]))
+        firsts += self.offsets[self._stations, np.newaxis]
+        starts = disks.searchsorted(np.append(firsts, self._rank.size))
         return sums.ravel().repeat(starts[1:] - starts[:-1])
 
     def entering(self, disks: Ints, reduced: Floats) -> Ints:
@@ -104,11 +109,18 @@ class FixedStations(Family):
 
     def neglected(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
         """Group the points by the two stations that would cover them most cheaply, and take the dearest of each."""
+        return self._dearest(disks, amounts, self.demand)
+
+    def _dearest(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> tuple[Ints, Ints]:
         stations, ranks = np.divmod(disks, self._n)
-        missing = 1 - amounts @ (self._rank[stations] <= ranks[:, np.newaxis].astype(np.int32))
+        inside = self._rank[stations] <= ranks[:, np.newaxis].astype(np.int32)
+        missing = demand - amounts @ inside
         points = (missing > FRACTIONAL * (len(disks) + 1)).nonzero()[0]
         paid = np.bincount(stations, amounts * self.costs[disks], minlength=len(self._stations))
         extra = self._approx[:, points] - paid[:, np.newaxis]
+        if self.demand.max() > 1:  # a station that mostly holds a point has little more to give it
+            shares = ((self._stations[:, np.newaxis] == stations) * amounts) @ inside[:, points]
+            extra[shares > _LIKELY] = 2 * self._useful
         helpers, urgency = extra.argmin(axis=0), missing[points] * np.maximum(extra.min(axis=0), FRACTIONAL)
         extra[helpers, np.arange(len(points))] = np.inf
         chosen = best_of_each(helpers * len(paid) + extra.argmin(axis=0), urgency)
@@ -148,17 +160,33 @@ class FixedStations(Family):
         return [Selector(i, (j,)) for i, j in zip(stations[likely].tolist(), points[likely].tolist(), strict=True)]
 
     def pulled_in(self, assignment: Ints) -> Ints:
-        """The cover of an assignment, with no disk larger than it need be."""
-        return self._disks(self._reaches.shrunk(self._reaches.of(assignment)))
+        """The cover of an assignment, completed if it falls short, with no disk larger than it need be."""
+        points, stations = pairs_of(assignment)
+        kept = self._approx[stations, points] <= self._useful
+        reach = self._reaches.of(points[kept], stations[kept])
+        whole = self._table.demands.plain and kept.sum() == len(self.demand)
+        return self._disks(self._reaches.shrunk(reach if whole else self._reaches.completed(reach)))
 
     def improved(self, disks: Ints) -> Ints:
         return self._disks(self._reaches.improved(self._reach(disks)))
 
     def _disks(self, reach: Ints) -> Ints:
-        disks: Ints = (self.offsets[:-1] + reach)[reach != OFF]
+        disks: Ints = (self.offsets[self._stations] + reach)[reach != OFF]
         return disks
 
     def _reach(self, disks: Ints) -> Ints:
         reach = np.full(len(self._stations), OFF)
         np.maximum.at(reach, *np.divmod(disks, self._n))
         return reach.astype(self._rank.dtype)
+
+
+def _sorted(table: CostTable, error: float, up_to: float) -> tuple[Ints, Bools]:
+    """Each station's points by cost, and which tie with the next. A flat station ties all that it may hold."""
+    if not table.flat:
+        return table.filter.sort_rows(table.approx, error, table.exact, up_to)
+    order, tied = table.filter.sort_rows((table.approx - error > up_to) * 1.0, 0.0, table.exact)
+    rest = np.delete(np.arange(len(order)), table.flat)
+    order[rest], tied[rest] = table.filter.sort_rows(
+        table.approx[rest], error, lambda row, point: table.exact(int(rest[row]), point), up_to
+    )
+    return order, tied

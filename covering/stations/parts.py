@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from covering.search.family import rounded_up
 from covering.search.search import Search
 from covering.search.tree import NOTHING_PROVED, Proof, ProofNode, Step
 from covering.stations.family import FixedStations
+from covering.stations.skipping import SkippingStations
 from covering.stations.splitting import Part, split
 from covering.stations.table import CostTable
 from covering.watch import Watch
@@ -19,7 +21,7 @@ from geom.surd import ZERO, Surd
 
 
 class Guess(NamedTuple):
-    """What a similar problem suggests: covers, as a station for each point, and points and disks for the LP."""
+    """What a similar problem suggests: assignments, and points and disks for the LP."""
 
     assignments: Sequence[Ints] = ()
     points: Ints = NOTHING
@@ -39,8 +41,9 @@ class _PartSearch(Search):
     family: FixedStations
 
     def __init__(self, part: Part, table: CostTable, guess: Guess, watch: Watch, exact: bool) -> None:
-        self.part, self._nearest = part, table.approx.argmin(axis=0)
-        family = FixedStations(table, [self.own(assignment) for assignment in guess.assignments])
+        self.part = part
+        kind = SkippingStations if table.demands.spare else FixedStations
+        family = kind(table, [self.own(assignment) for assignment in guess.assignments])
         points, supports = (positions_in(part.points, each) for each in (guess.points, guess.supports))
         stations = positions_in(part.stations, guess.stations)
         known = (stations >= 0) & (supports >= 0)
@@ -48,8 +51,7 @@ class _PartSearch(Search):
         super().__init__(family, family.first_cover, watch, points=points[points >= 0], disks=disks, exact=exact)
 
     def own(self, assignment: Ints) -> Ints:
-        stations = positions_in(self.part.stations, assignment[self.part.points])
-        return np.where(stations < 0, self._nearest, stations)
+        return positions_in(self.part.stations, assignment[..., self.part.points])
 
     def named(self, disks: Ints) -> tuple[Ints, Ints]:
         stations, supports = self.family.supports(disks)
@@ -77,7 +79,7 @@ class StationSearch:
             proofs = [take(part, table.restricted(*own[:2])) for part, own in zip(parts, found.parts, strict=True)]
             step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
             return lambda: _added(
-                step, [(part.stations.tolist(), proof()) for part, proof in zip(parts, proofs, strict=True)]
+                step, [(part.stations.tolist(), proof()) for part, proof in zip(parts, proofs, strict=True)], table.quantum
             )
 
         self._proof = take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table)
@@ -125,7 +127,7 @@ class StationSearch:
                 search.offer(search.cover.disks)
 
     def offer(self, assignment: Ints) -> None:
-        """Consider a station for each point."""
+        """Consider an assignment."""
         for search in self._searches:
             if not search.finished:
                 search.offer(search.family.pulled_in(search.own(assignment)))
@@ -136,7 +138,7 @@ class StationSearch:
         return np.concatenate(stations), np.concatenate(supports)
 
     def inside(self) -> Bools:
-        """For each of `disks`, points that it holds. Every point is in one."""
+        """For each of `disks`, points that it holds. That makes a cover."""
         stations, first = self.disks()[0], 0
         inside = np.zeros((len(stations), self._size), dtype=bool)
         for search in self._searches:
@@ -155,8 +157,8 @@ class StationSearch:
         )
 
 
-def _added(step: Step, parts: list[tuple[list[int], Proof]]) -> Proof:
+def _added(step: Step, parts: list[tuple[list[int], Proof]], quantum: Surd) -> Proof:
     if not (parts := [(stations, proof) for stations, proof in parts if proof.bound]):
         return NOTHING_PROVED
-    bound = sum((proof.bound for _, proof in parts), ZERO)
+    bound = sum((rounded_up(proof.bound, quantum) for _, proof in parts), ZERO)
     return Proof(bound, fmpq(1), [ProofNode([step] if step.points else [], None, parts)])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covering.stations.demands import pairs_of
 from covering.stations.table import CostTable
 from geom.arrays import Bools, Floats, Ints, best_of_each
 from geom.filters import ROUNDOFF
@@ -35,20 +36,20 @@ class Split(NamedTuple):
 
 def split(table: CostTable) -> Split | None:
     """None unless the problem falls apart, and it pays to treat it so."""
-    if min(table.approx.shape) < 2:
+    if min(table.approx.shape) < 2 or table.demands.spare:  # all parts would draw on the same excuses
         return None
     slack = table.error + 4 * (len(table.approx) + 2) * ROUNDOFF * table.approx  # covers the sums below
     low, high = table.approx - slack, table.approx + slack
-    nearest = high.argmin(axis=0)
-    needs = high[nearest, np.arange(len(nearest))]
-    hardest = best_of_each(nearest, needs)
-    multipliers, reduced = _far_points(low, high, hardest, needs[hardest])
-    living = reduced <= needs[hardest].sum() - sum(multipliers.values())
+    points, stations = pairs_of(table.demands.cheapest(high))
+    paid = high[stations, points]
+    hardest = best_of_each(stations, paid)
+    multipliers, reduced = _far_points(low, high, hardest, paid[hardest]) if table.demands.plain else ({}, low)
+    living = reduced <= paid[hardest].sum() - sum(multipliers.values())
     holds = low <= np.where(living, high, -np.inf).max(axis=1, keepdims=True)
 
     parts = []
     for point in multipliers:  # a station that must reach a far point covers the points on the way for nothing
-        station = nearest[point]
+        station = stations[point]
         free = holds[station] & (high[station] <= low[station, point])
         free[point] = False
         own = holds[station] & ~free
@@ -56,9 +57,10 @@ def split(table: CostTable) -> Split | None:
             parts.append(Part(np.array([station]), np.flatnonzero(own), np.flatnonzero(free)))
             holds[:, own | free] = False
     parts += _components(holds)
-    costs = [
-        float(needs[part.points].max()) for part in parts if len(parts) > 1 and _costs_anything(table, part, nearest)
-    ]
+    if len(parts) < 2:
+        return None
+    owned = (np.isin(points, part.points) for part in parts)
+    costs = [float(paid[own].max()) for own in owned if any(map(table.exact, stations[own].tolist(), points[own].tolist()))]
     sizable = sum(len(part.stations) > 1 and len(part.points) >= _SIZABLE for part in parts)
     return Split(parts, multipliers) if sizable > 1 or (costs and max(costs) > _MIXED * min(costs)) else None
 
@@ -85,7 +87,3 @@ def _components(holds: Bools) -> list[Part]:
         parts.append(Part(np.flatnonzero(stations), np.flatnonzero(points), np.zeros(0, dtype=np.intp)))
         left &= ~points
     return parts
-
-
-def _costs_anything(table: CostTable, part: Part, nearest: Ints) -> bool:
-    return any(table.exact(int(nearest[point]), point) for point in part.points.tolist())

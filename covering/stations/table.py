@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpq
 
+from covering.stations.demands import ONCE, Demands, pairs_of
 from geom.arrays import Floats, Ints, squared_distances
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.frame import Frame, Point
-from geom.surd import Surd
+from geom.surd import ZERO, Surd
 
 _FRAME_ERROR = 128 * ROUNDOFF
 """Of a squared distance from a frame's floats: an offset is at most 2 and errs by 4 roundoffs, its square by 20."""
@@ -23,16 +24,26 @@ _BLURRED = 2.0**24
 @dataclass(frozen=True)
 class CostTable:
     approx: Floats
-    """`approx[station, point]` is within its `error` of `exact(station, point) / unit`."""
+    """`approx[station, point]` is within its `error` of `exact(station, point) / unit`, or infinite if forbidden."""
     error: Floats | float
     unit: fmpq
     exact: Callable[[int, int], Surd]
     filter: Filter
+    demands: Demands = ONCE
+    flat: tuple[int, ...] = ()
+    """The stations that pay the same for every point that they may hold."""
+    quantum: Surd = ZERO
+    """If not zero, every exact cost is a multiple of this."""
 
     @staticmethod
     def of_floats(approx: Floats, unit: fmpq) -> CostTable:
         """A table that takes its floats for the truth."""
         return CostTable(approx, 0.0, unit, lambda i, j: Surd(approx[i, j]) * unit, Filter())
+
+    def trusted(self) -> CostTable:
+        """The same, with its floats taken for the truth. Multiples of a quantum stay as they are."""
+        floats = CostTable.of_floats(self.approx, self.unit)
+        return self if self.quantum else replace(floats, demands=self.demands, flat=self.flat)
 
     @property
     def errors(self) -> Floats:
@@ -41,7 +52,8 @@ class CostTable:
     def radii(self, assignment: Ints) -> Floats:
         """About what each station pays to reach the points assigned to it."""
         radii = np.zeros(len(self.approx))
-        np.maximum.at(radii, assignment, self.approx[assignment, np.arange(len(assignment))])
+        points, stations = pairs_of(assignment)
+        np.maximum.at(radii, stations, self.approx[stations, points])
         return radii
 
     def restricted(self, stations: Ints, points: Ints) -> CostTable:
@@ -49,21 +61,25 @@ class CostTable:
             return self.exact(int(stations[station]), int(points[point]))
 
         block = np.ix_(stations, points)
-        return CostTable(self.approx[block], self.errors[block], self.unit, exact, self.filter)
+        demands, flat = self.demands.restricted(points), tuple(np.flatnonzero(np.isin(stations, self.flat)).tolist())
+        return replace(self, approx=self.approx[block], error=self.errors[block], exact=exact, demands=demands, flat=flat)
 
     def sharpened(self) -> CostTable:
         """A table with the same good covers, whose floats resolve them however small they are beside other entries.
 
-        With m stations the optimum lies between `hardest`, the most that any point needs from its nearest
-        station, and m times that. No good cover has an entry past twice that, so those are all made alike.
+        With m stations the optimum lies between `hardest`, the most that a point which must be covered needs from
+        one station, and m times that. No good cover has an entry past twice that, so those are all made alike, and
+        the forbidden ones with them.
         """
-        if not self.approx.size or not np.any(self.error):
-            return self
         approx, error, unit, count = self.approx, self.errors, self.unit, len(self.approx)
+        if not approx.size:
+            return self
+        if not np.any(self.error):
+            return replace(self, approx=np.nan_to_num(approx, posinf=4 * count * self.demands.hardest(approx) or 1))
         while True:
-            hardest = float((approx + error).min(axis=0).max())
+            hardest = self.demands.hardest(approx + error)
             useful = approx - error <= 2 * count * hardest
-            if not (blurred := useful & (error * _BLURRED > hardest)).any():
+            if not (blurred := useful & (error * _BLURRED > hardest)).any() and hardest:
                 break
             lost = hardest < 4 * _BLURRED * UNDERFLOW
             entries = np.nonzero(useful if lost else blurred)
@@ -71,22 +87,22 @@ class CostTable:
             self.filter.fallbacks += len(values)
             approx, error = approx.copy(), error.copy()
             if lost:
-                unit = fmpq(*_hardest(values, entries[1]).decimal(2).as_integer_ratio())
+                unit = fmpq(*_hardest(values, entries, approx.shape, self.demands).decimal(2).as_integer_ratio())
                 values, approx[:], error[:] = [min(value, Surd(8 * count * unit)) for value in values], 8 * count, 0
             approx[entries] = [float(value / unit) for value in values]
             error[entries] = 2 * ROUNDOFF * approx[entries] + UNDERFLOW
             if lost:
                 hardest, useful = 2.0, approx < 8 * count
                 break
-        return CostTable(np.where(useful, approx, 4 * count * hardest), error * useful, unit, self.exact, self.filter)
+        return replace(self, approx=np.where(useful, approx, 4 * count * hardest), error=error * useful, unit=unit)
 
 
-def _hardest(values: Sequence[Surd], points: Ints) -> Surd:
-    """The most that any point needs; or if that is nothing, the least that anything costs."""
-    needs: dict[int, Surd] = {}
-    for point, value in zip(points.tolist(), values, strict=True):
-        needs[point] = min(value, needs.get(point, value))
-    return max(needs.values()) or min(filter(None, values), default=Surd(1))
+def _hardest(values: Sequence[Surd], entries: tuple[Ints, ...], shape: tuple[int, ...], demands: Demands) -> Surd:
+    """`Demands.hardest` for some exact entries; or if that is nothing, the least that any of them costs."""
+    ordered = sorted({ZERO, *values})
+    places, ranks = {value: place for place, value in enumerate(ordered)}, np.full(shape, np.inf)
+    ranks[entries] = [places[value] for value in values]
+    return [*ordered, Surd(1)][max(int(demands.hardest(ranks)), 1)]
 
 
 def distance_table(stations: Sequence[Point], points: Sequence[Point]) -> tuple[CostTable, Frame]:

@@ -1,0 +1,87 @@
+"""Fixed stations that may leave points out.
+
+After the stations' groups comes one for each team. It has a skip for each of the team's points, which costs nothing
+and meets that point's whole demand. A cover lists no skips: they are the points that its disks leave short.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from covering.search.family import FRACTIONAL, Selector
+from covering.stations.family import FixedStations
+from covering.stations.table import CostTable
+from geom.arrays import Bools, Floats, Ints
+from geom.surd import ZERO, Surd
+
+
+class SkippingStations(FixedStations):
+    def __init__(self, table: CostTable, assignments: Sequence[Ints] = ()) -> None:
+        teams = table.demands.teams_of(table.approx.shape[1])
+        self._first = table.approx.size
+        self._skipped = teams.argsort(kind="stable")
+        """The point of each skip."""
+        self._skips = self._first + self._skipped.argsort()
+        """The skip of each point."""
+        super().__init__(table, assignments)
+        sizes = np.bincount(teams)
+        self.budgets = np.append(self.budgets, np.full(len(sizes), table.demands.spare))
+        self.offsets = np.append(self.offsets, self._first + sizes.cumsum())
+        self.costs = np.append(self.costs, np.zeros(len(teams)))
+
+    def _real(self, disks: Ints, amounts: Floats) -> tuple[Ints, Floats]:
+        return disks[disks < self._first], amounts[disks < self._first]
+
+    def _points(self, disks: Ints) -> Ints:
+        """Of the skips among some disks."""
+        return self._skipped[disks[disks >= self._first] - self._first]
+
+    def supports(self, disks: Ints) -> tuple[Ints, Ints]:
+        return super().supports(disks[disks < self._first])
+
+    def candidates(self) -> Ints:
+        return np.append(super().candidates(), np.arange(self._first, len(self.costs)))
+
+    def exact_cost(self, disk: int) -> Surd:
+        return super().exact_cost(disk) if disk < self._first else ZERO
+
+    def contains(self, disks: Ints, points: Ints) -> Bools:
+        inside: Bools = disks[:, np.newaxis] == self._skips[points]
+        inside[disks < self._first] = super().contains(disks[disks < self._first], points)
+        return inside
+
+    def counts(self, disks: Ints, points: Ints) -> Ints:
+        return self.contains(disks, points) * np.where(disks[:, np.newaxis] < self._first, 1, self.demand[points])
+
+    def matches(self, disks: Ints, selector: Selector) -> Bools:
+        if selector.group < len(self._stations):
+            return super().matches(disks, selector)
+        return np.asarray(disks == self._skips[selector.points[0]])
+
+    def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
+        worth, real = np.zeros(len(self.demand)), disks.searchsorted(self._first)
+        worth[points] = weights * self.demand[points]
+        return np.append(super().gains(disks[:real], points, weights), worth[self._points(disks[real:])])
+
+    def entering(self, disks: Ints, reduced: Floats) -> Ints:
+        return np.append(super().entering(*self._real(disks, reduced)), disks[disks >= self._first])
+
+    def neglected(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
+        shares = np.bincount(self._points(disks), amounts[disks >= self._first], minlength=len(self.demand))
+        points, helpers = self._dearest(*self._real(disks, amounts), self.demand * (1 - shares))
+        return points, np.append(helpers, self._skips[points])
+
+    def rounded(self, disks: Ints, amounts: Floats) -> Ints:
+        return super().rounded(*self._real(disks, amounts))
+
+    def branching(self, disks: Ints, amounts: Floats) -> list[Selector]:
+        return super().branching(*self._real(disks, amounts)) or self._likeliest(disks, amounts)
+
+    def leanings(self, disks: Ints, amounts: Floats) -> list[Selector]:
+        return super().leanings(*self._real(disks, amounts)) or self._likeliest(disks, amounts)
+
+    def _likeliest(self, disks: Ints, amounts: Floats) -> list[Selector]:
+        """The skip that is most nearly taken. Whole disks can leave a point half short, and so half skipped."""
+        undecided = (disks >= self._first) & (np.abs(amounts - np.rint(amounts)) > FRACTIONAL)
+        skip = disks[undecided][(-amounts[undecided]).argsort()[:1]]
+        return [Selector(int(group), (int(j),)) for group, j in zip(self.group_of(skip), self._points(skip), strict=True)]
