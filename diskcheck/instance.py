@@ -48,6 +48,9 @@ class Instance:
     weights: list[Rational]
     windows: list[Point]
     targets: list[Rational]
+    max_radius: list[Rational | None]
+    cost_factor: list[Rational | None]
+    fixed_cost: list[Rational | None]
 
     def still_points(self) -> list[Point]:
         require("I4", not self.objects and not self.targets, "instance: must hold still points")
@@ -65,6 +68,7 @@ class Instance:
 
 
 PARTS = tuple(field.name for field in fields(Instance))
+STATION_RULES = ("max_radius", "cost_factor", "fixed_cost")
 LABELS = ("ids", "station_ids", "projection", "clock")
 """These only say where the numbers came from. No claim depends on them."""
 ALIASES = {"stations": "centers", "objects": "moving_points"}
@@ -85,6 +89,13 @@ def parse_instance(source: Field, read: Reader = Field.rational, *, lenient: boo
     def listed(part: str) -> list[Field]:
         field = stated(source, part)
         return [] if field.value is None else field.items()
+
+    def station_rule(name: str) -> list[Rational | None]:
+        if source.get(name).value is None or not (lenient or source.has_newer(name)):
+            return [None] * len(stations)
+        entries = [None if entry.value is None else read(entry) for entry in source[name].items(len(stations))]
+        source.require("U1", min(filter(None, entries), default=0) >= 0, f"has a negative {name}")
+        return entries
 
     def coordinates(field: Field) -> Field:
         wrapped = lenient and isinstance(field.value, dict)
@@ -126,7 +137,8 @@ def parse_instance(source: Field, read: Reader = Field.rational, *, lenient: boo
     windows = [point(window) for window in listed("windows")]
     source.require("I3", len(windows) in (0, len(points)), "must have one window for each point")
     source.require("I3", all(len(w) == 2 and w[0] <= w[1] for w in windows), "has a window that is not [from, to]")
-    return Instance(stations, points, objects, demand, weights, windows, [read(x) for x in listed("targets")])
+    targets = [read(x) for x in listed("targets")]
+    return Instance(stations, points, objects, demand, weights, windows, targets, *map(station_rule, STATION_RULES))
 
 
 def _read_tracks(objects: Field, starts: list[int], rows: list[Any], read: Reader) -> Tracks:

@@ -16,10 +16,15 @@ _WORDS = ("problem", "status", "shape", "centers")
 _NUMBERS = (
     "objective", "bound", "at", "margin", "m", "separation", "radius", "spread", "grid", "altitudes", "duration",
     "fleet", "hover_power", "power_per_metre", "climb_power", "climb_speed", "tangent", "half_angle",
+    "max_radius", "cost_factor", "fixed_cost", "fold", "uncovered",
 )  # fmt: skip
 _OBJECTIVES = ("peak", "energy", "count")
 """The values of the parameter `objective`, which shares its name with the result's number."""
-_ZERO_IF_ABSENT = {("kinetic", "margin"), ("multicover", "separation")}
+_IF_ABSENT = {("kinetic", "margin"): 0, ("multicover", "separation"): 0} | {
+    (problem, key): value
+    for problem in ("cover", "kinetic")
+    for key, value in {"cost_factor": 1, "fixed_cost": 0, "fold": 1, "uncovered": 0}.items()
+}
 _ONLY_FOR = {"demand": "multicover", "weights": "maxcover", "windows": "drones"}
 _REMARKS = ("name", "additional_info")
 _SHOWN_CHARACTERS = 40
@@ -56,7 +61,12 @@ def _expectation(key: str, text: str) -> Expectation:
         raise Unreadable(f"cannot expect {key[:40]!a}; the keys are {', '.join(_WORDS + _NUMBERS)}")
     if not text:
         raise Unreadable(f"the expected {key} has no value; write KEY=VALUE")
-    if key in _WORDS or text == "none" or (key == "objective" and text in _OBJECTIVES):
+    if (
+        key in _WORDS
+        or text == "none"
+        or (key == "objective" and text in _OBJECTIVES)
+        or (key, text) == ("fold", "demand")
+    ):
         return Expectation(key, text, None)
     try:
         ends = [item.split("..", 1) for item in text.split(",")]
@@ -79,10 +89,10 @@ def verify_expectation(result: Field, expected: Expectation) -> None:
     key, text, ranges = expected
     own = key in ("problem", "status", "bound") or (key == "objective" and text not in _OBJECTIVES)
     field = result[key] if own else result["parameters"].get(key)
-    if field.value is None and (result["problem"].value, key) in _ZERO_IF_ABSENT:
-        field = Field(0, key, result["parameters"])
+    if field.value is None and (result["problem"].value, key) in _IF_ABSENT:
+        field = Field(_IF_ABSENT[result["problem"].value, key], key, result["parameters"])
     value = Value.read(field) if own and key not in _WORDS and field.value is not None else None
-    if ranges is None or field.value is None:
+    if ranges is None or field.value in (None, "demand"):
         met = text == ("none" if field.value is None else field.value)
     else:
         entries = field.items() if isinstance(field.value, list) else [field]
@@ -131,8 +141,10 @@ def same_instance(result: Field, instance: Instance, document: Any, *, strict: b
     unread = [key for key in document if key not in (*PARTS, *LABELS, *ALIASES.values(), *_REMARKS)]
     if strict:
         problem = result["problem"].value
+        by_demand = result["parameters"].get("fold").value == "demand"
         for part in PARTS:
-            used = result["instance"].get(part).value and _ONLY_FOR.get(part, problem) == problem
+            matters = _ONLY_FOR.get(part, problem) == problem or (part == "demand" and by_demand)
+            used = result["instance"].get(part).value and matters
             given.require(
                 "D9", not used or stated(given, part).value, f"does not state the {part} that the result uses"
             )

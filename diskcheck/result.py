@@ -29,6 +29,7 @@ _VERIFY: dict[str, Callable[[Claim], Proved]] = {
 _MAXIMISED = ("maxcover",)
 
 _REFUTE: dict[str, Callable[[Instance, Field, Field], None]] = {
+    "cover": cover.refute,
     "multicover": multicover.refute,
     "drones": drones.refute,
 }

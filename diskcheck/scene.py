@@ -7,14 +7,16 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from .columns import Column, common_multiple, integers
 from .exact import Rational, Surd, gcd, require, sign
+from .fields import Field
 from .instance import Instance, Tracks
 from .progress import paced
+from .rules import Rules
 
 _HORIZON_BITS = 40
 """The horizon has at least 2**40 ticks, so that whole ticks settle nearly everything. Any number would be sound."""
@@ -108,9 +110,10 @@ class Track(NamedTuple):
 class Scene:
     """Still points count as objects that exist at time 0 alone."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, parameters: Field) -> None:
         require("I4", not instance.targets, "instance: has targets, which no station covers")
         require("I4", instance.stations, "instance: has no stations")
+        self.rules = Rules.read(instance, parameters)
         tracks = instance.objects or _standing(instance)
         times, *axes = tracks.columns
         denominators = [x.denominator for station in instance.stations for x in station]
@@ -126,6 +129,12 @@ class Scene:
             for start, stop in paced(list(pairwise(tracks.starts)), 0.02)
         ]
         self.parabola = lru_cache(maxsize=2**15)(self._parabola)
+
+    @cached_property
+    def width(self) -> int:
+        """No two places are farther apart along x or y."""
+        axes = [*self.stations, *(track.xs for track in self.tracks), *(track.ys for track in self.tracks)]
+        return max(map(max, axes)) - min(map(min, axes))
 
     def moment(self, time: Surd) -> Moment:
         """From a time in the instance's own units."""
@@ -161,6 +170,13 @@ class Scene:
         return lambda station: self.unscaled(
             min(self._parabola(station, index, leg).least(a, b) for leg, a, b in spans)
         )
+
+    def recedes(self, station: int, index: int, time: Moment, side: int) -> bool:
+        """Whether an object is farther from a station just after a time, or for a `side` of -1 just before it."""
+        times = self.tracks[index].times
+        leg = (bisect_right(times, time.floor) if side > 0 else bisect_left(times, time.ceiling)) - 1
+        a, b, _, _ = self._parabola(station, index, leg)
+        return (side * (time.exact * (2 * a) + Surd(b)).sign() or a) > 0
 
     def _parabola(self, station: int, index: int, leg: int) -> Parabola:
         """The squared distance from a station to an object, which is at (x + u*t, y + v*t, z + w*t) / span from it."""

@@ -2,7 +2,7 @@
 
 The problem is to choose disks, with repeats, so that point j is in at least demand[j] of them and group g
 gives at most budgets[g] of them. A disk's reduced cost is its cost less the multipliers of the points
-and conditions that it counts for. Any choice that meets the demands and conditions costs at least
+and conditions that it counts for, as often as it does. Any choice that meets the demands and conditions costs at least
 
     sum of multiplier * demand  +  sum over groups of budget * min(0, least reduced cost in the group).
 """
@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import getitem, or_
+from operator import getitem, mul, or_
 from typing import NamedTuple, TypeAlias
 
 from .exact import ZERO, Rational, Surd, total
@@ -33,6 +33,8 @@ Disk: TypeAlias = tuple[int, int, Surd]
 class Group(NamedTuple):
     budget: int
     disks: Iterable[Disk]
+    whole: bool = False
+    """Whether each counts for the whole demand of its points, and not just once."""
 
 
 Demand: TypeAlias = Callable[[int], int | None]
@@ -62,8 +64,13 @@ class Step:
     conditions: list[tuple[Condition, Surd]]
 
 
-def proved_bound(tree: Field, demand: Demand, family: Family, allowed: Collection[int] | None = None) -> Surd:
-    """Verify a tree and return its bound. The tree of a part may use only the `allowed` groups."""
+def proved_bound(
+    tree: Field, demand: Demand, family: Family, allowed: Collection[int] | None = None, quantum: Rational | None = None
+) -> Surd:
+    """Verify a tree and return its bound. The tree of a part may use only the `allowed` groups.
+
+    If every cost is a multiple of a `quantum`, the bound is rounded up to one.
+    """
     bound = tree.only("bound", "unit", "precision", "nodes")["bound"].number()
     precision = tree["precision"].integer() if tree.has_newer("precision") else PRECISION
     tree.require(
@@ -84,7 +91,7 @@ def proved_bound(tree: Field, demand: Demand, family: Family, allowed: Collectio
     limit = bound.ceiling(bits)
     groups = family(points, bits, limit)
     allowed = range(len(groups)) if allowed is None else allowed
-    rule = _Rule(demands, [group.budget for group in groups], bound, bits)
+    rule = _Rule(demands, groups, bound, bits)
 
     affordable = [
         [disk for disk in group.disks if disk[0] < limit] if g in allowed else []
@@ -100,7 +107,7 @@ def proved_bound(tree: Field, demand: Demand, family: Family, allowed: Collectio
             alive, closed = rule.strike(alive, step)
         if node.has_newer("parts"):
             parts = _separate(node.only("steps", "parts")["parts"], alive, allowed, bit_of)
-            bounds = [proved_bound(part, demand, family, own) for part, own in paced(parts, 1)]
+            bounds = [proved_bound(part, demand, family, own, quantum) for part, own in paced(parts, 1)]
             node.require("T7", total(bounds) >= bound, "has parts whose bounds do not add up to the bound")
         elif node.get("branch").value is None:
             node.require(
@@ -118,7 +125,7 @@ def proved_bound(tree: Field, demand: Demand, family: Family, allowed: Collectio
             waiting.append(((*path, Condition(group, mask, count + 1, side=1)), alive))
             waiting.append(((*path, Condition(group, mask, count, side=-1)), spared))
     tree["nodes"].require("T2", not waiting, "a branch is missing")
-    return bound
+    return Surd.of((bound * (1 / quantum)).ceiling() * quantum) if quantum else bound  # U5
 
 
 def _points_of(tree: Field, nesting: int = 0) -> set[int]:
@@ -169,7 +176,7 @@ def _read_step(step: Field, unit: Rational, bit_of: dict[int, int], path: Sequen
 @dataclass(frozen=True)
 class _Rule:
     demand: list[int]
-    budgets: list[int]
+    groups: list[Group]
     bound: Surd
     bits: int
 
@@ -186,9 +193,13 @@ class _Rule:
         value = sum(weight * demand for weight, demand in zip(weights, self.demand, strict=True))
         value += sum(weight * condition.count for condition, weight in conditions)
 
-        tables = [_subset_sums(weights[start : start + 8]) for start in range(0, len(weights), 8)]
+        sums = {
+            whole: _byte_sums(list(map(mul, weights, self.demand)) if whole else weights)
+            for whole in {group.whole for group in self.groups}
+        }
         priced = []
         for group, disks in enumerate(alive):
+            tables = sums[self.groups[group].whole]
             reduced = [
                 cost - sum(map(getitem, tables, mask.to_bytes(len(tables), "little"))) for cost, mask, _ in disks
             ]
@@ -199,7 +210,7 @@ class _Rule:
                         r - weight if d[1] & wanted == wanted else r for d, r in zip(disks, reduced, strict=True)
                     ]
             least = min(0, min(reduced, default=0))
-            value += self.budgets[group] * least
+            value += self.groups[group].budget * least
             priced.append((disks, reduced, least))
 
         # Using a disk fills one place of its group's budget at its own reduced cost instead of the least.
@@ -215,11 +226,16 @@ class _Rule:
         value = total(multiplier * self.demand[bit] for bit, multiplier in step.points)
         value += total(multiplier * condition.count for condition, multiplier in step.conditions)
         for group, disks in enumerate(alive):
-            terms = [(1 << bit, multiplier) for bit, multiplier in step.points]
+            terms = [(1 << bit, y * self.demand[bit] if self.groups[group].whole else y) for bit, y in step.points]
             terms += [(c.mask, multiplier) for c, multiplier in step.conditions if c.group == group]
             reduced = [cost - total(y for wanted, y in terms if mask & wanted == wanted) for _, mask, cost in disks]
-            value += min([ZERO, *reduced]) * self.budgets[group]
+            value += min([ZERO, *reduced]) * self.groups[group].budget
         return value
+
+
+def _byte_sums(weights: list[int]) -> list[list[int]]:
+    """For each byte of a mask, the sum of the weights that each of its values stands for."""
+    return [_subset_sums(weights[start : start + 8]) for start in range(0, len(weights), 8)]
 
 
 def _subset_sums(weights: list[int]) -> list[int]:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Counts = NDArray[Any]
+"""Small integers, or booleans where none is above 1."""
 Wholes = NDArray[Any]
 """Integers of any size: `int64` if all are below `WHOLE_LIMIT`, so that a difference fits too, and else Python's."""
 

@@ -56,7 +56,9 @@ class Arcs(NamedTuple):
 
 
 class Motion:
-    def __init__(self, stations: Sequence[Point], reports: Reports, rules: Rules = NO_RULES, *, exact: bool = True) -> None:
+    def __init__(
+        self, stations: Sequence[Point], reports: Reports, rules: Rules = NO_RULES, *, exact: bool = True
+    ) -> None:
         """Without `exact`, floats are taken for the truth."""
         self.exact, self.filter, self.reports = exact, Filter(), reports
         self.stations = np.arange(len(stations))

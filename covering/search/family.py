@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from geom.arrays import Bools, Floats, Ints
+from geom.arrays import Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
 
 COST_SCALE = 2.0**12
@@ -115,7 +115,7 @@ class Family(ABC):
     def matches(self, disks: Ints, selector: Selector) -> Bools:
         """Which of the disks a selector counts."""
 
-    def counts(self, disks: Ints, points: Ints) -> Bools | Ints:
+    def counts(self, disks: Ints, points: Ints) -> Counts:
         """How often each disk counts for each point. `gains` must agree."""
         return self.contains(disks, points)
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covering.watch import OutOfTime, Watch
-from geom.arrays import Bools, Floats, Ints
+from geom.arrays import Counts, Floats, Ints
 
-Matrix = Bools | Ints | NDArray[np.int8] | Floats
+Matrix = Counts | Floats
 
 _LP_OPTIONS: dict[str, bool | int | float | str] = {
     "presolve": "off",

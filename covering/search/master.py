@@ -16,7 +16,7 @@ from covering.search.highs import LinearProgram, Solution
 from covering.search.refine import Duals, solved
 from covering.search.scale import Scale
 from covering.watch import Watch
-from geom.arrays import NOTHING, Bools, Floats, Ints
+from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 from geom.surd import Surd
 
 _ENTERING = -1e-6
@@ -97,7 +97,7 @@ class Master:
             self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
         return True
 
-    def _entries(self, disks: Ints) -> Bools | Ints:
+    def _entries(self, disks: Ints) -> Counts:
         """For each disk, how often it counts for each row."""
         family = self._family
         counts = family.counts(disks, self.points)
@@ -151,7 +151,7 @@ class Master:
         conditions = {depth: duals[row] for depth, row in rows.items() if row in duals}
         return scale.base.plus(Duals(points, conditions), self._path)
 
-    def _add_rows(self, points: Ints, lower: Floats, over_disks: Bools | Ints, *, shortfall: bool) -> None:
+    def _add_rows(self, points: Ints, lower: Floats, over_disks: Counts, *, shortfall: bool) -> None:
         first, count = len(self._rows), len(points)
         entries = np.zeros((count, len(self._columns)), dtype=over_disks.dtype)
         entries[:, self._columns >= 0] = over_disks
@@ -162,7 +162,7 @@ class Master:
             entries = np.eye(count, first + count, first, dtype=bool)
             self._add_columns(-1 - first - np.arange(count), np.full(count, self.scale.shortfall_cost), entries)
 
-    def _add_columns(self, names: Ints, costs: Floats, entries: Bools | Ints) -> None:
+    def _add_columns(self, names: Ints, costs: Floats, entries: Counts) -> None:
         self._lp.add_columns(costs, entries, upper=self._box)
         self._columns = np.concatenate([self._columns, names])
         self._last = None

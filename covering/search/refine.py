@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from covering.search.family import Condition, Family
 from covering.watch import Watch
-from geom.arrays import Bools, Ints
+from geom.arrays import Bools, Counts, Ints
 from geom.surd import ZERO, Surd, from_parts, parts
 
 _BLOCK = 1024
@@ -60,7 +60,7 @@ def reduced_costs(family: Family, disks: Ints, path: Sequence[Condition], y: Dua
             yield family.exact_cost(disk) - gain if gain else family.exact_cost(disk)
 
 
-def solved(matrix: Bools | Ints, sides: Sequence[Surd], watch: Watch) -> list[Surd]:
+def solved(matrix: Counts, sides: Sequence[Surd], watch: Watch) -> list[Surd]:
     """The y with `matrix @ y = sides`, for a basis. Most of one is triangular, and is solved by substitution."""
     y, rest = [ZERO] * len(sides), list(sides)
     pattern = matrix.astype(bool, copy=False)
@@ -97,7 +97,7 @@ def _blocks(matrix: Bools) -> Iterator[tuple[Ints, Ints]]:
         yield np.concatenate(rows), columns.nonzero()[0]
 
 
-def _product(matrix: Bools | Ints, vector: Sequence[Surd]) -> list[Surd]:
+def _product(matrix: Counts, vector: Sequence[Surd]) -> list[Surd]:
     if not vector:
         return [ZERO] * len(matrix)
     sides, root = _split(vector)

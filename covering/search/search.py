@@ -22,7 +22,7 @@ from covering.search.scale import Scale, finer_scale, first_scale
 from covering.search.tree import Node, Proof, proof_of
 from covering.watch import Watch
 from geom.arrays import NOTHING, Ints
-from geom.surd import Surd
+from geom.surd import Surd, clamped
 
 NEAR_TIE = 1e-9
 """A bound within this share of the best cost is tied. It chooses the method and decides no result."""
@@ -122,8 +122,9 @@ class Search:
             node.alive, node.master = NOTHING, None
 
     def _affordable(self, disks: Ints) -> Ints:
-        """Without those that alone certainly cost as much as the best cover."""
-        return disks[self.family.costs[disks] <= self.cover.ceiling + 2 * self.family.error]
+        """Without those that alone certainly cost more than the best cover."""
+        most = math.nextafter(clamped(self.cover.cost / self.family.unit), math.inf)
+        return disks[self.family.costs[disks] <= most + 2 * self.family.error]
 
     def _closed(self, node: Node) -> bool:
         goal = self.cover.goal

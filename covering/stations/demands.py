@@ -40,7 +40,8 @@ class Demands:
         if isinstance(self.counts, int) and self.counts == 1:
             return np.asarray(costs.min(axis=0))
         size = costs.shape[1]
-        return np.vstack([np.zeros(size), np.sort(costs, axis=0), np.full(size, np.inf)])[self.counts, np.arange(size)]
+        ordered = np.vstack([np.zeros(size), np.sort(costs, axis=0), np.full(size, np.inf)])
+        return np.asarray(ordered[self.counts, np.arange(size)])
 
     def excused(self, needs: Floats) -> Bools:
         """The neediest points of each team, as many as may be left out."""

@@ -184,7 +184,7 @@ def _sorted(table: CostTable, error: float, up_to: float) -> tuple[Ints, Bools]:
     """Each station's points by cost, and which tie with the next. A flat station ties all that it may hold."""
     if not table.flat:
         return table.filter.sort_rows(table.approx, error, table.exact, up_to)
-    order, tied = table.filter.sort_rows((table.approx - error > up_to) * 1.0, 0.0, table.exact)
+    order, tied = table.filter.sort_rows((table.approx - error > up_to).astype(float), 0.0, table.exact)
     rest = np.delete(np.arange(len(order)), table.flat)
     order[rest], tied[rest] = table.filter.sort_rows(
         table.approx[rest], error, lambda row, point: table.exact(int(rest[row]), point), up_to

@@ -70,7 +70,9 @@ class StationSearch:
             """Start the searches of a part, and return the way to its proof."""
             if (found := split(table := table.sharpened())) is None:
                 self._searches.append(search := _PartSearch(whole, table, guess, watch, exact))
-                return lambda: search.proof().renamed(whole.points.tolist(), whole.stations.tolist())
+                # Groups of skips come after the stations', and only in a table that is not split.
+                groups = [*whole.stations.tolist(), *range(len(whole.stations), len(search.family.budgets))]
+                return lambda: search.proof().renamed(whole.points.tolist(), groups)
             parts = [
                 Part(whole.stations[stations], whole.points[points], whole.points[free])
                 for stations, points, free in found.parts
@@ -79,7 +81,9 @@ class StationSearch:
             proofs = [take(part, table.restricted(*own[:2])) for part, own in zip(parts, found.parts, strict=True)]
             step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
             return lambda: _added(
-                step, [(part.stations.tolist(), proof()) for part, proof in zip(parts, proofs, strict=True)], table.quantum
+                step,
+                [(part.stations.tolist(), proof()) for part, proof in zip(parts, proofs, strict=True)],
+                table.quantum,
             )
 
         self._proof = take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table)

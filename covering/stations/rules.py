@@ -90,11 +90,11 @@ class Tariff:
         self.rules, self.unit = rules, unit
         self.fixed = [_rational(fixed) / area for fixed, _ in rules.costs]
         self.factors = [_rational(factor) for _, factor in rules.costs]
-        self.flat = np.array([not factor for factor in self.factors], dtype=bool)
-        """By station, if there are costs: whether all its disks cost the same."""
+        self.flat = tuple(station for station, factor in enumerate(self.factors) if not factor)
+        """The stations whose disks all cost the same."""
         self._quantum = Surd(rules.quantum) / area
         most = _rational(Fraction(largest))
-        if dearest := max((f / unit / most + c for f, c in zip(self.fixed, self.factors, strict=True)), default=0):
+        if dearest := max((f / unit / most + c for f, c in zip(self.fixed, self.factors, strict=True)), default=None):
             self.unit = unit * fmpq(2) ** (dearest.p.bit_length() - dearest.q.bit_length() + 1)
         self._fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed])
         self._factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.factors])
@@ -132,7 +132,7 @@ class Tariff:
 
         def past(station: int, point: int) -> bool:
             square, limit = squares.exact(station, point), self.limits[station]
-            return leaving(station, point) if square == limit else square > limit
+            return leaving(station, point) if square == limit else limit is not None and square > limit
 
         if not self.limits:
             return np.ones(squares.approx.shape, dtype=bool)
@@ -148,13 +148,14 @@ class Tariff:
             raise Uncoverable(short)
 
         def exact(station: int, point: int) -> Surd:
-            return self.exact(station, ZERO if self.factors and self.flat[station] else squares.exact(station, point))
+            return self.exact(
+                station, ZERO if self.factors and not self.factors[station] else squares.exact(station, point)
+            )
 
         stations = np.arange(len(allowed))[:, np.newaxis]
         approx = np.where(allowed, self.costs(stations, squares.approx), np.inf)
         error = self.errors(stations, squares.approx, squares.errors) * allowed
-        flat = tuple(np.flatnonzero(self.flat).tolist())
-        return CostTable(approx, error, self.unit, exact, squares.filter, demands, flat, self._quantum)
+        return CostTable(approx, error, self.unit, exact, squares.filter, demands, self.flat, self._quantum)
 
 
 def _rational(value: Fraction) -> fmpq:

@@ -11,7 +11,7 @@ import numpy as np
 from covering.search.family import FRACTIONAL, Selector
 from covering.stations.family import FixedStations
 from covering.stations.table import CostTable
-from geom.arrays import Bools, Floats, Ints
+from geom.arrays import Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
 
 
@@ -50,7 +50,7 @@ class SkippingStations(FixedStations):
         inside[disks < self._first] = super().contains(disks[disks < self._first], points)
         return inside
 
-    def counts(self, disks: Ints, points: Ints) -> Ints:
+    def counts(self, disks: Ints, points: Ints) -> Counts:
         return self.contains(disks, points) * np.where(disks[:, np.newaxis] < self._first, 1, self.demand[points])
 
     def matches(self, disks: Ints, selector: Selector) -> Bools:
@@ -84,4 +84,6 @@ class SkippingStations(FixedStations):
         """The skip that is most nearly taken. Whole disks can leave a point half short, and so half skipped."""
         undecided = (disks >= self._first) & (np.abs(amounts - np.rint(amounts)) > FRACTIONAL)
         skip = disks[undecided][(-amounts[undecided]).argsort()[:1]]
-        return [Selector(int(group), (int(j),)) for group, j in zip(self.group_of(skip), self._points(skip), strict=True)]
+        return [
+            Selector(int(group), (int(j),)) for group, j in zip(self.group_of(skip), self._points(skip), strict=True)
+        ]

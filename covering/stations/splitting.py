@@ -60,7 +60,9 @@ def split(table: CostTable) -> Split | None:
     if len(parts) < 2:
         return None
     owned = (np.isin(points, part.points) for part in parts)
-    costs = [float(paid[own].max()) for own in owned if any(map(table.exact, stations[own].tolist(), points[own].tolist()))]
+    costs = [
+        float(paid[own].max()) for own in owned if any(map(table.exact, stations[own].tolist(), points[own].tolist()))
+    ]
     sizable = sum(len(part.stations) > 1 and len(part.points) >= _SIZABLE for part in parts)
     return Split(parts, multipliers) if sizable > 1 or (costs and max(costs) > _MIXED * min(costs)) else None
 

@@ -62,7 +62,9 @@ class CostTable:
 
         block = np.ix_(stations, points)
         demands, flat = self.demands.restricted(points), tuple(np.flatnonzero(np.isin(stations, self.flat)).tolist())
-        return replace(self, approx=self.approx[block], error=self.errors[block], exact=exact, demands=demands, flat=flat)
+        return replace(
+            self, approx=self.approx[block], error=self.errors[block], exact=exact, demands=demands, flat=flat
+        )
 
     def sharpened(self) -> CostTable:
         """A table with the same good covers, whose floats resolve them however small they are beside other entries.

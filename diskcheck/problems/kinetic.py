@@ -21,7 +21,9 @@ def verify(claim: Claim) -> Proved:
     allowed = margin >= 0 and not (margin and objective == "energy")
     claim.parameters.require("K6", allowed, "has a margin that is not allowed")
 
-    scene = Scene(claim.instance)
+    scene = Scene(claim.instance, claim.parameters)
+    plain = not scene.rules.priced and scene.rules.limits == [None] * len(scene.stations)
+    claim.solution.require("I4", plain, "is for stations without rules")
     schedule = Schedule(claim.solution.only("peak_time", "schedule")["schedule"], claim.proof["cuts"], scene)
     verify_coverage(claim.proof["assignments"], schedule, scene)
     peak = _verify_peak_time(claim.solution["peak_time"], schedule, scene)

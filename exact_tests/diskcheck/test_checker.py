@@ -19,7 +19,7 @@ import exactdisk
 from diskcheck import exact, fields, files, question, result, sites
 from diskcheck.problems import drones, maxcover
 from exact_tests.catalogue import CROSSING, ROOT
-from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, SECOND_FORMAT, edited, second, valid
+from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, RANGED, SECOND_FORMAT, edited, second, valid
 from exact_tests.geom.test_surd import symbolic, triples
 
 WRONG_QUESTIONS = [
@@ -29,7 +29,10 @@ WRONG_QUESTIONS = [
     ("margin", {"instance": {"objects": CROSSING["objects"]}}, "the number of stations"),
     ("margin", {"instance": {**CROSSING, "centers": []}}, "has both stations and centers"),
     ("margin", {"instance": {"type": "FeatureCollection", "features": []}}, "has none of"),
-    ("margin", {"instance": {**CROSSING, "max_radius": 1}, "strict": True}, "takes no account of"),
+    ("margin", {"instance": {**CROSSING, "colour": 1}, "strict": True}, "takes no account of"),
+    ("margin", {"instance": {**CROSSING, "max_radius": [9, None, None]}}, "max_radius[0]"),
+    ("range", {"instance": {**RANGED, "max_radius": [5, None]}}, "max_radius[0]"),
+    ("range", {"expect": "fold=demand"}, "parameters.fold: is 1, but demand was expected"),
     ("unit demands", {"instance": {"points": [[0, 0]]}, "strict": True}, "does not state the demand"),
     ("margin", {"expect": "margin=2"}, "parameters.margin: is 1, but 2 was expected"),
 ]

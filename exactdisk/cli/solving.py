@@ -42,6 +42,14 @@ _LIMITS = [
     option("--no-check", is_flag=True, help="Skip the independent checker."),
 ]
 
+_RULES = [
+    number("--max-radius", metavar="R", help="The greatest radius, for stations that have none of their own."),
+    number("--cost-factor", metavar="C", help="Likewise. A station that is on costs F + C r^2. [default: 1]"),
+    number("--fixed-cost", metavar="F", help="Likewise. [default: 0]"),
+    option("--fold", metavar="K|demand", help="Cover each point from K different stations, or by its own demand."),
+    option("--uncovered", type=int, metavar="K", help="Leave out up to K points at any instant."),
+]
+
 _PROBLEMS = {
     "kinetic": _Problem(
         "Cover moving objects from fixed stations.",
@@ -55,7 +63,7 @@ _PROBLEMS = {
     "cover": _Problem(
         "Cover still points from fixed stations.",
         FIXED_STATIONS,
-        [AT, one_of("--method", "exact", "float", "nn", help="Proved, unverified, or a heuristic.")],
+        [AT, *_RULES, one_of("--method", "exact", "float", "nn", help="Proved, unverified, or a heuristic.")],
     ),
     "circle": _Problem("Find the smallest enclosing circle.", ("places",), []),
     "multicover": _Problem(

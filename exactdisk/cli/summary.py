@@ -47,7 +47,9 @@ def summary(result: Result, instance: Instance, account: Account, saved_to: str 
     if result.objective is None:
         lines["reason"] = result.solution["reason"]
     else:
-        lines[_OBJECTIVES.get(result.parameters.get("objective", result.problem), "sum of r^2")] = (
+        priced = instance.cost_factor or instance.fixed_cost or {"cost_factor", "fixed_cost"} & result.parameters.keys()
+        total = "cost" if priced and result.problem == "cover" else "sum of r^2"
+        lines[_OBJECTIVES.get(result.parameters.get("objective", result.problem), total)] = (
             f"{result.objective:.12g}" if result.status == "unverified" else _number(result.objective)
         )
         if result.problem == "line":
@@ -69,6 +71,8 @@ def summary(result: Result, instance: Instance, account: Account, saved_to: str 
             lines["drones" if result.problem == "drones" else f"{result.parameters.get('shape', 'disk')}s"] = str(
                 len(result.disks)
             )
+    if "uncovered" in result.parameters and result.objective is not None:
+        lines["uncovered"] = _listed(list(result.uncovered), instance.ids)
     if "centers" in result.parameters:
         lines["sites"] = _listed([disk.station for disk in result.disks], instance.station_ids)
     if instance.projection:

@@ -28,6 +28,8 @@ CLOCKS = {
 }
 """How many of a clock's units make a second. The "unix" ones count from 1970-01-01 UTC."""
 
+STATION_RULES = ("max_radius", "cost_factor", "fixed_cost")
+
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Instance:
@@ -55,6 +57,10 @@ class Instance:
     """The PROJ string that made these coordinates from longitudes and latitudes."""
     clock: str | None
     """Set when the times are dates, as in "unix-seconds", or are known not to be seconds, as in "milliseconds"."""
+    max_radius: tuple[Fraction | None, ...] | None
+    """This and the next two have an entry for each station, which is None if it has no value of its own."""
+    cost_factor: tuple[Fraction | None, ...] | None
+    fixed_cost: tuple[Fraction | None, ...] | None
 
     def __init__(
         self,
@@ -72,6 +78,9 @@ class Instance:
         station_ids: Any = None,
         projection: str | None = None,
         clock: str | None = None,
+        max_radius: Any = None,
+        cost_factor: Any = None,
+        fixed_cost: Any = None,
     ) -> None:
         given = [x for x in (points, end if start is None else start, tracks, targets) if x is not None]
         if len(given) > 1:
@@ -92,6 +101,8 @@ class Instance:
             projection=projection,
             clock=None if clock is None else values.choice(clock, "clock", *CLOCKS),
         )
+        for name, entries in zip(STATION_RULES, (max_radius, cost_factor, fixed_cost), strict=True):
+            self.__dict__[name] = _station_rule(entries, name, len(self.stations))
         self._hold(tracks)
         self._validate()
 
@@ -149,6 +160,7 @@ class Instance:
         return _arguments(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(dict.fromkeys(STATION_RULES))  # which older pickles lack
         self.__dict__.update((name, value) for name, value in state.items() if name != "tracks")
         self._hold(state["tracks"])
 
@@ -191,7 +203,7 @@ class Instance:
             "points": _plain(self.points),
             "objects": None if self._reports is None else as_objects(self._reports),
             **{name: _plain(getattr(self, name)) for name in ("targets", "demand", "weights", "windows", "ids")},
-            "station_ids": _plain(self.station_ids),
+            **{name: _plain(getattr(self, name)) for name in ("station_ids", *STATION_RULES)},
             "projection": self.projection,
             "clock": self.clock,
         }
@@ -226,6 +238,13 @@ def _window(value: Any, place: str) -> Point:
     if window[0] > window[1]:
         raise InputError(f"{place}: the window ends before it starts")
     return window
+
+
+def _station_rule(items: Any, place: str, stations: int) -> tuple[Fraction | None, ...] | None:
+    entries = _each(items, place, lambda value, own: None if value is None else values.at_least_zero(value, own))
+    if entries is not None and len(entries) != stations:
+        raise InputError(f"{place}: has {len(entries)} entries for {stations} stations")
+    return entries if any(entry is not None for entry in entries or ()) else None
 
 
 def _each(items: Any, place: str, convert: Callable[[Any, str], Any]) -> tuple[Any, ...] | None:

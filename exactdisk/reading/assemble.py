@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import Instance, changed
+from exactdisk.instance import STATION_RULES, Instance, changed
 from exactdisk.instance.scaled import Scaled
 from exactdisk.reading import merging, tracks
 from exactdisk.reading.cells import Labels
@@ -59,6 +59,8 @@ def with_stations(instance: Instance, stations: Layer, options: Options) -> Inst
     stations = merging.in_degrees(stations) if instance.projection else stations
     if stations.degrees and not instance.projection:
         raise _only_one_in_degrees(stations)
+    for name in (name for name in STATION_RULES if getattr(instance, name)):
+        warn(f"the instance's {name} is not used: it is for its own stations, which the separate ones replace")
     return changed(instance, **_stations(stations, instance.projection, options))
 
 
@@ -92,7 +94,7 @@ def _stations(layer: Layer, projection: str | None, options: Options) -> dict[st
     if options.altitude and "z" not in layer.numbers:
         warn("the stations have no altitudes, and are put at 0")
         sites = [(*site, Fraction(0)) for site in sites]
-    return {"stations": sites, "station_ids": _names(layer)}
+    return {"stations": sites, "station_ids": _names(layer), **layer.limits.members("m" if projection else layer.unit)}
 
 
 def _placed(layer: Layer, end: str, projection: str | None) -> Scaled:

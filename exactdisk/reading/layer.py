@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import MAX_POINTS, InputError, excerpt
-from exactdisk.instance import has_dates
+from exactdisk.instance import STATION_RULES, has_dates
 from exactdisk.instance.scaled import Scaled
 from exactdisk.reading import fixes, lone, systems
 from exactdisk.reading.cells import Labels, missing
@@ -24,6 +24,7 @@ from exactdisk.reading.columns import (
     read_ids,
     unit_of,
 )
+from exactdisk.reading.limits import Limits
 from exactdisk.reading.names import METRES
 from exactdisk.reading.numbers import decimal_mark
 from exactdisk.reading.options import Options
@@ -56,6 +57,7 @@ class Layer:
     columns: str = ""
     """Which column played which role, for people to read."""
     left_out: Counter[str] = field(default_factory=Counter)
+    limits: Limits = field(default_factory=Limits)
 
     def __len__(self) -> int:
         return len(self.degrees["x"] if self.degrees else next(iter(self.numbers.values())))
@@ -98,7 +100,8 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
         lone.require_one_object(table, set(columns.values()), times.values, places, numbered=bool(ids))
     if "x" in numbers and not options.coordinates:
         systems.warn_of_false_metres(numbers["x"], numbers["y"], system, stated=unit is not None)
-    return replace(layer, columns=_described(table, columns, layer))
+    limits = Limits.read(table, columns, mark)
+    return replace(layer, columns=_described(table, columns, layer), limits=limits)
 
 
 def left_out_text(counts: Counter[str]) -> str:
@@ -141,7 +144,9 @@ def _mark(table: Table, columns: dict[str, int], options: Options) -> str | None
     if table.delimiter is None:
         return None
     numeric = [
-        k for r, k in columns.items() if r in _NUMERIC or (r == "time" and kind_of(table.columns[k]) == "number")
+        k
+        for r, k in columns.items()
+        if r in (*_NUMERIC, *STATION_RULES) or (r == "time" and kind_of(table.columns[k]) == "number")
     ]
     return _MARKS.get(options.use("decimal")) or decimal_mark(table, numeric)
 

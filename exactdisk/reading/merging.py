@@ -15,6 +15,7 @@ from exactdisk.reading import systems
 from exactdisk.reading.cells import Labels, Texts
 from exactdisk.reading.columns import AXES
 from exactdisk.reading.layer import Layer
+from exactdisk.reading.limits import Limits
 from exactdisk.reading.names import METRES
 from exactdisk.reading.table import require_few_rows
 from exactdisk.reading.times import Times, ticks_per_second
@@ -68,6 +69,7 @@ def merged(layers: Mapping[str, Layer]) -> Layer:
         numbers={role: Scaled.joined([layer.numbers[role] for layer in parts]) for role in first.numbers},
         degrees={role: np.concatenate([layer.degrees[role] for layer in parts]) for role in first.degrees},
         ids=_ids(layers),
+        limits=Limits.joined([layer.limits for layer in parts], list(map(len, parts))),
         times=_times(layers) if first.times else None,
         paths=np.concatenate([own + start for own, start in zip(paths, firsts, strict=False)]),
     )

@@ -1,5 +1,6 @@
 """What columns are usually called, and the units that their names can carry."""
 
+import difflib
 import re
 from fractions import Fraction
 from typing import NamedTuple
@@ -28,6 +29,9 @@ _USUAL = {
     "fix": "fix fixtype fixstatus fixquality gpsfix valid",
     "weight": "weight weights",
     "demand": "demand demands",
+    "max_radius": "maxradius",
+    "cost_factor": "costfactor",
+    "fixed_cost": "fixedcost",
     "from": "from",
     "to": "to",
     "target": "target targets",
@@ -35,9 +39,15 @@ _USUAL = {
 USUAL_NAMES = {role: names.split() for role, names in _USUAL.items()}
 """For each role, in order of preference, without case, punctuation or unit."""
 
-_MEASURED = ("x", "y", "z", "lon", "lat", "altitude", "x_end", "y_end", "z_end")
+_MEASURED = ("x", "y", "z", "lon", "lat", "altitude", "x_end", "y_end", "z_end", "max_radius")
 _WORDS = {"lon": {"lon", "lng", "longitude"}, "lat": {"lat", "latitude"}}
 """A word that gives a longer name its role, as in "GPS Latitude", where no column has a usual name."""
+
+_RULE_WORDS = {
+    "max_radius": {"radius", "range", "reach", "maxrange", "rmax", "maxr"},
+    "cost_factor": {"factor"},
+    "fixed_cost": {"cost", "costs"},
+}
 
 STATION_LAYERS = ("stations", "station", "waypoints")
 """The names of a sheet, a layer or a file among several that holds the stations."""
@@ -111,6 +121,13 @@ def _measures(unit: str, stem: str) -> bool:
     if unit in SECONDS:
         return stem in USUAL_NAMES["time"] or "timestamp" in stem
     return bool(unit) and any(stem in USUAL_NAMES[role] for role in _MEASURED)
+
+
+def rule_meant(name: Name) -> str | None:
+    """The rule of a station that a column's name comes close to."""
+    stems = {USUAL_NAMES[role][0]: role for role in _RULE_WORDS}
+    close = [stems[stem] for stem in difflib.get_close_matches(name.stem, stems, 1, 0.75)]
+    return next(iter(close + [role for role, words in _RULE_WORDS.items() if words & {name.stem, *name.words}]), None)
 
 
 def candidates(role: str, names: list[Name]) -> list[int]:

@@ -4,9 +4,10 @@ import difflib
 from dataclasses import dataclass
 
 from exactdisk.errors import InputError, excerpt, warn
+from exactdisk.instance import STATION_RULES
 from exactdisk.reading import rivals
 from exactdisk.reading.cells import Texts, is_missing, labels, missing
-from exactdisk.reading.names import USUAL_NAMES, Name, candidates, parsed, plain_name
+from exactdisk.reading.names import USUAL_NAMES, Name, candidates, parsed, plain_name, rule_meant
 from exactdisk.reading.numbers import is_numeric
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
@@ -51,6 +52,9 @@ def judge(table: Table, options: Options) -> Roles:
         found, said = _by_name(table, table.header, named, options), set(named)
     if options.of_stations:
         found = {role: column for role, column in found.items() if role not in _NOT_OF_STATIONS}
+    else:
+        for column in (found.pop(role) for role in STATION_RULES if role in found):
+            warn(f"the column {excerpt(table.name(column))} is not used: it belongs in the file of the stations")
     return _in_use(table, found, frozenset(said), options)
 
 
@@ -104,6 +108,8 @@ def _by_name(table: Table, header: list[str], named: dict[str, str], options: Op
         meant = difflib.get_close_matches(name.stem, [r for r in ("weight", "demand") if r in free], 1, 0.8)
         if meant and meant[0] not in found and column not in found.values() and name.stem != "height":
             warn(f"the column {excerpt(header[column])} is not used; for a {meant[0]}, call it {meant[0]!r}")
+        if options.of_stations and (rule := rule_meant(name)) in free and column not in found.values():
+            warn(f"the column {excerpt(header[column])} is not used; for a {rule}, say {options.flag} {rule}=NAME")
     return found
 
 

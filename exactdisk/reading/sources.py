@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import Instance, moves, reports_of
+from exactdisk.instance import STATION_RULES, Instance, moves, reports_of
 from exactdisk.instance.scaled import Scaled
 from exactdisk.reading import bundles, files, merging, trimming
 from exactdisk.reading.assemble import assemble, with_stations
@@ -14,6 +14,7 @@ from exactdisk.reading.formats.choosing import read_file
 from exactdisk.reading.formats.objects import read_object
 from exactdisk.reading.formats.shapes import with_geometry_read
 from exactdisk.reading.layer import Layer, left_out_text, read_layer
+from exactdisk.reading.limits import Limits
 from exactdisk.reading.options import Columns, Options
 from exactdisk.reading.roles import judge
 from exactdisk.reading.table import Table
@@ -176,7 +177,8 @@ def _still(content: Instance | Layer, name: str) -> Layer:
         points = content.stations or content.points or ()
         ids = content.station_ids if content.stations else content.ids
         axes = {axis: Scaled.of([point[k] for point in points]) for k, axis in enumerate("xyz"[: content.dimension])}
-        return Layer(axes, ids=Texts.of(ids).distinct() if ids and points else None)
+        limits = Limits({rule: entries for rule in STATION_RULES if (entries := getattr(content, rule))})
+        return Layer(axes, ids=Texts.of(ids).distinct() if ids and points else None, limits=limits)
     if {"target", "x_end"} & {*content.numbers, *content.degrees}:
         raise InputError(f"{name.removeprefix('the ')}: expected a list of points")
     return content

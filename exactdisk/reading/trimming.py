@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import MAX_COMMON_DIGITS, InputError, warn
-from exactdisk.instance import Instance, changed, moves, reports_of, rounding, values
+from exactdisk.instance import STATION_RULES, Instance, changed, moves, reports_of, rounding, values
 from exactdisk.instance.scaled import Scaled
 from exactdisk.instance.tracks import columns_of, reports_from
 from exactdisk.reading.options import Options
@@ -27,12 +27,14 @@ _FINER = 10**6
 def in_doubles(instance: Instance) -> Instance:
     """Every number as a float program would have read it."""
 
-    def rounded(items: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
-        return tuple(Fraction(rounding.nearest(x)) for x in items)
+    def rounded(items: tuple[Fraction | None, ...]) -> tuple[Fraction | None, ...]:
+        return tuple(x and Fraction(rounding.nearest(x)) for x in items)
 
     nested = {name: getattr(instance, name) for name in ("stations", "points", "windows")}
     changes = {name: rows and list(map(rounded, rows)) for name, rows in nested.items()}
-    changes |= {name: (row := getattr(instance, name)) and rounded(row) for name in ("targets", "weights")}
+    changes |= {
+        name: (row := getattr(instance, name)) and rounded(row) for name in ("targets", "weights", *STATION_RULES)
+    }
     if moves(instance):
         reports = reports_of(instance)
         times, places = (Scaled.of_floats(column.floats()) for column in columns_of(reports))

@@ -8,7 +8,8 @@ from typing import Any
 
 import diskcheck
 from covering.watch import Watch
-from exactdisk.instance import Instance
+from exactdisk.errors import warn
+from exactdisk.instance import STATION_RULES, Instance
 from exactdisk.result import Result
 from exactdisk.writing import encoding, saving
 from geom.enclosure import Enclosure
@@ -37,15 +38,19 @@ def make_result(
         status, bound, proof = "unverified", None, None
     else:
         status = "infeasible" if objective is None else "optimal" if objective == bound else "feasible"
+    if problem not in ("cover", "kinetic"):
+        for name in (name for name in STATION_RULES if getattr(instance, name)):
+            warn(f"the stations' {name} is not used: it is only for `cover` and `kinetic`")
+    given = instance.to_json()
     document = {
-        "format": encoding.format_for(proof or {}, parameters or {}),
+        "format": encoding.format_for(proof or {}, parameters or {}, given),
         "problem": problem,
         "status": status,
         "objective": encoding.value(objective),
         "bound": encoding.value(bound),
         **({} if ratio is None else {"ratio": encoding.value(ratio)}),
         "parameters": parameters or {},
-        "instance": instance.to_json(),
+        "instance": given,
         "solution": solution,
         "proof": proof or {},
     }

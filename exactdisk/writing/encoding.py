@@ -6,14 +6,15 @@ from typing import Any
 
 from covering.search.scale import PRECISION
 from covering.search.tree import Proof, Step
+from exactdisk.instance import STATION_RULES
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
 from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
-_NEWER = {"parts", "precision", "changes", "centers"}
-"""The members of a proof, and the parameters, that the first format lacks."""
+_NEWER = {"parts", "precision", "changes", "centers", *STATION_RULES, "fold", "uncovered"}
+"""The members of a proof, of the parameters and of the instance that the first format lacks."""
 
 _FEW = 10**6
 """Assignments with no more entries than this are written in full, as the first format has them."""

@@ -122,6 +122,12 @@ class ResultView:
         """The disks of a static solution. One that is used twice is listed twice."""
         return tuple(map(_disk, self._part("disks")))
 
+    @property
+    def uncovered(self) -> tuple[int, ...]:
+        """The points that a cover leaves out. In a schedule, each interval has its own."""
+        self._part("disks")
+        return tuple(self._document["solution"].get("uncovered", ()))
+
     @cached_property
     def schedule(self) -> tuple[Interval, ...]:
         """The intervals of a kinetic solution, which tile the horizon."""

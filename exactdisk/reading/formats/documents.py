@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import Instance, values
+from exactdisk.instance import STATION_RULES, Instance, values
 from exactdisk.instance.scaled import Scaled
 from exactdisk.instance.tracks import as_track, reports_from
 from exactdisk.reading.cells import cells_of
@@ -31,6 +31,7 @@ _FIELDS = (
     "station_ids",
     "projection",
     "clock",
+    *STATION_RULES,
 )
 _MANY_WAYPOINTS = 500
 _ALIASES = {"centers": "stations", "moving_points": "objects"}
