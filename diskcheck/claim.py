@@ -13,9 +13,6 @@ from .instance import Instance
 _TINY_BITS = 1100
 """An enclosure narrower than this, which is below every double, need not be narrow relative to its value."""
 
-Proved: TypeAlias = tuple[str, Surd] | None
-"""The bound that a proof shows, if any, after the number of the condition by which it does."""
-
 
 @dataclass(frozen=True)
 class Value:
@@ -63,10 +60,7 @@ class Value:
 
         if self.enclosed:
             return self.must_enclose(rule, bounds, what)
-        by_root: dict[int, Surd] = {}  # a root may cancel, so add up its own terms first
-        for term in terms:
-            by_root[term.d] = by_root.get(term.d, ZERO) + term
-        return self.must_be(rule, total(by_root.values()), what)
+        return self.must_be(rule, total(sums_by_root(terms)), what)
 
     def must_be_root_sum(self, rule: str, least: list[Surd], most: list[Surd], what: str) -> None:
         """The true value is a sum of square roots, each of a number between its entries in `least` and `most`."""
@@ -80,6 +74,21 @@ class Value:
         roots = [square.square_root() for square in least]
         self.field.require(rule, least == most and all(roots), f"is exact, but {what} has no such form")
         return self.must_be(rule, total(root for root in roots if root), what)
+
+
+def sums_by_root(terms: Iterable[Surd]) -> list[Surd]:
+    """A root may cancel, so its own terms are added up first."""
+    by_root: dict[int, Surd] = {}
+    for term in terms:
+        by_root[term.d] = by_root.get(term.d, ZERO) + term
+    return list(by_root.values())
+
+
+Proved: TypeAlias = tuple[str, Surd | Value] | None
+"""The bound that a proof shows, if any, after the number of the condition by which it does.
+
+A `Value` is the objective itself, which the proof shows to be the optimum although it may be only enclosed.
+"""
 
 
 @dataclass(frozen=True)

@@ -103,13 +103,15 @@ def _confirmed(result: Field, given: Any, expectations: Sequence[Expectation], *
     objective = Value.read(result["objective"])
     bound = None if result["bound"].value is None else Value.read(result["bound"])
     require("D5", not (bound and bound.enclosed), "bound: must be exact")
-    optimal = bound is not None and not objective.enclosed and bound.low == objective.low
-    require("D4", optimal or status != "optimal", "status: is optimal, but the bound does not equal the objective")
+    level = bound is not None and bound.low == objective.low
+    require("D4", level or status != "optimal", "status: is optimal, but the bound does not equal the objective")
     proved = _VERIFY[problem](Claim(instance, objective, result))
+    optimal = level and (not objective.enclosed or (proved is not None and proved[1] is objective))
+    require("D4", optimal or status != "optimal", "status: is optimal, but the objective is only enclosed")
     if bound:
         if proved is None:
             reject("D5", f"bound: is {bound}, but the proof shows none")
-        rule, shown = proved
+        rule, shown = proved[0], proved[1].low if isinstance(proved[1], Value) else proved[1]
         holds = shown <= bound.low if problem in _MAXIMISED else bound.low <= shown
         require(f"D5, {rule}", holds, f"bound: is {bound}, but the proof shows {shown}")
     quality = "optimal" if optimal else f"the optimum is bounded by {bound}" if bound else "no bound is claimed"

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -73,6 +73,12 @@ class Parabola(NamedTuple):
         """For a >= 0: an integer that is at least every value from tick u to tick v."""
         a, b, c, r = self
         return -((-max((a * u + b) * u, (a * v + b) * v) - c) // r)
+
+
+def cost_of(squares: Sequence[Parabola | None]) -> Parabola:
+    """The sum of the squared radii of the stations that are on."""
+    on = list(filter(None, squares))
+    return reduce(Parabola.plus, on) if on else Parabola(0, 0, 0, 1)
 
 
 class Track(NamedTuple):

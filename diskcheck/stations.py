@@ -27,6 +27,10 @@ class Target(NamedTuple):
     team: int = 0
 
 
+def require_few_pairs(scene: Scene, points: list[int]) -> None:
+    require("S4", len(scene.stations) * len(points) <= MAX_TREE_PAIRS, "proof: speaks of too many points")
+
+
 def station_bound(tree: Field, scene: Scene, start: Moment, end: Moment, side: int = 0) -> Surd:
     """Verify a tree for the objects that exist from `start` to `end`, with each distance at its least in that time.
 
@@ -80,7 +84,7 @@ def targets_bound(tree: Field, scene: Scene, target_of: Callable[[int], Target |
         yield from nested
 
     def family(points: list[int], bits: int, limit: int) -> list[Group]:
-        require("S4", len(scene.stations) * len(points) <= MAX_TREE_PAIRS, "proof: speaks of too many points")
+        require_few_pairs(scene, points)
         targets = list(filter(None, map(target, points)))
         skips: list[list[Disk]] = [[] for _ in range(teams if rules.uncovered else 0)]
         for bit, each in enumerate(targets if skips else ()):

@@ -80,7 +80,7 @@ def proved_bound(
     if bound <= ZERO and not nodes:
         return bound
     tree.require("T2", bound > ZERO, "needs no nodes for a bound of 0")
-    points = sorted(_points_of(tree))
+    points = sorted(points_of(tree))
     demands = []
     for point in points:
         if (needed := demand(point)) is None:
@@ -128,7 +128,7 @@ def proved_bound(
     return Surd.of((bound * (1 / quantum)).ceiling() * quantum) if quantum else bound  # U5
 
 
-def _points_of(tree: Field, nesting: int = 0) -> set[int]:
+def points_of(tree: Field, nesting: int = 0) -> set[int]:
     """The points that a tree mentions, in its parts too."""
     tree.require("S5", nesting <= MAX_NESTING, f"is more than {MAX_NESTING} parts deep")
     points: set[int] = set()
@@ -138,7 +138,7 @@ def _points_of(tree: Field, nesting: int = 0) -> set[int]:
         if node.get("branch").value is not None:
             points.update(point.integer() for point in node["branch"]["points"].items())
         if node.has_newer("parts"):
-            points.update(*(_points_of(part["tree"], nesting + 1) for part in node["parts"].items()))
+            points.update(*(points_of(part["tree"], nesting + 1) for part in node["parts"].items()))
     return points
 
 
@@ -152,7 +152,7 @@ def _separate(
         own = {group.integer() for group in part.only("groups", "tree")["groups"].items()}
         part.require("T6", own <= unused, "has a group that is in another part, or is not there to be used")
         unused -= own
-        mask = sum(1 << bit_of[point] for point in _points_of(part["tree"]))
+        mask = sum(1 << bit_of[point] for point in points_of(part["tree"]))
         shared = any(mask & held[g] for g in allowed if g not in own)
         part.require("T6", not shared, "has a point that a living disk of a group outside it holds")
         found.append((part["tree"], own))

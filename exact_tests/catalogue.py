@@ -67,3 +67,32 @@ def tracked(draw):
     times = st.lists(st.sampled_from([0, 1, 2, Fraction(7, 3), 3, 5]), min_size=1, max_size=4, unique=True).map(sorted)
     tracks = [[(time, *draw(place)) for time in draw(times)] for _ in range(draw(st.integers(1, 4)))]
     return exactdisk.Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)
+
+
+SMALL = st.integers(-4, 4)
+SCALES = st.sampled_from([1, 1, 1, 10**7, 10**18, 10**200, Fraction(1, 10**9), Fraction(1, 10**200)])
+
+
+@st.composite
+def unsynchronised(draw, most=4, reports=5):
+    """With arrivals, departures, single reports and equal times."""
+    place = st.tuples(*[SMALL] * draw(st.sampled_from([2, 2, 3])))
+    times = st.sets(st.fractions(0, 6, max_denominator=draw(st.sampled_from([1, 2, 7]))), min_size=1, max_size=reports)
+    tracks = [[(t, *draw(place)) for t in sorted(draw(times))] for _ in range(draw(st.integers(1, most)))]
+    return exactdisk.Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)
+
+
+@st.composite
+def clustered(draw):
+    """A strategy for places around a few origins, each with a scale of its own."""
+    clusters = draw(st.lists(st.tuples(SCALES, SMALL, SCALES), min_size=1, max_size=3))
+    return st.builds(lambda c, x, y: (c[0] * c[1] + c[2] * x, c[2] * y), st.sampled_from(clusters), SMALL, SMALL)
+
+
+@st.composite
+def mixed(draw):
+    """Legs may last 1e-200 or 1e200, and cross from one cluster to another."""
+    place, moment = draw(clustered()), st.builds(lambda k, scale: k * scale, st.integers(0, 3), SCALES)
+    times = st.sets(moment, min_size=1, max_size=3).map(sorted)
+    tracks = [[(t, *draw(place)) for t in draw(times)] for _ in range(draw(st.integers(1, 3)))]
+    return exactdisk.Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)

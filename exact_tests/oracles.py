@@ -60,14 +60,7 @@ def _slabs(instance):
 def _breakpoints(table):
     """The ends, and every time at which two choices of supports cost the same."""
     sums = {tuple(map(sum, zip(*choice, strict=True))) for choice in product(*({(0, 0, 0), *row} for row in table))}
-    times = {gmpy2.mpfr(0), gmpy2.mpfr(1)}
-    for first, second in combinations([tuple(map(gmpy2.mpq, each)) for each in sums], 2):
-        a, b, c = (x - y for x, y in zip(first, second, strict=True))
-        if a and b * b >= 4 * a * c:
-            times.update((-b + side * gmpy2.sqrt(b * b - 4 * a * c)) / (2 * a) for side in (1, -1))
-        elif b and not a:
-            times.add(gmpy2.mpfr(-c / b))
-    return sorted(time for time in times if 0 <= time <= 1)
+    return _crossings([tuple(map(gmpy2.mpq, each)) for each in sums], gmpy2.mpfr(0), gmpy2.mpfr(1))
 
 
 def _rough_optima(table, times):
@@ -98,15 +91,42 @@ def peak(instance):
     return best
 
 
-def energy(instance):
-    """The integral of the static optimum, in floats. Between breakpoints Simpson's rule has no error."""
-    total = 0.0
-    for length, table in _slabs(instance):
-        with gmpy2.context(precision=BITS):
-            times = np.array(_breakpoints(table), dtype=float)
-        ends, middles = _rough_optima(table, times), _rough_optima(table, (times[1:] + times[:-1]) / 2)
-        total += float(length) * np.diff(times) @ (ends[1:] + ends[:-1] + 4 * middles) / 6
-    return total
+def _crossings(parabolas, start, end):
+    """Two times, and in order between them those at which two of the parabolas are equal."""
+    times = set()
+    for first, second in combinations(parabolas, 2):
+        a, b, c = (x - y for x, y in zip(first, second, strict=True))
+        if a and b * b >= 4 * a * c:
+            times.update((-b + side * gmpy2.sqrt(b * b - 4 * a * c)) / (2 * a) for side in (1, -1))
+        elif b and not a:
+            times.add(gmpy2.mpfr(-c / b))
+    return [start, *sorted(time for time in times if start < time < end), end]
+
+
+def energy(instance, bits=BITS):
+    """The integral of the lower envelope of the costs of all assignments. Simpson's rule is exact for a parabola."""
+
+    def at(time):
+        return lambda parabola: (parabola[0] * time + parabola[1]) * time + parabola[2]
+
+    total = 0
+    with gmpy2.context(precision=bits):
+        for length, table in _slabs(instance):
+            table = [[tuple(map(gmpy2.mpq, parabola)) for parabola in row] for row in table]
+            events = {time for row in table for time in _crossings(set(row), gmpy2.mpfr(0), gmpy2.mpfr(1))}
+            for start, end in pairwise(sorted(events)):
+                costs, middle = set(), at((start + end) / 2)
+                for assignment in product(range(len(table)), repeat=len(table[0])):
+                    reached = [
+                        [q for q, own in zip(row, assignment, strict=True) if own == i] for i, row in enumerate(table)
+                    ]
+                    costs.add(
+                        tuple(map(sum, zip((0, 0, 0), *(max(own, key=middle) for own in reached if own), strict=True)))
+                    )
+                for a, b in pairwise(_crossings(costs, start, end)):
+                    best = min(costs, key=at((a + b) / 2))
+                    total += gmpy2.mpq(length) * (b - a) * (at(a)(best) + 4 * at((a + b) / 2)(best) + at(b)(best)) / 6
+    return Fraction(*map(int, total.as_integer_ratio()))
 
 
 def smallest_circle(points):

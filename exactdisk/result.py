@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from diskcheck import Verdict
@@ -11,7 +12,10 @@ from exactdisk.errors import MAX_RESULT_BYTES
 from exactdisk.reading import files
 from exactdisk.writing import saving
 from exactdisk.writing.pictures import preview
-from exactdisk.writing.view import Disk, ResultView
+from exactdisk.writing.timeline import Timeline
+from exactdisk.writing.view import Disk, ResultView, unchecked
+from geom.enclosure import Enclosure
+from geom.surd import Surd
 
 __all__ = ["Disk", "Result", "check", "noted", "read_result_document"]  # saved pickles name the first two here
 
@@ -33,6 +37,19 @@ class Result(ResultView):
     ) -> Verdict:
         """Run the independent checker, as `exactdisk.check` does."""
         return check(self._document, instance, expect=expect, strict=strict)
+
+    def cost_at(self, time: Any) -> Surd | Enclosure:
+        """A kinetic result's exact sum of squared radii at a time: a number, or a date if the tracks have dates.
+
+        Where the schedule jumps, it is that of the interval that covers all who are present, or the dearer of two
+        such. With a margin it is a sum of roots, and as a rule enclosed.
+        """
+        with unchecked(self):
+            return self._timeline.cost(self._timeline.time(time))
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return Timeline(self)
 
     def __eq__(self, other: object) -> bool:
         """Equal but for timings."""

@@ -83,6 +83,10 @@ def sum_of(terms: Sequence[Surd]) -> Surd | Enclosure:
     return Enclosure.of(bounds)
 
 
+def lower_end(value: Surd | Enclosure) -> Surd:
+    return Surd(value.low) if isinstance(value, Enclosure) else value
+
+
 def upper_end(value: Surd | Enclosure) -> Surd:
     return Surd(value.high) if isinstance(value, Enclosure) else value
 

@@ -54,6 +54,9 @@ class Quadratic:
     def __sub__(self, other: Quadratic) -> Quadratic:
         return self + -other
 
+    def __bool__(self) -> bool:
+        return bool(self.a or self.b or self.c)
+
     def at(self, time: Surd) -> Surd:
         p, q, d, r = parts(time)
         inner = self.a * p + self.b * r
@@ -65,6 +68,11 @@ class Quadratic:
         p, q, d, r = parts(time)
         slope = from_parts(2 * self.a * p + self.b * r, 2 * self.a * q, d, r * self.denominator)
         return self.at(time), slope, from_parts(self.a, fmpz(0), d, self.denominator)
+
+    def bernstein(self, start: Surd, end: Surd) -> tuple[Surd, Surd, Surd]:
+        """The coefficients between two times that share a root. Every value between is a weighted mean of them."""
+        middle = ((start * (2 * self.a) + self.b) * end + start * self.b + 2 * self.c) / (2 * self.denominator)
+        return self.at(start), middle, self.at(end)
 
     def lowest_time(self, start: Surd, end: Surd) -> Surd:
         """Where the minimum from `start` to `end` is."""

@@ -273,6 +273,11 @@ def parts(x: Surd) -> tuple[fmpz, fmpz, fmpz, fmpz]:
     return x._p, x._q, x._d, x._r
 
 
+def share_root(x: Surd, y: Surd) -> bool:
+    """Whether two numbers can be added and multiplied."""
+    return bool((x._d * y._d).is_square())
+
+
 def from_parts(p: fmpz, q: fmpz, d: fmpz, r: fmpz) -> Surd:
     """(p + q*sqrt(d)) / r, where r is not 0, and q = 0 or d is known to be no square."""
     common = r.gcd(p)

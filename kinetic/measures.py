@@ -1,17 +1,21 @@
-"""What a schedule costs, exactly: at its peak, at its peak when all disks grow by a margin, and in all.
+"""What a schedule costs, exactly: at its peak and in all, as it is and when all disks grow by a margin.
 
 The cost is convex on a stretch, with a margin too, so it peaks at an end of one. Floats say which ends may do.
 """
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import pairwise
 from math import ceil, floor, isqrt
 
 import numpy as np
+from flint import arb, ctx
 
+from geom.arrays import run_starts
 from geom.enclosure import Enclosure, sum_of
 from geom.filters import ROUNDOFF
-from geom.surd import ZERO, Surd
+from geom.quadratic import Quadratic
+from geom.surd import ZERO, Surd, parts
 from kinetic.stretches import OFF, Stretches
 
 
@@ -75,3 +79,45 @@ def energy_of(batches: Iterable[Stretches]) -> Surd | Enclosure:
             change = motion.cost(ended.tolist()) - motion.cost(begun.tolist())
             terms.append(change.integral(stretches.time(border)) * (motion.area * Surd(motion.clock.tick_length)))
     return sum_of(terms)
+
+
+def widened_energy(batches: list[Stretches], margin: Fraction) -> Enclosure:
+    """The integral of the sum of (radius + margin)^2 over the stations that are on, in the user's units."""
+    motion, runs = batches[0].motion, []
+    for stretches in batches:
+        for station, rows in enumerate(stretches.rows.T):
+            for first, stop in pairwise([*run_starts(rows).tolist(), len(rows)]):
+                if rows[first] != OFF and (start := stretches.time(first)) < (end := stretches.time(stop)):
+                    runs.append((motion.parabola(station, int(rows[first])), start, end))
+
+    def bounds(bits: int) -> tuple[int, int]:
+        precision = 2 * bits
+        while True:
+            with ctx.workprec(precision):
+                area, reach, total = arb(motion.area), _ball(Surd(margin)), arb(0)
+                for square, *ends in runs:
+                    start, end = map(_ball, ends)
+                    squares = _ball(square.integral(ends[1])) - _ball(square.integral(ends[0]))
+                    radii = _radius_integral(square, end) - _radius_integral(square, start)
+                    total += area * squares + 2 * reach * area.sqrt() * radii + reach * reach * (end - start)
+                total *= _ball(Surd(motion.clock.tick_length * 2**bits))
+                if total.rad() < 1:
+                    return (middle := int(total.mid().floor().fmpz())) - 1, middle + 2
+            precision *= 2
+
+    return Enclosure.of(bounds)
+
+
+def _ball(value: Surd) -> arb:
+    p, q, d, r = parts(value)
+    return (p + q * arb(d).sqrt()) / r
+
+
+def _radius_integral(square: Quadratic, time: arb) -> arb:
+    """An antiderivative of the root of a squared distance. With u = 2at + b, 4a (at^2 + bt + c) = u^2 + spare."""
+    a, b, c, denominator = square.a, square.b, square.c, square.denominator
+    if not a:
+        return (arb(c) / denominator).sqrt() * time
+    u, spare = 2 * a * time + b, 4 * a * c - b * b
+    twice = u * (u * u + spare).nonnegative_part().sqrt() + (spare * (u / arb(spare).sqrt()).asinh() if spare else 0)
+    return twice / arb(64 * a**3 * denominator).sqrt()

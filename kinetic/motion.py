@@ -195,6 +195,19 @@ class Motion:
             a, b, c = a + velocity * velocity, b + offset * velocity, c + offset * offset
         return Quadratic(fmpz(a), fmpz(2 * b), fmpz(c), fmpz(duration * duration))
 
+    def site(self, station: int) -> list[int]:
+        site: list[int] = self._points[station].tolist()
+        return site
+
+    def position(self, row: int, time: Surd) -> list[Surd]:
+        """Exactly where an object is on a leg, at a time of the clock."""
+        begin, end = self.clock.tick(int(self.begins[row])), self.clock.tick(int(self.ends[row]))
+        share, ends = (
+            (time - begin) / (end - begin or 1),
+            self._points[len(self.stations) + np.array([row, self._next[row]])],
+        )
+        return [share * (last - first) + first for first, last in ends.T.tolist()]
+
     def cost(self, rows: Sequence[int]) -> Quadratic:
         """The sum of the squared radii, when each station reaches along a leg, or is off for a row of -1."""
         parabolas = (self.parabola(station, row) for station, row in enumerate(rows) if row >= 0)

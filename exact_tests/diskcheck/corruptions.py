@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 
 import exactdisk
-from exact_tests.catalogue import CROSSING, RELAY, TRIANGLE
+from exact_tests.catalogue import CROSSING, RELAY, ROOT, TRIANGLE
 
 GONE = object()
 
@@ -26,6 +26,10 @@ _SOLVES = {
     "dip": lambda: exactdisk.solve_kinetic([[0, 0]], [[-4, 1], [3, 0]], [[4, 1], [3, 0]]),
     "tracks": lambda: exactdisk.solve_kinetic(RELAY),
     "energy": lambda: exactdisk.solve_kinetic(CROSSING, objective="energy", gap="0.3"),
+    "least distances": lambda: exactdisk.Result.load(ROOT / "exact_tests/saved/1/energy.json"),
+    "least energy": lambda: exactdisk.solve_kinetic(CROSSING, objective="energy", gap=0),
+    "least relay": lambda: exactdisk.solve_kinetic(RELAY, objective="energy", gap=0),
+    "wide energy": lambda: exactdisk.solve_kinetic(CROSSING, objective="energy", gap=0, margin=1),
     "margin": lambda: exactdisk.solve_kinetic(CROSSING, margin=1),
     "circle": lambda: exactdisk.solve_circle([[5, 0], [-3, 4], [-3, -4], [4, 3], [0, 0]]),
     "multicover": lambda: exactdisk.solve_multicover(_SQUARE, 3, demand=[2, 1, 1, 1, 1]),
@@ -78,6 +82,10 @@ def shifted(form):
     """An enclosure just beside the true one."""
     low, high = map(Fraction, form["enclosure"])
     return enclosure(high, 2 * high - low)
+
+
+def low_end(name):
+    return value(valid(name).objective.low)
 
 
 def tree(bound, *nodes):
@@ -267,10 +275,23 @@ CORRUPTIONS = [
     ("tracks", {"solution.schedule.0.to": "3"}, "runs past a time"),
     ("tracks", {"instance.objects.0.track.1": [1, 30, 1]}, "not at its peak"),
     ("energy", {"objective": shifted}, "misses the schedule's energy"),
-    ("energy", {"proof.cells": lambda cells: [cells[0], *cells]}, "overlaps the one before"),
-    ("energy", {"proof.cells.0": GONE}, "but the proof shows"),
-    ("energy", {"proof.cells": lambda cells: [cells[0] | {"to": "1"}]}, "does not reach the bound"),
-    ("energy", {"parameters.margin": "1"}, "margin that is not allowed"),
+    ("least distances", {"proof.cells": lambda cells: [cells[0], *cells]}, "overlaps the one before"),
+    ("least distances", {"proof.cells.0": GONE}, "but the proof shows"),
+    ("least distances", {"proof.cells": lambda cells: [cells[0] | {"to": "1"}]}, "does not reach the bound"),
+    ("energy", {"parameters.margin": "-1"}, "margin that is not allowed"),
+    ("least distances", {"parameters.margin": "1"}, 'has "margin", which needs the format exactdisk/2'),
+    ("energy", {"format": "exactdisk/1"}, 'has "floors", which needs the format exactdisk/2'),
+    ("energy", {"proof.floors": lambda cells: [cells[0], *cells]}, "overlaps the one before (K9)"),
+    ("energy", {"proof.floors.0.trees.1": GONE}, "has the wrong number of trees"),
+    ("energy", {"proof.floors.0": GONE}, "(D5, K11)"),
+    ("energy", {"proof.floors.0.trees": lambda trees: trees[::-1]}, "does not reach the bound"),
+    ("least relay", {"proof.floors.0.trees.0": about_all(2)}, "does not exist throughout the cell"),
+    ("least relay", {"proof.floors": lambda cells: [c for c in cells if c["from"] != c["to"]]}, "costs from 2.0"),
+    ("least energy", {"proof.floors.1": GONE}, "leave out some of the horizon"),
+    *(("least energy", {f"proof.floors.0.trees.{k}": tree(0)}, "not shown to be optimal") for k in range(3)),
+    ("least energy", {"proof.floors": GONE}, "the objective is only enclosed"),
+    ("wide energy", {"parameters.margin": "2"}, "misses the energy with the margin"),
+    ("wide energy", {"status": "optimal", "bound": lambda _: low_end("wide energy")}, "with a margin is optimal"),
     ("margin", {"parameters.margin": "2"}, "misses the peak with the margin"),
     ("margin", {"objective": value(99)}, "must be an enclosure"),
     # circle

@@ -193,8 +193,10 @@ def test_the_checkers_own_arithmetic_agrees_with_sympy(x, y, bits):
     assert (mine * mine).square_root() == (mine if mine.sign() >= 0 else -mine)
 
 
-def test_the_example_in_the_specification_is_accepted():
-    assert diskcheck.check(json.loads((ROOT / "docs/format.md").read_text().split("```json")[1].split("```")[0]))
+def test_the_examples_in_the_specification_are_accepted():
+    examples = re.findall(r"```json(.*?)```", (ROOT / "docs/format.md").read_text(), re.DOTALL)
+    assert len(examples) > 1
+    assert all(diskcheck.check(json.loads(example)) for example in examples)
 
 
 def test_a_result_solved_in_doubles_matches_its_file_and_says_so():

@@ -124,28 +124,6 @@ def test_a_time_limit_and_a_gap_return_what_is_proved():
     assert rough.objective * Fraction(4, 5) <= rough.bound <= optimum <= rough.objective
 
 
-@given(st.one_of(moving(3), tracked()))
-def test_the_energy_bounds_enclose_the_integral_of_the_optimum(instance):
-    result = checked(solve_kinetic(instance, objective="energy", gap="0.1"))
-    integral = oracles.energy(instance)
-    noise = 1e-9 * float(max(oracles.distance(instance.stations[0], p) for k in instance.tracks for p in k.points))
-    assert float(result.bound) - noise <= integral <= float(result.objective) + noise
-    assert result.gap <= 0.1
-
-
-def test_the_energy_of_one_object_is_exact_and_its_default_gap_is_one_percent():
-    """The integral of (10 t)^2 + 1 up to 1/2, twice, is 28/3. The schedule may switch a little off the middle."""
-    result = checked(solve_kinetic([[0, 0], [10, 0]], [[0, 1]], [[10, 1]], objective="energy"))
-    assert result.objective * Fraction(99, 100) <= result.bound <= Fraction(28, 3) <= result.objective
-
-
-@pytest.mark.parametrize("far", [10**6, 10**30])
-def test_the_energy_gap_is_reached_beside_a_far_station(far):
-    """The integral of t^2 is 1/3."""
-    result = checked(solve_kinetic([[0, 0], [far, 0]], [[0, 0]], [[0, 1]], objective="energy"))
-    assert Fraction(33, 100) <= result.bound <= result.objective == Fraction(1, 3)
-
-
 def test_a_margin_grows_each_radius_and_is_never_called_optimal():
     result = checked(solve_kinetic([[0, 0], [99, 0]], [[3, 4]], [[0, 1]], margin=2))
     assert (result.status, result.bound) == ("feasible", 25)

@@ -15,41 +15,13 @@ from hypothesis import strategies as st
 import exactdisk
 from covering.watch import Watch
 from exact_tests import oracles
-from exact_tests.catalogue import ROOT, checked, proved
-from exactdisk import Instance, Result, solve_cover, solve_kinetic
+from exact_tests.catalogue import ROOT, checked, clustered, mixed, proved, unsynchronised
+from exactdisk import Result, solve_cover, solve_kinetic
 from exactdisk.solving import kinetic as solving
 from exactdisk.solving import workers
 from exactdisk.solving.motions import motion_of
 from exactdisk.writing import encoding
 from kinetic import bridge, stretches, windows
-
-SMALL = st.integers(-4, 4)
-SCALES = st.sampled_from([1, 1, 1, 10**7, 10**18, 10**200, Fraction(1, 10**9), Fraction(1, 10**200)])
-
-
-@st.composite
-def unsynchronised(draw, most=4, reports=5):
-    """With arrivals, departures, single reports and equal times."""
-    place = st.tuples(*[SMALL] * draw(st.sampled_from([2, 2, 3])))
-    times = st.sets(st.fractions(0, 6, max_denominator=draw(st.sampled_from([1, 2, 7]))), min_size=1, max_size=reports)
-    tracks = [[(t, *draw(place)) for t in sorted(draw(times))] for _ in range(draw(st.integers(1, most)))]
-    return Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)
-
-
-@st.composite
-def clustered(draw):
-    """A strategy for places around a few origins, each with a scale of its own."""
-    clusters = draw(st.lists(st.tuples(SCALES, SMALL, SCALES), min_size=1, max_size=3))
-    return st.builds(lambda c, x, y: (c[0] * c[1] + c[2] * x, c[2] * y), st.sampled_from(clusters), SMALL, SMALL)
-
-
-@st.composite
-def mixed(draw):
-    """Legs may last 1e-200 or 1e200, and cross from one cluster to another."""
-    place, moment = draw(clustered()), st.builds(lambda k, scale: k * scale, st.integers(0, 3), SCALES)
-    times = st.sets(moment, min_size=1, max_size=3).map(sorted)
-    tracks = [[(t, *draw(place)) for t in draw(times)] for _ in range(draw(st.integers(1, 3)))]
-    return Instance(stations=draw(st.lists(place, min_size=1, max_size=3)), tracks=tracks)
 
 
 def peak_without_doubles(instance):

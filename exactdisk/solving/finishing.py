@@ -15,7 +15,7 @@ from exactdisk.writing import encoding, saving
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 
-_BOUND_MEMBERS = ("tree", "time", "cells")
+_BOUND_MEMBERS = ("tree", "time", "floors")
 """The members of a proof that show a bound. The others show that the solution is valid."""
 
 
@@ -28,16 +28,19 @@ def make_result(
     method: str,
     objective: Surd | Enclosure | None,
     bound: Surd | None = None,
+    attained: bool | None = None,
     parameters: dict[str, Any] | None = None,
     solution: dict[str, Any],
     proof: dict[str, Any] | None = None,
     counts: dict[str, int] | None = None,
     ratio: Surd | Enclosure | None = None,
 ) -> Result:
+    """`attained` says whether the proof reaches the objective, where comparing the bound with that cannot tell."""
     if method == "float":
         status, bound, proof = "unverified", None, None
     else:
-        status = "infeasible" if objective is None else "optimal" if objective == bound else "feasible"
+        attained = objective == bound if attained is None else attained
+        status = "infeasible" if objective is None else "optimal" if attained else "feasible"
     if problem not in ("cover", "kinetic"):
         for name in (name for name in STATION_RULES if getattr(instance, name)):
             warn(f"the stations' {name} is not used: it is only for `cover` and `kinetic`")

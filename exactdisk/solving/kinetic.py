@@ -20,15 +20,14 @@ from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.motions import motion_of, require_straight
 from exactdisk.solving.workers import locally, on_dask
 from exactdisk.writing import encoding
-from geom.enclosure import Enclosure
 from geom.surd import Surd
-from kinetic.energy import least_energy
-from kinetic.measures import peak_of, widened_peak
+from kinetic.energy.refinement import least_energy
+from kinetic.measures import peak_of, widened_energy, widened_peak
 from kinetic.motion import Motion
 from kinetic.paper import iterative
 from kinetic.peak import PeakAnswer, least_peak
 from kinetic.schedule import Schedule
-from kinetic.stretches import Piece, stretches_of
+from kinetic.stretches import Piece, Stretches, stretches_of
 from kinetic.windows import least_peak_spread
 
 ENERGY_GAP = Fraction(1, 100)
@@ -71,6 +70,7 @@ def solve_kinetic(
         scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds after which to return the best schedule so far, with the bound that is proved.
         gap: Stop once the bound is within this share of the objective: by default 0, or 0.01 for energy.
+            With 0, the energy's schedule is proved to be optimal at every instant.
         progress: Called with a `Progress` about ten times a second.
         check: Run the independent checker on the answer.
 
@@ -84,10 +84,8 @@ def solve_kinetic(
     watch = start_watch(time_limit, (ENERGY_GAP if energy else 0) if gap is None else gap, progress)
     values.choice(method, "method", "exact", "float", "nn", "fixed-nn")
     room = values.at_least_zero(margin, "margin")
-    if energy and (room or method != "exact"):
-        raise InputError("the energy objective takes the exact method, and no margin")
-    if energy and not watch.gap and time_limit is None:
-        raise InputError("gap: the least energy is only ever enclosed, so give a gap above 0 or a time limit")
+    if energy and method != "exact":
+        raise InputError("the energy objective takes the exact method")
     if room and method == "float":
         raise InputError("margin: needs a verified schedule, which the float method does not give")
     count = None if workers is None else values.count(workers, "workers", least=1)
@@ -103,14 +101,7 @@ def solve_kinetic(
         pieces = iterative.nearest_neighbours(motion, watch, fixed=method == "fixed-nn")
         return kinetic_result(instance, motion, pieces, watch, method, margin=room, check=check)
     if energy:
-        found = least_energy(motion, watch)
-        cells = [
-            {"from": encoding.number(a), "to": encoding.number(b), "tree": encoding.tree(p)} for a, b, p in found.cells
-        ]
-        lower = found.bound, {"cells": cells}
-        return kinetic_result(
-            instance, motion, found.pieces, watch, method, lower, found.counts, energy=found.energy, check=check
-        )
+        return _energy_result(instance, motion, watch, room, check=check)
     if scheduler:
         spread = partial(on_dask, address=scheduler, poll=watch.poll)
         answer = least_peak_spread(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
@@ -139,34 +130,60 @@ def kinetic_result(
     lower: tuple[Surd, dict[str, Any]] | None = None,
     counts: dict[str, int] | None = None,
     margin: Fraction = Fraction(0),
-    energy: Surd | Enclosure | None = None,
     *,
     check: bool,
 ) -> Result:
-    """The result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
-    batches, plan = list(stretches_of(motion, pieces)), Schedule(motion)
-    for stretches in batches:
-        plan.extend(stretches)
-    peak, peak_time = peak_of(batches)
-    warn_of_jump(instance, motion.clock.users(peak_time), plan.around(motion.clock.users(peak_time)))
-    parameters: dict[str, Any] = {"objective": "peak" if energy is None else "energy"}
-    objective = peak * motion.area if energy is None else energy
-    if margin and len(instance):
-        parameters["margin"], objective = encoding.number(margin), widened_peak(batches, margin)
-    schedule, coverage = encoding.schedule(plan)
+    """The peak's result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
+    batches = list(stretches_of(motion, pieces))
+    peak, solution, coverage = _written(instance, motion, batches)
+    grown = margin and len(instance)
     return make_result(
         "kinetic",
         instance,
         watch,
         check=check,
         method=method,
-        objective=objective,
+        objective=widened_peak(batches, margin) if grown else peak,
         bound=lower[0] if lower else None,
-        parameters=parameters,
-        solution={"peak_time": encoding.number(motion.clock.users(peak_time)), "schedule": schedule},
+        parameters={"objective": "peak", **({"margin": encoding.number(margin)} if grown else {})},
+        solution=solution,
         proof={**coverage, **(lower[1] if lower else {})},
         counts=counts,
     )
+
+
+def _energy_result(instance: Instance, motion: Motion, watch: Watch, margin: Fraction, *, check: bool) -> Result:
+    found = least_energy(motion, watch)
+    _, solution, coverage = _written(instance, motion, found.batches)
+    grown = margin and len(instance)
+    return make_result(
+        "kinetic",
+        instance,
+        watch,
+        check=check,
+        method="exact",
+        objective=widened_energy(found.batches, margin) if grown else found.energy,
+        bound=found.bound,
+        attained=found.optimal and not grown,
+        parameters={"objective": "energy", **({"margin": encoding.number(margin)} if grown else {})},
+        solution=solution,
+        proof={**coverage, "floors": encoding.floors(found.cells, motion.clock)},
+        counts=found.counts,
+    )
+
+
+def _written(
+    instance: Instance, motion: Motion, batches: list[Stretches]
+) -> tuple[Surd, dict[str, Any], dict[str, Any]]:
+    """A schedule's peak, its solution, and the members of the proof that show that it covers."""
+    plan = Schedule(motion)
+    for stretches in batches:
+        plan.extend(stretches)
+    peak, ticks = peak_of(batches)
+    peak_time = motion.clock.users(ticks)
+    warn_of_jump(instance, peak_time, plan.around(peak_time))
+    schedule, coverage = encoding.schedule(plan)
+    return peak * motion.area, {"peak_time": encoding.number(peak_time), "schedule": schedule}, coverage
 
 
 def _moving_instance(stations: Any, start: Any, end: Any, tracks: Any) -> Instance:

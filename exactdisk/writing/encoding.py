@@ -1,6 +1,6 @@
 """Numbers and proofs to and from their JSON forms. docs/format.md is the specification."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,10 +10,12 @@ from exactdisk.instance import STATION_RULES
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
+from kinetic.clock import Clock
+from kinetic.energy.floors import Cell
 from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
-_NEWER = {"parts", "precision", "changes", "centers", *STATION_RULES, "fold", "uncovered"}
+_NEWER = {"parts", "precision", "changes", "floors", "centers", *STATION_RULES, "fold", "uncovered"}
 """The members of a proof, of the parameters and of the instance that the first format lacks."""
 
 _FEW = 10**6
@@ -22,8 +24,8 @@ _FEW = 10**6
 
 def format_for(proof: dict[str, Any], *others: dict[str, Any]) -> str:
     """The oldest format that can hold a proof, so that the most checkers accept it."""
-    trees = [holder["tree"] for holder in (proof, *proof.get("cells", ())) if "tree" in holder]
-    holders = [*others, *proof.get("assignments", ()), *trees, *(node for each in trees for node in each["nodes"])]
+    trees = [proof["tree"]] if "tree" in proof else []
+    holders = [proof, *others, *proof.get("assignments", ()), *trees, *(n for each in trees for n in each["nodes"])]
     return FORMATS[any(_NEWER & holder.keys() for holder in holders)]
 
 
@@ -74,6 +76,17 @@ def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
         form = {"stations": stations.copy()} if in_full else {"changes": {str(j): i for j, i in changes}}
         assignments.append({"intervals": shift.intervals, **form})
     return intervals, {"cuts": list(map(number, plan.cuts)), "assignments": assignments}
+
+
+def floors(cells: Sequence[Cell], clock: Clock) -> list[dict[str, Any]]:
+    return [
+        {
+            "from": number(clock.users(cell.start.time)),
+            "to": number(clock.users(cell.end.time)),
+            "trees": list(map(tree, cell.proofs)),
+        }
+        for cell in cells
+    ]
 
 
 def tree(proof: Proof) -> dict[str, Any]:

@@ -50,18 +50,28 @@ def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
 
 
 def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
-    """Draw a kinetic result's sum of squared radii over time, with its peak and its bound. Returns the axes."""
+    """Draw a kinetic result's sum of squared radii over time, with its peak and its bound. Returns the axes.
+
+    For the energy, the bound is a curve under the optimum at each time, or that optimum itself.
+    """
     ax = ax or _matplotlib("pyplot").subplots(layout="constrained")[1]
     with unchecked(result):
-        timeline, clock = _timeline(result), result.instance.clock
+        timeline, clock = Timeline(result), result.instance.clock
         origin, horizon = timeline.start.a if clock else Fraction(0), (timeline.end - timeline.start).a
 
-        times, costs = zip(*timeline.curve(horizon / _COST_SAMPLES), strict=True)
-        peak = rounding.nearest(result.peak_time - origin), rounding.nearest(timeline.cost(result.peak_time))
-        ax.plot([rounding.nearest(time - origin) for time in times], costs, color=_DISK, linewidth=1.2)
-        ax.plot(*peak, "o", color=_ALERT, label="peak", clip_on=False)
+        def draw(curve: list[tuple[Surd, float]], **style: Any) -> None:
+            ax.plot([rounding.nearest(time - origin) for time, _ in curve], [cost for _, cost in curve], **style)
+
+        draw(list(timeline.curve(horizon / _COST_SAMPLES)), color=_DISK, linewidth=1.2, label="schedule")
+        peak = sum((disk.r2 for disk in timeline.disks(result.peak_time).values()), Surd(0))
+        ax.plot(
+            *map(rounding.nearest, (result.peak_time - origin, peak)), "o", color=_ALERT, label="peak", clip_on=False
+        )
         energy = result.parameters["objective"] == "energy"
-        if result.bound is not None and (horizon or not energy):
+        if floor := list(timeline.floor(horizon / _COST_SAMPLES)):
+            label = "optimum, proved" if result.status == "optimal" else "proved bound"
+            draw(floor, color=_ALERT, linestyle=(0, (4, 3)), linewidth=1, label=label)
+        elif result.bound is not None and (horizon or not energy):
             level = rounding.nearest(result.bound / horizon if energy else result.bound)
             ax.axhline(
                 level,
@@ -81,7 +91,7 @@ def animate(result: ResultView, *, ax: Any = None, frames: int = 60) -> Any:
     """A matplotlib animation of a kinetic result. In Jupyter, show it with `to_jshtml()`."""
     ax = ax or _matplotlib("pyplot").subplots()[1]
     with unchecked(result):
-        timeline, count = _timeline(result), values.count(frames, "frames", least=2)
+        timeline, count = Timeline(result), values.count(frames, "frames", least=2)
         times = [timeline.start + (timeline.end - timeline.start) * k / (count - 1) for k in range(count)]
         disks = [disk for time in times for disk in timeline.disks(time).values()]
     for disk in disks:  # every frame has the same view, which holds them all
@@ -135,12 +145,6 @@ def _figure(result: ResultView, at: Any) -> Any:
     if kinetic:
         plot_cost(result, ax=axes[1])
     return figure
-
-
-def _timeline(result: ResultView) -> Timeline:
-    if result.problem != "kinetic":
-        raise InputError(f"only a kinetic result changes over time, and this one is for {result.problem}")
-    return Timeline(result)
 
 
 def _xy(points: Any) -> list[list[float]]:

@@ -13,6 +13,7 @@ from exactdisk.instance import reports_of, rounding
 from exactdisk.reading.times import outside_horizon, read_moment
 from exactdisk.writing import encoding
 from exactdisk.writing.view import Disk, ResultView
+from geom.enclosure import Enclosure, sum_of_roots
 from geom.surd import Surd
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Motion
@@ -21,6 +22,8 @@ from kinetic.schedule import Interval
 
 class Timeline:
     def __init__(self, result: ResultView) -> None:
+        if result.problem != "kinetic":
+            raise InputError(f"only a kinetic result changes over time, and this one is for {result.problem}")
         self.result, self.intervals, self.stations = result, result.schedule, result.instance.stations
         self.margin = encoding.read_number(result.parameters.get("margin", 0))
         self.start, self.end = self.intervals[0].start, self.intervals[-1].end
@@ -35,15 +38,18 @@ class Timeline:
         return time
 
     def _square(self, station: int, index: int, moment: Moment) -> Surd:
-        """The squared radius that reaches an object. With a margin it is rounded up."""
+        """The squared radius that reaches an object."""
         motion = self._motion
         if not motion.first[index] <= moment.place <= motion.last[index]:
             raise ValueError(f"object {index} supports a disk while it is absent")
         row = int(motion.leg_at(np.array([index]), moment.place)[0])
-        square = motion.parabola(station, row).at(moment.time) * motion.area
+        return motion.parabola(station, row).at(moment.time) * motion.area
+
+    def _grown(self, square: Surd) -> Surd:
+        """With the margin, rounded up."""
         return (self.margin + rounding.root_up(square)) ** 2 if self.margin else square
 
-    def disks(self, time: Surd) -> dict[int, Disk]:
+    def _squares(self, time: Surd) -> dict[int, Surd]:
         """By station. At a seam, the interval that answers for all who are present, and of two such the dearer."""
         first = bisect_left(self.intervals, time, key=lambda each: each.end)
         holding = self.intervals[first : bisect_right(self.intervals, time, key=lambda each: each.start)]
@@ -56,11 +62,17 @@ class Timeline:
             present = self._motion.throughout(*map(self._clock.moment_of, (interval.start, interval.end)))
             return len(present), sum(squares(interval).values(), Surd(0))
 
-        chosen = squares(max(holding, key=standing))
-        return {i: Disk(tuple(map(Surd, self.stations[i])), square, station=i) for i, square in chosen.items()}
+        return squares(max(holding, key=standing))
 
-    def cost(self, time: Surd) -> Surd:
-        return sum((disk.r2 for disk in self.disks(time).values()), Surd(0))
+    def disks(self, time: Surd) -> dict[int, Disk]:
+        """By station."""
+        squares = self._squares(time).items()
+        return {i: Disk(tuple(map(Surd, self.stations[i])), self._grown(square), station=i) for i, square in squares}
+
+    def cost(self, time: Surd) -> Surd | Enclosure:
+        squares = list(self._squares(time).values())
+        known = sum(squares, Surd(0)) + len(squares) * self.margin**2
+        return sum_of_roots([known**2, *(4 * self.margin**2 * each for each in squares)]) if self.margin else known
 
     def radii(self, step: Fraction) -> Iterator[tuple[Surd, Surd, int, int, float]]:
         """Spans of time of at most a step, each with a station, its support, and a radius that suffices throughout."""
@@ -70,7 +82,8 @@ class Timeline:
                     run = list(group)
                     moments = self._samples(run[0].start, run[-1].end, [index], step)
                     ends = [
-                        (self._clock.users(m.time), rounding.root_up(self._square(station, index, m))) for m in moments
+                        (self._clock.users(m.time), rounding.root_up(self._grown(self._square(station, index, m))))
+                        for m in moments
                     ]
                     for (start, before), (end, after) in pairwise(ends):  # a distance is convex on a leg
                         yield start, end, station, index, max(before, after)
@@ -88,6 +101,20 @@ class Timeline:
                 radii = np.sqrt(motion.squares(motion.leg_at(objects, when.place), stations, when)[0]) * float(unit)
                 costs = ((radii + margin) ** 2).sum(axis=0)
             yield from zip((self._clock.users(moment.time) for moment in moments), costs.tolist(), strict=True)
+
+    def floor(self, step: Fraction) -> Iterator[tuple[Surd, float]]:
+        """About what an energy's proof shows that every cover costs. It is NaN where the proof has a hole."""
+        reached = self.start
+        for start, end, bounds in self.result._floors:
+            if reached < start:
+                yield reached, math.nan
+            count, reached = int((end - start) / step) + 1 if len(bounds) > 2 else 1, end
+            shares, values = np.linspace(0, 1, count + 1), np.array(list(map(rounding.nearest, bounds)))[:, np.newaxis]
+            while len(values) > 1:
+                values = values[:-1] * (1 - shares) + values[1:] * shares
+            yield from zip(
+                (start + (end - start) * share for share in shares.tolist()), values[0].tolist(), strict=True
+            )
 
     def _samples(self, start: Surd, end: Surd, indices: list[int], step: Fraction) -> list[Moment]:
         """Two times, and between them some objects' waypoints and the multiples of a step."""

@@ -14,7 +14,7 @@ from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, rounding
 from exactdisk.reading.sources import read_instance
 from exactdisk.writing import encoding
-from geom.enclosure import Enclosure, upper_end
+from geom.enclosure import Enclosure, lower_end, upper_end
 from geom.surd import Surd
 from kinetic.schedule import Interval
 
@@ -79,16 +79,16 @@ class ResultView:
 
     @cached_property
     def bound(self) -> Surd | None:
-        """The proved bound on the optimum, if any."""
+        """The proved bound on the optimum, if any. For an optimal objective that is enclosed, it is the low end."""
         bound = encoding.read_value(self._document["bound"])
-        return None if bound is None else upper_end(bound)
+        return None if bound is None else lower_end(bound)
 
     @property
     def gap(self) -> float | None:
         """How far the objective and the bound are apart, as a share of the greater. For display."""
         if self.objective is None or self.bound is None:
             return None
-        if (objective := upper_end(self.objective)) == self.bound:
+        if (objective := upper_end(self.objective)) == self.bound or self.status == "optimal":
             return 0.0
         low, high = sorted(Surd(x.decimal(60)) for x in (objective, self.bound))
         return float(1 - low / high)
@@ -138,6 +138,16 @@ class ResultView:
     def peak_time(self) -> Surd:
         """When a kinetic solution's sum of squared radii is highest."""
         return encoding.read_number(self._part("peak_time"))
+
+    @property
+    def _floors(self) -> list[tuple[Surd, Surd, list[Surd]]]:
+        """The cells of an energy's proof: their ends, and the Bernstein coefficients of the bound between them."""
+        read, cells = encoding.read_number, self._document["proof"].get("floors", ())
+        return [
+            (read(cell["from"]), read(cell["to"]), [read(tree["bound"]) for tree in cell["trees"]])
+            for cell in cells
+            if len(cell["trees"]) > 1
+        ]
 
     def _part(self, key: str) -> Any:
         if key not in self._document["solution"]:

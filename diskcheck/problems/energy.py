@@ -1,0 +1,119 @@
+"""The least energy of `kinetic`: cells of time, in each of which a polynomial stays under the static optimum."""
+
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..claim import Claim, Proved, Value, sums_by_root
+from ..exact import ZERO, Rational, Surd, isqrt, total
+from ..fields import Field
+from ..floors import floor_bounds
+from ..integrals import energy_terms, widened_energy
+from ..progress import paced
+from ..scene import Moment, Scene, cost_of
+from ..schedule import Schedule
+from ..stations import station_bound
+
+_SUM_BITS = 192
+
+
+class _Cell(NamedTuple):
+    start: Moment
+    end: Moment
+    bounds: list[Surd]
+
+    def floor_at(self, time: Surd) -> Surd:
+        """The polynomial that has the bounds for its Bernstein coefficients."""
+        values, start, end = self.bounds, self.start.exact, self.end.exact
+        while values[1:]:
+            values = [a + (b - a) * (time - start) * (end - start).inverse() for a, b in pairwise(values)]
+        return values[0]
+
+
+def verify(claim: Claim, margin: Rational, schedule: Schedule, scene: Scene) -> Proved:
+    """For a schedule that is known to cover: verify the objective, and return the bound that the proof shows."""
+    if margin:
+        claim.objective.must_enclose(
+            "K6", lambda bits: widened_energy(schedule, scene, margin, bits), "the energy with the margin"
+        )
+    else:
+        claim.objective.must_be_sum("K6", energy_terms(schedule, scene), "the schedule's energy")
+    if not claim.proof.has_newer("floors"):
+        least = claim.proof.only("cuts", "assignments", "cells").get("cells")
+        return None if least.value is None else ("K8", _least_distance_bound(least, scene))
+
+    floors = claim.proof.only("cuts", "assignments", "floors")["floors"]
+    cells = _read_cells(floors, scene)
+    if claim.result["status"].value == "optimal":
+        floors.require("K12", not margin, "cannot show that a schedule with a margin is optimal")
+        _verify_attained(floors, cells, schedule, scene)
+        return "K12", claim.objective
+    terms = [
+        total(c.bounds) * (c.end.exact - c.start.exact) * Rational(1, len(c.bounds) * scene.ticks_per_unit)
+        for c in cells
+    ]
+    return "K11", _sum_from_below(terms, claim.result["bound"])
+
+
+def _least_distance_bound(cells: Field, scene: Scene) -> Surd:
+    """Throughout a cell, a cover costs at least what it would with each distance at its least in the cell."""
+    bound, reached = ZERO, None
+    for cell in paced(cells.items(), 1):
+        start, end = (Surd.of(cell.only("from", "to", "tree")[key].rational()) for key in ("from", "to"))
+        in_order = start < end and (reached is None or reached <= start)
+        cell.require("K8", in_order, "is empty, or overlaps the one before")
+        height = station_bound(cell["tree"], scene, scene.moment(start), scene.moment(end))
+        bound, reached = bound + height * (end - start), end
+    return bound
+
+
+def _read_cells(floors: Field, scene: Scene) -> list[_Cell]:
+    cells: list[_Cell] = []
+    for field in paced(floors.items(), 0.95):
+        start, end = (scene.moment(field.only("from", "to", "trees")[key].number()) for key in ("from", "to"))
+        in_order = start <= end and (not cells or cells[-1].end <= start)
+        field.require("K9", in_order, "ends before it starts, or overlaps the one before")
+        trees = field["trees"].items()
+        field.require("K9", len(trees) in ((2, 3) if start < end else (1,)), "has the wrong number of trees")
+        bounds = (
+            floor_bounds(field["trees"], scene, start, end)
+            if start < end
+            else [station_bound(trees[0], scene, start, end)]
+        )
+        cells.append(_Cell(start, end, bounds))
+    return cells
+
+
+def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, scene: Scene) -> None:
+    """At every time, the schedule costs no more than a cell shows that any cover must."""
+    spans = [cell for cell in cells if cell.start < cell.end]
+    ends, starts = [schedule.times[0], *(c.end for c in spans)], [*(c.start for c in spans), schedule.times[-1]]
+    floors.require("K12", ends == starts, "leave out some of the horizon, so the schedule is not shown to be optimal")
+    starts, ends = [cell.start for cell in cells], [cell.end for cell in cells]
+    for start, end, _, squares in schedule.stretches(int, 1):
+        cost = cost_of(squares)
+        if start == end:
+            holding = cells[bisect_left(ends, start) : bisect_right(starts, end)]
+            met = any(scene.unscaled(cost.at(start.exact)) <= cell.floor_at(start.exact) for cell in holding)
+        else:  # two parabolas that agree at three times are the same
+            met = all(
+                scene.unscaled(cost.at(time)) == cell.floor_at(time)
+                for cell in cells[bisect_right(ends, start) : bisect_left(starts, end)]
+                if cell.start < cell.end
+                for time in (cell.start.exact, (cell.start.exact + cell.end.exact) * Rational(1, 2), cell.end.exact)
+            )
+        if not met:
+            time = start.exact * Rational(1, scene.ticks_per_unit)
+            floors.reject("K12", f"show less than the schedule costs from {time}, so it is not shown to be optimal")
+
+
+def _sum_from_below(terms: list[Surd], bound: Field) -> Surd:
+    """The sum, with each term rounded down; or the sum itself, if the stated bound needs that and it is a NUMBER."""
+    stated = ZERO if bound.value is None else Value.read(bound).low
+    bits = (stated if stated.sign() else Surd(1)).bits_for(_SUM_BITS)
+    rounded = Surd(sum(term.floor(bits) for term in terms)) * Rational(2) ** -bits
+    if stated <= rounded:
+        return rounded
+    sums = sums_by_root(terms)
+    roots = [each.d for each in sums if each.q]
+    return total(sums) if all(isqrt(d * roots[0]) ** 2 == d * roots[0] for d in roots) else rounded
