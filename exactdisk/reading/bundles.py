@@ -20,6 +20,7 @@ COMPANIONS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".mif": (".mid",), ".tab
 
 _ABOUT = ("readme", "license", "licence", "source", "citation", "changelog")
 _NO_DATA = ".md .pdf .png .jpg .jpeg .gif .svg .html .doc .docx .py .r .qmd .qix .sbn .sbx .xsd .gfs .xml .zip"
+_HIDDEN = (".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini")
 _MOST_FILES = 100_000
 
 
@@ -44,6 +45,10 @@ def unpacked(paths: Sequence[PathLike], options: Options, skip: Any = None) -> l
             members = list(_members(file, options, room)) if _is_archive(file) else [file]
         room -= sum(len(member.data) for member in members)
         found |= {member.name: member for member in members}
+    empty = [name for name, file in found.items() if not file.data]
+    if empty and len(empty) < len(found):
+        warn(f"{len(empty)} file(s) are empty: {', '.join(empty[:5])}")
+        return [file for file in found.values() if file.data]
     return list(found.values())
 
 
@@ -79,7 +84,7 @@ def _listed(path: PathLike, options: Options, skip: Any) -> list[PathLike]:
 
 
 def _is_hidden(name: str) -> bool:
-    return any(part.startswith((".", "__MACOSX", "~$", "_SUCCESS")) and part != ".." for part in PurePath(name).parts)
+    return any(part.startswith(_HIDDEN) and part != ".." for part in PurePath(name).parts)
 
 
 def _is_companion(name: str, names: Collection[str]) -> bool:

@@ -16,7 +16,7 @@ from exactdisk.reading.options import Options
 from exactdisk.reading.roles import LETTERS
 from exactdisk.reading.table import Table
 from exactdisk.reading.times import Times, kind_of, read_times
-from geom.arrays import Bools, Floats
+from geom.arrays import NOTHING, Bools, Floats, Ints
 
 AXES = ("x", "y", "z", "x_end", "y_end", "z_end")
 ANGLES = {"x": "EW", "y": "NS", "x_end": "EW", "y_end": "NS"}
@@ -121,9 +121,21 @@ def read_clock(table: Table, columns: dict[str, int], mark: str | None, options:
         return days._replace(values=Scaled(midnights + both.wholes[:, 1], both.scale).reduced())
     if len(table) and times.unit is None and _like_serial_days(times.values):
         warn("the times look like a spreadsheet's count of days; if they are, say --time-unit d")
+    for row in _false_zeros(times.values)[:1].tolist():
+        warn(f"{table.place(row)}: the time is 0, or 1970, and may mean that there is none; the row is kept")
     if kind == "time of day" and len(table) and np.ptp(times.values.wholes) > 20 * 3600 * times.values.scale:
         warn("the times have no dates, and are taken for one day; a track that runs past midnight needs them")
     return times
+
+
+def _false_zeros(times: Scaled) -> Ints:
+    """The rows at time 0, if all others are close together and count from 1970."""
+    zeros: Bools = times.wholes == 0
+    if zeros.any() and np.count_nonzero(~zeros) > np.count_nonzero(zeros):
+        least, most = times[~zeros].extremes()
+        if least > 10**8 and 2 * most < 3 * least:
+            return zeros.nonzero()[0]
+    return NOTHING
 
 
 def _like_serial_days(times: Scaled) -> bool:

@@ -18,7 +18,7 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _TIME = r"(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<part>\d{1,18}))?)?\s*(?P<half>[ap]\.?m\.?)?"
 _ZONE = r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<side>[+-])(?P<zone_h>\d\d)(?::?(?P<zone_m>\d\d))?(?: utc)?)?"
 _DAYS = (
-    r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})",
+    r"(?P<year>\d{4})[-/.:](?P<month>\d{1,2})[-/.:](?P<day>\d{1,2})",
     r"(?P<day>\d{1,2})\.(?P<month>\d{1,2})\.(?P<year>\d{4}|\d\d)",
     r"(?P<one>\d{1,2})[-/](?P<two>\d{1,2})[-/](?P<year>\d{4}|(?<=/)\d\d)",  # 24-01-13 could start with a year
     r"(?:[a-z]{3,9}, )?(?P<day>\d{1,2})[- ](?P<name>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)",
@@ -27,6 +27,7 @@ _DAYS = (
 _PATTERNS = (
     *(rf"{day}(?:(?:t|,?\s+){_TIME}{_ZONE})?" for day in _DAYS),
     rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)t(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d){_ZONE}",
+    rf"[a-z]{{3}} (?P<name>[a-z]{{3}}) (?P<day>\d{{1,2}}) {_TIME}{_ZONE} (?P<year>\d{{4}})",
     _TIME + _ZONE,
 )
 

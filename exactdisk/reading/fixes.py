@@ -10,7 +10,7 @@ from exactdisk.reading.table import Table
 from geom.arrays import Bools, Floats
 
 _AIS_LONGITUDE, _AIS_LATITUDE = 181, 91
-_DENIALS = {"nofix", "none", "invalid", "void", "false"}
+_DENIALS = {"nofix", "none", "invalid", "void", "false", "no"}
 _OPEN_SEA = 4
 """Degrees around 0, 0 in which there is no land."""
 
@@ -19,6 +19,8 @@ def marked_as_none(table: Table, column: int) -> Bools:
     """The rows for which a logger's own column denies a fix. One that is just called "fix" may count from 0."""
     denials = _DENIALS if plain_name(table.name(column)) == "fix" else {*_DENIALS, "0"}
     words, codes = labels(table.columns[column])
+    if "A" in words:  # NMEA's letters for active and void
+        denials = {*denials, "v"}
     return np.array([plain_name(word.removesuffix(".0")) in denials for word in words], dtype=bool)[codes]
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from exactdisk.instance.values import SECONDS
 
 _USUAL = {
-    "x": "x xcoord xcoordinate coordx posx xpos easting east x0 startx xstart positionx",
-    "y": "y ycoord ycoordinate coordy posy ypos northing north y0 starty ystart positiony",
+    "x": "x xcoord xcoordinate coordx posx xpos easting east x0 startx xstart positionx pointx",
+    "y": "y ycoord ycoordinate coordy posy ypos northing north y0 starty ystart positiony pointy",
     "z": "z zcoord zcoordinate coordz posz zpos z0 startz zstart positionz",
     "lon": "lon long lng longitude locationlong",
     "lat": "lat latitude locationlat",
@@ -118,6 +118,8 @@ def parsed(name: str) -> Name:
 
 def _measures(unit: str, stem: str) -> bool:
     """Whether a name's last word is its unit, as in time_min, and not just a word, as in x_min or start_ms."""
+    if unit == "s" and stem in USUAL_NAMES["lat"]:
+        return True
     if unit in SECONDS:
         return stem in USUAL_NAMES["time"] or "timestamp" in stem
     return bool(unit) and any(stem in USUAL_NAMES[role] for role in _MEASURED)
@@ -140,4 +142,7 @@ def candidates(role: str, names: list[Name]) -> list[int]:
     if found or role not in _WORDS or (candidates("x", names) and candidates("y", names)):
         return found
     others = {*USUAL_NAMES["north_south"], *USUAL_NAMES["east_west"]}
-    return [k for k, name in enumerate(names) if _WORDS[role].intersection(name.words) and name.stem not in others]
+    words = _WORDS[role]
+    if role == "lon" and not any(words.intersection(name.words) for name in names):
+        words = {"long"}  # last, since it is also an adjective
+    return [k for k, name in enumerate(names) if words.intersection(name.words) and name.stem not in others]

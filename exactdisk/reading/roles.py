@@ -47,7 +47,7 @@ def judge(table: Table, options: Options) -> Roles:
             raise InputError(f"has no header, so list the role of each column, as in {options.flag} id,x,y")
         found, said = {role: k for role, k in _guessed(table, options).items() if role not in named}, set(named)
     else:
-        if ordered:
+        if ordered and "geometry" not in table.fixed:
             warn(f"a list of roles in {options.flag} has no effect on this format; name columns, as in id=NAME")
         found, said = _by_name(table, table.header, named, options), set(named)
     if options.of_stations:
@@ -97,11 +97,13 @@ def _by_name(table: Table, header: list[str], named: dict[str, str], options: Op
         ):
             found[role] = column
     if not named.keys() & {"north_south", "east_west"}:
-        found = _sides(table, found, options) | found
+        found = _sides(table, names, found, options) | found
     if "time" in free:
         found |= rivals.time_columns(table, names, options)
     elif "time" in found and "date" in free and kind_of(table.columns[found["time"]]) == "time of day":
-        found |= {"date": day} if (day := rivals.date_column(table, names)) is not None else {}
+        found |= {"date": day} if (day := rivals.date_column(table, names, found["time"])) is not None else {}
+    if "time" in free:
+        rivals.warn_of_unused_times(table, names, found, options)
     if "id" in free:
         found |= rivals.id_column(table, names, found, options)
     for column, name in enumerate(names):
@@ -134,12 +136,17 @@ def _only(role: str, table: Table, names: list[Name], options: Options) -> int |
     return columns[0] if columns else None
 
 
-def _sides(table: Table, found: dict[str, int], options: Options) -> dict[str, int]:
-    """Columns of N or S and of E or W, under any name, each right after its angle. One alone could be a heading."""
-    after = {side: found[axis] + 1 for side, axis in (("north_south", "lat"), ("east_west", "lon")) if axis in found}
+def _sides(table: Table, names: list[Name], found: dict[str, int], options: Options) -> dict[str, int]:
+    """Columns of N or S and of E or W, each right after its angle or named for it. One alone could be a heading."""
+    axes = {side: axis for side, axis in (("north_south", "lat"), ("east_west", "lon")) if axis in found}
     free = set(range(len(table.columns))) - set(found.values())
-    sides = {side: k for side, k in after.items() if k in free and _spells(table, k, side, surely=False)}
-    if len({*sides, *(after.keys() & found.keys())}) == 2:
+    sides = {
+        side: k
+        for side, axis in axes.items()
+        for k in (found[axis] + 1, *(k for k, name in enumerate(names) if name.stem.startswith(axis)))
+        if k in free and _spells(table, k, side, surely=False)
+    }
+    if len({*sides, *(axes.keys() & found.keys())}) == 2:
         return sides
     for side, column in sides.items():
         name = excerpt(table.name(column))

@@ -1,7 +1,9 @@
 """Parquet and GeoParquet, and the Arrow tables in which GDAL hands over a layer."""
 
 import json
+from pathlib import PurePath
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -9,23 +11,35 @@ from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt
 from exactdisk.reading import files
 from exactdisk.reading.cells import Cells, Texts, arrow
 from exactdisk.reading.formats.shapes import from_binary, with_coordinates, with_vertices
-from exactdisk.reading.names import USUAL_NAMES, plain_name
+from exactdisk.reading.names import USUAL_NAMES, parsed, plain_name
 from exactdisk.reading.table import LONLAT, UNSTATED, Table, require_few_rows
 
 
-def read_parquet(data: bytes) -> Table:
+def read_parquet(loaded: files.Loaded) -> Table:
     pa = arrow()
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
+        file = parquet.ParquetFile(pa.BufferReader(loaded.data))
         require_few_rows(file.metadata.num_rows)
         if sum(file.metadata.row_group(k).total_byte_size for k in range(file.num_row_groups)) > MAX_FILE_BYTES:
             raise files.too_large("unpacked, the file")
         source = file.read(use_threads=False)
+        for name, value in _ids_in_path(loaded.name).items():
+            if name not in source.column_names:
+                source = source.append_column(name, pa.repeat(value, len(source)))
         return arrow_table(source, *_geometry_of(source.schema), noun="row")
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"the Parquet file is damaged: {str(error).strip()[:200]}") from None
+
+
+def _ids_in_path(path: str) -> dict[str, str]:
+    """A data set that is partitioned by an id has it only in the names of its folders, as in mmsi=211/."""
+    pairs = (folder.partition("=") for folder in PurePath(path).parts[:-1])
+    ids = ((name, value, parsed(name)) for name, _, value in pairs if value)
+    return {
+        name: unquote(value) for name, value, own in ids if own.stem in USUAL_NAMES["id"] or own.words[-1:] == ["id"]
+    }
 
 
 def _geometry_of(schema: Any) -> tuple[str | None, Any]:

@@ -44,7 +44,7 @@ def read_file(file: files.Loaded, options: Options) -> Instance | Table:
     if file.data.startswith(_PARQUET) or suffix == ".parquet":
         from exactdisk.reading.formats.arrow import read_parquet
 
-        return read_parquet(file.data)
+        return read_parquet(file)
     if suffix in _GDAL_DRIVERS and (suffix != ".tab" or file.data.lstrip()[:6].lower() == b"!table"):
         from exactdisk.reading.formats.gdal import read_gdal
         from exactdisk.reading.formats.kml import kml_tracks

@@ -63,7 +63,7 @@ def read_delimited(text: str, options: Options, delimiter: str | None = None, no
 def is_header(cells: list[str], options: Options) -> bool:
     named, ordered = options.roles()
     if ordered:
-        return len(cells) == len(ordered) and not any(re.match(r"[-+.]?\d", cell) for cell in cells)
+        return len(cells) == len(ordered) and not any(re.match(r"[-+.]?\d", c) or SHAPE.match(c) for c in cells)
     names = list(map(parsed, cells[:2000]))
     found = {role: set(candidates(role, names)) for role in _AXES}
     for role, name in named.items():
@@ -96,6 +96,13 @@ def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layo
     rows = [_trimmed(cells) for _, cells in openings[delimiters[0]] if not cells[0].startswith("#")]
     if rows and all(len(cells) == 1 and is_numeric(cells[0]) for cells in rows):
         return _Layout(delimiters[0], None, 0, rows[0])
+    # The user's list of roles tells where a preamble ends.
+    width = len(options.roles()[1])
+    for delimiter, opening in openings.items():
+        fits = [len(cells) == width and sum(map(is_numeric, cells)) > 1 for _, cells in opening]
+        if True in fits and (start := fits.index(True)) and all(fits[start:]):
+            warn(f"the first {opening[start - 1][0]} line(s) are skipped: they are not rows of {width} cells")
+            return _Layout(delimiter, None, opening[start - 1][0], opening[start][1])
     first = data[:2000].decode(errors="replace").strip().partition("\n")[0]
     raise InputError(
         f"found no header with the columns x and y, or longitude and latitude (the file starts {excerpt(first)}); "

@@ -41,6 +41,8 @@ _REMARKS = ("name", "comment", "description", "meta", "type", "additional_info")
 def read_document(document: Any) -> Instance | Table:
     if is_geojson(document):
         return read_geojson(document)
+    if isinstance(document, list) and document and all(map(is_geojson, document)):
+        return read_geojson({"type": "FeatureCollection", "features": document})
     if isinstance(document, list):
         return read_list(document, "points")
     if not isinstance(document, Mapping):

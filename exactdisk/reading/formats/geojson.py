@@ -16,7 +16,7 @@ from exactdisk.reading.formats.shapes import with_coordinates
 from exactdisk.reading.names import candidates, parsed
 from exactdisk.reading.table import LONLAT, Table, require_few_rows
 
-TIME_LISTS = ("coordTimes", "times", "timestamps", "time", "coordinateProperties")
+TIME_LISTS = ("coordTimes", "times", "timestamps", "datetimes", "time", "coordinateProperties")
 
 _DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 """How many lists lie around a position."""
@@ -115,8 +115,13 @@ def _parts(item: Any, properties: Mapping[str, Any], place: str, depth: int) -> 
             yield from _parts(part, properties, f"{place}.{key}[{index}]", depth + 1)
     elif kind == "Feature":
         own = dict(item["properties"]) if isinstance(item.get("properties"), Mapping) else {}
-        if "id" in item and not _names_an_id(tuple(map(str, own))):
-            own["id"] = item["id"]
+        if own.get("id") is None:
+            own.pop("id", None)
+        names = tuple(map(str, own))
+        # A report's own id competes with those among its properties, and their values decide.
+        report = isinstance(item.get("geometry"), Mapping) and item["geometry"].get("type") == "Point"
+        if item.get("id") is not None and (not _have("id", names) or (report and _have("time", names))):
+            own.setdefault("id", item["id"])
         if item.get("geometry") is None:
             yield _Part(where, kind, [], None, own)
         else:
@@ -128,8 +133,8 @@ def _parts(item: Any, properties: Mapping[str, Any], place: str, depth: int) -> 
 
 
 @lru_cache(maxsize=64)
-def _names_an_id(names: tuple[str, ...]) -> bool:
-    return bool(candidates("id", list(map(parsed, names))))
+def _have(role: str, names: tuple[str, ...]) -> bool:
+    return bool(candidates(role, list(map(parsed, names))))
 
 
 def _geometry(kind: str, coordinates: Any, properties: Mapping[str, Any], where: str) -> Iterator[_Part]:

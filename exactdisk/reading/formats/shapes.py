@@ -10,7 +10,7 @@ import numpy as np
 
 from exactdisk.errors import InputError, excerpt, optional, warn
 from exactdisk.reading.cells import Cells, Texts, is_missing, missing
-from exactdisk.reading.names import candidates, parsed, plain_name
+from exactdisk.reading.names import USUAL_NAMES, candidates, parsed, plain_name
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import UNSTATED, Table, require_few_rows
 from geom.arrays import Floats
@@ -84,7 +84,10 @@ def from_binary(column: Any) -> Any:
 
 def with_geometry_read(table: Table, options: Options) -> Table:
     """A table that has its positions only as well-known text gets them as coordinates."""
-    column = None if "x" in table.fixed else _geometry_column(table, options)
+    if "geometry" in (ordered := options.roles()[1]) and not table.fixed and len(ordered) == len(table.columns):
+        fixed = {role: k for k, role in enumerate(ordered) if role in USUAL_NAMES}
+        table = replace(table, header=[f"column {k + 1}" for k in range(len(ordered))], fixed=fixed)
+    column = None if "x" in table.fixed else table.fixed.get("geometry", _geometry_column(table, options))
     if column is None or not isinstance(cells := table.columns[column], Texts):
         return table
     library, systems = shapely(), set()
