@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints, squared_distances
-from geom.filters import ROUNDOFF
-from geom.plane import UNDERFLOW
+from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.surd import Surd
 
 Packed: TypeAlias = NDArray[np.uint8]

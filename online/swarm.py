@@ -11,8 +11,7 @@ import numpy as np
 from covering.clusters import float_circle, squared_to
 from covering.drones.airspace import Power
 from geom.arrays import Bools, Floats
-from geom.filters import ROUNDOFF, Filter
-from geom.plane import UNDERFLOW
+from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.predicates import squared_distance
 from geom.surd import Surd
 
