@@ -69,7 +69,7 @@ class Instance:
 
 PARTS = tuple(field.name for field in fields(Instance))
 STATION_RULES = ("max_radius", "cost_factor", "fixed_cost")
-LABELS = ("ids", "station_ids", "projection", "clock")
+LABELS = ("ids", "station_ids", "projection", "crs", "clock")
 """These only say where the numbers came from. No claim depends on them."""
 ALIASES = {"stations": "centers", "objects": "moving_points"}
 """The names in the .mdc files of the kinetic paper."""

@@ -1,11 +1,15 @@
 """The way to the independent checker. Without an instance to read, it loads neither NumPy nor flint."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import diskcheck
 from exactdisk.errors import InputError
+
+if TYPE_CHECKING:
+    import diskcheck
 
 
 def check(
@@ -26,16 +30,27 @@ def check(
         strict: `instance` must state every part that the result uses; no default stands in for one.
         progress: Called now and then with the share that is done, from 0 to 1.
     """
-    if instance is not None:
-        from exactdisk.reading.sources import read_instance
+    given = None if instance is None else stated(instance, strict=strict)
+    return checked(result, given, expect=expect, strict=strict, progress=progress)
 
-        instance = read_instance(instance).to_json()
+
+def stated(source: Any, *, strict: bool, **reading: Any) -> dict[str, Any]:
+    """A source as the checker's JSON. A strict check must also see the keys that the reader had no use for."""
+    from exactdisk.reading.sources import read_with_account
+
+    instance, account = read_with_account(source, **reading)
+    return dict.fromkeys(account.unread if strict else ()) | instance.to_json()
+
+
+def checked(result: Any, instance: dict[str, Any] | None, **question: Any) -> diskcheck.Verdict:
+    import diskcheck
+
     try:
         document = (
             diskcheck.read_json(result)
             if isinstance(result, str | os.PathLike)
             else getattr(result, "_document", result)
         )
-        return diskcheck.check(document, instance, expect=expect, strict=strict, progress=progress)
+        return diskcheck.check(document, instance, **question)
     except diskcheck.Unreadable as error:
         raise InputError(str(error)) from None

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from diskcheck import Verdict
 from exactdisk._checking import check
 from exactdisk.errors import MAX_RESULT_BYTES
 from exactdisk.reading import files
@@ -16,6 +15,9 @@ from exactdisk.writing.timeline import Timeline
 from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.enclosure import Enclosure
 from geom.surd import Surd
+
+if TYPE_CHECKING:
+    from diskcheck import Verdict
 
 __all__ = ["Disk", "Result", "check", "noted", "read_result_document"]  # saved pickles name the first two here
 

@@ -20,6 +20,7 @@ from exactdisk.cli.options import (
     option,
     reading_for,
     reading_of,
+    source_of,
 )
 
 _AUDIT = [
@@ -31,7 +32,12 @@ _AUDIT = [
 
 
 _CHECK = [
-    option("--instance", metavar="FILE", help="Confirm that the result is about this file."),
+    option(
+        "--instance",
+        metavar="FILE",
+        multiple=True,
+        help="Confirm that the result is about this file or folder. Repeat it for several.",
+    ),
     option("--strict", is_flag=True, help="That file must state every part of the instance that the result uses."),
     option(
         "--expect",
@@ -46,16 +52,18 @@ _CHECK = [
 @click.command(cls=Command, sections={"Options": _CHECK, "Reading the instance": READING})
 @click.argument("result")
 def check(
-    result: str, instance: str | None, strict: bool, expect: tuple[str, ...], as_json: bool, **arguments: Any
+    result: str, instance: tuple[str, ...], strict: bool, expect: tuple[str, ...], as_json: bool, **arguments: Any
 ) -> int:
     """Verify a result with the independent checker."""
+    from exactdisk._checking import checked, stated
+
     reading = reading_of(arguments)
-    if reading and instance is None:
+    if reading and not instance:
         raise click.UsageError("the reading options are for --instance")
     with console.status("reading") as show:
-        verdict = exactdisk.check(
+        verdict = checked(
             result,
-            None if instance is None else exactdisk.read_instance(instance, **reading),
+            stated(source_of(instance), strict=strict, **reading) if instance else None,
             expect=",".join(expect) if expect else None,
             strict=strict,
             progress=lambda share: show(f"checking: {share:.0%}"),
@@ -71,14 +79,14 @@ def check(
         "Reading the instance": reading_for(FIXED_STATIONS),
     },
 )
-@click.argument("instance")
+@click.argument("instance", nargs=-1, required=True)
 @click.argument("claim")
-def audit(instance: str, claim: str, output: str | None, as_json: bool, **arguments: Any) -> int:
+def audit(instance: tuple[str, ...], claim: str, output: str | None, as_json: bool, **arguments: Any) -> int:
     """Judge another solver's answer exactly, and repair it."""
     from exactdisk.writing import saving
 
-    console.require_writable(output, instance, claim, arguments["stations"])
-    problem = exactdisk.read_instance(instance, **reading_of(arguments, FIXED_STATIONS))
+    console.require_writable(output, *instance, claim, arguments["stations"])
+    problem = exactdisk.read_instance(source_of(instance), **reading_of(arguments, FIXED_STATIONS))
     with console.live() as progress:
         verdict = exactdisk.audit(problem, claim, progress=progress, **given(arguments, _AUDIT))
         if output and verdict.repaired:

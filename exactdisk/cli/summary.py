@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from exactdisk.batch import SUMMARY
 from exactdisk.errors import excerpt
 from exactdisk.instance import Instance, has_dates, moves, reports_of
 from exactdisk.reading.layer import left_out_text
@@ -123,6 +122,8 @@ def _number(value: Any) -> str:
 
 
 def batch_summary(rows: list[dict[str, Any]], folder: str) -> str:
+    from exactdisk.batch import SUMMARY  # with every solver
+
     counts = Counter(row["status"] if row["check"] != "rejected" else "rejected by the checker" for row in rows)
     failures = [
         f"{row['file']}: {row['message'].removeprefix(row['file'] + ': ')}"

@@ -55,6 +55,8 @@ class Instance:
     station_ids: tuple[str, ...] | None
     projection: str | None
     """The PROJ string that made these coordinates from longitudes and latitudes."""
+    crs: str | None
+    """The projected coordinate system that the source named, as in "EPSG:32632". Exports carry it."""
     clock: str | None
     """Set when the times are dates, as in "unix-seconds", or are known not to be seconds, as in "milliseconds"."""
     max_radius: tuple[Fraction | None, ...] | None
@@ -77,6 +79,7 @@ class Instance:
         ids: Any = None,
         station_ids: Any = None,
         projection: str | None = None,
+        crs: str | None = None,
         clock: str | None = None,
         max_radius: Any = None,
         cost_factor: Any = None,
@@ -87,8 +90,9 @@ class Instance:
             raise InputError("an instance holds one of points, moving objects and targets, not several")
         if start is not None or end is not None:
             tracks = straight_tracks(values.points(start, "start"), values.points(end, "end"))
-        if not isinstance(projection, str | None):
-            raise InputError("projection: must be text")
+        for name, label in ("projection", projection), ("crs", crs):
+            if not isinstance(label, str | None):
+                raise InputError(f"{name}: must be text")
         self.__dict__.update(
             stations=values.points(stations, "stations"),
             points=_each(points, "points", values.point),
@@ -99,6 +103,7 @@ class Instance:
             ids=_each(ids, "ids", lambda value, _: str(value)),
             station_ids=_each(station_ids, "station_ids", lambda value, _: str(value)),
             projection=projection,
+            crs=crs,
             clock=None if clock is None else values.choice(clock, "clock", *CLOCKS),
         )
         for name, entries in zip(STATION_RULES, (max_radius, cost_factor, fixed_cost), strict=True):
@@ -160,7 +165,7 @@ class Instance:
         return _arguments(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(dict.fromkeys(STATION_RULES))  # which older pickles lack
+        self.__dict__.update(dict.fromkeys((*STATION_RULES, "crs")))  # which older pickles lack
         self.__dict__.update((name, value) for name, value in state.items() if name != "tracks")
         self._hold(state["tracks"])
 
@@ -205,6 +210,7 @@ class Instance:
             **{name: _plain(getattr(self, name)) for name in ("targets", "demand", "weights", "windows", "ids")},
             **{name: _plain(getattr(self, name)) for name in ("station_ids", *STATION_RULES)},
             "projection": self.projection,
+            "crs": self.crs,
             "clock": self.clock,
         }
         return {name: value for name, value in members.items() if value is not None}

@@ -8,7 +8,7 @@ import numpy as np
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import STATION_RULES, Instance, changed
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading import merging, tracks
+from exactdisk.reading import merging, systems, tracks
 from exactdisk.reading.cells import Labels
 from exactdisk.reading.layer import Layer
 from exactdisk.reading.options import Options
@@ -35,6 +35,7 @@ def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
     if options.altitude and "z" not in data.numbers and len(data):
         raise InputError("found no altitudes; name their column with --columns altitude=NAME")
     members: dict[str, Any] = {} if stations is None else _stations(stations, projection, options)
+    members["crs"] = systems.recorded(data.system)
     places = _placed(data, "", projection)
     if data.times:
         if data.ids is None and "id" not in options.roles()[0] and len(data):

@@ -54,6 +54,8 @@ class Options:
     of_stations: bool = False
     """What is being read is the stations."""
     used: set[str] = field(default_factory=set)
+    unread: list[str] = field(default_factory=list)
+    """The keys of a JSON instance that mean nothing."""
 
     def __post_init__(self) -> None:
         for name, allowed in _CHOICES.items():

@@ -31,6 +31,7 @@ class Account:
     station_columns: str = ""
     files: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
+    unread: list[str] = field(default_factory=list)
 
 
 def read_instance(
@@ -90,6 +91,7 @@ def read_with_account(
         instance, timed = _combined(parts, sites, options, account)
         instance = _trimmed(instance, options, account, timed=timed)
     options.warn_of_idle()
+    account.unread = options.unread
     return instance, account
 
 

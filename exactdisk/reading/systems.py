@@ -43,6 +43,14 @@ def described(system: Any) -> str | None:
     return ", ".join([crs.name, *(axis.unit_name for axis in crs.axis_info[:1])])
 
 
+def recorded(system: Any) -> str | None:
+    """A projected system by its code, or else as well-known text."""
+    if system is None or not (crs := looked_up(system)).is_projected:
+        return None
+    code = crs.to_authority()
+    return ":".join(code) if code else str(crs.to_wkt())
+
+
 def on_wgs84(axes: dict[str, Floats], system: Any) -> dict[str, Floats]:
     """Longitudes and latitudes in degrees, from x and y in any system."""
     if system is None or system is UNSTATED or _is_wgs84(system):

@@ -1,17 +1,21 @@
 """From a solver's answer to a `Result`: no solver names its own status, and none has the last word on it."""
 
+from __future__ import annotations
+
 import tempfile
 import time
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import diskcheck
 from covering.watch import Watch
 from exactdisk.errors import warn
 from exactdisk.instance import STATION_RULES, Instance
 from exactdisk.result import Result
 from exactdisk.writing import encoding, saving
+
+if TYPE_CHECKING:
+    import diskcheck
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 
@@ -96,6 +100,8 @@ def _accepted_part(document: dict[str, Any], watch: Watch) -> tuple[dict[str, An
 
 
 def _verdict(document: dict[str, Any], watch: Watch) -> diskcheck.Verdict:
+    import diskcheck
+
     try:
         return diskcheck.check(document, progress=watch.checking)
     except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:

@@ -47,21 +47,23 @@ def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: An
     if (at is not None and (not timed or over_time)) or (step is not None and not over_time):
         raise InputError("`at` is for the GeoJSON or other polygons of a kinetic result, and `step` for its radii")
     with unchecked(result):
-        degrees = bool(result.instance.projection)
+        degrees, crs = bool(result.instance.projection), result.instance.crs
         if suffix == ".csv":
             saving.write_csv(path, *(_radius_table(result, step) if timed else _disk_table(result)))
         elif over_time:
             header, rows = _radius_table(result, step)
             sites = [_site(result, station) for station in range(len(result.instance.stations))]
             listed = list(rows)
-            write_features(path, header, listed, [sites[row[_STATION]] for row in listed], degrees=degrees)
+            write_features(path, header, listed, [sites[row[_STATION]] for row in listed], degrees=degrees, crs=crs)
         elif suffix in (".geojson", ".json"):
             saving.write_json(path, _geojson(result, at))
         else:
             features = _geojson(result, at)["features"]
             own = [dict(zip("xyz", f["properties"].pop("center"), strict=False)) | f["properties"] for f in features]
             cells = [list(each.values()) for each in own]
-            write_features(path, list(own[0]) if own else [], cells, [f["geometry"] for f in features], degrees=degrees)
+            write_features(
+                path, list(own[0]) if own else [], cells, [f["geometry"] for f in features], degrees=degrees, crs=crs
+            )
 
 
 def _degrees(result: ResultView, centre: Sequence[Any]) -> dict[str, float]:
@@ -167,7 +169,8 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
                 "properties": {"center": centre, "radius": radius, **properties, **_degrees(result, disk.center)},
             }
         )
-    return {"type": "FeatureCollection", "features": features}
+    named = {"crs": {"type": "name", "properties": {"name": result.instance.crs}}} if result.instance.crs else {}
+    return {"type": "FeatureCollection", **named, "features": features}
 
 
 def _ring(centre: list[float], radius: float, *, square: bool, projection: str | None) -> list[list[float]]:

@@ -8,6 +8,7 @@ from typing import Any
 from exactdisk.errors import optional
 from exactdisk.reading import files
 from exactdisk.reading.cells import arrow
+from exactdisk.reading.systems import looked_up
 from exactdisk.writing import saving
 
 _GEOMETRY = "geometry"
@@ -15,9 +16,15 @@ _PLANAR = 'LOCAL_CS["Undefined Cartesian SRS"]'
 
 
 def write_features(
-    path: files.PathLike, header: Sequence[str], rows: Sequence[Sequence[Any]], shapes: Sequence[Any], *, degrees: bool
+    path: files.PathLike,
+    header: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    shapes: Sequence[Any],
+    *,
+    degrees: bool,
+    crs: str | None,
 ) -> None:
-    """Each shape is a GeoJSON geometry. They are in longitude and latitude, or else in no known system."""
+    """Each shape is a GeoJSON geometry. They are in longitude and latitude, or else in the `crs`, if there is one."""
     suffix, pa, content = files.suffix(path), arrow(), io.BytesIO()
     shapely = optional("shapely", "gis", f"writing a {suffix} file")
     columns = {name: [row[k] for row in rows] for k, name in enumerate(header)}
@@ -26,11 +33,15 @@ def write_features(
     if suffix == ".parquet":
         from pyarrow import parquet
 
-        about = {"encoding": "WKB", "geometry_types": [kind], **({} if degrees else {"crs": None})}
+        about = {
+            "encoding": "WKB",
+            "geometry_types": [kind],
+            **({} if degrees else {"crs": crs and looked_up(crs).to_json_dict()}),
+        }
         geo = {"version": "1.0.0", "primary_column": _GEOMETRY, "columns": {_GEOMETRY: about}}
         parquet.write_table(pa.table(columns | {_GEOMETRY: binary}, metadata={"geo": json.dumps(geo)}), content)
     else:
-        system = "EPSG:4326" if degrees else _PLANAR
+        system = "EPSG:4326" if degrees else looked_up(crs).to_wkt() if crs else _PLANAR
         optional("pyogrio", "gis", "writing a GeoPackage").write_arrow(
             pa.table(columns | {_GEOMETRY: binary}), content, "disks", "GPKG", _GEOMETRY, kind, system
         )

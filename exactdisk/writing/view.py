@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import diskcheck
+from exactdisk._checking import check
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, rounding
 from exactdisk.reading.sources import read_instance
@@ -163,7 +163,7 @@ def unchecked(result: ResultView) -> Iterator[None]:
     except InputError:
         raise
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
-        verdict = diskcheck.check(result._document) if result.status != "unverified" else None
+        verdict = check(result._document) if result.status != "unverified" else None
         if verdict:
             raise
         raise InputError(f"the result is damaged: {error if verdict is None else verdict.reason}") from None

@@ -63,7 +63,7 @@ def read_file(file: files.Loaded, options: Options) -> Instance | Table:
 def _read_text(text: str, suffix: str, options: Options) -> Instance | Table:
     opening = "" if suffix in (".csv", ".tsv") else text[:1000].lstrip()[:1]
     if suffix in (".json", ".geojson", ".mdc") or opening in ("{", "["):
-        return read_document(files.parse_json(text))
+        return read_document(files.parse_json(text), options)
     if opening == "<":
         from exactdisk.reading.formats.markup import read_markup
 

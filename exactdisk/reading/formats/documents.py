@@ -14,6 +14,7 @@ from exactdisk.instance.tracks import as_track, reports_from
 from exactdisk.reading.cells import cells_of
 from exactdisk.reading.formats.geojson import is_geojson, read_geojson
 from exactdisk.reading.numbers import read_numbers
+from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table, require_few_rows
 from geom.frame import Point
 from kinetic.reports import Reports
@@ -30,6 +31,7 @@ _FIELDS = (
     "ids",
     "station_ids",
     "projection",
+    "crs",
     "clock",
     *STATION_RULES,
 )
@@ -38,7 +40,7 @@ _ALIASES = {"centers": "stations", "moving_points": "objects"}
 _REMARKS = ("name", "comment", "description", "meta", "type", "additional_info")
 
 
-def read_document(document: Any) -> Instance | Table:
+def read_document(document: Any, options: Options) -> Instance | Table:
     if is_geojson(document):
         return read_geojson(document)
     if isinstance(document, list) and document and all(map(is_geojson, document)):
@@ -50,6 +52,9 @@ def read_document(document: Any) -> Instance | Table:
     if str(document.get("format")).startswith("exactdisk/") and isinstance(document.get("instance"), Mapping):
         document = document["instance"]
     members = known_members(document, _FIELDS, "", _ALIASES)
+    options.unread.extend(str(key) for key in document if str(key).strip().lower() not in (*_FIELDS, *_ALIASES))
+    if not isinstance(members.get("crs", ""), str):
+        warn(f"the crs {excerpt(members.pop('crs'))} is not used; write it like 'EPSG:32632'")
     if not members:
         raise InputError('found none of "stations", "points", "objects" and "targets"')
     if _are_records(members.get("points")) and len(members) == 1:
@@ -92,7 +97,7 @@ def known_members(
             raise InputError(f"{place}{name} is given twice")
         if name in fields:
             members[name] = value
-        elif meant := name not in _REMARKS and difflib.get_close_matches(name[:40], fields, 1, 0.75):
+        elif meant := name not in _REMARKS and difflib.get_close_matches(name[:40], {*fields} - {"crs"}, 1, 0.75):
             raise InputError(f"unknown key {place}{excerpt(key)}; did you mean {meant[0]!r}?")
         elif name not in _REMARKS:
             warn(f"the key {excerpt(key)} is not used")

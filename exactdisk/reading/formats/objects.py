@@ -33,7 +33,7 @@ def read_object(source: Any, options: Options, place: str) -> Instance | Table:
         names = list(source.dtype.names)
         return Table(names, [cells_of(source[name].ravel()) for name in names], lambda row: f"{place}[{row}]")
     if isinstance(source, Mapping):
-        return read_document(source)
+        return read_document(source, options)
     items = values.sequence(source, place)
     if items and all(hasattr(item, "__geo_interface__") for item in items):
         return read_geojson(
