@@ -5,7 +5,7 @@ the object's greatest distance is below the least radius, and two integers settl
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import compress, count
 from operator import ne
 from typing import TypeAlias
@@ -15,6 +15,9 @@ from .fields import Field
 from .progress import paced
 from .scene import Moment, Parabola, Scene
 from .schedule import Piece, Schedule
+
+Entry: TypeAlias = int | list[int] | None
+"""An object's station, or all its stations."""
 
 Run: TypeAlias = tuple[int, int, int]
 """An object, and the intervals from one up to another in which it exists and keeps its station."""
@@ -32,18 +35,23 @@ def verify_coverage(assignments: Field, schedule: Schedule, scene: Scene) -> Non
 
 
 def _read_runs(assignments: Field, schedule: Schedule, scene: Scene) -> list[list[Run]]:
-    """The runs of each station. Together they hold every object in every interval in which it exists."""
+    """The runs of each station. Together they hold every object as often as it needs, wherever it is not left out."""
     runs: list[list[Run]] = [[] for _ in scene.stations]
     lives = [schedule.within(track.times[0], track.times[-1]) for track in scene.tracks]
-    current: list[int | None] = [None] * len(lives)
+    current: list[Entry] = [None] * len(lives)
     since, done = [0] * len(lives), 0
 
     def end_run(index: int) -> None:
         first, stop = max(since[index], lives[index].start), min(done, lives[index].stop)
-        if first < stop:
-            if (station := current[index]) is None:
-                assignments.reject("K4", f"the one for interval {first} gives object {index} no station")
-            runs[station].append((index, first, stop))
+        entry = current[index]
+        stations = {*entry} if isinstance(entry, list) else set() if entry is None else {entry}
+        if len(stations) < scene.rules.demand(index):
+            for k in (k for k in range(first, stop) if index not in schedule.intervals[k].left_out):
+                lack = "too few stations" if stations else "no station"
+                assignments.reject("K4", f"the one for interval {k} gives object {index} {lack}")
+        elif first < stop:
+            for station in stations:
+                runs[station].append((index, first, stop))
         since[index] = done
 
     for assignment in paced(assignments.items(), 0.1):
@@ -57,16 +65,30 @@ def _read_runs(assignments: Field, schedule: Schedule, scene: Scene) -> list[lis
     return runs
 
 
-def _changes(assignment: Field, current: list[int | None], stations: int) -> Iterable[tuple[int, int | None]]:
+def _changes(assignment: Field, current: list[Entry], stations: int) -> Iterable[tuple[int, Entry]]:
     """Objects with their stations, among them all those whose station is not the `current` one."""
     if assignment.has_newer("changes"):
         changes = assignment.only("intervals", "changes")["changes"]
         indices = changes.index_keys()
         changes.require("F3", max(indices, default=-1) < len(current), "has a key that is not an object")
         values = Field(list(changes.value.values()), "changes", assignment)
-        return zip(indices, values.indices(None, stations), strict=True)
-    listed = assignment.only("intervals", "stations")["stations"].indices(len(current), stations)
+        return zip(indices, _entries(values, None, stations), strict=True)
+    listed = _entries(assignment.only("intervals", "stations")["stations"], len(current), stations)
     return [(index, listed[index]) for index in compress(count(), map(ne, current, listed))]
+
+
+def _entries(field: Field, length: int | None, stations: int) -> Sequence[Entry]:
+    entries = field.entries(length)
+    if list not in map(type, entries):
+        return field.indices(length, stations)
+    field.require("F4", field.is_newer(), "gives an object several stations, which needs the format exactdisk/2")
+    named = [
+        station for entry in entries if entry is not None for station in (entry if type(entry) is list else [entry])
+    ]
+    field.require(
+        "F3", None not in Field(named, field.key, field.parent).indices(None, stations), "has a null in a list"
+    )
+    return entries
 
 
 class _Radius:

@@ -56,12 +56,15 @@ class Field:
         """Whether there is this member, which came with the second format."""
         if key not in self._object():
             return False
+        self.require("F4", self.is_newer(), f'has "{key}", which needs the format exactdisk/2')
+        return True
+
+    def is_newer(self) -> bool:
+        """Whether the document is of the second format."""
         document = self
         while document.parent is not None:
             document = document.parent
-        newer = document["format"].value != "exactdisk/1"
-        self.require("F4", newer, f'has "{key}", which needs the format exactdisk/2')
-        return True
+        return bool(document["format"].value != "exactdisk/1")
 
     def only(self, *keys: str) -> Field:
         """Refuse other members, which would be claims that nothing checks."""

@@ -30,6 +30,7 @@ _MAXIMISED = ("maxcover",)
 
 _REFUTE: dict[str, Callable[[Instance, Field, Field], None]] = {
     "cover": cover.refute,
+    "kinetic": kinetic.refute,
     "multicover": multicover.refute,
     "drones": drones.refute,
 }

@@ -177,6 +177,22 @@ class Scene:
             min(self._parabola(station, index, leg).least(a, b) for leg, a, b in spans)
         )
 
+    def cost(self, station: int, square: Parabola) -> Parabola:
+        """Of a station that is on, scaled as a squared length is."""
+        (a, b, c, r), fixed = square, self.rules.fixed[station] * self.scale**2
+        p, q = self.rules.factors[station].numerator, self.rules.factors[station].denominator
+        return Parabola(a * p, b * p, c * p, r * q).plus(Parabola(0, 0, fixed.numerator, fixed.denominator))
+
+    def in_range(self, station: int, square: Parabola, start: Moment, end: Moment) -> bool:
+        """Whether a squared radius is allowed throughout a time. It is convex, so the ends decide."""
+        if (limit := self.rules.limits[station]) is None:
+            return True
+        limit *= self.scale**2
+        return (
+            Surd(square.above(start.floor, end.ceiling)) <= limit
+            or max(square.at(start.exact), square.at(end.exact)) <= limit
+        )
+
     def recedes(self, station: int, index: int, time: Moment, side: int) -> bool:
         """Whether an object is farther from a station just after a time, or for a `side` of -1 just before it."""
         times = self.tracks[index].times

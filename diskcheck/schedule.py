@@ -18,6 +18,7 @@ class Interval(NamedTuple):
     end: Moment
     support: list[int | None]
     field: Field
+    left_out: set[int]
 
 
 class Piece(NamedTuple):
@@ -41,6 +42,8 @@ class Schedule:
         self._floors, self._ceilings = [time.floor for time in self.times], [time.ceiling for time in self.times]
         self.pieces = [list(self._pieces(station, scene)) for station in paced(range(len(scene.stations)), 0.1)]
         self._in_order = sorted(piece for pieces in self.pieces for piece in pieces)
+        if scene.rules.priced:
+            self._in_order = [p._replace(square=p.square and scene.cost(p.station, p.square)) for p in self._in_order]
 
     def within(self, start: int, end: int) -> range:
         """The intervals that lie between two ticks."""
@@ -59,7 +62,10 @@ class Schedule:
             for leg, (a, b) in track.spans(start, end):
                 # At a waypoint, one piece ends and the next begins in the first interval that reaches it.
                 last = stop - 1 if b is end else bisect_left(self._floors, b.floor) - 1
-                yield Piece(first, a, station, last, b, support, scene.parabola(station, support, leg))
+                square = scene.parabola(station, support, leg)
+                if not scene.in_range(station, square, a, b):
+                    self.intervals[first].field.reject("U2", f"from here on, station {station} passes its max_radius")
+                yield Piece(first, a, station, last, b, support, square)
                 first = last
 
     def stretches(
@@ -68,7 +74,8 @@ class Schedule:
         """The times in which no station changes its piece.
 
         Each comes with the sum of `weigh` over an integer above each squared radius, and with the squared radii
-        themselves. That list is valid only until the next stretch is asked for.
+        themselves. That list is valid only until the next stretch is asked for. Where stations have costs, those
+        take the place of the squared radii.
         """
         squares: list[Parabola | None] = [None] * len(self.pieces)
         weights, weight = [0] * len(squares), 0
@@ -90,7 +97,7 @@ def _read_intervals(schedule: Field, scene: Scene) -> list[Interval]:
     start, close = Moment.whole(changes[0]), Moment.whole(changes[-1])
     intervals, instants = [], set()
     for field in paced(schedule.items(), 0.1):
-        stated = field.only("from", "to", "support")["from"].number()
+        stated = field.only("from", "to", "support", "uncovered")["from"].number()
         field.require("K1", stated * scene.ticks_per_unit == start.exact, "does not start where it must")
         end = scene.moment(field["to"].number())
         field.require("K1", start <= end <= close, "ends before it starts, or after the horizon")
@@ -98,7 +105,8 @@ def _read_intervals(schedule: Field, scene: Scene) -> list[Interval]:
         field.require("K2", steady, "runs past a time at which an object appears or leaves")
         if start.floor == end.ceiling:
             instants.add(start.floor)
-        intervals.append(Interval(start, end, field["support"].indices(len(scene.stations), len(scene.tracks)), field))
+        support = field["support"].indices(len(scene.stations), len(scene.tracks))
+        intervals.append(Interval(start, end, support, field, scene.rules.left_out(field, len(scene.tracks))))
         start = end
     schedule.require("K1", intervals and start == close, "does not reach the end of the horizon")
     # Where one object appears and one leaves, neither neighbouring interval answers for both.

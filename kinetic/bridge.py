@@ -3,6 +3,9 @@
 The best switch is where the worst cost so far of the first catches up with the worst cost still to come of the
 second. A few bins of time show in which one that happens, and that bin is looked into until no report falls
 within it. There both costs are convex, and cross once.
+
+Where stations have a range, the first assignment lasts only until some time, and the second only from some time. The
+switch is then pinned between the two. If they leave a gap, the bridge is blocked, and higher than any other.
 """
 
 from __future__ import annotations
@@ -19,6 +22,7 @@ from kinetic.events import overlay
 from kinetic.load import ConvexLoad, heights
 from kinetic.measures import peak_of
 from kinetic.motion import Motion
+from kinetic.ranges import lasting
 from kinetic.stretches import Assignment, Piece, stretches_of
 
 BINS = 12
@@ -51,42 +55,98 @@ class Bridge:
     """Around the crossing of the two costs, if they are convex there and the switch is not yet on it."""
     rough: bool = True
     """Whether the height comes from floats, and so is a little too high."""
+    sides: tuple[int, int] = 0, 0
+    """Those of the anchors at its ends."""
+    window: tuple[Moment, Moment] | None = None
+    """From when the back assignment keeps to the rules, and until when the forward one does, if that is in doubt."""
+    pinned: int = 0
+    """Where the window holds the switch, and that is the worst moment: the side of it on which the cost is too high."""
 
     @property
     def pieces(self) -> list[Piece]:
-        return [Piece(self.start, self.switch, self.forward), Piece(self.switch, self.end, self.back)]
+        """An anchor beside a moment does not answer for the instant itself."""
+        pieces = Piece(self.start, self.switch, self.forward), Piece(self.switch, self.end, self.back)
+        return [piece for piece, side in zip(pieces, self.sides, strict=True) if not side or piece.start < piece.end]
 
     def doubtful(self, content: Surd) -> bool:
         """Whether the height is so close to `content` that rounding may be all that keeps it above."""
         return self.height <= content * _CLOSE
 
+    def unsafe(self, motion: Motion) -> bool:
+        """Whether it may break the rules: it is blocked, or was too long for a look."""
+        return motion.perilous and self.height > motion.ceiling
+
     def sharpened(self, motion: Motion) -> Bridge:
-        """The same bridge with its exact height, and with its switch exactly at the crossing."""
-        switch, height = self.switch, ZERO
+        """The same bridge with its exact height, and with its switch exactly at the crossing, or as near as may be."""
+        bridge, height = replace(self, bracket=None, rough=False), ZERO
         if self.bracket:
             switch, height = _crossing(motion, *(Piece(*self.bracket, each) for each in (self.forward, self.back)))
-        bridge = replace(self, switch=switch, worst=switch, bracket=None, rough=False)
-        if motion.clock.inner(self.start, self.end):
+            if (bridge := replace(bridge, switch=switch)._confined(motion)).unsafe(motion):
+                return bridge
+        worst = bridge.switch
+        if bridge.pinned or motion.clock.inner(self.start, self.end):
             height, time = peak_of(stretches_of(motion, bridge.pieces))
-            bridge = replace(bridge, worst=motion.clock.moment(time))
+            worst = motion.clock.moment(time)
+        pinned = bridge.pinned * (worst == bridge.switch)
         # At an end, the cost of that end's own cover already accounts for the height.
-        return replace(bridge, height=height if self.start < bridge.worst < self.end else ZERO)
+        return replace(
+            bridge, worst=worst, pinned=pinned, height=height if pinned or self.start < worst < self.end else ZERO
+        )
+
+    def _confined(self, motion: Motion) -> Bridge:
+        """With the switch moved into the window. The height is then out of date."""
+        earliest, latest = self.window or (self.start, self.end)
+        switch = min(max(self.switch, earliest), latest)
+        if self.start < switch == earliest < self.end and switch.place in motion.crowded:
+            return self._blocked(motion, switch)  # the back assignment would answer for the instant, and may not do
+        if switch == self.switch:
+            return self
+        return replace(self, switch=switch, worst=switch, bracket=None, pinned=1 if switch < self.switch else -1)
+
+    def _blocked(self, motion: Motion, worst: Moment) -> Bridge:
+        return replace(self, height=2 * motion.ceiling, worst=worst, bracket=None, rough=False)
 
 
-def build(motion: Motion, start: Moment, end: Moment, forward: Assignment, back: Assignment, content: Surd) -> Bridge:
+def build(
+    motion: Motion,
+    start: Moment,
+    end: Moment,
+    forward: Assignment,
+    back: Assignment,
+    content: Surd,
+    sides: tuple[int, int] = (0, 0),
+) -> Bridge:
     """A bridge whose switch is placed by floats, as well as matters or until it is below `content`."""
-
-    def bridge(height: float, switch: Moment, worst: Moment, bracket: tuple[Moment, Moment] | None = None) -> Bridge:
-        return Bridge(start, switch, end, forward, back, Surd(height) * motion.unit, worst, bracket)
-
+    bridge = Bridge(start, start, end, forward, back, ZERO, start, sides=sides)
     clock, inner = motion.clock, motion.clock.inner(start, end)
     if start == end:
-        return bridge(0.0, start, start)
+        return bridge
     if (reports := motion.reports_at(inner)) > LONGEST and len(inner) > 1:
         middle = clock.at(inner[len(inner) // 2])
-        return Bridge(start, middle, end, forward, back, motion.ceiling * (1 + Fraction(reports, 2**30)), middle)
+        return replace(bridge, switch=middle, height=motion.ceiling * (1 + Fraction(reports, 2**30)), worst=middle)
+    if not motion.perilous:
+        return _placed(motion, bridge, content)
 
-    enough, low, high, outside = float(min(content, motion.ceiling) / motion.unit), start, end, 0.0
+    earliest, latest = lasting(motion, back, end, start), lasting(motion, forward, start, end)
+    if latest < earliest:
+        return bridge._blocked(motion, clock.between(latest, earliest, 0.5))
+    bridge = _placed(motion, replace(bridge, window=(earliest, latest)), content)._confined(motion)
+    if not bridge.pinned:
+        return bridge
+    if inner:
+        return bridge.sharpened(motion)
+    # Each piece's cost is convex, and its anchor accounts for its outer end.
+    pieces = (Piece(start, bridge.switch, forward), 1.0), (Piece(bridge.switch, end, back), 0.0)
+    height = max(ConvexLoad(motion, own, a, b).at(share) for (a, b, own), share in pieces if a < b)
+    return replace(bridge, height=Surd(height) * motion.tariff.unit)
+
+
+def _placed(motion: Motion, blank: Bridge, content: Surd) -> Bridge:
+    def bridge(height: float, switch: Moment, worst: Moment, bracket: tuple[Moment, Moment] | None = None) -> Bridge:
+        return replace(blank, height=Surd(height) * motion.tariff.unit, switch=switch, worst=worst, bracket=bracket)
+
+    clock, start, end, forward, back = motion.clock, blank.start, blank.end, blank.forward, blank.back
+    enough, low, high, outside = float(min(content, motion.ceiling) / motion.tariff.unit), start, end, 0.0
     best = np.inf, start, start
     while inner := clock.inner(low, high):
         places = {inner[(len(inner) - 1) * k // BINS] for k in range(BINS + 1)}
@@ -138,8 +198,13 @@ def _bisected(
 def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
     """A moment at which the first cost catches up with the second, or else their end; and the second cost then."""
     if not motion.exact:
+        # Halving only ever comes near an end, and the cost may jump there.
+        first, second = (ConvexLoad(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
+        if first.at(0) >= second.at(0) or first.at(1) <= second.at(1):
+            share = int(first.at(0) < second.at(0))
+            return (rising.start, rising.end)[share], Surd(second.at(share)) * motion.tariff.unit
         height, switch, _ = _bisected(motion, rising, falling, 0.0, _FLOAT_BISECTIONS)
-        return switch, Surd(height) * motion.unit
+        return switch, Surd(height) * motion.tariff.unit
     ahead, behind = (
         [
             (own.time(k + 1), own.cost(k))

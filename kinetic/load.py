@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geom.arrays import Floats, ranges, run_starts
+from geom.arrays import Floats, Ints, ranges, run_starts
 from geom.filters import ROUNDOFF
 from kinetic.clock import Moment, Moments
-from kinetic.motion import Motion
+from kinetic.motion import Arcs, Motion
 from kinetic.stretches import Assignment
 
 
@@ -19,7 +19,7 @@ class ConvexLoad:
         own = np.flatnonzero((motion.first[objects] <= start.place) & (motion.last[objects] >= end.place))
         own = own[stations[own].argsort(kind="stable")]
         self._starts = run_starts(stations[own])
-        arcs = motion.arcs(motion.leg_at(objects[own], start.place), stations[own], start, end)
+        arcs = _costs(motion, motion.leg_at(objects[own], start.place), stations[own], start, end)
         self._coefficients = (arcs.coefficients + arcs.error) * _summing(motion)
         self.slack = 2 * float(
             np.maximum.reduceat(self._coefficients[0] - arcs.coefficients[0] + arcs.error, self._starts).sum()
@@ -41,7 +41,7 @@ def heights(motion: Motion, assignment: Assignment, cuts: Sequence[Moment]) -> t
     start, end, count = cuts[0], cuts[-1], len(motion.stations)
     objects, stations = assignment
     rows, owners = motion.legs(objects, start.place, end.place)
-    arcs = motion.arcs(rows, stations[owners], start, end)
+    arcs = _costs(motion, rows, stations[owners], start, end)
 
     # Most legs are below one object of their station all the time.
     stays = (motion.first[objects] <= start.place) & (motion.last[objects] >= end.place)
@@ -54,7 +54,9 @@ def heights(motion: Motion, assignment: Assignment, cuts: Sequence[Moment]) -> t
     places = np.array([motion.begins[rows], motion.ends[rows]])
     cut, legs = ranges(when.place.searchsorted(places[0]), when.place.searchsorted(places[1], side="right"))
     radii = np.zeros((len(cuts), count))
-    np.maximum.at(radii, (cut, stations[legs]), np.add(*motion.squares(rows[legs], stations[legs], when.take(cut))))
+    own, tariff = stations[legs], motion.tariff
+    squares, errors = motion.squares(rows[legs], own, when.take(cut))
+    np.maximum.at(radii, (cut, own), tariff.costs(own, squares) + motion.cost_error(own, squares, errors))
 
     side, legs = np.nonzero((start.place < places) & (places < end.place))
     places, stations = places[side, legs], stations[legs]
@@ -66,6 +68,14 @@ def heights(motion: Motion, assignment: Assignment, cuts: Sequence[Moment]) -> t
     np.maximum.at(lifts, (bins, stations), ends[side, legs] - lines)
     costs = radii.sum(axis=1)
     return costs * _summing(motion), (np.maximum(costs[:-1], costs[1:]) + lifts.sum(axis=1)) * _summing(motion)
+
+
+def _costs(motion: Motion, rows: Ints, stations: Ints, start: Moment, end: Moment) -> Arcs:
+    """A cost is an affine function of a squared radius, and does not fall with it. So it is an upward parabola too."""
+    arcs, tariff = motion.arcs(rows, stations, start, end), motion.tariff
+    if not tariff.factors:
+        return arcs
+    return Arcs(tariff.costs(stations, arcs.coefficients), motion.cost_error(stations, arcs.most, arcs.error))
 
 
 def _summing(motion: Motion) -> float:

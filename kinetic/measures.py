@@ -24,7 +24,7 @@ def peak_of(batches: Iterable[Stretches]) -> tuple[Surd, Surd]:
     best = Surd(-1), ZERO
     for stretches, stretch, border, estimate in _highest_ends(batches):
         time, motion = stretches.time(border), stretches.motion
-        cost = stretches.cost(stretch).at(time) if motion.exact else Surd(estimate) * motion.unit
+        cost = stretches.cost(stretch).at(time) if motion.exact else Surd(estimate) * motion.tariff.unit
         best = max(best, (cost, time), key=lambda each: each[0])
     return best
 
@@ -56,6 +56,12 @@ def _highest_ends(batches: Iterable[Stretches], reach: Surd = ZERO) -> Iterator[
     floor, found = 0.0, []
     for stretches in batches:
         (squares, errors), on = stretches.squares(), stretches.rows[:, np.newaxis] != OFF
+        if (tariff := stretches.motion.tariff).factors:  # there is no margin then
+            stations = stretches.motion.stations
+            squares, errors = (
+                tariff.costs(stations, squares) * on,
+                stretches.motion.cost_error(stations, squares, errors) * on,
+            )
         rounding = 4 * (len(stretches.motion.stations) + 4) * ROUNDOFF
         lows, highs = (
             ((np.sqrt(np.maximum(squares + side * errors, 0)) + margin * on) ** 2).sum(axis=2) * (1 + side * rounding)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz
 
-from covering.stations.rules import NO_RULES, Rules, Tariff
+from covering.stations.rules import NO_RULES, Rules, Tariff, Uncoverable
 from covering.stations.table import CostTable
 from geom.arrays import WHOLE_LIMIT, Bools, Floats, Ints, Wholes, dot, ranges
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
@@ -35,6 +35,19 @@ by 4|o| + 15|v|. A product of two errs by 26 o^2 + 15 v^2. The rest allows for w
 
 _EXTENT = 450
 """The instance spans up to this power of two in floats, which leaves the most room for squares of small parts."""
+
+
+class Stranded(Uncoverable):
+    """At some moment, there is no cover."""
+
+    def __init__(self, points: Ints, objects: Ints, moment: Moment) -> None:
+        super().__init__(points)
+        self.objects, self.moment = objects, moment
+
+
+def true_error(squares: Floats, lengths: Floats) -> Floats:
+    """Of squared distances on legs of some squared lengths."""
+    return ARC_ERROR * (squares + lengths) + UNDERFLOW
 
 
 class Arcs(NamedTuple):
@@ -94,6 +107,10 @@ class Motion:
         self._reports_before = np.append(0, np.bincount(self.begins >> 1).cumsum())
         self.ceiling = Surd(self.tariff.unit * len(stations) * self._points.shape[1] * 4**extent)
         """No assignment ever costs more."""
+        self.depth = min(int(np.max(rules.fold, initial=1)), len(stations))
+        """The most stations that an object is assigned to."""
+        self.perilous = bool(rules.max_radius) or int(np.max(rules.fold, initial=1)) > len(stations)
+        """Whether an assignment can come to break the rules as time goes on."""
         self.parabola = lru_cache(maxsize=2**15)(self._parabola)
 
     def during(self, start: Moment, end: Moment) -> Ints:
@@ -102,6 +119,11 @@ class Motion:
 
     def throughout(self, start: Moment, end: Moment) -> Ints:
         return np.flatnonzero((self.first <= start.place) & (self.last >= end.place))
+
+    def beside(self, moment: Moment, side: int) -> Ints:
+        """The objects that exist at a moment; or for a `side` of 1 just after it, and of -1 just before it."""
+        place = moment.place + (0 if moment.place & 1 else side)
+        return np.flatnonzero((self.first <= place) & (self.last >= place))
 
     def reports_at(self, places: range) -> int:
         """How many reports there are at some consecutive even places."""
@@ -153,20 +175,23 @@ class Motion:
         return squares, self.error(squares, lengths)
 
     def error(self, squares: Floats, lengths: Floats) -> Floats:
-        return ARC_ERROR * (squares + lengths) + UNDERFLOW if self.exact else np.zeros_like(squares)
+        return true_error(squares, lengths) if self.exact else np.zeros_like(squares)
+
+    def cost_error(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
+        return self.tariff.errors(stations, squares, errors) if self.exact else errors
 
     def distances(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The squared distances of some objects that exist at a moment, with true errors even for the float method."""
         rows = self.leg_beside(objects, moment, side)[np.newaxis]
         (offsets,), lengths = self.offsets(rows, self.stations[:, np.newaxis], self.shares(rows, moment))
         squares = dot(offsets, offsets)
-        error = ARC_ERROR * (squares + lengths) + UNDERFLOW
+        error = true_error(squares, lengths)
         return CostTable(
             squares, error, self.unit, lambda i, j: self.parabola(i, int(rows[0, j])).at(moment.time), self.filter
         )
 
     def table(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
-        """The static problem at a moment, or just to one side of it. Raises `Uncoverable` if it has no cover."""
+        """The static problem at a moment, or just to one side of it. Raises `Stranded` if it has no cover."""
 
         def leaving(station: int, point: int) -> bool:
             parabola = self.parabola(station, int(self.leg_beside(objects[[point]], moment, side)[0]))
@@ -175,7 +200,10 @@ class Motion:
 
         table = self.distances(objects, moment, side)
         if not self.rules.plain:
-            table = self.tariff.table(table, self.rules.demands(objects), self.tariff.allowed(table, leaving))
+            try:
+                table = self.tariff.table(table, self.rules.demands(objects), self.tariff.allowed(table, leaving))
+            except Uncoverable as short:
+                raise Stranded(short.points, objects[short.points], moment) from None
         return table if self.exact else table.trusted()
 
     def _parabola(self, station: int, row: int) -> Quadratic:
@@ -209,8 +237,8 @@ class Motion:
         return [share * (last - first) + first for first, last in ends.T.tolist()]
 
     def cost(self, rows: Sequence[int]) -> Quadratic:
-        """The sum of the squared radii, when each station reaches along a leg, or is off for a row of -1."""
-        parabolas = (self.parabola(station, row) for station, row in enumerate(rows) if row >= 0)
+        """The cost, when each station reaches along a leg, or is off for a row of -1."""
+        parabolas = (self.tariff.parabola(i, self.parabola(i, row)) for i, row in enumerate(rows) if row >= 0)
         return sum(parabolas, Quadratic.of(0, 0, 0))
 
 

@@ -4,12 +4,15 @@ The solver keeps a chain of solved moments (anchors) with bridges between them. 
 an upper bound, and the best bound of any static search is a lower one. It always works on the highest:
 an anchor takes one more step of its search, and a bridge gets a new anchor at its worst moment. A static
 search stops as soon as its cover is below the lower bound, so only the peak itself is proved in full.
+
+With a range, the optimum jumps where an object crosses a rim, and the peak is a supremum. An anchor can therefore
+stand just after a moment, or just before it.
 """
 
 import bisect
 import heapq
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -19,7 +22,7 @@ from covering.search.tree import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.surd import ZERO, Surd
 from kinetic import bridge
-from kinetic.anchor import Anchor, Layouts, StaticSearch
+from kinetic.anchor import Anchor, Hint, Layouts, StaticSearch
 from kinetic.bridge import Bridge
 from kinetic.clock import Moment
 from kinetic.motion import Motion
@@ -30,6 +33,9 @@ _Item = TypeVar("_Item", Anchor, Bridge)
 _ALL_BUT = Fraction(1 + NEAR_TIE)
 _SUSPECT = 0.2
 
+_GRACE = 20.0
+"""A search that is stopped before it has any schedule gets this many seconds to find one, or as long as it had."""
+
 
 @dataclass(frozen=True)
 class PeakAnswer:
@@ -39,9 +45,12 @@ class PeakAnswer:
     proof: Proof
     """In the user's units."""
     counts: dict[str, int]
+    side: int = 0
+    """Whether the proof is for the time just after that moment, or just before it."""
 
 
 def least_peak(motion: Motion, watch: Watch) -> PeakAnswer:
+    """Raises `Stranded` if there is no schedule, and `OutOfTime` if there was no time to find any."""
     chain = Chain(motion, watch, motion.clock.start, motion.clock.end)
     with watch.running(chain.bounds, motion.area):
         chain.solve()
@@ -67,7 +76,7 @@ class Chain:
         self.layouts = layouts or Layouts()
         self._searching: dict[Anchor, None] = {}
         self.anchors = [self._file(Anchor.at(motion, moment, [], self.layouts, watch)) for moment in (start, end)]
-        self._witness: tuple[Moment, StaticSearch | None] = start, None
+        self._witness: tuple[Anchor, StaticSearch | None] = self.anchors[0], None
         self.bridges = [self._bridge(0)]
         """Bridge k joins anchors k and k + 1."""
         self.best = self._highest()[0], tuple(self.bridges)
@@ -76,11 +85,12 @@ class Chain:
         return self.best[0], self._bound
 
     def answer(self) -> PeakAnswer:
-        (moment, search), bridges = self._witness, self.best[1]
+        (anchor, search), grace = self._witness, Watch(max(_GRACE, self._watch.elapsed()))
+        bridges = list(_made_safe(self._motion, self.best[1], grace))
         pieces = [piece for each in bridges for piece in each.pieces]
         pieces.append(Piece(bridges[-1].end, bridges[-1].end, bridges[-1].back))
         counts = {"static_solves": len(self.anchors), "nodes": self._nodes, "fallbacks": self._motion.filter.fallbacks}
-        return PeakAnswer(pieces, moment, search.proof() if search else NOTHING_PROVED, counts)
+        return PeakAnswer(pieces, anchor.moment, search.proof() if search else NOTHING_PROVED, counts, anchor.side)
 
     @property
     def finished(self) -> bool:
@@ -100,12 +110,12 @@ class Chain:
             elif item.rough and (item.bracket or item.doubtful(self._content(index))):
                 self.bridges[index] = self._file(item.sharpened(self._motion))
             else:
-                self._split(index, item.worst)
+                self._split(index, item)
 
     def splice(self, window: Bridge, anchors: Sequence[Anchor], bridges: Sequence[Bridge]) -> None:
         """Put some anchors, and the bridges between them, in the place of one bridge."""
         if anchors:
-            index = bisect.bisect_left(self.anchors, window.start, key=lambda anchor: anchor.moment)
+            index = self._index(window)
             self.anchors[index + 1 : index + 1] = map(self._file, anchors)
             inner = map(self._file, bridges)
             self.bridges[index : index + 1] = self._bridge(index), *inner, self._bridge(index + len(anchors))
@@ -123,13 +133,16 @@ class Chain:
     def _highest(self) -> tuple[Surd, int, Anchor | Bridge]:
         while True:
             depth, _, _, item = self._heap[0]
-            moment = item.moment if isinstance(item, Anchor) else item.start
-            index = bisect.bisect_left(self.anchors, moment, key=lambda anchor: anchor.moment)
+            index = self._index(item)
             if isinstance(item, Anchor) and -depth == item.cost:
                 return -depth, self.anchors.index(item, index), item
             if isinstance(item, Bridge) and self.bridges[index] is item:
                 return -depth, index, item
             heapq.heappop(self._heap)
+
+    def _index(self, item: Anchor | Bridge) -> int:
+        key = item.key if isinstance(item, Anchor) else (item.start, item.sides[0])
+        return bisect.bisect_left(self.anchors, key, key=lambda anchor: anchor.key)
 
     def _file(self, item: _Item) -> _Item:
         height = item.height if isinstance(item, Bridge) else item.cost
@@ -139,7 +152,7 @@ class Chain:
     def _suspect(self, index: int, height: Surd) -> int | None:
         """An end of a bridge whose cover has not met the LP yet, and is most of what makes the bridge too high."""
         index = max(index, index + 1, key=lambda k: self.anchors[k].cost)
-        anchor, unit = self.anchors[index], self._motion.unit
+        anchor, unit = self.anchors[index], self._motion.tariff.unit
         if anchor.searched or anchor.cost <= self._bound:
             return None
         if 2 * self._bound < anchor.cost:  # a bound of the right size should come early
@@ -155,26 +168,30 @@ class Chain:
         motion, (left, right) = self._motion, self.anchors[index : index + 2]
         span = left.moment, right.moment
         forward, back = left.forward.over(motion, *span), right.back.over(motion, *span, ahead=False)
-        return self._file(bridge.build(motion, *span, forward, back, self._content(index)))
+        return self._file(bridge.build(motion, *span, forward, back, self._content(index), (left.side, right.side)))
 
-    def _split(self, index: int, moment: Moment) -> None:
-        hints = [self.anchors[index].forward, self.anchors[index + 1].back]
-        self.splice(self.bridges[index], [Anchor.at(self._motion, moment, hints, self.layouts, self._watch)], [])
+    def _split(self, index: int, high: Bridge) -> None:
+        hints, moment = [self.anchors[index].forward, self.anchors[index + 1].back], high.worst
+        # Where objects come or go, an anchor beside the moment needs one for the instant next to it.
+        side = 0 if high.start < moment < high.end and moment.place in self._motion.changes else high.pinned
+        self.splice(high, [Anchor.at(self._motion, moment, hints, self.layouts, self._watch, side)], [])
 
     def _advance(self, index: int) -> None:
         """Work on an anchor, and mend the chain around it."""
         anchor = self.anchors[index]
         others = (self.anchors[k] for k in (index - 1, index + 1, index - 2, index + 2) if 0 <= k < len(self.anchors))
-        before, hints = anchor.cost, [each.forward if each.moment < anchor.moment else each.back for each in others]
+        before, hints = anchor.cost, [each.forward if each.key < anchor.key else each.back for each in others]
         if anchor.search is None:
-            anchor.search = StaticSearch.at(self._motion, anchor.moment, [anchor.forward, *hints[:2]], self._watch)
+            anchor.search = StaticSearch.at(
+                self._motion, anchor.moment, [anchor.forward, *hints[:2]], self._watch, anchor.side
+            )
         self._nodes += 1
         self._searching[anchor] = None
         try:
             anchor.advance(hints, self.layouts, self._bound)
         finally:
             if (bound := anchor.search.bound) > self._bound:
-                self._witness, self._bound = (anchor.moment, anchor.search), bound
+                self._witness, self._bound = (anchor, anchor.search), bound
         if anchor.cost < before:
             self._file(anchor)
             for neighbour in range(max(index - 1, 0), min(index + 1, len(self.bridges))):
@@ -183,3 +200,17 @@ class Chain:
             if each.cost <= self._bound or not (each.search and each.search.nodes):
                 each.search = None
                 del self._searching[each]
+
+
+def _made_safe(motion: Motion, bridges: Sequence[Bridge], watch: Watch) -> Iterator[Bridge]:
+    """Bridges that keep to the rules, at any cost. Their heights mean nothing."""
+    waiting = list(reversed(bridges))
+    while waiting:
+        if not (old := waiting.pop()).unsafe(motion):
+            yield old
+            continue
+        watch.poll()
+        start, middle, end, hint = old.start, old.worst, old.end, Hint.cautious(motion, old.worst)
+        forward, back = hint.over(motion, middle, end), hint.over(motion, start, middle, ahead=False)
+        waiting.append(bridge.build(motion, middle, end, forward, old.back, motion.ceiling, (0, old.sides[1])))
+        waiting.append(bridge.build(motion, start, middle, old.forward, back, motion.ceiling, (old.sides[0], 0)))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
+from itertools import compress, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from geom.arrays import Ints
 from geom.surd import Surd
 from kinetic.motion import Motion
-from kinetic.stretches import OFF, Assignment, Stretches
+from kinetic.stretches import OFF, Stretches
 
 Support: TypeAlias = tuple[int | None, ...]
 """For each station, the object on its circle, or None when it is off."""
@@ -25,30 +26,36 @@ class Interval:
     start: Surd
     end: Surd
     support: Support
+    uncovered: tuple[int, ...] = field(default=(), repr=False)
+    """The objects that are left out. A disk may still happen to hold one."""
 
 
 @dataclass
 class Shift:
-    """The objects that get a new station, and for how many intervals the assignment then holds."""
+    """The objects that get new stations, and for how many intervals the assignment then holds."""
 
-    changes: Assignment
+    objects: Ints
+    stations: Ints
+    """A column for each object, filled up with `OFF`."""
     intervals: int = 0
 
 
 @dataclass
 class Schedule:
-    """An interval ends only where a support changes, or an object comes or goes. Times are the user's."""
+    """An interval ends only where a support changes, or an object comes, goes or is left out. Times are the user's."""
 
     motion: Motion
     times: list[Surd] = field(default_factory=list)
     """Interval k runs from time k to time k + 1."""
     supports: list[list[int | None]] = field(default_factory=list)
+    uncovered: list[list[int]] = field(default_factory=list)
+    """By interval, if objects may be left out."""
     cuts: list[Surd] = field(default_factory=list)
     """Where a new shift begins inside an interval. Shifts count the intervals as cut at these times."""
     shifts: list[Shift] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._stations = np.full(len(self.motion.first), OFF)
+        self._stations = np.full((self.motion.depth, len(self.motion.first)), OFF)
         self._support: Ints = np.full(len(self.motion.stations), OFF - 1)
         self._names = np.array([*range(len(self.motion.first)), None], dtype=object)
 
@@ -61,18 +68,36 @@ class Schedule:
         supports, places, clock = stretches.supports(), stretches.borders.place[:-1], self.motion.clock
         new = (np.diff(supports, axis=0, prepend=[self._support]) != 0).any(axis=1)
         new |= np.isin(places, self.motion.changes)
+        firsts = stretches.piece.searchsorted(np.arange(len(stretches.pieces) + 1)).tolist()
+        if self.motion.rules.uncovered:
+            left = _left_out(stretches, firsts)
+            new |= [own != before for before, own in pairwise([*(self.uncovered[-1:] or [[]]), *left])]
+            self.uncovered += compress(left, new)
         self._support = supports[-1]
         self.supports += self._names[supports[new]].tolist()
         self.times[-1:] = [clock.users(stretches.time(k)) for k in [*np.flatnonzero(new).tolist(), len(new)]]
 
-        firsts = stretches.piece.searchsorted(np.arange(len(stretches.pieces) + 1)).tolist()
         for piece, first, stop in zip(stretches.pieces, firsts, firsts[1:], strict=False):
-            objects, stations = piece.assignment
-            moved = self._stations[objects] != stations
+            objects = (
+                piece.assignment.objects if self.motion.rules.plain else self.motion.during(piece.start, piece.end)
+            )
+            stations = piece.assignment.rows(objects, self.motion.depth)
+            moved = (self._stations[:, objects] != stations).any(axis=0)
             if moved.any() or not self.shifts:
-                self._stations[objects] = stations
-                self.shifts.append(Shift(Assignment(objects[moved], stations[moved])))
+                self._stations[:, objects] = stations
+                self.shifts.append(Shift(objects[moved], stations[:, moved]))
                 if not new[first]:
                     self.cuts.append(clock.users(piece.start.time))
                     self.shifts[-1].intervals += 1
             self.shifts[-1].intervals += int(new[first:stop].sum())
+
+
+def _left_out(stretches: Stretches, firsts: list[int]) -> list[list[int]]:
+    """By stretch, given the first of each piece."""
+    motion, places, found = stretches.motion, stretches.borders.place, []
+    for (start, end, assignment), (first, stop) in zip(stretches.pieces, pairwise(firsts), strict=True):
+        objects = np.setdiff1d(motion.during(start, end), assignment.objects)
+        objects = objects[np.broadcast_to(motion.rules.demands(objects).counts, len(objects)) > 0]
+        appears, leaves = motion.first[objects], motion.last[objects]
+        found += [objects[(appears <= places[k]) & (leaves >= places[k + 1])].tolist() for k in range(first, stop)]
+    return found

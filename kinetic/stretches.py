@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geom.arrays import Bools, Floats, Ints, run_starts
+from geom.arrays import Bools, Floats, Ints, positions_in, run_starts
 from geom.quadratic import FloatQuadratic, Quadratic, subdivision
 from geom.surd import Surd
 from kinetic.clock import Moment, Moments
@@ -32,9 +32,19 @@ _SPLITS = np.array([subdivision(k / 4, (k + 1) / 4) for k in range(4)])
 
 
 class Assignment(NamedTuple):
+    """Pairs of an object and a station. An object is in as many as it needs, and in none if it is left out."""
+
     objects: Ints
     """In increasing order."""
     stations: Ints
+
+    def rows(self, objects: Ints, depth: int) -> Ints:
+        """The stations of some objects: a column for each, filled up with `OFF`."""
+        if depth == 1:
+            return np.append(self.stations, OFF)[np.newaxis, positions_in(self.objects, objects)]
+        positions = self.objects.searchsorted(objects) + np.arange(depth)[:, np.newaxis]
+        own = positions < self.objects.searchsorted(objects, side="right")
+        return np.append(self.stations, OFF)[np.where(own, positions, -1)]
 
 
 class Piece(NamedTuple):

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import fmpq
 
+from covering.stations.rules import Rules
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
 from geom.frame import Point
@@ -20,7 +21,7 @@ from geom.surd import Surd, clamped
 from kinetic.anchor import Anchor, Hint, Layouts
 from kinetic.bridge import Bridge
 from kinetic.clock import Clock, Moment
-from kinetic.motion import Motion
+from kinetic.motion import Motion, Stranded
 from kinetic.peak import Chain, PeakAnswer
 from kinetic.reports import Reports
 from kinetic.stretches import Assignment
@@ -36,6 +37,7 @@ Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[tuple[Any, Any]]], 
 class _Window:
     stations: Sequence[Point]
     reports: Reports
+    rules: Rules
     exact: bool
     span: tuple[Surd, Surd]
     """In the user's time."""
@@ -73,7 +75,16 @@ def least_peak_spread(
                 yield (
                     (window, objects),
                     _Window(
-                        stations, own, motion.exact, span, level, chain.layouts.known(), motion.unit, seconds, watch.gap
+                        stations,
+                        own,
+                        motion.rules.restricted(objects),
+                        motion.exact,
+                        span,
+                        level,
+                        chain.layouts.known(),
+                        motion.tariff.unit,
+                        seconds,
+                        watch.gap,
                     ),
                 )
 
@@ -98,18 +109,25 @@ def _reports_in(motion: Motion, objects: Ints, window: Bridge) -> Reports:
     return replace(reports, starts=starts, ticks=reports.ticks[rows], places=reports.places[rows])
 
 
-def _press(window: _Window) -> _Pressed:
-    watch, motion = Watch(window.seconds, window.gap), Motion(window.stations, window.reports, exact=window.exact)
+def _press(window: _Window) -> _Pressed | None:
+    """None if there is no schedule, which the chain then finds out for itself."""
+    watch, motion = (
+        Watch(window.seconds, window.gap),
+        Motion(window.stations, window.reports, window.rules, exact=window.exact),
+    )
     clock, layouts = motion.clock, Layouts()
     first, last = clock.users(clock.start.time), clock.users(clock.end.time)
     for paid in window.layouts:
-        layouts.add(_rescaled(paid, window.unit / motion.unit))
+        layouts.add(_rescaled(paid, window.unit / motion.tariff.unit))
     start, end = (clock.moment_of(min(max(time, first), last)) for time in window.span)
-    chain = Chain(motion, watch, start, end, window.floor, layouts)
-    with watch.running(chain.bounds):
-        chain.solve(lambda top: isinstance(top, Anchor) and top.searched)
+    try:
+        chain = Chain(motion, watch, start, end, window.floor, layouts)
+        with watch.running(chain.bounds):
+            chain.solve(lambda top: isinstance(top, Anchor) and top.searched)
+    except Stranded:
+        return None
     anchors = [replace(anchor, search=None) for anchor in chain.anchors]
-    return _Pressed(clock, motion.unit, chain.bounds()[0], anchors, chain.bridges)
+    return _Pressed(clock, motion.tariff.unit, chain.bounds()[0], anchors, chain.bridges)
 
 
 def _translated(pressed: _Pressed, motion: Motion, names: Ints) -> tuple[list[Anchor], list[Bridge]]:
@@ -122,20 +140,31 @@ def _translated(pressed: _Pressed, motion: Motion, names: Ints) -> tuple[list[An
         return Assignment(names[own.objects], own.stations)
 
     def hint(own: Hint) -> Hint:
-        paid = _rescaled(own.paid, pressed.unit / motion.unit)
-        return Hint(assignment(own.assignment), paid, names[own.rows], (own.disks[0], names[own.disks[1]]))
+        paid = _rescaled(own.paid, pressed.unit / motion.tariff.unit)
+        return Hint(
+            assignment(own.assignment), paid, names[own.rows], (own.disks[0], names[own.disks[1]]), names[own.left]
+        )
 
     def bridge(own: Bridge) -> Bridge:
         start, switch, end, worst = map(moment, (own.start, own.switch, own.end, own.worst))
-        bracket = own.bracket and (moment(own.bracket[0]), moment(own.bracket[1]))
-        return Bridge(
-            start, switch, end, assignment(own.forward), assignment(own.back), own.height, worst, bracket, own.rough
+        bracket, window = (span and (moment(span[0]), moment(span[1])) for span in (own.bracket, own.window))
+        forward, back = assignment(own.forward), assignment(own.back)
+        return replace(
+            own,
+            start=start,
+            switch=switch,
+            end=end,
+            forward=forward,
+            back=back,
+            worst=worst,
+            bracket=bracket,
+            window=window,
         )
 
-    anchors = [
-        replace(a, moment=moment(a.moment), forward=hint(a.forward), back=hint(a.back)) for a in pressed.anchors[1:-1]
-    ]
-    return anchors, list(map(bridge, pressed.bridges[1:-1]))
+    first, last = pressed.anchors[0].moment, pressed.anchors[-1].moment
+    inner = [anchor for anchor in pressed.anchors if first < anchor.moment < last]
+    anchors = [replace(a, moment=moment(a.moment), forward=hint(a.forward), back=hint(a.back)) for a in inner]
+    return anchors, [bridge(own) for own in pressed.bridges if first < own.start and own.end < last]
 
 
 def _rescaled(paid: Floats, factor: fmpq) -> Floats:

@@ -13,13 +13,14 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from covering.search.family import rounded_up
 from covering.stations.demands import Demands
 from covering.stations.table import CostTable
 from geom.arrays import Bools, Floats, Ints
 from geom.filters import ROUNDOFF, UNDERFLOW
+from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
 
 _LOST_FACTOR = 2.0**-1000
@@ -102,10 +103,19 @@ class Tariff:
         self.limits = [None if radius is None else _rational(radius**2) / area for radius in rules.max_radius]
         """By station, if any has a range: its greatest squared radius."""
         beyond = 64 * most
-        self._limits = np.array([np.inf if x is None else float(Surd(min(x / unit, beyond))) for x in self.limits])
+        self.rims = np.array([np.inf if x is None else float(Surd(min(x / unit, beyond))) for x in self.limits])
+        """The same in floats."""
 
     def exact(self, station: int, square: Surd) -> Surd:
         return square * self.factors[station] + self.fixed[station] if self.factors else square
+
+    def parabola(self, station: int, square: Quadratic) -> Quadratic:
+        """The exact cost of a squared radius that changes with time."""
+        if not self.factors:
+            return square
+        (p, q), fixed, zero = (self.factors[station].p, self.factors[station].q), self.fixed[station], fmpz(0)
+        scaled = Quadratic(square.a * p, square.b * p, square.c * p, square.denominator * q)
+        return scaled + Quadratic(zero, zero, fixed.p, fixed.q)
 
     def costs(self, stations: Ints, squares: Floats) -> Floats:
         """In floats. This suits Bernstein coefficients too, as it is affine."""
@@ -120,12 +130,7 @@ class Tariff:
 
     def excess(self, stations: Ints, squares: Floats, errors: Floats | float) -> tuple[Floats, Floats]:
         """How far squares are past the range, and the error of that. Some station must have a range."""
-        return squares - self._limits[stations], errors + 4 * ROUNDOFF * (squares + errors) + UNDERFLOW
-
-    def fullness(self, stations: Ints, squares: Floats) -> Floats:
-        """About what share of the squared range they take."""
-        with np.errstate(over="ignore"):
-            return np.asarray(squares / (self._limits[stations] + UNDERFLOW))
+        return squares - self.rims[stations], errors + 4 * ROUNDOFF * (squares + errors) + UNDERFLOW
 
     def allowed(self, squares: CostTable, leaving: Callable[[int, int], bool] = lambda i, j: False) -> Bools:
         """Which pairs are in range. One that is exactly on the rim is, unless it is `leaving`."""

@@ -4,24 +4,29 @@ from ..claim import Claim, Proved
 from ..coverage import verify_coverage
 from ..exact import Rational, Surd, isqrt, total
 from ..fields import Field
+from ..instance import Instance
+from ..rules import PARAMETERS
 from ..scene import Scene, cost_of
 from ..schedule import Schedule
-from ..stations import station_bound
+from ..stations import refute_at, station_bound
 from . import energy
 
 
 def verify(claim: Claim) -> Proved:
     """Verify the solution and the objective, and return the bound that the proof shows."""
     claim.solution.require("I4", not claim.instance.points, "is for moving objects, but the instance has points")
-    objective = claim.parameters.only("objective", "margin")["objective"].choice("peak", "energy")
+    objective = claim.parameters.only("objective", "margin", *PARAMETERS)["objective"].choice("peak", "energy")
     margin = claim.parameters["margin"].rational() if "margin" in claim.parameters.value else Rational(0)
     claim.parameters.require("K6", margin >= 0, "has a margin that is not allowed")
     if margin and objective == "energy":
         claim.parameters.has_newer("margin")
 
     scene = Scene(claim.instance, claim.parameters)
-    plain = not scene.rules.priced and scene.rules.limits == [None] * len(scene.stations)
-    claim.solution.require("I4", plain, "is for stations without rules")
+    rules = scene.rules
+    free = not rules.priced and rules.limits == [None] * len(scene.stations)
+    plain = free and not {"fold", "uncovered"} & claim.parameters.value.keys()
+    claim.parameters.require("U7", plain or objective == "peak", "has rules, which are for the peak alone")
+    claim.parameters.require("U7", free or not margin, "has a margin, which is for stations without a range or costs")
     schedule = Schedule(claim.solution.only("peak_time", "schedule")["schedule"], claim.proof["cuts"], scene)
     verify_coverage(claim.proof["assignments"], schedule, scene)
     peak = _verify_peak_time(claim.solution["peak_time"], schedule, scene)
@@ -32,11 +37,21 @@ def verify(claim: Claim) -> Proved:
         _verify_widened_peak(claim, margin, schedule, scene)
     else:
         claim.objective.must_be("K6", peak, "the schedule's peak")
-    if claim.proof.only("cuts", "assignments", "time", "tree").value.keys() == {"cuts", "assignments"}:
+    if claim.proof.only("cuts", "assignments", "time", "side", "tree").value.keys() == {"cuts", "assignments"}:
         return None
     # Any schedule covers the objects present at this time, with or without a margin.
     time = scene.moment(claim.proof["time"].number())
-    return "K7", station_bound(claim.proof["tree"], scene, time, time)
+    if claim.proof.has_newer("side"):
+        side = 1 if claim.proof["side"].choice("before", "after") == "after" else -1
+        return "U6", station_bound(claim.proof["tree"], scene, time, time, side)
+    return "U5" if rules.stated else "K7", station_bound(claim.proof["tree"], scene, time, time)
+
+
+def refute(instance: Instance, parameters: Field, proof: Field) -> None:
+    proof.require("I4", not instance.points, "is for moving objects, but the instance has points")
+    parameters.only("objective", *PARAMETERS)["objective"].choice("peak")
+    scene = Scene(instance, parameters)
+    refute_at(proof.only("time", "points")["points"], scene, scene.moment(proof["time"].number()))
 
 
 def _verify_peak_time(field: Field, schedule: Schedule, scene: Scene) -> Surd:

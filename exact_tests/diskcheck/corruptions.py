@@ -12,8 +12,14 @@ from exact_tests.catalogue import CROSSING, RELAY, ROOT, TRIANGLE
 GONE = object()
 
 _SQUARE = [[0, 0], [4, 0], [4, 4], [0, 4], [9, 1]]
+PASSING = {"stations": [[0, 0], [10, 0]], "objects": [{"start": [0, 0], "end": [10, 0]}]}
 RANGED = {"stations": [[0, 0], [11, 0]], "max_radius": [4, None], "points": [[3, 0], [5, 0]]}
 _SOLVES = {
+    "approached": lambda: exactdisk.solve_kinetic(PASSING | {"max_radius": [2, None]}),
+    "stranded": lambda: exactdisk.solve_kinetic(PASSING, max_radius=4),
+    "relayed": lambda: exactdisk.solve_kinetic(
+        [[0, 0], [10, 0], [20, 0]], [[0, 1], [0, 90]], [[20, 1], [9, 90]], fold=2, uncovered=1
+    ),
     "range": lambda: exactdisk.solve_cover(RANGED),
     "costs": lambda: exactdisk.solve_cover([[0, 0], [10, 0]], [[3, 0], [9, 0]], cost_factor=2, fixed_cost=100),
     "fewest": lambda: exactdisk.solve_cover(TRIANGLE, max_radius=6, cost_factor=0, fixed_cost=2),
@@ -391,7 +397,28 @@ CORRUPTIONS = [
     ("too far", {"proof.points": [1, 1]}, "few enough to be left out"),
     ("too far", {"proof.points": [1, 3]}, "not there to be covered"),
     ("too far", {"parameters.max_radius": "3"}, "has enough stations in range"),
-    ("kinetic", {"format": "exactdisk/2", "instance.max_radius": [1, 1]}, "without rules"),
+    ("approached", {"instance.max_radius": [str(2 - HAIR), None]}, "passes its max_radius"),
+    ("approached", {"instance.max_radius": [str(2 + HAIR), None]}, "does not reach the bound"),
+    ("approached", {"instance.max_radius": GONE}, "does not reach the bound"),
+    ("approached", {"proof.side": GONE}, "does not reach the bound"),
+    ("approached", {"proof.side": "before"}, "does not reach the bound"),
+    ("approached", {"proof.time": "1"}, "not there to be covered"),
+    ("approached", {"proof.tree": tree(0)}, "(D5, U6)"),
+    ("approached", {"parameters.objective": "energy"}, "for the peak alone"),
+    ("approached", {"parameters.margin": "1"}, "without a range or costs"),
+    ("approached", {"parameters.fixed_cost": "1"}, "but the schedule's peak is"),
+    ("relayed", {"parameters.fold": GONE}, "does not reach the bound"),
+    ("relayed", {"parameters.fold": 3}, "too few stations"),
+    ("relayed", {"parameters.uncovered": 2}, "does not reach the bound"),
+    ("relayed", {"parameters.uncovered": GONE}, "leaves out more than 0"),
+    ("relayed", {"solution.schedule.0.uncovered": []}, "gives object 1 no station"),
+    ("relayed", {"proof.assignments.0.stations.0": [0, 0]}, "too few stations"),
+    ("relayed", {"proof.assignments.0.stations.0": [0, 2]}, "must cover object 0"),
+    ("relayed", {"proof.assignments.0.stations.0": [0, 1, None]}, "has a null in a list"),
+    ("dip", {"proof.assignments.0.stations.0": [0]}, "several stations, which needs the format"),
+    ("stranded", {"proof.time": "2/5"}, "has enough stations in range"),
+    ("stranded", {"proof.time": "2"}, "not there to be covered"),
+    ("stranded", {"instance.objects": GONE, "instance.points": [[5, 0]]}, "but the instance has points"),
     # line
     ("line", {"instance.targets.1": str(1 + HAIR)}, "does not see all targets"),
     ("line", {"ratio": value(1)}, "but the length over the optimum is 1.25"),

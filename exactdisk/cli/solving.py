@@ -58,6 +58,7 @@ _PROBLEMS = {
             one_of("--objective", "peak", "energy", help="The maximum or the integral of the sum of r^2."),
             one_of("--method", "exact", "float", "nn", "fixed-nn", help="Proved, unverified, or a heuristic."),
             number("--margin", metavar="D", help="Cover every object with this much room to spare."),
+            *_RULES,
         ],
     ),
     "cover": _Problem(

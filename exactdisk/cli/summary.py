@@ -71,7 +71,9 @@ def summary(result: Result, instance: Instance, account: Account, saved_to: str 
                 len(result.disks)
             )
     if "uncovered" in result.parameters and result.objective is not None:
-        lines["uncovered"] = _listed(list(result.uncovered), instance.ids)
+        moving = result.problem == "kinetic"
+        left = sorted({j for i in result.schedule for j in i.uncovered}) if moving else list(result.uncovered)
+        lines["uncovered"] = ("at some time, " if moving and left else "") + _listed(left, instance.ids)
     if "centers" in result.parameters:
         lines["sites"] = _listed([disk.station for disk in result.disks], instance.station_ids)
     if instance.projection:

@@ -37,8 +37,8 @@ def disk_form(center: Sequence[Surd | Rational], r2: Surd | Fraction, **more: An
     return {"center": [encoding.number(x) for x in center], "r2": encoding.number(r2), **more}
 
 
-def point_name(instance: Instance, index: int) -> str:
-    return f"point {index}" + (f" ({excerpt(instance.ids[index])})" if instance.ids else "")
+def point_name(instance: Instance, index: int, noun: str = "point") -> str:
+    return f"{noun} {index}" + (f" ({excerpt(instance.ids[index])})" if instance.ids else "")
 
 
 def warn_of_demands(instance: Instance) -> None:

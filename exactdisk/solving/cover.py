@@ -7,7 +7,6 @@ import numpy as np
 
 from covering.stations.nearest import nearest_neighbour
 from covering.stations.radii import squared_radii
-from covering.stations.rules import Uncoverable
 from exactdisk.instance import moves, values
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
@@ -18,6 +17,7 @@ from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of, sho
 from exactdisk.writing import encoding
 from geom.surd import ZERO
 from kinetic.anchor import StaticSearch
+from kinetic.motion import Stranded
 
 
 def solve_cover(
@@ -81,8 +81,8 @@ def solve_cover(
     objects, area = motion.throughout(moment, moment), motion.area
     try:
         table, proof, nodes = motion.table(objects, moment), None, 0
-    except Uncoverable as short:
-        names = objects[short.points].tolist()
+    except Stranded as short:
+        names = short.objects.tolist()
         reason = shortage(instance, rules, names)
         return finish(method="exact", objective=None, solution={"reason": reason}, proof={"points": names})
     if method == "nn":

@@ -8,22 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from covering.watch import Watch
-from exactdisk.errors import InputError
+from covering.watch import OutOfTime, Watch
+from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import Instance, values
 from exactdisk.reading.formats.objects import is_structured
 from exactdisk.reading.sources import read_instance, read_pair
+from exactdisk.reading.times import time_text
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch, stations_and_rest
 from exactdisk.solving.finishing import make_result
 from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.motions import motion_of, require_straight
+from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of, shortage
 from exactdisk.solving.workers import locally, on_dask
 from exactdisk.writing import encoding
 from geom.surd import Surd
 from kinetic.energy.refinement import least_energy
 from kinetic.measures import peak_of, widened_energy, widened_peak
-from kinetic.motion import Motion
+from kinetic.motion import Motion, Stranded
 from kinetic.paper import iterative
 from kinetic.peak import PeakAnswer, least_peak
 from kinetic.schedule import Schedule
@@ -47,6 +49,11 @@ def solve_kinetic(
     objective: str = "peak",
     method: str = "exact",
     margin: Any = 0,
+    max_radius: Any = None,
+    cost_factor: Any = None,
+    fixed_cost: Any = None,
+    fold: int | str = 1,
+    uncovered: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
@@ -65,6 +72,11 @@ def solve_kinetic(
         objective: "peak" or "energy": the maximum, or the integral, of the sum of squared radii.
         method: "exact", "float" for an unverified answer, or the heuristics "nn" and "fixed-nn".
         margin: Grow every disk by this much, for position error. The result is then only `feasible`.
+        max_radius: The greatest radius, for each station to which the instance gives none.
+        cost_factor: Likewise. A station that is on costs `fixed_cost + cost_factor * r**2`, by default `r**2`.
+        fixed_cost: Likewise.
+        fold: In how many different stations' disks each object must be; or "demand", for each its own.
+        uncovered: How many objects may be left out at any instant.
         workers: Spread windows of time over this many local processes. They are spawned, so a script must
             call this under `if __name__ == "__main__":`.
         scheduler: The address of a Dask scheduler, to use its workers instead.
@@ -73,6 +85,8 @@ def solve_kinetic(
             With 0, the energy's schedule is proved to be optimal at every instant.
         progress: Called with a `Progress` about ten times a second.
         check: Run the independent checker on the answer.
+
+    Raises `NoAnswer` if stations have a range, and neither a schedule nor an object out of range was found in time.
 
     >>> result = solve_kinetic([[0, 0], [10, 0]], start=[[0, 1]], end=[[10, 1]])
     >>> result.status, result.objective, result.peak_time
@@ -93,7 +107,15 @@ def solve_kinetic(
         raise InputError("workers and scheduler are for the least peak, by the exact or the float method")
     stations, tracks = stations_and_rest(source, stations, tracks, "tracks")
     instance = _moving_instance(stations, start, end, tracks)
-    motion = motion_of(instance, exact=method != "float")
+    stated = rule_parameters(
+        max_radius=max_radius, cost_factor=cost_factor, fixed_cost=fixed_cost, fold=fold, uncovered=uncovered
+    )
+    rules = rules_of(instance, stated)
+    if energy or method in ("nn", "fixed-nn"):
+        refuse_rules(rules, "the energy objective" if energy else f"the method {method}")
+    if room:
+        refuse_rules(rules, "a margin", allowed=("fold", "uncovered"))
+    motion = motion_of(instance, rules, exact=method != "float")
     watch.restart()
 
     if method in ("nn", "fixed-nn"):
@@ -102,23 +124,51 @@ def solve_kinetic(
         return kinetic_result(instance, motion, pieces, watch, method, margin=room, check=check)
     if energy:
         return _energy_result(instance, motion, watch, room, check=check)
+    try:
+        answer = _least_peak(instance, motion, watch, count, scheduler)
+    except Stranded as stranded:
+        return _infeasible(instance, motion, watch, stranded, stated, check=check)
+    except OutOfTime:
+        raise NoAnswer("the time ran out before any schedule within the stations' ranges was found") from None
+    lower = peak_bound(motion, answer)
+    return kinetic_result(
+        instance, motion, answer.pieces, watch, method, lower, answer.counts, room, check=check, stated=stated
+    )
+
+
+def _least_peak(
+    instance: Instance, motion: Motion, watch: Watch, count: int | None, scheduler: str | None
+) -> PeakAnswer:
     if scheduler:
         spread = partial(on_dask, address=scheduler, poll=watch.poll)
-        answer = least_peak_spread(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
-    elif count and count > 1:
-        answer = least_peak_spread(
-            instance.stations, motion, watch, partial(locally, count=count, kill_after=None, poll=watch.poll), count
-        )
-    else:
-        answer = least_peak(motion, watch)
-    return kinetic_result(
-        instance, motion, answer.pieces, watch, method, peak_bound(motion, answer), answer.counts, room, check=check
+        return least_peak_spread(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
+    if count and count > 1:
+        spread = partial(locally, count=count, kill_after=None, poll=watch.poll)
+        return least_peak_spread(instance.stations, motion, watch, spread, count)
+    return least_peak(motion, watch)
+
+
+def _infeasible(
+    instance: Instance, motion: Motion, watch: Watch, stranded: Stranded, stated: dict[str, Any], *, check: bool
+) -> Result:
+    time, objects = motion.clock.users(stranded.moment.time), stranded.objects.tolist()
+    return make_result(
+        "kinetic",
+        instance,
+        watch,
+        check=check,
+        method="exact",
+        objective=None,
+        parameters={"objective": "peak", **stated},
+        solution={"reason": f"at time {time_text(time, instance.clock)}, {shortage(instance, motion.rules, objects)}"},
+        proof={"time": encoding.number(time), "points": objects},
     )
 
 
 def peak_bound(motion: Motion, answer: PeakAnswer) -> tuple[Surd, dict[str, Any]]:
-    proof = answer.proof
-    return proof.bound, {"time": encoding.number(motion.clock.users(answer.moment.time)), "tree": encoding.tree(proof)}
+    time = encoding.number(motion.clock.users(answer.moment.time))
+    side = {"side": "after" if answer.side > 0 else "before"} if answer.side else {}
+    return motion.rules.rounded_up(answer.proof.bound), {"time": time, **side, "tree": encoding.tree(answer.proof)}
 
 
 def kinetic_result(
@@ -132,6 +182,7 @@ def kinetic_result(
     margin: Fraction = Fraction(0),
     *,
     check: bool,
+    stated: Mapping[str, Any] = {},
 ) -> Result:
     """The peak's result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
     batches = list(stretches_of(motion, pieces))
@@ -145,7 +196,7 @@ def kinetic_result(
         method=method,
         objective=widened_peak(batches, margin) if grown else peak,
         bound=lower[0] if lower else None,
-        parameters={"objective": "peak", **({"margin": encoding.number(margin)} if grown else {})},
+        parameters={"objective": "peak", **stated, **({"margin": encoding.number(margin)} if grown else {})},
         solution=solution,
         proof={**coverage, **(lower[1] if lower else {})},
         counts=counts,

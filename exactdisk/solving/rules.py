@@ -6,7 +6,7 @@ from typing import Any
 
 from covering.stations.rules import Rules
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import STATION_RULES, Instance, values
+from exactdisk.instance import STATION_RULES, Instance, moves, values
 from exactdisk.instance.scaled import common_scale
 from exactdisk.solving.common import point_name
 from exactdisk.writing import encoding
@@ -78,7 +78,9 @@ def refuse_rules(rules: Rules, what: str, allowed: Sequence[str] = ()) -> None:
 
 def shortage(instance: Instance, rules: Rules, points: Sequence[int]) -> str:
     """Why there is no cover, in words."""
-    names = ", ".join(point_name(instance, index) for index in points[:_MOST_NAMED])
+    names = ", ".join(
+        point_name(instance, index, "object" if moves(instance) else "point") for index in points[:_MOST_NAMED]
+    )
     names += f" and {len(points) - _MOST_NAMED} more" if points[_MOST_NAMED:] else ""
     lack = "no station" if rules.fold == 1 else "too few stations"
     text = f"{names} {'each have' if points[1:] else 'has'} {lack}{' in range' if rules.max_radius else ''}"

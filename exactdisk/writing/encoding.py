@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from covering.search.scale import PRECISION
 from covering.search.tree import Proof, Step
 from exactdisk.instance import STATION_RULES
+from geom.arrays import Ints
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
 from kinetic.clock import Clock
 from kinetic.energy.floors import Cell
 from kinetic.schedule import Schedule
+from kinetic.stretches import OFF
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
 _NEWER = {"parts", "precision", "changes", "floors", "centers", *STATION_RULES, "fold", "uncovered"}
@@ -64,12 +68,14 @@ def read_value(form: Any) -> Surd | Enclosure | None:
 def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """The intervals, and the members of the proof that show that they cover."""
     times = list(map(number, plan.times))
-    intervals = [{"from": times[k], "to": times[k + 1], "support": own} for k, own in enumerate(plan.supports)]
-    stations: list[int | None] = [None] * len(plan.motion.first)
-    in_full = len(stations) * len(plan.shifts) <= max(_FEW, 2 * sum(len(s.changes.objects) for s in plan.shifts))
+    intervals: list[dict[str, Any]] = [{"from": times[k], "to": times[k + 1], "support": own} for k, own in enumerate(plan.supports)]
+    for interval, left in zip(intervals, plan.uncovered, strict=False):
+        interval["uncovered"] = left
+    stations: list[int | list[int] | None] = [None] * len(plan.motion.first)
+    in_full = len(stations) * len(plan.shifts) <= max(_FEW, 2 * sum(len(s.objects) for s in plan.shifts))
     assignments = []
     for shift in plan.shifts:
-        changes = zip(*(column.tolist() for column in shift.changes), strict=True)
+        changes = zip(shift.objects.tolist(), _stations(shift.stations), strict=True)
         if in_full:
             for index, station in changes:
                 stations[index] = station
@@ -87,6 +93,15 @@ def floors(cells: Sequence[Cell], clock: Clock) -> list[dict[str, Any]]:
         }
         for cell in cells
     ]
+
+
+def _stations(columns: Ints) -> list[Any]:
+    """For each object: null, its station, or a list of them."""
+    counts = (columns != OFF).sum(axis=0)
+    entries: list[Any] = [None if station == OFF else station for station in columns[0].tolist()]
+    for k in np.flatnonzero(counts > 1).tolist():
+        entries[k] = columns[: counts[k], k].tolist()
+    return entries
 
 
 def tree(proof: Proof) -> dict[str, Any]:

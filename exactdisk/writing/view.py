@@ -132,7 +132,10 @@ class ResultView:
     def schedule(self) -> tuple[Interval, ...]:
         """The intervals of a kinetic solution, which tile the horizon."""
         read = encoding.read_number
-        return tuple(Interval(read(i["from"]), read(i["to"]), tuple(i["support"])) for i in self._part("schedule"))
+        return tuple(
+            Interval(read(i["from"]), read(i["to"]), tuple(i["support"]), tuple(i.get("uncovered", ())))
+            for i in self._part("schedule")
+        )
 
     @property
     def peak_time(self) -> Surd:
