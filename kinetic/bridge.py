@@ -199,10 +199,10 @@ def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Su
     """A moment at which the first cost catches up with the second, or else their end; and the second cost then."""
     if not motion.exact:
         # Halving only ever comes near an end, and the cost may jump there.
-        first, second = (ConvexLoad(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
-        if first.at(0) >= second.at(0) or first.at(1) <= second.at(1):
-            share = int(first.at(0) < second.at(0))
-            return (rising.start, rising.end)[share], Surd(second.at(share)) * motion.tariff.unit
+        early, late = (ConvexLoad(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
+        if early.at(0) >= late.at(0) or early.at(1) <= late.at(1):
+            share = int(early.at(0) < late.at(0))
+            return (rising.start, rising.end)[share], Surd(late.at(share)) * motion.tariff.unit
         height, switch, _ = _bisected(motion, rising, falling, 0.0, _FLOAT_BISECTIONS)
         return switch, Surd(height) * motion.tariff.unit
     ahead, behind = (

@@ -13,7 +13,7 @@ import bisect
 import heapq
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeVar
 
@@ -109,6 +109,8 @@ class Chain:
                 self._advance(suspect)
             elif item.rough and (item.bracket or item.doubtful(self._content(index))):
                 self.bridges[index] = self._file(item.sharpened(self._motion))
+            elif not self._motion.exact and item.doubtful(content := self._content(index)):
+                self.bridges[index] = self._file(replace(item, height=content))  # only rounding put it above
             else:
                 self._split(index, item)
 

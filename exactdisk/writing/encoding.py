@@ -68,7 +68,9 @@ def read_value(form: Any) -> Surd | Enclosure | None:
 def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """The intervals, and the members of the proof that show that they cover."""
     times = list(map(number, plan.times))
-    intervals: list[dict[str, Any]] = [{"from": times[k], "to": times[k + 1], "support": own} for k, own in enumerate(plan.supports)]
+    intervals: list[dict[str, Any]] = [
+        {"from": times[k], "to": times[k + 1], "support": own} for k, own in enumerate(plan.supports)
+    ]
     for interval, left in zip(intervals, plan.uncovered, strict=False):
         interval["uncovered"] = left
     stations: list[int | list[int] | None] = [None] * len(plan.motion.first)
