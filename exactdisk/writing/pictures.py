@@ -38,7 +38,7 @@ def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
         )
         if result.problem == "line":
             _flight(ax, result)
-        elif result.problem == "kinetic":
+        elif _has_schedule(result):
             timeline = Timeline(result)
             heading = _moment(ax, timeline, timeline.time(at))
         else:
@@ -110,7 +110,7 @@ def animate(result: ResultView, *, ax: Any = None, frames: int = 60) -> Any:
 
 def save_picture(result: ResultView, path: files.PathLike, *, at: Any = None, frames: int = 60) -> None:
     kind = values.choice(Path(path).suffix.lower(), f"the ending of {path}", ".png", ".svg", ".pdf", ".gif")[1:]
-    moving = kind == "gif" and result.problem == "kinetic"
+    moving = kind == "gif" and _has_schedule(result)
     figure = (
         _matplotlib("figure").Figure(figsize=(6, 5.5), dpi=90, layout="constrained") if moving else _figure(result, at)
     )
@@ -137,8 +137,12 @@ def _matplotlib(module: str) -> Any:
     return optional(f"matplotlib.{module}".rstrip("."), "plot", "drawing")
 
 
+def _has_schedule(result: ResultView) -> bool:
+    return result.problem == "kinetic" and result.status != "infeasible"
+
+
 def _figure(result: ResultView, at: Any) -> Any:
-    kinetic = result.problem == "kinetic"
+    kinetic = _has_schedule(result)
     figure = _matplotlib("figure").Figure(figsize=(11, 4.8) if kinetic else (6.4, 6), dpi=110, layout="constrained")
     axes = figure.subplots(1, 1 + kinetic, squeeze=False)[0]
     plot(result, ax=axes[0], at=at)
