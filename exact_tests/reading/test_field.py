@@ -6,7 +6,7 @@ import warnings
 import pandas as pd
 import pytest
 
-from exactdisk import InputWarning, read_instance
+from exactdisk import InputError, InputWarning, read_instance
 
 NOON = 1_710_936_000
 REPORTS = [
@@ -45,6 +45,7 @@ def lines(header, row):
         ("id,time,lat,lon,lat_hem,lon_hem", "{id},{t},{south},{west},S,W", {}),
         ("id,time,Lat_S,Long_W", "{id},{t},{south},{west}", {}),
         ("imei,time,gps_lat,gps_long", "{id},{t},{y},{x}", {}),
+        ("COLLARID,TIME,LAT,LON", "{id},{t},{y},{x}", {}),
         ("id,time,valid,lat,lon\na,5,V,1,1", "{id},{t},A,{y},{x}", {}),
         ("", "{id};{t};POINT({x} {y})", {"columns": "id,time,geometry", "coordinates": "lonlat"}),
         ("A logger\nWGS 84\n0,2,255\n0", "{y},{x},{id},{at:%F,%T}", {"columns": "lat,lon,id,date,time"}),
@@ -103,3 +104,17 @@ def test_a_folder_may_hold_litter_and_empty_files(tmp_path, clean):
         (tmp_path / name).write_text(content)
     with pytest.warns(InputWarning, match=r"1 file\(s\) are empty: .*2\.csv"):
         assert read_instance(tmp_path) == clean
+
+
+def test_an_id_that_all_objects_share_does_not_replace_their_own(read):
+    assert read("id,time,x,y,sensor_id\n1,0,0,0,s\n2,0,5,5,s\n3,0,9,9,s\n").ids == ("1", "2", "3")
+
+
+def test_one_wild_latitude_is_not_blamed_on_swapped_columns(read):
+    with pytest.raises(InputError, match=r"line 202: .* only 1 of 201 rows"):
+        read("lat,lon\n" + "50,8\n" * 200 + "95,8\n")
+
+
+def test_xml_is_read_in_the_encoding_that_it_declares(read):
+    content = '<?xml version="1.0" encoding="cp1251"?><gpx><wpt lat="1" lon="1"><name>Юг</name></wpt></gpx>'
+    assert read(content.encode("cp1251"), "data.gpx").ids == ("Юг",)

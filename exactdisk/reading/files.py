@@ -5,10 +5,11 @@ import gzip
 import io
 import json
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, TypeAlias, TypeGuard
@@ -27,6 +28,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]{1,40}encoding=["']((?!utf)[\w-]{1,20})""", re.IGNORECASE)
 _GZIP = b"\x1f\x8b"
 _BLOCK = 2**20
 
@@ -99,6 +101,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"the file is not valid {encoding}: {error}") from None
+        if declared := _XML_ENCODING.match(data):
+            with suppress(InputError):
+                return decode(data, declared[1].decode())
         text, assumed = data.decode(errors="surrogateescape").translate(_LEGACY), True
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:

@@ -48,7 +48,9 @@ def _require_degrees(table: Table, degrees: dict[str, Floats], columns: dict[str
     for x, y in [(degrees[f"x{end}"], degrees[f"y{end}"]) for end in ("", "_end") if f"x{end}" in degrees]:
         for row in _outside(x, y).nonzero()[0][:1].tolist():
             remedy = "if the coordinates are planar, say --coordinates planar"
-            if not _outside(y, x).any():
+            if 100 * (count := np.count_nonzero(_outside(x, y))) < len(x):
+                remedy = f"only {count} of {len(x)} rows are like this, so correct them or empty their cells"
+            elif not _outside(y, x).any():
                 names = [excerpt(table.name(columns[axis]))[1:-1] for axis in "yx"]
                 named = f"lon={names[0]},lat={names[1]}" if table.header else "lat,lon"
                 remedy = f"if the two are swapped, say {options.flag} {named}"

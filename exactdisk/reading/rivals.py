@@ -26,8 +26,10 @@ _SAMPLE = 5_000
 _OBJECT, _TRIP, _LABEL, _OTHER = range(4)
 _ID_RANKS = dict.fromkeys(("trajid", "trajectoryid", "tripid", "tid", "flightid"), _TRIP)
 _ID_RANKS |= dict.fromkeys(("tag", "name", "label", "callsign", "taglocalidentifier", "vesselname", "shipname"), _LABEL)
-_MOVERS = "ship vessel aircraft drone animal taxi taxino plate imei registration platformcode sid"
-"""A column of one of these names is as good as a *thing*_id, if it names several."""
+_MOVERS = (
+    "ship vessel aircraft drone animal bird collar ped car truck taxi taxino plate imei registration platformcode sid"
+)
+"""A column of one of these names is as good as a *thing*_id, if it names several. So is a COLLARID."""
 _NO_OBJECTS = "frame event row record point message fix stop route lane link road type class category status zone"
 """An id of one of these is not that of a thing that moves."""
 
@@ -151,10 +153,8 @@ def id_column(table: Table, names: list[Name], found: dict[str, int], options: O
         return {"id": usual[0]} if usual else {}
     ranks = {k: _ID_RANKS.get(names[k].stem, _OBJECT) for k in usual}
     for k, name in enumerate(names):
-        if name.words[-1:] == ["id"] and k not in found.values() and not set(name.words) & set(_NO_OBJECTS.split()):
+        if k not in found.values() and _may_be_an_id(table, k, name):
             ranks.setdefault(k, _OTHER)
-        elif name.stem in _MOVERS.split() and len(labels(table.columns[k]).names) > 1:
-            ranks[k] = _OTHER
     pool = [_Candidate(ranks[k], k, labels(table.columns[k])) for k in sorted(ranks, key=ranks.__getitem__)]
     pool = [each for each in pool if not all(map(is_missing, each.ids.names))]
     if not pool or (len(pool) == 1 and pool[0].rank != _OTHER):
@@ -168,6 +168,8 @@ def id_column(table: Table, names: list[Name], found: dict[str, int], options: O
     if "date" in found:
         moments = _pairs(moments, labels(table.columns[found["date"]]).codes)
     apart = [int(_pairs(each.ids.codes, moments).max()) for each in pool]
+    if favourite.rank != _OTHER and all(each.rank == _OTHER for each in pool) and 4 * (max(apart) + 1) < 3 * rows:
+        return {"id": favourite.column}  # a sensor_id that all objects of one moment share
     best, *others = [each for each, count in zip(pool, apart, strict=True) if 4 * (max(apart) - count) <= rows]
     chosen, remedy = excerpt(table.name(best.column)), f"{options.flag} id=NAME"
     for other in others:
@@ -182,6 +184,13 @@ def id_column(table: Table, names: list[Name], found: dict[str, int], options: O
     ):
         warn(f"the column {chosen} is taken for the id, going by its values; see {remedy}")
     return {"id": best.column}
+
+
+def _may_be_an_id(table: Table, column: int, name: Name) -> bool:
+    if name.words[-1:] == ["id"]:
+        return not set(name.words) & set(_NO_OBJECTS.split())
+    moves = {name.stem, name.stem.removesuffix("id")} & set(_MOVERS.split())
+    return bool(moves) and len(labels(table.columns[column]).names) > 1
 
 
 def _pairs(first: Ints, second: Ints) -> Ints:
