@@ -16,7 +16,7 @@ _WORDS = ("problem", "status", "shape", "centers")
 _NUMBERS = (
     "objective", "bound", "at", "margin", "m", "separation", "radius", "spread", "grid", "altitudes", "duration",
     "fleet", "hover_power", "power_per_metre", "climb_power", "climb_speed", "tangent", "half_angle",
-    "max_radius", "cost_factor", "fixed_cost", "fold", "uncovered",
+    "max_radius", "cost_factor", "fixed_cost", "fold", "uncovered", "hold",
 )  # fmt: skip
 _OBJECTIVES = ("peak", "energy", "count")
 """The values of the parameter `objective`, which shares its name with the result's number."""
@@ -65,7 +65,7 @@ def _expectation(key: str, text: str) -> Expectation:
         key in _WORDS
         or text == "none"
         or (key == "objective" and text in _OBJECTIVES)
-        or (key, text) == ("fold", "demand")
+        or (key, text) in (("fold", "demand"), ("hold", "all"))
     ):
         return Expectation(key, text, None)
     try:
@@ -92,7 +92,7 @@ def verify_expectation(result: Field, expected: Expectation) -> None:
     if field.value is None and (result["problem"].value, key) in _IF_ABSENT:
         field = Field(_IF_ABSENT[result["problem"].value, key], key, result["parameters"])
     value = Value.read(field) if own and key not in _WORDS and field.value is not None else None
-    if ranges is None or field.value in (None, "demand"):
+    if ranges is None or field.value in (None, "demand", "all"):
         met = text == ("none" if field.value is None else field.value)
     else:
         entries = field.items() if isinstance(field.value, list) else [field]

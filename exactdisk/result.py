@@ -41,10 +41,10 @@ class Result(ResultView):
         return check(self._document, instance, expect=expect, strict=strict)
 
     def cost_at(self, time: Any) -> Surd | Enclosure:
-        """A kinetic result's exact sum of squared radii at a time: a number, or a date if the tracks have dates.
+        """A kinetic result's exact cost at a time: a number, or a date if the tracks have dates.
 
         Where the schedule jumps, it is that of the interval that covers all who are present, or the dearer of two
-        such. With a margin it is a sum of roots, and as a rule enclosed.
+        such. With a margin it is a sum of roots, and as a rule enclosed. Between two periods, it is the later one's.
         """
         with unchecked(self):
             return self._timeline.cost(self._timeline.time(time))

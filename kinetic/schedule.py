@@ -30,6 +30,17 @@ class Interval:
     """The objects that are left out. A disk may still happen to hold one."""
 
 
+@dataclass(frozen=True)
+class Period(Interval):
+    """From `start` until just before `end`, station i holds the squared radius `r2[i]`, or is off for None.
+
+    The last period includes its end. `support` is empty, and `uncovered` has all who are left out at some time.
+    """
+
+    support: Support = field(default=(), repr=False)
+    r2: tuple[Surd | None, ...] = ()
+
+
 @dataclass
 class Shift:
     """The objects that get new stations, and for how many intervals the assignment then holds."""

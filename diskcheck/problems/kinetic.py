@@ -9,12 +9,14 @@ from ..rules import PARAMETERS
 from ..scene import Scene, cost_of
 from ..schedule import Schedule
 from ..stations import refute_at, station_bound
-from . import energy
+from . import energy, held
 
 
 def verify(claim: Claim) -> Proved:
     """Verify the solution and the objective, and return the bound that the proof shows."""
     claim.solution.require("I4", not claim.instance.points, "is for moving objects, but the instance has points")
+    if claim.parameters.has_newer("hold"):
+        return held.verify(claim)
     objective = claim.parameters.only("objective", "margin", *PARAMETERS)["objective"].choice("peak", "energy")
     margin = claim.parameters["margin"].rational() if "margin" in claim.parameters.value else Rational(0)
     claim.parameters.require("K6", margin >= 0, "has a margin that is not allowed")
@@ -49,8 +51,10 @@ def verify(claim: Claim) -> Proved:
 
 def refute(instance: Instance, parameters: Field, proof: Field) -> None:
     proof.require("I4", not instance.points, "is for moving objects, but the instance has points")
-    parameters.only("objective", *PARAMETERS)["objective"].choice("peak")
+    parameters.only("objective", "hold", *PARAMETERS)["objective"].choice("peak")
     scene = Scene(instance, parameters)
+    if parameters.has_newer("hold"):
+        held.period_length(parameters["hold"], scene)
     refute_at(proof.only("time", "points")["points"], scene, scene.moment(proof["time"].number()))
 
 

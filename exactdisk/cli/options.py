@@ -92,6 +92,15 @@ SEED = option("--seed", type=int, help="Of the random choices. [default: 0]")
 AT = number("--at", metavar="T", help="A time, such as 0.25, 1/3, sqrt(2)/2 or a date.")
 SEPARATION = number("--separation", metavar="L", help="The least distance between two centres.")
 
+RULES = [
+    number("--max-radius", metavar="R", help="The greatest radius, for stations that have none of their own."),
+    number("--cost-factor", metavar="C", help="Likewise. A station that is on costs F + C r^2. [default: 1]"),
+    number("--fixed-cost", metavar="F", help="Likewise. [default: 0]"),
+    option("--fold", metavar="K|demand", help="Cover each point from K different stations, or by its own demand."),
+    option("--uncovered", type=int, metavar="K", help="Leave out up to K points at any instant."),
+]
+HOLD = number("--hold", metavar="DURATION|all", help="Change the radii only this often from the start, or never.")
+
 _READING = {
     "stations": [
         option("--stations", metavar="FILE", help="Take the stations from this file."),

@@ -12,7 +12,9 @@ from exactdisk.cli.options import (
     AIRCRAFT,
     AT,
     FIXED_STATIONS,
+    HOLD,
     JSON,
+    RULES,
     SEED,
     SEPARATION,
     TIME_LIMIT,
@@ -38,16 +40,10 @@ class _Problem(NamedTuple):
 _M = option("-m", type=int, required=True, help="The number of disks.")
 _LIMITS = [
     TIME_LIMIT,
-    number("--gap", metavar="G", help="Stop within this share of the optimum. [default: 0; for kinetic energy 0.01]"),
+    number(
+        "--gap", metavar="G", help="Stop within this share of the optimum. [default: 0; kinetic energy 0.01, hold 1e-4]"
+    ),
     option("--no-check", is_flag=True, help="Skip the independent checker."),
-]
-
-_RULES = [
-    number("--max-radius", metavar="R", help="The greatest radius, for stations that have none of their own."),
-    number("--cost-factor", metavar="C", help="Likewise. A station that is on costs F + C r^2. [default: 1]"),
-    number("--fixed-cost", metavar="F", help="Likewise. [default: 0]"),
-    option("--fold", metavar="K|demand", help="Cover each point from K different stations, or by its own demand."),
-    option("--uncovered", type=int, metavar="K", help="Leave out up to K points at any instant."),
 ]
 
 _PROBLEMS = {
@@ -57,14 +53,15 @@ _PROBLEMS = {
         [
             one_of("--objective", "peak", "energy", help="The maximum or the integral of the sum of r^2."),
             one_of("--method", "exact", "float", "nn", "fixed-nn", help="Proved, unverified, or a heuristic."),
+            HOLD,
             number("--margin", metavar="D", help="Cover every object with this much room to spare."),
-            *_RULES,
+            *RULES,
         ],
     ),
     "cover": _Problem(
         "Cover still points from fixed stations.",
         FIXED_STATIONS,
-        [AT, *_RULES, one_of("--method", "exact", "float", "nn", help="Proved, unverified, or a heuristic.")],
+        [AT, *RULES, one_of("--method", "exact", "float", "nn", help="Proved, unverified, or a heuristic.")],
     ),
     "circle": _Problem("Find the smallest enclosing circle.", ("places",), []),
     "multicover": _Problem(

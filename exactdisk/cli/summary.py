@@ -61,7 +61,7 @@ def summary(result: Result, instance: Instance, account: Account, saved_to: str 
                 if has_dates(instance.clock) or result.status == "unverified"
                 else _number(result.peak_time)
             )
-            lines["schedule"] = f"{len(result.schedule)} intervals"
+            lines["schedule"] = f"{len(result.schedule)} {'period(s)' if 'hold' in result.parameters else 'intervals'}"
         elif result.problem == "circle":
             lines["centre"] = ", ".join(f"{x:.12g}" for x in result.disks[0].center)
             if instance.projection:

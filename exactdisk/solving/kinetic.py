@@ -17,6 +17,7 @@ from exactdisk.reading.times import time_text
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, start_watch, stations_and_rest
 from exactdisk.solving.finishing import make_result
+from exactdisk.solving.held import HOLD_GAP, held_result, hold_parameter, require_holdable
 from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.motions import motion_of, require_straight
 from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of, shortage
@@ -54,6 +55,7 @@ def solve_kinetic(
     fixed_cost: Any = None,
     fold: int | str = 1,
     uncovered: int = 0,
+    hold: Any = None,
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
@@ -77,11 +79,13 @@ def solve_kinetic(
         fixed_cost: Likewise.
         fold: In how many different stations' disks each object must be; or "demand", for each its own.
         uncovered: How many objects may be left out at any instant.
+        hold: Radii change only this often from the start: a duration such as "10min", a span of the
+            instance's own time, or "all" for never.
         workers: Spread windows of time over this many local processes. They are spawned, so a script must
             call this under `if __name__ == "__main__":`.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds after which to return the best schedule so far, with the bound that is proved.
-        gap: Stop once the bound is within this share of the objective: by default 0, or 0.01 for energy.
+        gap: Stop once the bound is within this share of the objective: by default 0, 0.01 for energy, 1e-4 with hold.
             With 0, the energy's schedule is proved to be optimal at every instant.
         progress: Called with a `Progress` about ten times a second.
         check: Run the independent checker on the answer.
@@ -95,9 +99,13 @@ def solve_kinetic(
     [('0', '1/2', (0, None)), ('1/2', '1', (None, 0))]
     """
     energy = values.choice(objective, "objective", "peak", "energy") == "energy"
-    watch = start_watch(time_limit, (ENERGY_GAP if energy else 0) if gap is None else gap, progress)
+    usual = ENERGY_GAP if energy else 0 if hold is None else HOLD_GAP
+    watch = start_watch(time_limit, usual if gap is None else gap, progress)
     values.choice(method, "method", "exact", "float", "nn", "fixed-nn")
     room = values.at_least_zero(margin, "margin")
+    if hold is not None:
+        others = {"objective energy": energy, f"method {method}": method != "exact", "margin": room}
+        require_holdable(watch, others | {"workers": workers is not None, "scheduler": scheduler})
     if energy and method != "exact":
         raise InputError("the energy objective takes the exact method")
     if room and method == "float":
@@ -116,6 +124,7 @@ def solve_kinetic(
     if room:
         refuse_rules(rules, "a margin", allowed=("fold", "uncovered"))
     motion = motion_of(instance, rules, exact=method != "float")
+    stated |= hold_parameter(hold, instance)
     watch.restart()
 
     if method in ("nn", "fixed-nn"):
@@ -125,6 +134,8 @@ def solve_kinetic(
     if energy:
         return _energy_result(instance, motion, watch, room, check=check)
     try:
+        if hold is not None:
+            return held_result(instance, motion, stated, watch, check=check)
         answer = _least_peak(instance, motion, watch, count, scheduler)
     except Stranded as stranded:
         return _infeasible(instance, motion, watch, stranded, stated, check=check)

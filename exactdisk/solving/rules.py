@@ -1,7 +1,6 @@
 """From an instance and the options to the engine's `Rules`, and what a result says about them."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 from covering.stations.rules import Rules
@@ -10,8 +9,8 @@ from exactdisk.instance import STATION_RULES, Instance, moves, values
 from exactdisk.instance.scaled import common_scale
 from exactdisk.solving.common import point_name
 from exactdisk.writing import encoding
+from exactdisk.writing.stations import DEFAULTS, stated_rules
 
-_DEFAULTS = {"max_radius": None, "cost_factor": 1, "fixed_cost": 0, "fold": 1, "uncovered": 0}
 _MOST_NAMED = 6
 
 
@@ -32,35 +31,21 @@ def rule_parameters(**options: Any) -> dict[str, Any]:
                 raise InputError(f"fold: expected a number of stations, or demand, not {excerpt(value)}")
         else:
             value = values.count(value, name, least=1)
-        if value != _DEFAULTS[name]:
+        if value != DEFAULTS[name]:
             parameters[name] = encoding.number(value) if name in STATION_RULES else value
     return parameters
 
 
 def rules_of(instance: Instance, parameters: dict[str, Any]) -> Rules:
-    """For the parameters of a result, or those from `rule_parameters`. A station's own value goes before an option."""
-
-    def each(name: str) -> tuple[Any, ...]:
-        common = encoding.read_number(parameters[name]).a if name in parameters else _DEFAULTS[name]
-        given = getattr(instance, name) or [None] * len(instance.stations)
-        return tuple(common if own is None else own for own in given)
-
-    radii, factors, fixed = map(each, STATION_RULES)
-    costs = tuple((Fraction(f), Fraction(c)) for f, c in zip(fixed, factors, strict=True))
-    common_scale({x.denominator for cost in costs for x in cost}, what="costs")
-    fold, most = parameters.get("fold", 1), len(instance.stations) + 1
+    """For the parameters of a result, or those from `rule_parameters`."""
+    rules, fold = stated_rules(instance, parameters), parameters.get("fold", 1)
+    common_scale({x.denominator for cost in rules.costs for x in cost}, what="costs")
     if fold == "demand" and instance.demand is None and len(instance):
         raise InputError('fold: the points have no "demand"; give them a column of that name, or give a number')
     if fold != "demand" and any(demand != 1 for demand in instance.demand or ()):
         times = "once" if fold == 1 else f"{fold} times"
         warn(f"this problem covers each point {times}; the demands are only for `multicover`, or with --fold demand")
-    folds = tuple(min(count, most) for count in (instance.demand or () if fold == "demand" else [fold]))
-    return Rules(
-        radii if any(radius is not None for radius in radii) else (),
-        costs if any(f or c != 1 for f, c in costs) else (),
-        folds if len(set(folds)) > 1 else max(folds, default=1),
-        parameters.get("uncovered", 0),
-    )
+    return rules
 
 
 def refuse_rules(rules: Rules, what: str, allowed: Sequence[str] = ()) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from covering.stations.rules import NO_RULES, Rules
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, rounding, values
 from exactdisk.reading import files
@@ -15,6 +16,7 @@ from exactdisk.reading.projection import in_degrees, projector
 from exactdisk.reading.times import read_span, time_text, warn_of_unknown_unit
 from exactdisk.writing import saving
 from exactdisk.writing.features import write_features
+from exactdisk.writing.stations import stated_rules
 from exactdisk.writing.timeline import Timeline
 from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
@@ -104,11 +106,16 @@ def _station(result: ResultView, station: int) -> dict[str, Any]:
     return {"station": station, "station_id": names[station] if names else ""}
 
 
+def _cost(rules: Rules, disk: Disk) -> dict[str, float]:
+    """Unless it is just the squared radius."""
+    return {"cost": _up(rules.cost(disk.station, disk.r2))} if rules.costs and disk.station is not None else {}
+
+
 def _facts(result: ResultView) -> list[dict[str, Any]]:
     """What each disk of a static result is, besides its centre and radius."""
-    facts = []
+    facts, rules = [], stated_rules(result.instance, result.parameters) if result.problem == "cover" else NO_RULES
     for disk, form in zip(result.disks, result.solution["disks"], strict=True):
-        own = {} if disk.station is None else _station(result, disk.station)
+        own = {} if disk.station is None else _station(result, disk.station) | _cost(rules, disk)
         if disk.altitude is not None:
             own = {"altitude": _up(disk.altitude), "from": _down(Surd(form["from"])), "to": _up(Surd(form["to"]))}
         facts.append(own | ({"shape": result.parameters["shape"]} if result.problem == "maxcover" else {}))
@@ -134,12 +141,13 @@ def _rounded(disk: Disk) -> tuple[list[float], float]:
 def _radii(result: ResultView, step: Any) -> Iterator[list[Any]]:
     timeline, ids, clock = Timeline(result), result.instance.ids, result.instance.clock
     horizon = (timeline.end - timeline.start).a
-    length = horizon / _DEFAULT_STEPS if step is None else values.positive(step, "step")
-    if length * _MOST_STEPS < horizon:
+    usual = Fraction(0) if "hold" in result.parameters else horizon / _DEFAULT_STEPS  # a period needs no cutting
+    length = usual if step is None else values.positive(step, "step")
+    if 0 < length * _MOST_STEPS < horizon:
         raise InputError(f"step: must cut the horizon into at most {_MOST_STEPS} parts")
     rows = []
     for start, end, station, index, radius in timeline.radii(length):
-        names = _station(result, station)["station_id"], ids[index] if ids else ""
+        names = _station(result, station)["station_id"], ids[index] if ids and index is not None else ""
         dates = [time_text(time, clock) for time in (start, end) if clock]
         rows.append([_down(start), _up(end), station, rounding.printable_up(radius), index, *names, *dates])
     return iter(sorted(rows, key=lambda row: row[0]))
@@ -150,11 +158,12 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
         timeline = Timeline(result)
         time = timeline.time(at)
         entries = [
-            (disk, {**_station(result, station), "time": rounding.nearest(time)})
+            (disk, {**_station(result, station), **_cost(timeline.rules, disk), "time": rounding.nearest(time)})
             for station, disk in timeline.disks(time).items()
         ]
+        left = timeline.left_out(time)
     else:
-        entries = list(zip(result.disks, _facts(result), strict=True))
+        entries, left = list(zip(result.disks, _facts(result), strict=True)), list(result.uncovered)
     features = []
     for disk, properties in entries:
         centre, radius = _rounded(disk)
@@ -169,7 +178,9 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
                 "properties": {"center": centre, "radius": radius, **properties, **_degrees(result, disk.center)},
             }
         )
-    named = {"crs": {"type": "name", "properties": {"name": result.instance.crs}}} if result.instance.crs else {}
+    named: dict[str, Any] = {"crs": {"type": "name", "properties": {"name": result.instance.crs}}} if result.instance.crs else {}
+    if "uncovered" in result.parameters:
+        named["uncovered"] = [result.instance.ids[j] if result.instance.ids else j for j in left]
     return {"type": "FeatureCollection", **named, "features": features}
 
 

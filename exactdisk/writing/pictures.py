@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +15,7 @@ from exactdisk.instance import moves, reports_of, rounding, values
 from exactdisk.reading import files
 from exactdisk.reading.times import time_text
 from exactdisk.writing import encoding, saving
+from exactdisk.writing.stations import stated_rules
 from exactdisk.writing.timeline import Timeline
 from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
@@ -42,15 +43,18 @@ def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
             timeline = Timeline(result)
             heading = _moment(ax, timeline, timeline.time(at))
         else:
-            moment = encoding.read_number(result.parameters["at"]) if "at" in result.parameters else None
-            _scene(ax, result, moment, [] if result.objective is None else list(result.disks))
+            proof, solved = result._document["proof"], result.objective is not None
+            time = result.parameters.get("at", proof.get("time"))
+            moment = None if time is None else encoding.read_number(time)
+            disks, short = (list(result.disks), result.uncovered) if solved else ([], proof.get("points", ()))
+            _scene(ax, result, moment, disks, short)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_title(heading, parse_math=False)
     return ax
 
 
 def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
-    """Draw a kinetic result's sum of squared radii over time, with its peak and its bound. Returns the axes.
+    """Draw a kinetic result's cost over time, with its peak and its bound. Returns the axes.
 
     For the energy, the bound is a curve under the optimum at each time, or that optimum itself.
     """
@@ -63,7 +67,7 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
             ax.plot([rounding.nearest(time - origin) for time, _ in curve], [cost for _, cost in curve], **style)
 
         draw(list(timeline.curve(horizon / _COST_SAMPLES)), color=_DISK, linewidth=1.2, label="schedule")
-        peak = sum((disk.r2 for disk in timeline.disks(result.peak_time).values()), Surd(0))
+        peak = sum((timeline.rules.cost(i, disk.r2) for i, disk in timeline.disks(result.peak_time).items()), Surd(0))
         ax.plot(
             *map(rounding.nearest, (result.peak_time - origin, peak)), "o", color=_ALERT, label="peak", clip_on=False
         )
@@ -82,7 +86,7 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
             )
         ax.set_xlabel(f"{clock.removeprefix('unix-')} after {time_text(timeline.start, clock)}" if clock else "time")
         ax.set_title(f"{result.parameters['objective']}: {result.status}, {result.objective:.7g}", parse_math=False)
-    ax.set_ylabel("sum of squared radii")
+    ax.set_ylabel("cost" if timeline.rules.costs else "sum of squared radii")
     ax.legend(loc="lower right", frameon=False)
     return ax
 
@@ -157,7 +161,7 @@ def _xy(points: Any) -> list[list[float]]:
 
 def _moment(ax: Any, timeline: Timeline, time: Surd) -> str:
     """Draw a kinetic result at one time, and return the heading."""
-    _scene(ax, timeline.result, time, list(timeline.disks(time).values()))
+    _scene(ax, timeline.result, time, list(timeline.disks(time).values()), timeline.left_out(time))
     return f"t = {time_text(time, timeline.result.instance.clock, digits=5)}"
 
 
@@ -184,7 +188,8 @@ def _positions(reports: Reports, time: Surd | None) -> Iterator[tuple[int, list[
             yield index, [(share * (y - x) + x) / reports.scale for x, y in zip(before, after, strict=True)]
 
 
-def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) -> None:
+def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk], short: Sequence[int]) -> None:
+    """The points that are `short` of disks get a cross."""
     instance, patches = result.instance, _matplotlib("patches")
     for disk in disks:
         (x,), (y,) = _xy([disk.center])
@@ -208,6 +213,9 @@ def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) ->
     sizes = [4 + 36 * float(importance[j] / most) if importance and most else 10 for j, _ in places]
     xs, ys = _xy([place for _, place in places])
     ax.scatter(xs, ys, s=sizes, color=_INK, linewidths=0, zorder=3)
+    if crossed := [place for j, place in places if j in short]:
+        label = "out of range" if result.status == "infeasible" else "left out"
+        ax.scatter(*_xy(crossed), marker="x", s=50, color=_ALERT, linewidths=1.5, zorder=5, label=label)
     if instance.ids and len(places) <= _MOST_LABELS:
         for (j, _), x, y in zip(places, xs, ys, strict=True):
             label = "".join(c if c.isprintable() else " " for c in instance.ids[j][:40])
@@ -218,9 +226,23 @@ def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk]) ->
         ax.scatter(*_xy(instance.stations), marker="^", s=36, color=_STATION, linewidths=0, zorder=4)
     else:
         ax.scatter(*_xy([disk.center for disk in disks]), marker="+", s=110, color=_DISK, linewidths=1, zorder=2)
+    if (result.problem in ("cover", "kinetic") and _ranges(ax, result)) or crossed:
+        ax.legend(loc="upper right", fontsize=8)
     if instance.projection:
         ax.set(xlabel="metres east", ylabel="metres north")
     ax.autoscale_view()
+
+
+def _ranges(ax: Any, result: ResultView) -> bool:
+    """Draw those that come near the scene, without widening the view for them. Say whether there are any."""
+    xs, ys = _xy(result.instance.stations)
+    widest = 10 * math.hypot(*ax.dataLim.size)
+    limits = stated_rules(result.instance, result.parameters).max_radius
+    near = [(x, y, r) for x, y, r in zip(xs, ys, limits, strict=False) if r is not None and r <= widest]
+    style = {"fill": False, "edgecolor": _STATION, "linestyle": ":", "linewidth": 0.7, "alpha": 0.7}
+    for k, (x, y, limit) in enumerate(near):
+        ax.add_artist(_matplotlib("patches").Circle((x, y), float(limit), label="" if k else "range", **style))
+    return bool(near)
 
 
 def _flight(ax: Any, result: ResultView) -> None:

@@ -12,19 +12,23 @@ from exactdisk.errors import InputError
 from exactdisk.instance import reports_of, rounding
 from exactdisk.reading.times import outside_horizon, read_moment
 from exactdisk.writing import encoding
+from exactdisk.writing.stations import stated_rules
 from exactdisk.writing.view import Disk, ResultView
 from geom.enclosure import Enclosure, sum_of_roots
 from geom.surd import Surd
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Motion
-from kinetic.schedule import Interval
+from kinetic.schedule import Interval, Period
 
 
 class Timeline:
     def __init__(self, result: ResultView) -> None:
         if result.problem != "kinetic":
             raise InputError(f"only a kinetic result changes over time, and this one is for {result.problem}")
+        if result.status == "infeasible":
+            raise InputError("this result is infeasible, so it has no schedule")
         self.result, self.intervals, self.stations = result, result.schedule, result.instance.stations
+        self.rules = stated_rules(result.instance, result.parameters)
         self.margin = encoding.read_number(result.parameters.get("margin", 0))
         self.start, self.end = self.intervals[0].start, self.intervals[-1].end
         self._motion = Motion(self.stations, reports_of(result.instance))
@@ -49,33 +53,57 @@ class Timeline:
         """With the margin, rounded up."""
         return (self.margin + rounding.root_up(square)) ** 2 if self.margin else square
 
-    def _squares(self, time: Surd) -> dict[int, Surd]:
-        """By station. At a seam, the interval that answers for all who are present, and of two such the dearer."""
+    def _squares(self, interval: Interval, moment: Moment) -> dict[int, Surd]:
+        """By station."""
+        if isinstance(interval, Period):
+            return {i: square for i, square in enumerate(interval.r2) if square is not None}
+        return {i: self._square(i, j, moment) for i, j in enumerate(interval.support) if j is not None}
+
+    def _cost(self, squares: dict[int, Surd]) -> Surd:
+        return sum((self.rules.cost(*disk) for disk in squares.items()), Surd(0))
+
+    def _at(self, time: Surd) -> tuple[Interval, dict[int, Surd]]:
+        """At a seam, the later period; or the interval that answers for all who are present, and of two the dearer."""
         first = bisect_left(self.intervals, time, key=lambda each: each.end)
         holding = self.intervals[first : bisect_right(self.intervals, time, key=lambda each: each.start)]
         moment = self._clock.moment_of(time)
 
-        def squares(interval: Interval) -> dict[int, Surd]:
-            return {i: self._square(i, j, moment) for i, j in enumerate(interval.support) if j is not None}
-
         def standing(interval: Interval) -> tuple[int, Surd]:
             present = self._motion.throughout(*map(self._clock.moment_of, (interval.start, interval.end)))
-            return len(present), sum(squares(interval).values(), Surd(0))
+            return len(present), self._cost(self._squares(interval, moment))
 
-        return squares(max(holding, key=standing))
+        chosen = holding[-1] if isinstance(holding[-1], Period) else max(holding, key=standing)
+        return chosen, self._squares(chosen, moment)
+
+    def left_out(self, time: Surd) -> list[int]:
+        """The objects that are present, and in too few disks."""
+        (interval, squares), moment = self._at(time), self._clock.moment_of(time)
+        objects = np.intersect1d(self._motion.throughout(moment, moment), interval.uncovered).astype(np.intp)
+        depths = [sum(self._square(i, j, moment) <= r2 for i, r2 in squares.items()) for j in objects.tolist()]
+        return list(map(int, objects[np.array(depths) < self.rules.demands(objects).counts]))
 
     def disks(self, time: Surd) -> dict[int, Disk]:
         """By station."""
-        squares = self._squares(time).items()
+        squares = self._at(time)[1].items()
         return {i: Disk(tuple(map(Surd, self.stations[i])), self._grown(square), station=i) for i, square in squares}
 
     def cost(self, time: Surd) -> Surd | Enclosure:
-        squares = list(self._squares(time).values())
-        known = sum(squares, Surd(0)) + len(squares) * self.margin**2
+        by_station = self._at(time)[1]
+        squares, known = by_station.values(), self._cost(by_station) + len(by_station) * self.margin**2
         return sum_of_roots([known**2, *(4 * self.margin**2 * each for each in squares)]) if self.margin else known
 
-    def radii(self, step: Fraction) -> Iterator[tuple[Surd, Surd, int, int, float]]:
+    def radii(self, step: Fraction) -> Iterator[tuple[Surd, Surd, int, int | None, float]]:
         """Spans of time of at most a step, each with a station, its support, and a radius that suffices throughout."""
+        if "hold" not in self.result.parameters:
+            yield from self._followed(step)
+            return
+        for period in self.intervals:
+            moments = self._samples(period.start, period.end, [], step)
+            radii = {i: rounding.root_up(square) for i, square in self._squares(period, moments[0]).items()}
+            for start, end in pairwise(self._clock.users(moment.time) for moment in moments):
+                yield from ((start, end, station, None, radius) for station, radius in radii.items())
+
+    def _followed(self, step: Fraction) -> Iterator[tuple[Surd, Surd, int, int, float]]:
         for station in range(len(self.stations)):
             for index, group in groupby(self.intervals, key=lambda interval: interval.support[station]):
                 if index is not None:
@@ -92,14 +120,21 @@ class Timeline:
         """About the cost, at enough times for straight lines between them to show every peak."""
         motion, margin = self._motion, rounding.nearest(self.margin)
         unit = Surd(motion.unit * motion.area).decimal().sqrt()
+        prices = np.array(
+            [list(map(rounding.nearest, own)) for own in self.rules.costs] or [[0, 1]] * len(self.stations)
+        )
         for interval in self.intervals:
+            if isinstance(interval, Period):
+                cost = rounding.nearest(self._cost(self._squares(interval, self._clock.start)))
+                yield from ((interval.start, cost), (interval.end, cost))
+                continue
             on = [(station, index) for station, index in enumerate(interval.support) if index is not None]
             stations, objects = np.array(on, dtype=np.intp).reshape(-1, 2).T[..., np.newaxis]
             moments = self._samples(interval.start, interval.end, objects.ravel().tolist(), step)
             when = Moments.of(moments)
             with np.errstate(over="ignore"):
                 radii = np.sqrt(motion.squares(motion.leg_at(objects, when.place), stations, when)[0]) * float(unit)
-                costs = ((radii + margin) ** 2).sum(axis=0)
+                costs = (prices[stations, 0] + prices[stations, 1] * (radii + margin) ** 2).sum(axis=0)
             yield from zip((self._clock.users(moment.time) for moment in moments), costs.tolist(), strict=True)
 
     def floor(self, step: Fraction) -> Iterator[tuple[Surd, float]]:

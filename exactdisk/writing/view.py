@@ -16,7 +16,7 @@ from exactdisk.reading.sources import read_instance
 from exactdisk.writing import encoding
 from geom.enclosure import Enclosure, lower_end, upper_end
 from geom.surd import Surd
-from kinetic.schedule import Interval
+from kinetic.schedule import Interval, Period
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,14 @@ def _disk(form: dict[str, Any]) -> Disk:
     read = encoding.read_number
     altitude = read(form["altitude"]) if "altitude" in form else None
     return Disk(tuple(map(read, form["center"])), read(form["r2"]), form.get("station"), altitude)
+
+
+def _interval(form: dict[str, Any]) -> Interval:
+    read = encoding.read_number
+    start, end, uncovered = read(form["from"]), read(form["to"]), tuple(form.get("uncovered", ()))
+    if "r2" in form:
+        return Period(start, end, (), uncovered, tuple(None if r2 is None else read(r2) for r2 in form["r2"]))
+    return Interval(start, end, tuple(form["support"]), uncovered)
 
 
 def _copied(document: dict[str, Any]) -> dict[str, Any]:
@@ -130,16 +138,12 @@ class ResultView:
 
     @cached_property
     def schedule(self) -> tuple[Interval, ...]:
-        """The intervals of a kinetic solution, which tile the horizon."""
-        read = encoding.read_number
-        return tuple(
-            Interval(read(i["from"]), read(i["to"]), tuple(i["support"]), tuple(i.get("uncovered", ())))
-            for i in self._part("schedule")
-        )
+        """The intervals of a kinetic solution, which tile the horizon. With `hold`, each is a `Period`."""
+        return tuple(map(_interval, self._part("schedule")))
 
     @property
     def peak_time(self) -> Surd:
-        """When a kinetic solution's sum of squared radii is highest."""
+        """When a kinetic solution's cost is highest. With `hold`, the start of the dearest period."""
         return encoding.read_number(self._part("peak_time"))
 
     @property

@@ -1,0 +1,73 @@
+"""`kinetic --hold`: radii that change only between periods."""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from covering.watch import Watch
+from exactdisk.errors import InputError
+from exactdisk.instance import Instance
+from exactdisk.reading.times import read_span, warn_of_unknown_unit
+from exactdisk.result import Result
+from exactdisk.solving.finishing import make_result
+from exactdisk.writing import encoding
+from kinetic.clock import Moment
+from kinetic.held.legs import Legs
+from kinetic.held.solver import borders_of, least_held_peak
+from kinetic.motion import Motion
+
+HOLD_GAP = Fraction(1, 10_000)
+MAX_PERIODS = 100_000
+
+
+def hold_parameter(hold: Any, instance: Instance) -> dict[str, Any]:
+    """The option as a result states it: in the instance's own unit of time."""
+    if hold is None or (isinstance(hold, str) and hold == "all"):
+        return {} if hold is None else {"hold": "all"}
+    length = read_span(hold, instance.clock, "hold")
+    if instance.clock is None:
+        warn_of_unknown_unit(hold, "hold")
+    return {"hold": encoding.number(length)}
+
+
+def period_borders(motion: Motion, stated: Any) -> list[Moment]:
+    length = None if stated == "all" else encoding.read_number(stated).a
+    if length and motion.clock.end.time * motion.clock.tick_length > length * MAX_PERIODS:
+        raise InputError(f"hold: must cut the horizon into at most {MAX_PERIODS} periods")
+    return borders_of(motion, length)
+
+
+def require_holdable(watch: Watch, others: dict[str, Any]) -> None:
+    """Of the other options, by their names, none may be in use."""
+    if names := [name for name, used in others.items() if used]:
+        raise InputError(f"hold: is for the least peak, by the exact method in one process; drop {' and '.join(names)}")
+    if not watch.gap and watch.remaining() == math.inf:
+        raise InputError("gap: held radii and their bound need never meet, so give a gap above 0 or a time limit")
+
+
+def held_result(instance: Instance, motion: Motion, stated: dict[str, Any], watch: Watch, *, check: bool) -> Result:
+    """For the parameters of the rules and of `hold`. Raises `Stranded` if there is no cover."""
+    borders, clock = period_borders(motion, stated["hold"]), motion.clock
+    answer = least_held_peak(motion, borders, watch)
+    schedule = []
+    for (start, end), (_, radii) in zip(pairwise(borders), answer.covers, strict=True):
+        squares = [encoding.number(radii[i] * motion.area) if i in radii else None for i in range(len(motion.stations))]
+        left = {"uncovered": Legs(motion, start, end).left_out(radii)} if motion.rules.uncovered else {}
+        first, last = (encoding.number(clock.users(moment.time)) for moment in (start, end))
+        schedule.append({"from": first, "to": last, "r2": squares, **left})
+    dearest = max(range(len(schedule)), key=lambda k: answer.covers[k].cost)
+    positions = [[index, encoding.number(clock.users(time))] for index, time in answer.positions]
+    return make_result(
+        "kinetic",
+        instance,
+        watch,
+        check=check,
+        method="exact",
+        parameters={"objective": "peak", **stated},
+        objective=answer.covers[dearest].cost * motion.area,
+        bound=motion.rules.rounded_up(answer.proof.bound),
+        solution={"peak_time": schedule[dearest]["from"], "schedule": schedule},
+        proof={"period": answer.period, "positions": positions, "tree": encoding.tree(answer.proof)},
+        counts=answer.counts,
+    )

@@ -1,0 +1,1 @@
+"""Radii that hold still for a period of time: `kinetic --hold`."""

@@ -1,0 +1,66 @@
+"""Finitely many positions on the legs of a period. Held radii must cover them all, which is a static problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from covering.stations.parts import NO_GUESS, Guess, StationSearch
+from covering.stations.radii import squared_radii
+from covering.stations.table import CostTable
+from covering.watch import Watch
+from geom.surd import Surd
+from kinetic.clock import Moment, Moments
+from kinetic.held.legs import Gap, Legs, Radii, bounds_of, paid_for
+from kinetic.motion import Motion
+from kinetic.spans import grid_times
+
+_BUDGET, _FARTHEST = 120, 16
+"""A round has about so many positions to spend on the surroundings of its gaps, at most so many on each side."""
+
+Positions: TypeAlias = dict[tuple[int, Surd], tuple[int, Moment]]
+"""By object and time, the leg's row and the moment."""
+
+
+def positions_in_gaps(legs: Legs, gaps: Sequence[Gap]) -> Positions:
+    """Inside each gap, at an end of it where a leg ends too, and around it.
+
+    Two disks can meet anywhere near their best place at almost the same cost, so the next gap is likely next door.
+    """
+    motion, positions = legs.motion, {}
+    beyond = min(_BUDGET // (2 * sum(len(gap.short) for gap in gaps) or 1), _FARTHEST)
+    for gap in gaps:
+        ends = {leg: [time for time, _ in legs.span(leg)] for leg, _ in gap.short}
+        turns = [time for time, _ in gap.span if any(time in own for own in ends.values())]
+        for time in (*grid_times(gap.span, beyond), *turns):
+            for row in (int(legs.rows[leg]) for leg, (first, last) in ends.items() if first <= time <= last):
+                positions[int(motion.objects[row]), time] = row, motion.clock.moment(time)
+    return positions
+
+
+class SampleSearch(StationSearch):
+    """The positions of one time are a team, of which a few may be left out."""
+
+    def __init__(
+        self, motion: Motion, positions: Positions, watch: Watch, covers: Sequence[Radii], guess: Guess = NO_GUESS
+    ) -> None:
+        """The covers, which may fall short, and the guess are where the search starts."""
+        self.positions = positions
+        rows, moments = zip(*positions.values(), strict=True)
+        squares, errors = motion.squares(np.array([rows]), motion.stations[:, np.newaxis], Moments.of(moments))
+        self._squares = CostTable(
+            squares, errors, motion.unit, lambda i, j: motion.parabola(i, rows[j]).at(moments[j].time), motion.filter
+        )
+        teams: dict[Surd, int] = {}
+        demands = motion.rules.demands(
+            motion.objects[list(rows)], np.array([teams.setdefault(time, len(teams)) for _, time in positions])
+        )
+        self._costs = motion.tariff.table(self._squares, demands)
+        paid = (paid_for(motion, bounds_of(motion, radii)[1])[:, np.newaxis] for radii in covers)
+        assignments = [demands.cheapest(self._costs.approx - own) for own in paid]
+        super().__init__(self._costs, watch, guess._replace(assignments=assignments))
+
+    def radii(self) -> Radii:
+        return squared_radii(self._squares, self._costs, self.disks()[0], self.inside())
