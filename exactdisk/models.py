@@ -27,6 +27,7 @@ from exactdisk.instance import rounding, values
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
 from exactdisk.solving.motions import still_motion
+from exactdisk.solving.rules import rule_parameters, rules_of
 from geom.surd import Surd
 
 __all__ = ["Model", "cover_model", "multicover_model"]
@@ -35,52 +36,77 @@ __all__ = ["Model", "cover_model", "multicover_model"]
 @dataclass(frozen=True)
 class Model:
     problem: Any
-    """A `pulp.LpProblem` whose objective is the sum of squared radii."""
+    """A `pulp.LpProblem` whose objective is the cost: without rules, the sum of squared radii."""
     claim: Callable[[], dict[str, Any]]
     """After a solve, the answer in the form that `audit` takes."""
 
 
-def cover_model(instance: Any, *, at: Any = None, formulation: str = "dense") -> Model:
-    """Fixed stations, with one binary for each station and point.
+def cover_model(
+    instance: Any,
+    *,
+    at: Any = None,
+    formulation: str = "dense",
+    max_radius: Any = None,
+    cost_factor: Any = None,
+    fixed_cost: Any = None,
+    fold: int | str = 1,
+    uncovered: int = 0,
+) -> Model:
+    """Fixed stations, with one binary for each station and point. The rules are those of `solve_cover`.
 
     In the kinetic paper's "dense" model it says that the station's circle passes through the point. In the
     "chain" model it says that the station reaches at least that far, which needs far fewer nonzeros.
+    Out of range, it is fixed at 0. If points may be left out, each has one more binary for that.
     """
     chain = values.choice(formulation, "formulation", "dense", "chain") == "chain"
     instance = read_instance(instance)
-    motion, moment = still_motion(instance, at, exact=False)
-    costs = motion.table(motion.throughout(moment, moment), moment).approx * rounding.nearest(
-        Surd(motion.unit * motion.area)
+    stated = rule_parameters(
+        max_radius=max_radius, cost_factor=cost_factor, fixed_cost=fixed_cost, fold=fold, uncovered=uncovered
     )
+    motion, moment = still_motion(instance, at, rules := rules_of(instance, stated), exact=False)
+    objects = motion.throughout(moment, moment)
+    table, demands = motion.distances(objects, moment), np.full(len(objects), rules.demands(objects).counts)
+    allowed = motion.tariff.allowed(table)
+    squares = table.approx * rounding.nearest(Surd(motion.unit * motion.area))
+    fixed, factors = np.array([list(map(rounding.nearest, own)) for own in rules.costs] or [[0, 1]]).T[..., np.newaxis]
+    costs = fixed + factors * squares
+
     problem = pulp.LpProblem("cover", pulp.LpMinimize)
     chosen = [
-        [problem.add_variable(f"x_{i}_{j}", 0, 1, "Integer") for j in range(costs.shape[1])] for i in range(len(costs))
+        [problem.add_variable(f"x_{i}_{j}", 0, int(ok), "Integer") for j, ok in enumerate(row)]
+        for i, row in enumerate(allowed)
     ]
     prices = costs.copy()
-    if chain:
-        for i, order in enumerate(costs.argsort(axis=1, kind="stable").tolist()):
+    for i, order in enumerate(np.lexsort((squares, ~allowed)).tolist()):
+        if chain:
             prices[i, order] = np.diff(costs[i, order], prepend=0)
             for near, far in pairwise(order):
                 problem += chosen[i][near] >= chosen[i][far]
+        elif demands.max(initial=0) > 1:  # else a second disk never helps
+            problem += pulp.lpSum(chosen[i]) <= 1
     problem += pulp.lpSum(
         price * x for row, xs in zip(prices.tolist(), chosen, strict=True) for price, x in zip(row, xs, strict=True)
     )
-    for j in range(costs.shape[1]):
-        reaching = (
-            [(i, j) for i in range(len(costs))] if chain else np.argwhere(costs >= costs[:, j, np.newaxis]).tolist()
-        )
-        problem += pulp.lpSum(chosen[i][k] for i, k in reaching) >= 1
+    skips = [problem.add_variable(f"out_{j}", 0, 1, "Integer") for j in range(len(objects) if rules.uncovered else 0)]
+    if skips:
+        problem += pulp.lpSum(skips) <= rules.uncovered
+    for j, demand in enumerate(demands.tolist()):
+        around = None if chain else (squares >= squares[:, [j]]) & allowed[:, [j]]
+        reaching = [(i, j) for i in range(len(costs))] if around is None else np.argwhere(around).tolist()
+        depth = pulp.lpSum([*(chosen[i][k] for i, k in reaching), *(demand * skip for skip in skips[j : j + 1])])
+        problem += depth >= demand
 
     def claim() -> dict[str, Any]:
         _require_solved(problem)
-        squares = [
-            max((cost for cost, x in zip(row, xs, strict=True) if _amount(x)), default=None)
-            for row, xs in zip(costs.tolist(), chosen, strict=True)
+        rims = [
+            max((j for j, x in enumerate(xs) if _amount(x)), key=row.__getitem__, default=None)
+            for row, xs in zip(squares.tolist(), chosen, strict=True)
         ]
         return {
-            "radii": [None if square is None else math.sqrt(square) for square in squares],
-            "objective": math.fsum(filter(None, squares)),
+            "radii": [None if j is None else math.sqrt(squares[i, j]) for i, j in enumerate(rims)],
+            "objective": math.fsum(costs[i, j] for i, j in enumerate(rims) if j is not None),
             **time_member(motion, moment, instance),
+            **stated,
         }
 
     return Model(problem, claim)

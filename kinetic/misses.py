@@ -2,7 +2,8 @@
 
 An object's excess at a station is its squared distance less the squared radius, a parabola while both move
 straight. It is missed exactly where the least of its excesses is positive, and that lower envelope peaks at an
-end or a vertex. Floats clear most legs for many parts of the schedule at once.
+end or a vertex. If it needs several disks, or may be left out, a sweep counts instead.
+Floats clear most legs for many parts of the schedule at once.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from geom.surd import Surd
 from kinetic.clock import Moment, Moments
 from kinetic.events import upper_envelope
 from kinetic.motion import Arcs, Motion
+from kinetic.spans import Gap, Span, closed, gaps_among, shortfalls
 from kinetic.stretches import OFF
 
 _BLOCK = 32
@@ -51,12 +53,28 @@ class Miss:
 
 
 class Suspect(NamedTuple):
-    """A leg that floats cannot clear in a part, with bounds on how far it is outside all disks, as a float length."""
+    """A leg that floats cannot clear in a part, with bounds on how far it is from having enough disks, in floats."""
 
     row: int
     stations: list[int]
     least: float
     most: float
+
+
+def largest_square(motion: Motion) -> Surd:
+    """No squared distance is more."""
+    return motion.ceiling * (motion.unit / motion.tariff.unit)
+
+
+def demand_of(motion: Motion, row: int) -> int:
+    return int(np.max(motion.rules.demands(motion.objects[[row]]).counts))
+
+
+def leg_span(motion: Motion, row: int, within: Span) -> Span:
+    """A leg leaves its last instant to the next one, so that no object counts twice."""
+    begin, end = (motion.clock.at(int(places[row])).time for places in (motion.begins, motion.ends))
+    final = bool(motion.ends[row] == motion.last[motion.objects[row]])
+    return max((begin, False), within[0]), min((end, final), within[1])
 
 
 def suspects(motion: Motion, parts: Sequence[Part]) -> Iterator[list[Suspect]]:
@@ -76,13 +94,14 @@ class _Block:
         self._starts, self._ends = (Moments.of(moments) for moments in zip(*(part[:2] for part in parts), strict=True))
         self._rims = np.array([part.rows for part in parts])
         self._pads = np.array(
-            [float(min(Surd(part.pad), 2 * motion.ceiling) / motion.unit) if part.pad else 0.0 for part in parts]
+            [
+                float(min(Surd(part.pad), 2 * largest_square(motion)) / motion.unit) if part.pad else 0.0
+                for part in parts
+            ]
         )
 
     def suspects(self) -> list[list[Suspect]]:
         motion, found = self._motion, [list[Suspect]() for _ in self._rims]
-        if (self._rims == OFF).all():
-            return found
         part, rows = self._doubtful()
         count, on = len(motion.stations), self._rims[part] != OFF
         arcs, radii = self._arcs(part[:, np.newaxis], rows[:, np.newaxis], np.arange(count)[np.newaxis])
@@ -92,18 +111,20 @@ class _Block:
         gaps = [
             np.where(on, _root(a) - _root(b), np.inf) for a, b in ((arcs.least, radii.most), (arcs.most, radii.least))
         ]
-        most = gaps[1].min(axis=1, keepdims=True)
-        near = (gaps[0] <= most) | (
-            excesses.min(axis=0) - error <= (excesses.max(axis=0) + error).min(axis=1, keepdims=True)
-        )
+        demands = self._demands(rows)
+        most = _ranked(gaps[1], demands)
+        near = (gaps[0] <= most) | (excesses.min(axis=0) - error <= _ranked(excesses.max(axis=0) + error, demands))
         at_ends = _root(arcs.coefficients[::2] - arcs.error) - _root(radii.coefficients[::2] + radii.error)
-        least = np.where(on, at_ends, np.inf).min(axis=2).max(axis=0)
-        for k in np.flatnonzero(on.any(axis=1)).tolist():
+        least = np.maximum(*(_ranked(each, demands)[:, 0] for each in np.where(on, at_ends, np.inf)))
+        for k in range(len(rows)):
             found[part[k]].append(Suspect(int(rows[k]), np.flatnonzero(near[k] & on[k]).tolist(), least[k], most[k, 0]))
         return found
 
+    def _demands(self, rows: Ints) -> Ints:
+        return np.broadcast_to(self._motion.rules.demands(self._motion.objects[rows]).counts, rows.shape)
+
     def _doubtful(self) -> tuple[Ints, Ints]:
-        """The parts and the legs that no one disk is sure to hold."""
+        """The parts and the legs that too few disks are sure to hold whole."""
         motion, (start, end), stations = self._motion, self._span, self._motion.stations[:, np.newaxis]
         part, on = np.arange(len(self._rims))[np.newaxis], self._rims.T != OFF
         radii = self._radii(part, stations, self._starts.take(part), self._ends.take(part))
@@ -111,7 +132,7 @@ class _Block:
         ceilings = np.where(on, radii.most, -np.inf).max(axis=1, keepdims=True)
         rows = motion.legs(motion.during(start, end), start.place, end.place)[0]
         arcs = motion.arcs(rows[np.newaxis], stations, start, end)
-        unsure = (arcs.most > floors).all(axis=0)
+        unsure = (arcs.most <= floors).sum(axis=0) < self._demands(rows)
         rows, near = rows[unsure], (arcs.least <= ceilings)[:, unsure]
 
         part, leg = ranges(
@@ -124,8 +145,7 @@ class _Block:
         arcs, radii = self._arcs(part[pair], rows[leg[pair]], station)
         held = (arcs.coefficients + arcs.error <= radii.coefficients - radii.error).all(axis=0)
         held |= self._rims[part[pair], station] == rows[leg[pair]]
-        doubtful = np.ones(len(part), dtype=bool)
-        doubtful[pair[held]] = False
+        doubtful = np.bincount(pair[held], minlength=len(part)) < self._demands(rows[leg])
         return part[doubtful], rows[leg[doubtful]]
 
     def _arcs(self, part: Ints, rows: Ints, stations: Ints) -> tuple[Arcs, Arcs]:
@@ -138,6 +158,12 @@ class _Block:
     def _radii(self, part: Ints, stations: Ints, start: Moments, end: Moments) -> Arcs:
         rims, pads = self._motion.arcs(self._rims[part, stations], stations, start, end), self._pads[part]
         return Arcs(rims.coefficients + pads, rims.error + 8 * ROUNDOFF * pads)
+
+
+def _ranked(values: Floats, ranks: Ints) -> Floats:
+    """A column with the smallest but `rank - 1` of each row, or infinity if it has too few."""
+    ordered = np.column_stack([np.sort(values, axis=1), np.full(len(values), np.inf)])
+    return np.take_along_axis(ordered, ranks[:, np.newaxis] - 1, axis=1)
 
 
 def _root(squares: Floats) -> Floats:
@@ -158,3 +184,16 @@ def miss(motion: Motion, part: Part, suspect: Suspect) -> Miss | None:
     times = [(rooms[station].lowest_time(a, b), station) for (a, station), (b, _) in pairwise(changes)]
     excess, time = max((-rooms[station].at(time), time) for time, station in times)
     return Miss(time, (start, end), excess, {station: -room for station, room in rooms.items()}) if excess > 0 else None
+
+
+def gaps(motion: Motion, part: Part, found: Sequence[Suspect]) -> list[Gap]:
+    """Exactly, under any rules."""
+    if len({motion.objects[suspect.row] for suspect in found}) <= motion.rules.uncovered:
+        return []
+    start, end, pad = part.start.time, part.end.time, Quadratic(fmpz(0), fmpz(0), part.pad.p, part.pad.q)
+    within, short = ((start, True), (end, False)) if start < end else closed(start, end), []
+    for row, stations, _, _ in found:
+        if (span := leg_span(motion, row, within))[0] < span[1]:
+            excesses = (motion.parabola(i, row) - motion.parabola(i, int(part.rows[i])) - pad for i in stations)
+            short += [(row, crowd) for crowd in shortfalls(excesses, demand_of(motion, row), span)]
+    return gaps_among(short, motion.rules.uncovered)

@@ -29,6 +29,14 @@ class Crowd(NamedTuple):
     """The positions of those."""
 
 
+class Gap(NamedTuple):
+    """A time in which more objects are short of disks than may be."""
+
+    span: Span
+    short: list[tuple[int, Span]]
+    """The rows of the legs that are short all through it. Each comes with a longer span in which that is too many."""
+
+
 def positive(excess: Quadratic, within: Span) -> list[Span]:
     """Where a quadratic is above zero.
 
@@ -75,6 +83,34 @@ def shortfalls(excesses: Iterable[Quadratic], demand: int, within: Span) -> list
     return list(crowds([span for own in outside for span in own] + [within] * lacking, len(outside) + lacking - demand))
 
 
+def gaps_among(short: Sequence[tuple[int, Crowd]], spare: int) -> list[Gap]:
+    """From the shortfalls of some legs, by their rows, when so many objects may be left out."""
+    if not spare:
+        return [Gap(crowd.thickest, [(row, crowd.span)]) for row, crowd in short]
+    found = []
+    for (first, last), thickest, members in crowds([crowd.span for _, crowd in short], spare):
+        spans = ((short[k][0], *short[k][1].span) for k in members)
+        found.append(Gap(thickest, [(row, (max(first, start), min(last, end))) for row, start, end in spans]))
+    return found
+
+
+def _in_bits(span: Span, least: int) -> tuple[int, int, int]:
+    """The start and the length of a span that has one, in a power of two of which it has at least `least`."""
+    (start, _), (end, _), bits = *span, 8
+    while (width := math.floor(end * 2**bits) - (first := math.floor(start * 2**bits))) < least:
+        bits *= 2
+    return first, width, bits
+
+
+def probes(span: Span) -> list[Surd]:
+    """Rationals strictly inside a span: at its quarters, and all but at its ends. An instant has just itself."""
+    if span[0][0] == span[1][0]:
+        return [span[0][0]]
+    first, width, bits = _in_bits(span, 2**32)
+    offsets = width // 2, width // 4, 3 * width // 4, width >> 30, width - (width >> 30)
+    return [Surd(first + offset) / 2**bits for offset in offsets]
+
+
 def grid_times(span: Span, beyond: int = 0) -> list[Surd]:
     """The few multiples of a power of two that are strictly inside a span, and so many more on each side.
 
@@ -86,13 +122,11 @@ def grid_times(span: Span, beyond: int = 0) -> list[Surd]:
     (start, _), (end, _) = span
     if start == end:
         return [start]
-    bits = 8
-    while (width := math.floor(end * 2**bits) - math.floor(start * 2**bits)) < 2**8:
-        bits *= 2
+    _, width, bits = _in_bits(span, 2**8)
     step = Surd(2 ** (width * 3 // 4).bit_length()) / 2 ** (bits + 1)
     return [step * k for k in range(math.floor(start / step) + 1 - beyond, math.ceil(end / step) + beyond)]
 
 
 def middle(span: Span) -> Surd:
-    """A short rational near it."""
+    """A short rational in its inner part."""
     return (times := grid_times(span))[len(times) // 2]

@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 
 from exactdisk.auditing.schedules import Span
+from exactdisk.auditing.steps import Step
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, moves, reports_of, rounding, values
 from exactdisk.reading import files
 from exactdisk.reading.formats.documents import known_members
 from exactdisk.result import Result, read_result_document
 from exactdisk.writing import encoding
+from exactdisk.writing.stations import DEFAULTS
 from exactdisk.writing.view import unchecked
 from geom.surd import Surd
 from kinetic.clock import Moment
 from kinetic.motion import Motion
+from kinetic.schedule import Interval, Period
+
+RULES = (*DEFAULTS, "hold")
+"""The options for stations, which a claim may hold too."""
 
 
 def read_claim(claim: Any, instance: Instance) -> tuple[str, list[Any], dict[str, Any]]:
@@ -45,7 +51,7 @@ def _members(claim: Any) -> dict[str, Any]:
             return _claim_of(document)
     if not isinstance(document, Mapping):
         raise InputError("expected a JSON object")
-    return known_members(document, ("radii", "disks", "schedule", "objective", "at", "m", "separation"), "")
+    return known_members(document, ("radii", "disks", "schedule", "objective", "at", "m", "separation", *RULES), "")
 
 
 def _claim_of(result: Result) -> dict[str, Any]:
@@ -56,10 +62,11 @@ def _claim_of(result: Result) -> dict[str, Any]:
         raise InputError("an audit is about the least peak with no margin; use `check` on this result")
     cost = encoding.approx(result.objective)
     stated: dict[str, Any] = {} if cost is None else {"objective": cost}
+    stated |= {name: value for name, value in result.parameters.items() if name in RULES}
     if result.problem == "kinetic":
         return stated | {"schedule": _rounded_schedule(result)}
-    stated |= {name: encoding.read_number(value) for name, value in result.parameters.items()}
-    disks = [(disk, rounding.nearest(Surd(disk.r2.decimal(40).sqrt()))) for disk in result.disks]
+    stated |= {name: encoding.read_number(value) for name, value in result.parameters.items() if name not in RULES}
+    disks = [(disk, _nearest_root(disk.r2)) for disk in result.disks]
     if result.problem == "multicover":
         return stated | {"disks": [{"center": list(map(rounding.nearest, d.center)), "radius": r} for d, r in disks]}
     radii = {disk.station: radius for disk, radius in disks}
@@ -75,7 +82,17 @@ def _rounded_schedule(result: Result) -> list[dict[str, Any]]:
     def rounded(time: Surd) -> Surd | float:
         return time if time in given else rounding.nearest(time)
 
-    return [{"from": rounded(i.start), "to": rounded(i.end), "support": i.support} for i in result.schedule]
+    def form(interval: Interval) -> dict[str, Any]:
+        if isinstance(interval, Period):  # its ends are the instance's own too
+            radii = [None if square is None else _nearest_root(square) for square in interval.r2]
+            return {"from": interval.start, "to": interval.end, "radii": radii}
+        return {"from": rounded(interval.start), "to": rounded(interval.end), "support": interval.support}
+
+    return list(map(form, result.schedule))
+
+
+def _nearest_root(square: Surd) -> float:
+    return rounding.nearest(Surd(square.decimal(40).sqrt()))
 
 
 def _radius(entry: Any, place: str, instance: Instance) -> Fraction | None:
@@ -95,16 +112,21 @@ def _disk(entry: Any, place: str, instance: Instance) -> tuple[tuple[Fraction, .
     return centre, values.at_least_zero(members["radius"], f"{place}.radius")
 
 
-def _span(entry: Any, place: str, instance: Instance) -> Span:
-    members = _fields(entry, place, ("from", "to", "support"), "pad")
+def _span(entry: Any, place: str, instance: Instance) -> Span | Step:
+    held = isinstance(entry, Mapping) and "radii" in entry and "support" not in entry
+    members = _fields(entry, place, ("from", "to", "radii" if held else "support"), *(() if held else ["pad"]))
     start, end = (values.rational(members[key], f"{place}.{key}") for key in ("from", "to"))
+    if start > end:
+        raise InputError(f"{place}: ends before it starts")
+    if held:
+        if len(radii := values.sequence(members["radii"], f"{place}.radii")) != len(instance.stations):
+            raise InputError(f"{place}: has {len(radii)} radii for {len(instance.stations)} stations")
+        return Step(start, end, [_radius(radius, f"{place}.radii", instance) for radius in radii])
     if any(j == -1 for j in values.sequence(members["support"], place)):
         raise InputError(f"{place}.support: write null, not -1, for a station that is off")
     support = tuple(
         j if j is None else values.count(j, f"{place}.support") for j in values.sequence(members["support"], place)
     )
-    if start > end:
-        raise InputError(f"{place}: ends before it starts")
     if len(support) != len(instance.stations) or any(j is not None and j >= len(instance) for j in support):
         raise InputError(f"{place}.support: needs {len(instance.stations)} entries, each null or below {len(instance)}")
     return Span(start, end, support, values.at_least_zero(members.get("pad", 0), f"{place}.pad"))

@@ -9,20 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 
-from exactdisk.auditing.disks import relative
-from exactdisk.auditing.verdict import ROUNDING, Witness, outside_by
+from exactdisk.auditing.verdict import ROUNDING, Witness, claimed_number, outside_by, relative
 from exactdisk.instance import rounding
-from geom.arrays import Ints
+from geom.arrays import Bools, Floats, Ints
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
-from geom.text import short_text
-from kinetic.clock import Moments
-from kinetic.misses import Miss, Part, Suspect, miss, suspects
+from kinetic.clock import Moment, Moments
+from kinetic.misses import Miss, Part, Suspect, largest_square, miss, suspects
 from kinetic.motion import Motion
 from kinetic.schedule import Support
 from kinetic.stretches import OFF, Assignment, Piece, stretches_of
 
 _BATCH = 4096
+_VAST = 2**20
 
 
 @dataclass(frozen=True)
@@ -35,10 +34,7 @@ class Span:
     pad: Fraction = Fraction(0)
 
     def to_json(self) -> dict[str, Any]:
-        ends = {
-            key: float(t) if abs(t) < 2**1000 and float(t) == t else short_text(t)
-            for key, t in (("from", self.start), ("to", self.end))
-        }
+        ends = {"from": claimed_number(self.start), "to": claimed_number(self.end)}
         return {**ends, "support": list(self.support), **({"pad": float(self.pad)} if self.pad else {})}
 
 
@@ -95,30 +91,38 @@ class Schedule:
             rows[stations[present]] = motion.leg_at(objects[present], first.place)
             yield Part(first, last, rows, pad)
 
-    def peak(self) -> Surd:
-        """Floats say at which ends of parts it may be."""
-        motion, ends = (
-            self._motion,
-            [(part, moment) for part in self._parts for moment in part[:2] if part.rows.max() != OFF],
-        )
-        pads = {part.pad for part in self._parts}
-        rough = {pad: float(min(Surd(pad), motion.ceiling * 2**20) / motion.unit) for pad in pads}
-        bounds = np.zeros((2, len(ends)))
-        for first in range(0, len(ends), _BATCH):
-            parts, moments = zip(*ends[first : first + _BATCH], strict=True)
+    def _rims(self) -> Iterator[tuple[list[tuple[Part, Moment]], Bools, Floats, Floats]]:
+        """The ends of parts in batches; and by station and end, whether it is on, its squared radius, and the error.
+
+        A pad that is too large for floats is far beyond every distance, and is lowered.
+        """
+        motion = self._motion
+        ends = [(part, moment) for part in self._parts for moment in part[:2] if part.rows.max() != OFF]
+        most = largest_square(motion) * _VAST
+        rough = {pad: float(min(Surd(pad), most) / motion.unit) for pad in {part.pad for part in self._parts}}
+        for batch in (ends[first : first + _BATCH] for first in range(0, len(ends), _BATCH)):
+            parts, moments = zip(*batch, strict=True)
             rows, extra = np.array([part.rows for part in parts]).T, np.array([rough[part.pad] for part in parts])
             squares, errors = motion.squares(rows, motion.stations[:, np.newaxis], Moments.of(moments))
-            errors += 2 * (len(rows) + 2) * ROUNDOFF * (squares + extra)
-            bounds[:, first : first + _BATCH] = [
-                ((squares + extra + side * errors) * (rows != OFF)).sum(axis=0) for side in (-1, 1)
-            ]
-        trusted = Surd(max(pads, default=0)) < motion.ceiling * 2**20
-        highest = (ends[k] for k in np.flatnonzero(bounds[1] >= bounds[0].max(initial=0) * trusted).tolist())
-        costs = (
-            motion.cost(part.rows.tolist()).at(moment.time) + part.pad * int((part.rows != OFF).sum())
-            for part, moment in highest
-        )
-        return max(costs, default=ZERO) * motion.area
+            yield batch, rows != OFF, squares + extra, errors + 4 * ROUNDOFF * (squares + extra)
+
+    def peak(self) -> Surd:
+        """Floats say at which ends of parts it may be."""
+        motion, tariff, stations = self._motion, self._motion.tariff, self._motion.stations[:, np.newaxis]
+        trusted = Surd(max((part.pad for part in self._parts), default=0)) < largest_square(motion) * _VAST
+        floor, found = 0.0, []
+        for ends, on, squares, errors in self._rims():
+            costs = tariff.costs(stations, squares)
+            errors = tariff.errors(stations, squares, errors) + 2 * (len(on) + 2) * ROUNDOFF * costs
+            lows, highs = (((costs + side * errors) * on).sum(axis=0) for side in (-1, 1))
+            floor = max(floor, lows.max() * trusted)
+            found += [(highs[k], *ends[k]) for k in np.flatnonzero(highs >= floor).tolist()]
+
+        def cost(part: Part, time: Surd) -> Surd:
+            legs = ((i, row) for i, row in enumerate(part.rows.tolist()) if row != OFF)
+            return sum((tariff.exact(i, motion.parabola(i, row).at(time) + part.pad) for i, row in legs), ZERO)
+
+        return max((cost(part, end.time) for high, part, end in found if high >= floor), default=ZERO) * motion.area
 
     def judge(self, scale: Fraction) -> tuple[Surd, Witness | None, "Schedule"]:
         """The peak, the worst miss, and a repaired schedule.
@@ -154,7 +158,7 @@ class Schedule:
     def _findings(self, scale: Fraction) -> Iterator[_Finding]:
         motion, worst = self._motion, 0.0
         square = Surd(scale * Fraction(2 * ROUNDING)) ** 2 / motion.area
-        real = float(min(square, 4 * motion.ceiling) / motion.unit) ** 0.5 + 2.0**-500
+        real = float(min(square, 4 * largest_square(motion)) / motion.unit) ** 0.5 + 2.0**-500
         for part, found in zip(self._parts, suspects(motion, self._parts), strict=True):
             if part.rows.max() == OFF and len(present := motion.throughout(part.start, part.end)):
                 time = self._clock.users((part.start.time + part.end.time) / 2)
@@ -185,6 +189,9 @@ class Schedule:
         while min(excess.at(found.time + step) for excess in found.excesses.values()) < nearly:
             step /= 2**30
         return found.time + step
+
+    def to_json(self) -> dict[str, Any]:
+        return {"schedule": [span.to_json() for span in self.spans]}
 
     def _span(self, part: Part, excess: Surd) -> Span:
         start, end = (self._clock.users(moment.time).a for moment in part[:2])

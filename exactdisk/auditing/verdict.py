@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
 from exactdisk.writing import encoding
-from geom.surd import Surd
+from geom.surd import Surd, clamped
+from geom.text import short_text
 
 ROUNDING = 1e-12
 """A miss or a gap below this share of the scale is called rounding. That is a word, and changes no verdict."""
@@ -56,6 +57,8 @@ class Audit:
     repaired: dict[str, Any] | None
     """A claim in doubles, near this one, that is exactly feasible."""
     repaired_objective: Surd | None
+    rules: dict[str, Any] = field(default_factory=dict)
+    """The options for stations that it was judged under, as a result states them."""
 
     @property
     def feasible(self) -> bool:
@@ -67,7 +70,7 @@ class Audit:
 
     @property
     def optimal(self) -> bool | None:
-        """Exactly so. None if the exact solver was stopped before it could tell."""
+        """Exactly so. None if the exact solver was stopped, or reached its gap, before it could tell."""
         if not self.feasible or self.best is None or self.objective > self.best:
             return False
         return True if self.objective == self.bound else None
@@ -94,6 +97,7 @@ class Audit:
         names = ("objective", "best", "bound", "gap", "repaired_objective")
         return {
             "problem": self.problem,
+            **({"rules": self.rules} if self.rules else {}),
             "feasible": self.feasible,
             "optimal": self.optimal,
             "objective_confirmed": self.objective_confirmed,
@@ -103,14 +107,17 @@ class Audit:
         }
 
     def __str__(self) -> str:
+        rules = ", ".join(f"{name} {value}" for name, value in self.rules.items())
         lines = [
-            f"problem:   {self.problem}",
+            f"problem:   {self.problem}" + (f" ({rules})" if rules else ""),
             f"feasible:  {self._feasibility()}",
             f"optimal:   {self._optimality()}",
             f"cost:      {self.objective:.12g}{self._honesty()}",
         ]
         if self.witness and self.repaired_objective is not None:
             lines.append(f"repaired:  a feasible claim in doubles costs {self.repaired_objective:.12g}")
+        elif self.witness and self.best is None:
+            lines.append("repaired:  no, as nothing is feasible")
         return "\n".join(lines)
 
     def _feasibility(self) -> str:
@@ -156,3 +163,12 @@ def outside_by(square: Surd, radius_square: Surd) -> Surd:
     """sqrt(square) - sqrt(radius_square) to 20 digits, computed so that nothing cancels."""
     roots: list[Decimal] = [value.decimal(30).sqrt(_DIGITS) for value in (square, radius_square)]
     return Surd(Context(prec=20).divide((square - radius_square).decimal(30), _DIGITS.add(*roots) or 1))
+
+
+def relative(miss: Surd, scale: Fraction) -> float:
+    return clamped(miss / scale) if scale else 1.0
+
+
+def claimed_number(value: Fraction) -> float | str:
+    """As a claim states it exactly: a double, or else text."""
+    return float(value) if abs(value) < 2**1000 and float(value) == value else short_text(value)

@@ -11,8 +11,10 @@ from exactdisk.cli import console
 from exactdisk.cli.options import (
     AT,
     FIXED_STATIONS,
+    HOLD,
     JSON,
     READING,
+    RULES,
     SEPARATION,
     TIME_LIMIT,
     Command,
@@ -27,6 +29,8 @@ _AUDIT = [
     AT,
     option("-m", type=int, help="How many disks are allowed. [default: as many as claimed]"),
     SEPARATION,
+    *RULES,
+    HOLD,
     TIME_LIMIT,
 ]
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
-from kinetic.held.legs import Gap, Legs, Radii, bounds_of, paid_for
+from kinetic.held.legs import Legs, Radii, bounds_of, paid_for
+from kinetic.misses import demand_of
 from kinetic.motion import Motion
-from kinetic.spans import Span, middle
+from kinetic.spans import Gap, Span, middle
 
 _DIGITS = 12
 """A grown squared radius is rounded up to so many."""
@@ -65,7 +66,7 @@ def closing(
     while ceiling is None or cost_of(legs.motion, radii) < ceiling:
         if not gaps:
             return radii
-        growth = _Growth(legs, radii)
+        growth = _Growth(legs.motion, radii)
         for gap in gaps:
             poll()
             growth.close(gap)
@@ -82,24 +83,24 @@ class _Remedy(NamedTuple):
 
 
 class _Growth:
-    def __init__(self, legs: Legs, radii: Radii) -> None:
-        self._legs, self._motion, self._before, self.radii = legs, legs.motion, radii, dict(radii)
-        self._high = bounds_of(legs.motion, radii)[1]
+    def __init__(self, motion: Motion, radii: Radii) -> None:
+        self._motion, self._before, self.radii = motion, radii, dict(radii)
+        self._high = bounds_of(motion, radii)[1]
         self._squares = self._high.copy()
 
     def close(self, gap: Gap) -> None:
         """Cover all but the dearest of the legs that may be left out."""
         motion, time = self._motion, middle(gap.span)
-        remedies = sorted((self._remedy(leg, span, time) for leg, span in gap.short), key=lambda each: each.extra)
+        remedies = sorted((self._remedy(row, span, time) for row, span in gap.short), key=lambda each: each.extra)
         for _, stations, row, span in remedies[: len(remedies) - motion.rules.uncovered]:
             for i in stations:
                 needed = _allowed(motion, i, max(motion.parabola(i, row).at(time) for time, _ in span))
                 self.radii[i] = max(needed, self.radii.get(i, ZERO))
                 self._squares[i] = float(self.radii[i] / motion.unit)
 
-    def _remedy(self, leg: int, span: Span, time: Surd) -> _Remedy:
+    def _remedy(self, row: int, span: Span, time: Surd) -> _Remedy:
         """The stations that would take a leg over a span most cheaply, of those that could hold it at a time."""
-        motion, row, tariff = self._motion, int(self._legs.rows[leg]), self._motion.tariff
+        motion, tariff, demand = self._motion, self._motion.tariff, demand_of(self._motion, row)
         start, end = (motion.clock.moment(time) for time, _ in span)
         arcs = motion.arcs(np.array([row]), motion.stations, start, end)
         near = np.flatnonzero(arcs.least <= self._high).tolist()
@@ -107,10 +108,10 @@ class _Growth:
         extra = (tariff.costs(motion.stations, arcs.most) - paid_for(motion, self._squares)).clip(0)
         chosen: list[int] = []
         for i in np.lexsort((arcs.most, extra)).tolist():
-            if len(holding) + len(chosen) >= self._legs.demands[leg]:
+            if len(holding) + len(chosen) >= demand:
                 break
             limit = tariff.limits[i] if tariff.limits else None
             if i not in holding and (limit is None or motion.parabola(i, row).at(time) <= limit):
                 chosen.append(i)
-        enough = len(holding) + len(chosen) >= self._legs.demands[leg]
+        enough = len(holding) + len(chosen) >= demand
         return _Remedy(float(extra[chosen].sum()) if enough else np.inf, chosen, row, span)

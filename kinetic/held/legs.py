@@ -15,8 +15,9 @@ from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.quadratic import Quadratic
 from geom.surd import Surd, parts
 from kinetic.clock import Moment
+from kinetic.misses import leg_span
 from kinetic.motion import Arcs, Motion
-from kinetic.spans import Crowd, Span, crowds, shortfalls
+from kinetic.spans import Crowd, Gap, Span, gaps_among, shortfalls
 
 Radii: TypeAlias = dict[int, Surd]
 """The squared radius of each station that is on. They are rational."""
@@ -29,14 +30,6 @@ _BEYOND = Surd(2.0**910)
 
 _FIRST_BATCH = 64
 """So many of the worst legs are looked at exactly. If they show no gap, twice as many more are, and so on."""
-
-
-class Gap(NamedTuple):
-    """A time in which more objects are short of disks than may be."""
-
-    span: Span
-    short: list[tuple[int, Span]]
-    """The legs that are short all through it. Each comes with a longer span in which that is too many."""
 
 
 class Doubts(NamedTuple):
@@ -75,18 +68,14 @@ class Legs:
         for block in (legs[first : first + size] for first in range(0, len(legs), size)):
             yield block, motion.arcs(self.rows[block][np.newaxis], motion.stations[:, np.newaxis], self.start, self.end)
 
-    def span(self, leg: int) -> Span:
-        """A leg leaves its last instant to the next one too."""
-        motion, row = self.motion, self.rows[leg]
-        begin, end = (motion.clock.at(int(places[row])).time for places in (motion.begins, motion.ends))
-        return max((begin, False), self._span[0]), min((end, bool(self._final[leg])), self._span[1])
+    def span(self, row: int) -> Span:
+        return leg_span(self.motion, row, self._span)
 
     def gaps(self, radii: Radii, poll: Callable[[], object] = lambda: None) -> list[Gap]:
         """Some of the worst gaps. There are none exactly if the radii are a cover."""
         doubts, spare = self.doubts(radii, poll), self.motion.rules.uncovered
-        waiting = np.flatnonzero(self._overlapping(doubts.legs, doubts.legs, spare)) if spare else None
         order = (-doubts.urgency).argsort(kind="stable")
-        order = order if waiting is None else order[np.isin(order, waiting)]
+        order = order[self._overlapping(doubts.legs[order], doubts.legs, spare)] if spare else order
         order = order[turns(doubts.helpers[order]).argsort(kind="stable")]
         known: dict[int, list[Crowd]] = {}
         first, found = 0, list[Gap]()
@@ -97,13 +86,8 @@ class Legs:
             for k in (k for k in batch.tolist() if k not in known):
                 poll()
                 known[k] = self.shortfalls(radii, int(doubts.legs[k]), doubts.near[k])
-            short = [(int(doubts.legs[k]), crowd) for k in batch.tolist() for crowd in known[k]]
-            if not spare:
-                found = [Gap(crowd.thickest, [(leg, crowd.span)]) for leg, crowd in short]
-                continue
-            for (a, b), thickest, members in crowds([crowd.span for _, crowd in short], spare):
-                own = (short[k] for k in members)
-                found.append(Gap(thickest, [(leg, (max(a, c.span[0]), min(b, c.span[1]))) for leg, c in own]))
+            rows = self.rows[doubts.legs[batch]].tolist()
+            found = gaps_among([(row, c) for row, k in zip(rows, batch.tolist(), strict=True) for c in known[k]], spare)
         return found
 
     def left_out(self, radii: Radii) -> list[int]:
@@ -118,7 +102,7 @@ class Legs:
     def shortfalls(self, radii: Radii, leg: int, near: Bools) -> list[Crowd]:
         row = int(self.rows[leg])
         excesses = (self.motion.parabola(i, row) - _constant(radii[i]) for i in np.flatnonzero(near).tolist())
-        return shortfalls(excesses, int(self.demands[leg]), self.span(leg))
+        return shortfalls(excesses, int(self.demands[leg]), self.span(row))
 
     def _overlapping(self, legs: Ints, others: Ints, most: int) -> Bools:
         """Which legs meet a place on the clock that more than `most` of some others have."""

@@ -13,9 +13,9 @@ from covering.stations.table import CostTable
 from covering.watch import Watch
 from geom.surd import Surd
 from kinetic.clock import Moment, Moments
-from kinetic.held.legs import Gap, Legs, Radii, bounds_of, paid_for
+from kinetic.held.legs import Legs, Radii, bounds_of, paid_for
 from kinetic.motion import Motion
-from kinetic.spans import grid_times
+from kinetic.spans import Gap, grid_times
 
 _BUDGET, _FARTHEST = 120, 16
 """A round has about so many positions to spend on the surroundings of its gaps, at most so many on each side."""
@@ -32,10 +32,10 @@ def positions_in_gaps(legs: Legs, gaps: Sequence[Gap]) -> Positions:
     motion, positions = legs.motion, {}
     beyond = min(_BUDGET // (2 * sum(len(gap.short) for gap in gaps) or 1), _FARTHEST)
     for gap in gaps:
-        ends = {leg: [time for time, _ in legs.span(leg)] for leg, _ in gap.short}
+        ends = {row: [time for time, _ in legs.span(row)] for row, _ in gap.short}
         turns = [time for time, _ in gap.span if any(time in own for own in ends.values())]
         for time in (*grid_times(gap.span, beyond), *turns):
-            for row in (int(legs.rows[leg]) for leg, (first, last) in ends.items() if first <= time <= last):
+            for row in (row for row, (first, last) in ends.items() if first <= time <= last):
                 positions[int(motion.objects[row]), time] = row, motion.clock.moment(time)
     return positions
 

@@ -68,7 +68,7 @@ def any_cover(motion: Motion) -> Radii:
     radii = first_radii(legs)
     ample = not motion.rules.max_radius and legs.demands.max(initial=0) <= len(motion.stations)
     for gap in [] if ample else legs.gaps(radii):
-        objects = np.sort(motion.objects[legs.rows[[leg for leg, _ in gap.short]]])[: motion.rules.uncovered + 1]
+        objects = np.sort(motion.objects[[row for row, _ in gap.short]])[: motion.rules.uncovered + 1]
         moment = motion.clock.moment(middle(gap.span))
         raise Stranded(positions_in(motion.throughout(moment, moment), objects), objects, moment)
     return radii
