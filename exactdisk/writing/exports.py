@@ -178,7 +178,9 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
                 "properties": {"center": centre, "radius": radius, **properties, **_degrees(result, disk.center)},
             }
         )
-    named: dict[str, Any] = {"crs": {"type": "name", "properties": {"name": result.instance.crs}}} if result.instance.crs else {}
+    named: dict[str, Any] = (
+        {"crs": {"type": "name", "properties": {"name": result.instance.crs}}} if result.instance.crs else {}
+    )
     if "uncovered" in result.parameters:
         named["uncovered"] = [result.instance.ids[j] if result.instance.ids else j for j in left]
     return {"type": "FeatureCollection", **named, "features": features}

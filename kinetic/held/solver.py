@@ -100,11 +100,9 @@ class _Period:
         if search := self.search:
             # Local search finds most of the gaps that matter, so few rounds meet an LP.
             short = self.cover.cost * (1 - self._watch.gap * _SHORT)
-            while search.cost >= short and not search.finished:
-                if self._watch.close_enough(self.cover.cost, max(search.bound, floor)):
-                    return
+            while search.cost >= short and not self._watch.close_enough(self.cover.cost, max(search.bound, floor)):
                 search.step(short)
-            if not search.finished and search.cost > floor and len(search.positions) > _GROWTH * self._bounded:
+            if search.cost > max(search.bound, floor) and len(search.positions) > _GROWTH * self._bounded:
                 search.step()
             self._bounded = len(search.positions) if search.nodes else self._bounded
             self._free = free_radii(self._legs) if self._free is None else self._free
