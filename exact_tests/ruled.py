@@ -6,6 +6,7 @@ from itertools import combinations, pairwise, product
 
 import gmpy2
 import numpy as np
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import exactdisk
@@ -14,6 +15,9 @@ from exact_tests.catalogue import HAIR
 
 RULES = ("max_radius", "cost_factor", "fixed_cost", "fold", "uncovered")
 MIXES = [*combinations(RULES, 1), *combinations(RULES, 2), ("max_radius", "cost_factor", "fixed_cost"), RULES]
+
+SOME = settings(max_examples=settings.default.max_examples // 4)
+"""For each of the many mixes."""
 
 _VALUES = {
     "max_radius": [None, 0, 1, 2, 3, 3, 4, 4, 5, 5, 5, 5 - HAIR, 6],

@@ -1,13 +1,27 @@
+import itertools
 import math
 import random
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import exactdisk
+from covering.stations.rules import Uncoverable
+from covering.watch import Watch
+from diskcheck import exact
+from diskcheck.fields import Field
+from diskcheck.instance import parse_instance
+from diskcheck.scene import Scene
+from diskcheck.stations import object_target, targets_bound
 from exact_tests import oracles, ruled
-from exact_tests.catalogue import checked, proved
+from exact_tests.catalogue import TRIANGLE, checked, proved
+from exactdisk.solving.motions import still_motion
+from exactdisk.solving.rules import rule_parameters, rules_of
+from exactdisk.writing import encoding
+from kinetic.anchor import StaticSearch
 
 
 def agree(instance, options):
@@ -19,6 +33,7 @@ def agree(instance, options):
 
 
 @pytest.mark.parametrize("mix", ruled.MIXES, ids="+".join)
+@ruled.SOME
 @given(data=st.data())
 def test_cover_with_rules_agrees_with_brute_force(mix, data):
     agree(*data.draw(ruled.cases(mix, moving=False, stations=4, points=4)))
@@ -31,3 +46,55 @@ def test_covers_that_need_branches_agree_with_brute_force(seed):
     instance = exactdisk.Instance(stations=stations, points=points, fixed_cost=[rng.randint(0, 20) for _ in stations])
     result = agree(instance, {"fold": 1 + seed % 2, "uncovered": 1 + seed % 3, "max_radius": 11})
     assert result.to_json()["format"] == "exactdisk/2"
+
+
+def test_a_disk_of_radius_zero_is_on_and_pays():
+    result = exactdisk.solve_cover([[0, 0], [5, 0]], [[0, 0]], fixed_cost=7)
+    assert (proved(result), [(disk.station, disk.r2) for disk in result.disks]) == (7, [(0, 0)])
+
+
+@pytest.mark.parametrize("clusters", [1, 3])
+def test_the_fewest_stations_round_their_bound_up_in_each_part(clusters):
+    """Each station reaches two of a triangle's three corners, so the LP takes one and a half, and a cover two."""
+    corners = [[x + 100 * k, y] for k in range(clusters) for x, y in TRIANGLE["points"] * 4]
+    stations = [[x + 100 * k, y] for k in range(clusters) for x, y in TRIANGLE["stations"]]
+    result = exactdisk.solve_cover(stations, corners, max_radius=5, cost_factor=0, fixed_cost="0.3")
+    assert proved(result) == Fraction(6, 10) * clusters
+    assert result.run["nodes"] == clusters
+
+
+@pytest.mark.parametrize("far", [10**9, 10**200])
+@pytest.mark.parametrize("options", [{"fold": 2}, {"uncovered": 1}, {"fixed_cost": 3, "max_radius": 9}], ids=str)
+def test_rules_at_mixed_scales_agree_with_brute_force(far, options):
+    stations, points = [*TRIANGLE["stations"], [far, 0], [far, 3]], [*TRIANGLE["points"], [far, 1]]
+    agree(exactdisk.Instance(stations=stations, points=points), options)
+
+
+@given(
+    ruled.cases(("fixed_cost", "fold", "uncovered"), moving=False, points=4), st.lists(st.integers(0, 1), min_size=4)
+)
+def test_each_team_leaves_out_its_own_few(case, teams):
+    (instance, options), teams = case, np.array(teams[: len(case[0])])
+    rules, everyone = rules_of(instance, parameters := rule_parameters(**options)), np.arange(len(instance))
+    brute = ruled.BruteForce(instance, options | {"uncovered": 0})
+    spared = [
+        itertools.combinations(own, min(len(own), rules.uncovered)) for own in (everyone[teams == k] for k in (0, 1))
+    ]
+    expected = min(
+        brute.cover({j: point for j, point in enumerate(instance.points) if j not in (*first, *second)})
+        for first, second in itertools.product(*spared)
+    )
+    motion, moment = still_motion(instance, None, rules)
+    try:
+        table = motion.tariff.table(motion.distances(everyone, moment), rules.demands(everyone, teams))
+    except Uncoverable:
+        assert expected == math.inf
+        return
+    (search := StaticSearch(motion, everyone, table, [], Watch())).finish()
+    assert oracles.agrees(search.cost * motion.area, expected)
+
+    result = Field({"format": "exactdisk/2", "instance": instance.to_json(), "parameters": parameters})
+    scene = Scene(parse_instance(result["instance"]), result["parameters"])
+    now, tree = scene.moment(exact.ZERO), Field(encoding.tree(search.proof()), "tree", result)
+    bound = targets_bound(tree, scene, lambda j: object_target(scene, j, now, now)._replace(team=teams[j]), teams=2)
+    assert bound == exact.Surd.of(exact.Rational(*map(int, expected.as_integer_ratio())))
