@@ -75,13 +75,15 @@ class SkippingStations(FixedStations):
         return super().rounded(*self._real(disks, amounts))
 
     def branching(self, disks: Ints, amounts: Floats) -> list[Selector]:
-        return super().branching(*self._real(disks, amounts)) or self._likeliest(disks, amounts)
+        """The LP lets a share of a skip stand in for one of a point's several disks, so such skips come first."""
+        stations, skips = super().branching(*self._real(disks, amounts)), self._likeliest(disks, amounts)
+        return skips or stations if self.demand.max() > 1 else stations or skips
 
     def leanings(self, disks: Ints, amounts: Floats) -> list[Selector]:
         return super().leanings(*self._real(disks, amounts)) or self._likeliest(disks, amounts)
 
     def _likeliest(self, disks: Ints, amounts: Floats) -> list[Selector]:
-        """The skip that is most nearly taken. Whole disks can leave a point half short, and so half skipped."""
+        """The undecided skip that is most nearly taken."""
         undecided = (disks >= self._first) & (np.abs(amounts - np.rint(amounts)) > FRACTIONAL)
         skip = disks[undecided][(-amounts[undecided]).argsort()[:1]]
         return [
