@@ -1,4 +1,4 @@
-"""Real tracks, growth with the number of waypoints, and the energy objective."""
+"""Real tracks, and growth with the number of waypoints."""
 
 import warnings
 from itertools import accumulate
@@ -48,38 +48,7 @@ def waypoints() -> None:
     )
 
 
-def energy_of(result: Result, samples: int = 2000) -> float:
-    """Of a schedule for straight legs, by the midpoint rule."""
-    stations, tracks = result.instance.stations, result.instance.tracks or ()
-
-    def square(station: int, track: Track, time: float) -> float:
-        return sum(
-            (float(a) + time * float(b - a) - float(s)) ** 2
-            for s, a, b in zip(stations[station], *track.points, strict=True)
-        )
-
-    spans = [(float(interval.end), interval.support) for interval in result.schedule]
-    times = [(k + 0.5) / samples for k in range(samples)]
-    supports = [next(support for end, support in spans if time <= end) for time in times]
-    return (
-        sum(
-            square(i, tracks[j], t)
-            for t, own in zip(times, supports, strict=True)
-            for i, j in enumerate(own)
-            if j is not None
-        )
-        / samples
-    )
-
-
-def energy() -> None:
-    for path in sorted([*data("kinetic/fix_m").glob("*_n_100_*"), *data("kinetic/fix_m").glob("*_n_500_*")]):
-        found = run(solve_kinetic, path, objective="energy", time_limit=600)
-        saving = 1 - float(found.result.objective or 0) / energy_of(solve_kinetic(path))
-        say(f"{path.name}: {found}; {saving:.1%} below the energy of the least-peak schedule")
-
-
-PARTS = {"real": real, "waypoints": waypoints, "energy": energy}
+PARTS = {"real": real, "waypoints": waypoints}
 
 if __name__ == "__main__":
     for part in parts(*PARTS):

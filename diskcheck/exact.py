@@ -66,7 +66,7 @@ class Surd:
         root = isqrt(d)
         return Surd(p + q * root, 0, 0, r) if root * root == d else Surd(p, q, d, r)
 
-    def _over_my_root(self, other: Surd) -> Surd:
+    def over_my_root(self, other: Surd) -> Surd:
         if not self.q or self.d == other.d:
             return other
         if not other.q:
@@ -76,7 +76,7 @@ class Surd:
         return Surd(other.p * self.d, other.q * root, self.d, other.r * self.d)
 
     def __add__(self, other: Surd) -> Surd:
-        y = self._over_my_root(other)
+        y = self.over_my_root(other)
         common = gcd(self.r, y.r)
         u, v = y.r // common, self.r // common
         return Surd(self.p * u + y.p * v, self.q * u + y.q * v, y.d, self.r * u)
@@ -90,7 +90,7 @@ class Surd:
     def __mul__(self, other: Surd | Rational | int) -> Surd:
         if not isinstance(other, Surd):
             return Surd(self.p * other.numerator, self.q * other.numerator, self.d, self.r * other.denominator)
-        y = self._over_my_root(other)
+        y = self.over_my_root(other)
         return Surd(self.p * y.p + self.q * y.q * y.d, self.p * y.q + self.q * y.p, y.d, self.r * y.r)
 
     def inverse(self) -> Surd:

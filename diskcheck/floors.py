@@ -1,99 +1,91 @@
-"""The families of disks for a cell of time: one for each Bernstein coefficient of the floors (K10).
+"""The families of disks for a cell of time: one for its least distances, or one for each coefficient of its floors."""
 
-A pair's floor is a polynomial that stays under its squared distance. A station's disks are the same in all of a cell's
-families: each holds an object and those before it, in one order, and costs a coefficient of that object's floor.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from math import lcm
-from typing import Any, TypeAlias
 
-from .exact import ZERO, Surd
+from .exact import Rational, Surd, total
 from .fields import Field
 from .progress import paced
-from .scene import Moment, Scene, Track
-from .stations import require_few_pairs
+from .scene import Moment, Parabola, Scene
+from .stations import Target, object_target, require_few_pairs, targets_bound
 from .tree import Disk, Group, points_of, proved_bound
 
 _ORDER_BITS = 32
 """Sums are compared by this many bits after the point first, which is faster. Any number would be sound."""
 
-_Whole: TypeAlias = Any
-"""An `int`, or a `Surd` whose denominator is 1. The two kinds are never mixed."""
 
-_Floor: TypeAlias = Callable[[Sequence[int]], list[Surd]]
-"""An object's coefficients for a station, in the instance's own units."""
+def line_bounds(tree: Field, slopes: dict[int, Rational], scene: Scene, start: Moment, end: Moment) -> list[Surd]:
+    """Verify the one tree of a cell with rational ends, and return its line's values at those ends (K10)."""
+    ramps = _ramps(slopes, scene, start, end)
+
+    def target(index: int) -> Target | None:
+        plain = object_target(scene, index, start, end)
+        return plain and plain._replace(square=scene.least_distances(index, start, end, ramps))
+
+    bound = targets_bound(tree, scene, target)
+    return [bound - total(Surd.of(side * slope) for slope in slopes.values() if side * slope > 0) for side in (1, -1)]
+
+
+def _ramps(slopes: dict[int, Rational], scene: Scene, start: Moment, end: Moment) -> dict[int, Parabola]:
+    """Each is 0 at one end, and positive before or after that."""
+    (first, last), ramps = (Rational(time.exact.p, time.exact.r) for time in (start, end)), {}
+    for station, slope in slopes.items():
+        pace, zero = slope * scene.scale**2 / (last - first), last if slope > 0 else first
+        (p, q), (r, s) = pace.as_integer_ratio(), zero.as_integer_ratio()
+        ramps[station] = Parabola(0, -p * s, p * r, q * s)
+    return ramps
 
 
 def floor_bounds(field: Field, scene: Scene, start: Moment, end: Moment) -> list[Surd]:
-    """Verify the two or three trees of a cell, and return their bounds."""
+    """Verify the three trees of a cell, and return their bounds (K11)."""
 
     def demand(index: int) -> int | None:
         return 1 if index < len(scene.tracks) and scene.tracks[index].exists(start, end) else None
 
-    trees = field.items()
     # A station's last object must be the same in every tree, so all of them use the disks through all of these.
+    trees = field.items()
     objects = sorted(set().union(*map(points_of, trees)))
-    field.require("K10", all(map(demand, objects)), "speak of an object that does not exist throughout the cell")
+    field.require("K11", all(map(demand, objects)), "speak of an object that does not exist throughout the cell")
     require_few_pairs(scene, objects)
-    floors = [_floor(scene.tracks[index], start, end, len(trees), scene.scale) for index in objects]
-    orders = []
-    for site in paced(scene.stations, 0.5):
-        listed = [(floor(site), index) for floor, index in zip(floors, objects, strict=True)]
-        keyed = [((key := sum(own[1:], own[0])).floor(_ORDER_BITS), key, index, own) for own, index in listed]
-        orders.append([(index, own) for _, _, index, own in sorted(keyed)])
+    bernstein = _bernstein(start.exact, end.exact, scene.scale)
+    listed: list[list[tuple[int, Surd, int, list[Surd]]]] = [[] for _ in scene.stations]
+    for index in paced(objects, 0.5):
+        legs, least = scene.tracks[index].legs(start, end), scene.least_distances(index, start, end)
+        for station, own in enumerate(listed):
+            *floor, key = bernstein(scene.parabola(station, index, legs[0]))
+            if legs[1:] or floor[1].sign() < 0:
+                floor = [least(station)] * 3
+                key = total(floor)
+            own.append((key.floor(_ORDER_BITS), key, index, floor))
+    orders = [sorted(own) for own in listed]
 
     def family(k: int, points: list[int], bits: int, _: int) -> list[Group]:
         bit_of, groups = {index: 1 << bit for bit, index in enumerate(points)}, []
         for order in orders:
             disks: list[Disk] = []
             mask = 0
-            for index, coefficients in order:
+            for _, _, index, floor in order:
                 mask |= bit_of.get(index, 0)
-                disks.append((coefficients[k].floor(bits), mask, coefficients[k]))
+                disks.append((floor[k].floor(bits), mask, floor[k]))
             groups.append(Group(1, disks))
         return groups
 
     return [proved_bound(tree, demand, partial(family, k)) for k, tree in enumerate(paced(trees, 1))]
 
 
-def _floor(track: Track, start: Moment, end: Moment, count: int, scale: int) -> _Floor:
-    times, *axes = track
-    legs = track.legs(start, end)
+def _bernstein(start: Surd, end: Surd, scale: int) -> Callable[[Parabola], list[Surd]]:
+    """The way from a parabola to its three coefficients and their sum, in the instance's own units.
 
-    def position(leg: int, time: Surd) -> list[Surd]:
-        share = (time - Surd(times[leg])) * Surd(1, r=times[leg + 1] - times[leg])
-        return [share * (axis[leg + 1] - axis[leg]) + Surd(axis[leg]) for axis in axes]
-
-    first, last = position(legs[0], start.exact), position(legs[-1], end.exact)
-    vectors = [first, last]
-    for turn in legs[1:]:
-        share = (Surd(times[turn]) - start.exact) * (end.exact - start.exact).inverse()
-        vectors.append([Surd(axis[turn]) - a - share * (b - a) for axis, a, b in zip(axes, first, last, strict=True)])
-
-    # Over one denominator the numbers are whole, and unless an end is irrational they are plain integers.
-    common = lcm(*(x.r for vector in vectors for x in vector))
-    wholes = [[Surd(x.p * (factor := common // x.r), x.q * factor, x.d) for x in vector] for vector in vectors]
-    area = (common * scale) ** 2 * (1 if count == 3 else 4)
-    if start.exact.q or end.exact.q:
-        return lambda site: [
-            Surd(x.p, x.q, x.d, x.r * area)
-            for x in _coefficients(wholes, [Surd(x * common) for x in site], count, ZERO)
-        ]
-    plain = [[x.p for x in vector] for vector in wholes]
-    return lambda site: [Surd(x, 0, 0, area) for x in _coefficients(plain, [x * common for x in site], count, 0)]
-
-
-def _coefficients(vectors: list[list[_Whole]], site: list[_Whole], count: int, zero: _Whole) -> list[_Whole]:
-    """From the object's first and last place and its detours: three coefficients, or four times the two."""
-    first, last, *detours = vectors
-    x, y, z = first[0] - site[0], first[1] - site[1], first[2] - site[2]
-    u, v, w = last[0] - site[0], last[1] - site[1], last[2] - site[2]
-    a, b, c = x * x + y * y + z * z, x * u + y * v + z * w, u * u + v * v + w * w
-    if detours:
-        before = min(zero, *[i * x + j * y + k * z for i, j, k in detours])
-        after = min(zero, *[i * u + j * v + k * w for i, j, k in detours])
-        a, b, c = a + before + before, b + before + after, c + after + after
-    coefficients = [a, b, c] if count == 3 else [(middle := a + b + b + c) + (rise := a + a - c - c), middle - rise]
-    return [zero] * count if any(each < zero for each in coefficients) else coefficients
+    A coefficient is a*u*v + b*(u + v)/2 + c, where each of u and v is the start or the end.
+    """
+    end = start.over_my_root(end)
+    root, forms = end.d, []
+    rows = [[u * v, (u + v) * Rational(1, 2), Surd(1)] for u, v in ((start, start), (start, end), (end, end))]
+    for row in [*rows, list(map(total, zip(*rows, strict=True)))]:
+        whole = lcm(*(x.r for x in row))
+        forms.append([*(x.p * (whole // x.r) for x in row), *(x.q * (whole // x.r) for x in row[:2]), whole * scale**2])
+    return lambda square: [
+        Surd(square.a * a + square.b * b + square.c * c, square.a * e + square.b * f, root, square.r * r)
+        for a, b, c, e, f, r in forms
+    ]

@@ -6,9 +6,10 @@ Everything here is scaled so that the instance is in integers: lengths by `Scene
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, reduce
 from itertools import pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from .columns import Column, common_multiple, integers
@@ -170,12 +171,28 @@ class Scene:
 
         return distance
 
-    def least_distances(self, index: int, start: Moment, end: Moment) -> Callable[[int], Surd]:
-        """The same, at its least during an interval."""
-        spans = [(leg, a.exact, b.exact) for leg, (a, b) in self.tracks[index].spans(start, end)]
-        return lambda station: self.unscaled(
-            min(self._parabola(station, index, leg).least(a, b) for leg, a, b in spans)
-        )
+    def least_distances(
+        self, index: int, start: Moment, end: Moment, ramps: Mapping[int, Parabola] = MappingProxyType({})
+    ) -> Callable[[int], Surd]:
+        """The same, at its least during an interval. Some stations may add a line to it first."""
+        track, legs = self.tracks[index], self.tracks[index].legs(start, end)
+        spans = [(leg, a.exact, b.exact) for leg, (a, b) in track.spans(start, end)]
+        sags = [sum((axis[k + 1] - axis[k]) ** 2 for axis in track[1:]) // 4 + 2 for k in legs] if legs[1:] else []
+
+        def on_leg(station: int, leg: int, first: Surd, last: Surd) -> Surd:
+            square = self._parabola(station, index, leg)
+            return self.unscaled((square.plus(ramps[station]) if station in ramps else square).least(first, last))
+
+        def least(station: int) -> Surd:
+            """On a leg, it is at most a quarter of the leg's square below the lower of its ends."""
+            ends = track.squares(self.stations[station], legs)
+            if ramp := ramps.get(station):
+                times = track.times[legs.start : legs.stop + 1]
+                ends = [x + (ramp.b * t + ramp.c) // ramp.r for x, t in zip(ends, times, strict=True)]
+            best, each = min(ends[1:-1]), zip(spans, ends, ends[1:], sags, strict=False)
+            return min(on_leg(station, *span) for span, x, y, sag in each if x - sag <= best or y - sag <= best)
+
+        return least if sags else lambda station: on_leg(station, *spans[0])
 
     def cost(self, station: int, square: Parabola) -> Parabola:
         """Of a station that is on, scaled as a squared length is."""

@@ -41,6 +41,12 @@ class Quadratic:
     def of(a: int, b: int, c: int) -> Quadratic:
         return Quadratic(fmpz(a), fmpz(b), fmpz(c), fmpz(1))
 
+    @staticmethod
+    def line(slope: Surd, height: Surd) -> Quadratic:
+        """For rational coefficients."""
+        (b, _, _, r), (c, _, _, s) = parts(slope), parts(height)
+        return Quadratic(fmpz(0), b * s, c * r, r * s)
+
     def __add__(self, other: Quadratic) -> Quadratic:
         if self.denominator == other.denominator:
             return Quadratic(self.a + other.a, self.b + other.b, self.c + other.c, self.denominator)
@@ -69,15 +75,16 @@ class Quadratic:
         slope = from_parts(2 * self.a * p + self.b * r, 2 * self.a * q, d, r * self.denominator)
         return self.at(time), slope, from_parts(self.a, fmpz(0), d, self.denominator)
 
-    def bernstein(self, start: Surd, end: Surd) -> tuple[Surd, Surd, Surd]:
-        """The coefficients between two times that share a root. Every value between is a weighted mean of them."""
-        middle = ((start * (2 * self.a) + self.b) * end + start * self.b + 2 * self.c) / (2 * self.denominator)
-        return self.at(start), middle, self.at(end)
+    def polar(self, product: Surd, total: Surd) -> Surd:
+        """The polar form at two times, given their product and their sum. See `polar_points`."""
+        (p, q, d, r), (s, t, e, u) = parts(product), parts(total)
+        a, b = 2 * self.a * u, self.b * r
+        return from_parts(a * p + b * s + 2 * self.c * r * u, a * q + b * t, d or e, 2 * r * u * self.denominator)
 
     def lowest_time(self, start: Surd, end: Surd) -> Surd:
         """Where the minimum from `start` to `end` is."""
         if self.a > 0:
-            return min(max(Surd(-self.b) / (2 * self.a), start), end)
+            return min(max(from_parts(-self.b, fmpz(0), fmpz(0), 2 * self.a), start), end)
         return min(start, end, key=self.at)
 
     def least(self, start: Surd, end: Surd) -> Surd:
@@ -144,6 +151,11 @@ class FloatQuadratic:
         if self.b > 0:  # the same root, written so that nothing cancels
             return -2 * self.c / (self.b + math.sqrt(discriminant))
         return (math.sqrt(discriminant) - self.b) / (2 * self.a) if self.a else None
+
+
+def polar_points(start: Surd, end: Surd) -> list[tuple[Surd, Surd]]:
+    """Where `Quadratic.polar` gives the three Bernstein coefficients between two times that share a root."""
+    return [(u * v, u + v) for u, v in ((start, start), (start, end), (end, end))]
 
 
 def subdivision(start: float, end: float) -> list[tuple[float, float, float]]:

@@ -85,9 +85,14 @@ class Clock:
     def moment_of(self, users: Surd | Fraction) -> Moment:
         return self.moment((Surd(users) - self._origin) / self.tick_length)
 
+    def durations(self, begins: Ints, ends: Ints) -> Wholes:
+        """The ticks from one even place to another."""
+        durations: Wholes = self._ticks[ends >> 1] - self._ticks[begins >> 1]
+        return durations
+
     def lengths(self, begins: Ints, ends: Ints) -> Floats:
         """From one even place to another, as a share of the horizon, but at least 1e-100. For guidance."""
-        shares = np.asarray((self._ticks[ends >> 1] - self._ticks[begins >> 1]) / self._ticks[-1], dtype=float)
+        shares = np.asarray(self.durations(begins, ends) / self._ticks[-1], dtype=float)
         return shares.clip(1e-100)
 
     def shares(self, begins: Ints, ends: Ints, when: Moment | Moments) -> Floats:

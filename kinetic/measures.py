@@ -3,15 +3,15 @@
 The cost is convex on a stretch, with a margin too, so it peaks at an end of one. Floats say which ends may do.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import pairwise
 from math import ceil, floor, isqrt
 
 import numpy as np
 from flint import arb, ctx
 
-from geom.arrays import run_starts
+from geom.arrays import Ints
 from geom.enclosure import Enclosure, sum_of
 from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
@@ -74,27 +74,43 @@ def _highest_ends(batches: Iterable[Stretches], reach: Surd = ZERO) -> Iterator[
     return (each[1:] for each in found if each[0] >= floor)
 
 
+def _runs(stretches: Stretches) -> tuple[Ints, Ints, Ints, Ints]:
+    """Each time that a station follows one leg: the station, the leg, and the borders from and to which it does."""
+    rows, count = stretches.rows.T, len(stretches.rows)
+    fresh = np.ones(rows.shape, dtype=bool)
+    fresh[:, 1:] = rows[:, 1:] != rows[:, :-1]
+    stations, firsts = np.nonzero(fresh)
+    stops = (np.roll(firsts, -1) - 1) % count + 1
+    on = rows[stations, firsts] != OFF
+    return stations[on], rows[stations, firsts][on], firsts[on], stops[on]
+
+
 def energy_of(batches: Iterable[Stretches]) -> Surd | Enclosure:
-    """The integral of the cost, in the user's units. Each leg is integrated once for each time that it supports."""
+    """The integral of the cost, in the user's units. Whole legs, which most are, need only integers."""
     terms: list[Surd] = []
     for stretches in batches:
-        motion, idle = stretches.motion, np.full((1, stretches.rows.shape[1]), OFF)
-        before, after = np.vstack([idle, stretches.rows]), np.vstack([stretches.rows, idle])
-        for border in np.flatnonzero((before != after).any(axis=1)).tolist():
-            ended, begun = (np.where(before[border] != after[border], rows[border], OFF) for rows in (before, after))
-            change = motion.cost(ended.tolist()) - motion.cost(begun.tolist())
-            terms.append(change.integral(stretches.time(border)) * (motion.area * Surd(motion.clock.tick_length)))
+        motion, places, runs = stretches.motion, stretches.borders.place, _runs(stretches)
+        stations, rows, firsts, stops = runs
+        whole = (places[firsts] == motion.begins[rows]) & (places[stops] == motion.ends[rows])
+        changes: defaultdict[int, Quadratic] = defaultdict(lambda: Quadratic.of(0, 0, 0))
+        for station, row, first, stop in np.transpose(runs)[~whole].tolist():
+            changes[first] -= motion.parabola(station, row)
+            changes[stop] += motion.parabola(station, row)
+        own = [change.integral(stretches.time(border)) for border, change in sorted(changes.items())]
+        own.append(Surd(motion.whole_integrals(stations[whole], rows[whole])))
+        terms += [term * motion.area * motion.clock.tick_length for term in own]
     return sum_of(terms)
 
 
 def widened_energy(batches: list[Stretches], margin: Fraction) -> Enclosure:
     """The integral of the sum of (radius + margin)^2 over the stations that are on, in the user's units."""
-    motion, runs = batches[0].motion, []
-    for stretches in batches:
-        for station, rows in enumerate(stretches.rows.T):
-            for first, stop in pairwise([*run_starts(rows).tolist(), len(rows)]):
-                if rows[first] != OFF and (start := stretches.time(first)) < (end := stretches.time(stop)):
-                    runs.append((motion.parabola(station, int(rows[first])), start, end))
+    motion = batches[0].motion
+    runs = [
+        (motion.parabola(station, row), stretches.time(first), stretches.time(stop))
+        for stretches in batches
+        for station, row, first, stop in np.transpose(_runs(stretches)).tolist()
+        if stretches.time(first) < stretches.time(stop)
+    ]
 
     def bounds(bits: int) -> tuple[int, int]:
         precision = 2 * bits

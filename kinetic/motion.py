@@ -125,6 +125,10 @@ class Motion:
         place = moment.place + (0 if moment.place & 1 else side)
         return np.flatnonzero((self.first <= place) & (self.last >= place))
 
+    def changes_between(self, start: Moment, end: Moment) -> Ints:
+        """The places strictly between two moments at which an object appears or leaves."""
+        return self.changes[self.changes.searchsorted(start.place, side="right") : self.changes.searchsorted(end.place)]
+
     def reports_at(self, places: range) -> int:
         """How many reports there are at some consecutive even places."""
         return int(self._reports_before[places[-1] // 2 + 1] - self._reports_before[places[0] // 2]) if places else 0
@@ -223,18 +227,12 @@ class Motion:
             a, b, c = a + velocity * velocity, b + offset * velocity, c + offset * offset
         return Quadratic(fmpz(a), fmpz(2 * b), fmpz(c), fmpz(duration * duration))
 
-    def site(self, station: int) -> list[int]:
-        site: list[int] = self._points[station].tolist()
-        return site
-
-    def position(self, row: int, time: Surd) -> list[Surd]:
-        """Exactly where an object is on a leg, at a time of the clock."""
-        begin, end = self.clock.tick(int(self.begins[row])), self.clock.tick(int(self.ends[row]))
-        share, ends = (
-            (time - begin) / (end - begin or 1),
-            self._points[len(self.stations) + np.array([row, self._next[row]])],
-        )
-        return [share * (last - first) + first for first, last in ends.T.tolist()]
+    def whole_integrals(self, stations: Ints, rows: Ints) -> fmpq:
+        """The sum of some squared distances' integrals over whole legs, in the clock's time."""
+        sites, count = self._points[stations].astype(object), len(self.stations)
+        first, last = self._points[count + rows] - sites, self._points[count + self._next[rows]] - sites
+        durations = self.clock.durations(self.begins[rows], self.ends[rows])
+        return fmpq(int((first * (first + last) + last * last).sum(axis=1) @ durations.astype(object)), 3)
 
     def cost(self, rows: Sequence[int]) -> Quadratic:
         """The cost, when each station reaches along a leg, or is off for a row of -1."""

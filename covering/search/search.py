@@ -22,7 +22,7 @@ from covering.search.scale import Scale, finer_scale, first_scale
 from covering.search.tree import Node, Proof, proof_of
 from covering.watch import Watch
 from geom.arrays import NOTHING, Ints
-from geom.surd import Surd, clamped
+from geom.surd import ONE, Surd, clamped
 
 NEAR_TIE = 1e-9
 """A bound within this share of the best cost is tied. It chooses the method and decides no result."""
@@ -56,6 +56,7 @@ class Search:
         self._watch, self._exact = watch, exact
         self._incumbent = Incumbent(family, cover, watch)
         self._guess = points, disks
+        self._share = ONE
         self._scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
         self._master: Master | None = None
         self._root = Node((), self._scale.disks, self._scale.start)
@@ -104,10 +105,13 @@ class Search:
         while not self._watch.close_enough(*self.bounds()):
             self.step()
 
-    def step(self, content: Surd | None = None) -> None:
-        """Work on the weakest node until it closes, ties or branches, or a cover costs at most `content`."""
+    def step(self, content: Surd | None = None, slack: float = 0) -> None:
+        """Work on the weakest node until it closes, ties or branches, or a cover costs at most `content`.
+
+        It also pauses once the node's bound is within the share `slack` of the best cover.
+        """
         node = self._open[0][2]
-        self._incumbent.content = content
+        self._incumbent.content, self._share = content, Surd(1 - slack)
         if not self.nodes:
             self.offer(self.cover.disks)
         if not self._settled(node):
@@ -131,7 +135,7 @@ class Search:
         return node.bound >= (goal * (1 - NEAR_TIE) if node.tied and not self._exact else goal)
 
     def _settled(self, node: Node) -> bool:
-        return self._closed(node) or self._incumbent.suffices
+        return self._closed(node) or self._incumbent.suffices or node.bound >= self.cover.goal * self._share
 
     def _outgrown(self, scale: Scale) -> bool:
         return self.cover.cost - scale.start.bound < Surd(_OUTGROWN) * scale.unit
@@ -153,7 +157,7 @@ class Search:
                 node.best, bound = scale.witness(prices), prices.bound
                 if not node.path and scale is self._scale:
                     self._root_multipliers = relaxed.multipliers
-            if prices.bound >= ceiling:
+            if prices.bound >= ceiling or (self._share < 1 and self._settled(node)):
                 return
             unsettled, room = abs(relaxed.value - previous) + relaxed.value - bound, ceiling - relaxed.value
             lagging = not node.tied and 0 <= unsettled < self.family.impatience * room
@@ -161,6 +165,8 @@ class Search:
             growing, previous = not stalled and master.grow(relaxed, prices), relaxed.value
             if not growing or (not node.path and count % 2 == 0):
                 incumbent.round(relaxed)
+                if self._share < 1 and self._settled(node):
+                    return
             if not (growing or node.tied or scale.level(self.cover.goal) - bound <= _BLUR or self._outgrown(scale)):
                 incumbent.explore(self.nodes, master, node.path, relaxed, prices)
             if self.cover is not cover:

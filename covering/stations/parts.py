@@ -115,6 +115,12 @@ class StationSearch:
         while not self._watch.close_enough(*self.bounds()):
             self.step()
 
+    def approach(self, slack: float) -> None:
+        """Search until the bound is within a share of the cost, and no further."""
+        for search in self._searches:
+            while search.bound < search.cover.cost * (1 - slack):
+                search.step(slack=slack)
+
     def step(self, content: Surd | None = None) -> None:
         """Take a step in the part that leaves the most open, and end it early once the cost is at most `content`."""
         unfinished = [search for search in self._searches if not search.finished]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..claim import Claim, Proved, Value, sums_by_root
 from ..exact import ZERO, Rational, Surd, isqrt, total
 from ..fields import Field
-from ..floors import floor_bounds
+from ..floors import floor_bounds, line_bounds
 from ..integrals import energy_terms, widened_energy
 from ..progress import paced
 from ..scene import Moment, Scene, cost_of
@@ -45,14 +45,14 @@ def verify(claim: Claim, margin: Rational, schedule: Schedule, scene: Scene) -> 
     floors = claim.proof.only("cuts", "assignments", "floors")["floors"]
     cells = _read_cells(floors, scene)
     if claim.result["status"].value == "optimal":
-        floors.require("K12", not margin, "cannot show that a schedule with a margin is optimal")
+        floors.require("K13", not margin, "cannot show that a schedule with a margin is optimal")
         _verify_attained(floors, cells, schedule, scene)
-        return "K12", claim.objective
+        return "K13", claim.objective
     terms = [
         total(c.bounds) * (c.end.exact - c.start.exact) * Rational(1, len(c.bounds) * scene.ticks_per_unit)
         for c in cells
     ]
-    return "K11", _sum_from_below(terms, claim.result["bound"])
+    return "K12", _sum_from_below(terms, claim.result["bound"])
 
 
 def _least_distance_bound(cells: Field, scene: Scene) -> Surd:
@@ -70,25 +70,36 @@ def _least_distance_bound(cells: Field, scene: Scene) -> Surd:
 def _read_cells(floors: Field, scene: Scene) -> list[_Cell]:
     cells: list[_Cell] = []
     for field in paced(floors.items(), 0.95):
-        start, end = (scene.moment(field.only("from", "to", "trees")[key].number()) for key in ("from", "to"))
+        start, end = (scene.moment(field.only("from", "to", "slopes", "trees")[key].number()) for key in ("from", "to"))
         in_order = start <= end and (not cells or cells[-1].end <= start)
         field.require("K9", in_order, "ends before it starts, or overlaps the one before")
-        trees = field["trees"].items()
-        field.require("K9", len(trees) in ((2, 3) if start < end else (1,)), "has the wrong number of trees")
-        bounds = (
-            floor_bounds(field["trees"], scene, start, end)
-            if start < end
+        cells.append(_Cell(start, end, _coefficients(field, scene, start, end)))
+    return cells
+
+
+def _coefficients(cell: Field, scene: Scene, start: Moment, end: Moment) -> list[Surd]:
+    trees = cell["trees"].items()
+    cell.require("K9", len(trees) in ((1, 3) if start < end else (1,)), "has the wrong number of trees")
+    if start == end or trees[1:]:
+        cell.only("from", "to", "trees")
+        return (
+            floor_bounds(cell["trees"], scene, start, end)
+            if trees[1:]
             else [station_bound(trees[0], scene, start, end)]
         )
-        cells.append(_Cell(start, end, bounds))
-    return cells
+    cell.require("K10", not (start.exact.q or end.exact.q), "has one tree, and so needs rational ends")
+    slopes = (
+        {station: slope.rational() for station, slope in cell["slopes"].members()} if "slopes" in cell.value else {}
+    )
+    cell.require("F3", max(slopes, default=0) < len(scene.stations), "has a slope for a station that is not there")
+    return line_bounds(trees[0], slopes, scene, start, end)
 
 
 def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, scene: Scene) -> None:
     """At every time, the schedule costs no more than a cell shows that any cover must."""
     spans = [cell for cell in cells if cell.start < cell.end]
     ends, starts = [schedule.times[0], *(c.end for c in spans)], [*(c.start for c in spans), schedule.times[-1]]
-    floors.require("K12", ends == starts, "leave out some of the horizon, so the schedule is not shown to be optimal")
+    floors.require("K13", ends == starts, "leave out some of the horizon, so the schedule is not shown to be optimal")
     starts, ends = [cell.start for cell in cells], [cell.end for cell in cells]
     for start, end, _, squares in schedule.stretches(int, 1):
         cost = cost_of(squares)
@@ -104,7 +115,7 @@ def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, scen
             )
         if not met:
             time = start.exact * Rational(1, scene.ticks_per_unit)
-            floors.reject("K12", f"show less than the schedule costs from {time}, so it is not shown to be optimal")
+            floors.reject("K13", f"show less than the schedule costs from {time}, so it is not shown to be optimal")
 
 
 def _sum_from_below(terms: list[Surd], bound: Field) -> Surd:

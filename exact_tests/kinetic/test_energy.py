@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from random import Random
 from unittest import mock
 
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -15,7 +16,7 @@ import diskcheck
 import exactdisk
 from diskcheck import exact
 from diskcheck.fields import Field
-from diskcheck.floors import _floor
+from diskcheck.floors import _ramps
 from diskcheck.instance import parse_instance
 from diskcheck.scene import Scene
 from exact_tests import oracles
@@ -34,10 +35,12 @@ from exact_tests.catalogue import (
 from exactdisk import Instance, Surd, solve_cover, solve_kinetic
 from exactdisk.solving.motions import motion_of
 from geom.enclosure import lower_end, upper_end
-from kinetic.energy import sketch
+from kinetic.energy import refinement, sketch
 from kinetic.energy.floors import Floors
+from kinetic.energy.least import least_distances
 
 TINY = st.one_of(moving(), tracked(), unsynchronised())
+SPANS = st.sets(st.fractions(0, 6, max_denominator=5), min_size=2, max_size=2)
 
 
 def least(instance, **options):
@@ -57,9 +60,9 @@ def test_the_least_energy_agrees_with_brute_force(instance):
     assert holds(result, oracles.energy(instance))
 
 
-@given(TINY, st.sampled_from(["0.1", "0.01", "1e-6"]), st.sampled_from([0, sketch._MOST_LEGS]))
+@given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, sketch._MOST_LEGS]))
 def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
-    with mock.patch.object(sketch, "_MOST_LEGS", legs):
+    with mock.patch.object(sketch, "_MOST_LEGS", legs), mock.patch.object(refinement, "_FEW_PAIRS", 3):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance))
     assert upper_end(result.objective) * (1 - Fraction(gap)) <= result.bound
@@ -107,24 +110,43 @@ def lasting(draw):
     return Instance(stations=[draw(place), draw(place)], tracks=tracks)
 
 
-@given(lasting(), st.sampled_from([2, 3]), st.sets(st.fractions(0, 6, max_denominator=5), min_size=2, max_size=2))
-def test_a_floor_is_under_its_distance_and_the_same_to_the_checker(instance, count, ends):
+@given(lasting(), SPANS, st.lists(st.floats(-4, 4), min_size=2, max_size=2))
+def test_least_distances_with_ramps_are_the_least_to_solver_and_checker(instance, ends, tilts):
     motion, scene, (start, end) = (
         motion_of(instance),
         Scene(parse_instance(Field(instance.to_json())), Field({})),
         sorted(ends),
     )
-    floors = Floors(motion, *map(motion.clock.moment_of, (start, end)), count)
-    span = [scene.moment(exact.Surd.of(time)) for time in (start, end)]
+    objects, span = np.arange(3), [motion.clock.moment_of(time) for time in (start, end)]
+    slopes = motion.table(objects, span[0]).approx[:, 0] * tilts
+    table = least_distances(motion, objects, *span, slopes)
+    stated = {i: (Surd(slope) * motion.unit * motion.area).a for i, slope in enumerate(slopes)}
+    cell = [scene.moment(exact.Surd.of(time)) for time in (start, end)]
     for (j, track), (i, site) in product(enumerate(instance.tracks), enumerate(instance.stations)):
-        stated = _floor(scene.tracks[j], *span, count, scene.scale)(scene.stations[i])
-        coefficients = [Fraction(int(x.p), int(x.r)) for x in stated]
-        assert coefficients == [0 if floors.sunk[i, j] else x * motion.area for x in floors.exact(i, j)]
-        for s in (Fraction(k, 12) for k in range(13)):
-            weights = [1 - s, s] if count == 2 else [(1 - s) ** 2, 2 * s * (1 - s), s * s]
-            floor = sum(weight * x for weight, x in zip(weights, coefficients, strict=True))
-            assert floor <= oracles.distance(site, oracles.position(track, start + s * (end - start)))
-        for table in map(floors.table, range(count)):
+
+        def ramped(t, site=site, track=track, slope=stated[i]):
+            ramp = max(slope, 0) - slope * (t - start) / (end - start)
+            return oracles.distance(site, oracles.position(track, t)) + ramp
+
+        times = [start, *(time for time in track.times if start < time < end), end]
+        for a, b in pairwise(list(times)):
+            if bend := ramped(a) - 2 * ramped((a + b) / 2) + ramped(b):
+                times.append(min(max((a + b) / 2 + (ramped(a) - ramped(b)) * (b - a) / (4 * bend), a), b))
+        checkers = scene.least_distances(j, *cell, _ramps(stated, scene, *cell))(i)
+        assert table.exact(i, j) * motion.area == min(map(ramped, times)) == Fraction(int(checkers.p), int(checkers.r))
+        assert abs(table.exact(i, j) / table.unit - table.approx[i, j]) <= table.errors[i, j]
+
+
+@given(lasting(), SPANS)
+def test_a_floor_is_under_its_distance_and_its_floats_are_within_their_error(instance, ends):
+    motion, (start, end) = motion_of(instance), sorted(ends)
+    floors = Floors(motion, *map(motion.clock.moment_of, (start, end)))
+    for (j, track), (i, site) in product(enumerate(instance.tracks), enumerate(instance.stations)):
+        a, b, c = (floors.coefficient(k, i, j) * motion.area for k in range(3))
+        for s in (Fraction(k, 6) for k in range(7)):
+            distance = oracles.distance(site, oracles.position(track, start + s * (end - start)))
+            assert 0 <= min(a, b, c) <= (1 - s) ** 2 * a + 2 * s * (1 - s) * b + s * s * c <= distance
+        for table in map(floors.table, range(3)):
             assert abs(table.exact(i, j) / table.unit - table.approx[i, j]) <= table.errors[i, j]
 
 

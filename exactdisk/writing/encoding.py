@@ -14,7 +14,7 @@ from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
 from kinetic.clock import Clock
-from kinetic.energy.floors import Cell
+from kinetic.energy.cell import Cell
 from kinetic.schedule import Schedule
 from kinetic.stretches import OFF
 
@@ -91,6 +91,7 @@ def floors(cells: Sequence[Cell], clock: Clock) -> list[dict[str, Any]]:
         {
             "from": number(clock.users(cell.start.time)),
             "to": number(clock.users(cell.end.time)),
+            **({"slopes": {str(i): number(slope) for i, slope in cell.slopes.items()}} if cell.slopes else {}),
             "trees": list(map(tree, cell.proofs)),
         }
         for cell in cells

@@ -15,7 +15,7 @@ from exactdisk.instance import Instance, rounding
 from exactdisk.reading.sources import read_instance
 from exactdisk.writing import encoding
 from geom.enclosure import Enclosure, lower_end, upper_end
-from geom.surd import Surd
+from geom.surd import ZERO, Surd
 from kinetic.schedule import Interval, Period
 
 
@@ -149,12 +149,15 @@ class ResultView:
     @property
     def _floors(self) -> list[tuple[Surd, Surd, list[Surd]]]:
         """The cells of an energy's proof: their ends, and the Bernstein coefficients of the bound between them."""
-        read, cells = encoding.read_number, self._document["proof"].get("floors", ())
-        return [
-            (read(cell["from"]), read(cell["to"]), [read(tree["bound"]) for tree in cell["trees"]])
-            for cell in cells
-            if len(cell["trees"]) > 1
-        ]
+        read, found = encoding.read_number, []
+        for cell in self._document["proof"].get("floors", ()):
+            bounds, slopes = (
+                [read(tree["bound"]) for tree in cell["trees"]],
+                list(map(read, cell.get("slopes", {}).values())),
+            )
+            line = [bounds[0] - sum(max(side * slope, ZERO) for slope in slopes) for side in (1, -1)]
+            found.append((read(cell["from"]), read(cell["to"]), bounds if bounds[1:] else line))
+        return [cell for cell in found if cell[0] < cell[1]]
 
     def _part(self, key: str) -> Any:
         if key not in self._document["solution"]:

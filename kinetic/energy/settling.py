@@ -13,12 +13,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from covering.watch import Watch
-from geom.quadratic import Quadratic
+from geom.quadratic import Quadratic, polar_points
 from geom.surd import Surd, share_root
 from kinetic.anchor import Hint, StaticSearch
 from kinetic.clock import Moment
+from kinetic.energy.cell import Cell
 from kinetic.energy.envelope import Phase, lower_envelope, phases_of
-from kinetic.energy.floors import Cell, Floors
+from kinetic.energy.floors import Floors
 from kinetic.motion import Motion
 from kinetic.stretches import OFF, Piece
 
@@ -54,9 +55,7 @@ class _Sweep:
     def run(self) -> Settled:
         clock, done = self._clock, Settled([], [])
         start, finish = clock.moment(self._phases[0].start), clock.moment(self._phases[-1].end)
-        changes = self._motion.changes
-        changes = changes[changes.searchsorted(start.place, side="right") : changes.searchsorted(finish.place)]
-        stops = [finish, *map(clock.at, changes[::-1].tolist())]
+        stops = [finish, *map(clock.at, self._motion.changes_between(start, finish)[::-1].tolist())]
         while stops:
             cost = self._phases[0].cost
             end = min(clock.moment(self._steady_until(cost)), stops[-1])
@@ -85,7 +84,10 @@ class _Sweep:
             yield Piece(self._clock.moment(phase.start), self._clock.moment(min(phase.end, time)), phase.assignment)
 
     def _proved(self, start: Moment, end: Moment, cost: Quadratic) -> Cell | _Rival:
-        floors, coefficients = Floors(self._motion, start, end, 3), cost.bernstein(start.time, end.time)
+        floors, coefficients = (
+            Floors(self._motion, start, end),
+            [cost.polar(*each) for each in polar_points(start.time, end.time)],
+        )
         hints, proofs = [replace(self._hint, assignment=self._phases[0].assignment)], {}
         for k, direction in (2, 1), (1, 1), (0, 1):  # the far end is the likeliest to have a rival
             self._watch.poll()
@@ -111,7 +113,7 @@ class _Sweep:
         if turns := sorted(int(motion.begins[row]) for _, point in pairs for row in floors.legs(point)[1:]):
             return clock.at(turns[len(turns) // 2])
         for station, point in pairs:
-            if floors.sunk[station, point]:
+            if floors.level[station, point]:
                 return clock.moment(motion.parabola(station, *floors.legs(point)).lowest_time(start.time, end.time))
 
         # Every floor is now a true distance. So some object leaves the rival's disk, or else it is a true cover,

@@ -1,16 +1,17 @@
-"""A cell in the rough: a line that is proved to lie under the optimum, and covers that come close to it."""
+"""A cell in the rough: a line that is proved to lie under the optimum, and a cover that comes close to it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from covering.watch import Watch
-from geom.surd import ZERO, Surd
+from geom.arrays import Floats
+from geom.surd import Surd
 from kinetic.anchor import Hint, Layouts, StaticSearch
-from kinetic.clock import Moment
-from kinetic.energy.floors import Cell, Floors
+from kinetic.clock import Moment, Moments
+from kinetic.energy.cell import Cell
+from kinetic.energy.least import least_distances
 from kinetic.motion import Motion
 from kinetic.stretches import Piece
 
@@ -20,63 +21,57 @@ _MOST_LEGS = 24
 _SAMPLES = 0.5 - 12**-0.5, 0.5 + 12**-0.5
 """Two-point Gauss-Legendre quadrature on [0, 1]. Its estimates steer the search and decide nothing."""
 
+_TRUST = 0.85
+"""A cell's slopes are this share of those of its cover, since a ramp favours the covers that have its station off."""
+
+_NOISE = 2**10
+"""A slope that is less than this many times its floats' error is left out."""
+
 
 @dataclass(frozen=True)
 class Sketch:
-    start: Moment
-    end: Moment
-    pieces: Sequence[Piece]
+    piece: Piece
+    hint: Hint
     cost: Surd
-    """About the mean cost of the pieces, in the user's units."""
-    cell: Cell | None
-    hints: Sequence[Hint]
-    """For the start and for the end."""
+    """About the mean cost of the piece, in the user's units."""
+    slopes: Floats
+    """About how much each squared radius rises in it, in the motion's floats."""
+    cell: Cell | None = None
 
-
-def outlined(
-    motion: Motion, start: Moment, end: Moment, hints: Sequence[Hint], layouts: Layouts, watch: Watch
-) -> Sketch:
-    """With one cover from local search, and no bound."""
-    middle = motion.clock.between(start, end, 0.5)
-    search = StaticSearch.at(motion, middle, hints, watch)
-    search.polish()
-    search.fit(layouts)
-    (hint,) = search.carried(middle, 0)
-    piece = Piece(start, end, hint.over(motion, start, end))
-    return Sketch(start, end, [piece], _mean_cost(motion, piece), None, [hint, hint])
+    @staticmethod
+    def of(motion: Motion, start: Moment, end: Moment, hint: Hint, samples: Sequence[Moment]) -> "Sketch":
+        objects, stations = assignment = hint.over(motion, start, end)
+        when = Moments.of(samples).take(np.arange(len(samples))[:, np.newaxis])
+        present = (motion.first[objects] <= when.place) & (motion.last[objects] >= when.place)
+        found = np.array(motion.squares(motion.leg_at(objects, when.place), stations[np.newaxis], when)) * present
+        radii, errors = worst = np.zeros((2, len(samples), len(motion.stations)))
+        np.maximum.at(worst.T, stations, found.T)
+        slopes = (radii[-1] - radii[0]) / (_SAMPLES[1] - _SAMPLES[0])
+        slopes[np.abs(slopes) <= _NOISE * errors.max(axis=0)] = 0
+        cost = Surd(radii.sum() / len(samples)) * (motion.unit * motion.area)
+        return Sketch(Piece(start, end, assignment), hint, cost, slopes)
 
 
 def sketched(
-    motion: Motion, start: Moment, end: Moment, hints: Sequence[Hint], layouts: Layouts, slack: Fraction, watch: Watch
+    motion: Motion, start: Moment, end: Moment, hints: Sequence[Hint], layouts: Layouts, slack: float, watch: Watch
 ) -> Sketch:
-    """Each search ends within the share `slack` of its optimum."""
-    clock = motion.clock
-    if motion.reports_at(clock.inner(start, end)) > _MOST_LEGS * len(motion.during(start, end)):
-        return outlined(motion, start, end, hints, layouts, watch)
-    floors, middle, proofs = Floors(motion, start, end, 2), clock.between(start, end, 0.5), []
-    found: list[Hint] = []
-    for k in 0, 1:
-        watch.poll()
-        table = floors.rough_table(k)
-        search = StaticSearch(motion, floors.objects, table, [*found, *hints], watch)
-        while search.bound < search.cost * (1 - slack):
-            search.step()
-        proofs.append(floors.stated(search.proof(), table))
-        found += search.carried(middle, 0)
-        layouts.add(found[-1].paid)
-    halves = (start, middle), (middle, end)
-    pieces = [Piece(*half, hint.over(motion, *half)) for half, hint in zip(halves, found, strict=True)]
-    cost = sum((_mean_cost(motion, piece) for piece in pieces), ZERO) / len(pieces)
-    return Sketch(start, end, pieces, cost, Cell(start, end, proofs), found)
+    """Local search in the middle gives a cover and its slopes. The proof's search ends within the share `slack`."""
+    middle, *samples = (motion.clock.between(start, end, share) for share in (0.5, *_SAMPLES))
+    outline = StaticSearch.at(motion, middle, hints, watch)
+    outline.polish()
+    outline.fit(layouts)
+    (hint,) = outline.carried(middle, 0)
+    sketch = Sketch.of(motion, start, end, hint, samples)
+    if motion.reports_at(motion.clock.inner(start, end)) > _MOST_LEGS * len(sketch.piece.assignment.objects):
+        return sketch
 
-
-def _mean_cost(motion: Motion, piece: Piece) -> Surd:
-    (objects, stations), total = piece.assignment, 0.0
-    for share in _SAMPLES:
-        moment = motion.clock.between(piece.start, piece.end, share)
-        own = (motion.first[objects] <= moment.place) & (motion.last[objects] >= moment.place)
-        radii = np.zeros(len(motion.stations))
-        squares, _ = motion.squares(motion.leg_at(objects[own], moment.place), stations[own], moment)
-        np.maximum.at(radii, stations[own], squares)
-        total += radii.sum()
-    return Surd(total / len(_SAMPLES)) * (motion.unit * motion.area)
+    objects, slopes = motion.throughout(start, end), _TRUST * sketch.slopes
+    search = StaticSearch(motion, objects, least_distances(motion, objects, start, end, slopes), [hint], watch)
+    first = search.cost
+    search.approach(slack)
+    if search.cost < first:
+        other = Sketch.of(motion, start, end, search.carried(middle, 0)[0], samples)
+        sketch = min(sketch, other, key=lambda each: each.cost)
+    layouts.add(sketch.hint.paid)
+    stated = {i: Surd(slope) * (motion.unit * motion.area) for i, slope in enumerate(slopes.tolist()) if slope}
+    return replace(sketch, hint=search.updated(sketch.hint), cell=Cell(start, end, [search.proof()], stated))
