@@ -5,9 +5,8 @@ from itertools import accumulate
 from random import Random
 
 import exactdisk
-from benchmarks.common import data, parts, run, run_alone, say
-from exactdisk import Instance, Result, solve_kinetic
-from kinetic.track import Track
+from benchmarks.common import data, parts, run_alone, say
+from exactdisk import Instance, solve_kinetic
 
 REAL = [
     ("adsb_switzerland_30min.csv", "stations_switzerland.csv", None),

@@ -60,7 +60,7 @@ def floor_bounds(field: Field, scene: Scene, start: Moment, end: Moment) -> list
             own.append((key.floor(_ORDER_BITS), key, index, floor))
     orders = [sorted(own) for own in listed]
 
-    def family(k: int, points: list[int], bits: int, _: int) -> list[Group]:
+    def family(k: int, points: list[int], bits: int, _limit: int) -> list[Group]:
         bit_of, groups = {index: 1 << bit for bit, index in enumerate(points)}, []
         for order in orders:
             disks: list[Disk] = []

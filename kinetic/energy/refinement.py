@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from covering.watch import Watch
 from geom.enclosure import Enclosure, lower_end, upper_end
 from geom.surd import ZERO, Surd
@@ -28,9 +30,6 @@ _MOST_PARTS = 6
 _ORDER = 1.4
 """A sketch's gap grows about as this power of its length: 1 while it is long, and 2 in the end."""
 
-_SEARCH_SHARE = 0.2
-"""Of the gap that a sketch is expected to have, this much may be left open by its search."""
-
 _FINE = 2e-4
 """For a smaller gap than this, it pays to settle."""
 
@@ -42,9 +41,6 @@ _FEW_PAIRS = 200
 
 _NEGLIGIBLE = Fraction(1, 10**9)
 """Or if it leaves only this share of the whole energy unexplained: around a cost of 0, its own gap never shrinks."""
-
-_TURNOVER = 1 / 8
-"""A sketch is cut where objects come or go, if it has this many such times for each object that stays."""
 
 _CAUTION = Fraction(97, 100)
 """The estimated gap is taken this far, so that the true one is seldom too large."""
@@ -163,23 +159,24 @@ class _Refinement:
         else:
             wanted = math.ceil((gap / max(goal, _FINE)) ** (1 / _ORDER))
             cuts = self._cuts(start, end, max(min(wanted, _MOST_PARTS), 2))
-        slack, hints, parts = _SEARCH_SHARE * max(gap / (len(cuts) + 1) ** _ORDER, goal, _FINE), [sketch.hint], []
+        goal, hints, parts = max(goal, _FINE), [sketch.hint], []
         for first, last in itertools.pairwise([start, *cuts, end]):
             self._watch.poll()
-            parts.append(self._node(sketched(motion, first, last, hints, self._layouts, slack, self._watch)))
+            parts.append(self._node(sketched(motion, first, last, hints, self._layouts, goal, self._watch)))
             hints = [parts[-1].sketch.hint, sketch.hint]
         return parts
 
     def _cuts(self, start: Moment, end: Moment, parts: int) -> list[Moment]:
         """At reports where there are any, which follows the scales of time that the instance has."""
-        places: Sequence[int] = self._clock.inner(start, end)
-        if not places:
+        if not (inner := self._clock.inner(start, end)):
             return [self._clock.between(start, end, k / parts) for k in range(1, parts)]
-        if len(changes := self._motion.changes_between(start, end)) > _TURNOVER * len(
-            self._motion.throughout(start, end)
-        ):
-            places = changes.tolist()
-        return list(map(self._clock.at, sorted({places[len(places) * k // parts] for k in range(1, parts)})))
+        places = {inner[len(inner) * k // parts] for k in range(1, parts)}
+        if len(changes := self._motion.changes_between(start, end)):
+            # An object that comes or goes within a cell adds nothing to its bound, so a cut moves to one nearby.
+            nearest = {place: int(changes[np.abs(changes - place).argmin()]) for place in places}
+            reach = 2 * len(inner) / parts
+            places = {near if abs(near - place) <= reach else place for place, near in nearest.items()}
+        return list(map(self._clock.at, sorted(places)))
 
     def _node(self, sketch: Sketch) -> _Node:
         if self.measuring:

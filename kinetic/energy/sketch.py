@@ -7,7 +7,7 @@ import numpy as np
 
 from covering.watch import Watch
 from geom.arrays import Floats
-from geom.surd import Surd
+from geom.surd import ZERO, Surd
 from kinetic.anchor import Hint, Layouts, StaticSearch
 from kinetic.clock import Moment, Moments
 from kinetic.energy.cell import Cell
@@ -23,6 +23,9 @@ _SAMPLES = 0.5 - 12**-0.5, 0.5 + 12**-0.5
 
 _TRUST = 0.85
 """A cell's slopes are this share of those of its cover, since a ramp favours the covers that have its station off."""
+
+_SEARCH_SHARE = 0.2
+"""A search may leave open this share of what the cell's length loses anyway."""
 
 _NOISE = 2**10
 """A slope that is less than this many times its floats' error is left out."""
@@ -53,9 +56,9 @@ class Sketch:
 
 
 def sketched(
-    motion: Motion, start: Moment, end: Moment, hints: Sequence[Hint], layouts: Layouts, slack: float, watch: Watch
+    motion: Motion, start: Moment, end: Moment, hints: Sequence[Hint], layouts: Layouts, goal: float, watch: Watch
 ) -> Sketch:
-    """Local search in the middle gives a cover and its slopes. The proof's search ends within the share `slack`."""
+    """Local search in the middle gives a cover and its slopes. The bound need not be much closer than `goal`."""
     middle, *samples = (motion.clock.between(start, end, share) for share in (0.5, *_SAMPLES))
     outline = StaticSearch.at(motion, middle, hints, watch)
     outline.polish()
@@ -67,11 +70,13 @@ def sketched(
 
     objects, slopes = motion.throughout(start, end), _TRUST * sketch.slopes
     search = StaticSearch(motion, objects, least_distances(motion, objects, start, end, slopes), [hint], watch)
+    stated = {i: Surd(slope) * (motion.unit * motion.area) for i, slope in enumerate(slopes.tolist()) if slope}
     first = search.cost
-    search.approach(slack)
+    at_best = first * motion.area - sum(map(abs, stated.values()), ZERO) / 2
+    lost = 1 - float(max(at_best, ZERO) / sketch.cost) if at_best < sketch.cost != 0 else 0
+    search.approach(_SEARCH_SHARE * max(lost, goal))
     if search.cost < first:
         other = Sketch.of(motion, start, end, search.carried(middle, 0)[0], samples)
         sketch = min(sketch, other, key=lambda each: each.cost)
     layouts.add(sketch.hint.paid)
-    stated = {i: Surd(slope) * (motion.unit * motion.area) for i, slope in enumerate(slopes.tolist()) if slope}
     return replace(sketch, hint=search.updated(sketch.hint), cell=Cell(start, end, [search.proof()], stated))
