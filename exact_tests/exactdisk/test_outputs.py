@@ -131,3 +131,20 @@ def test_geojson_returns_to_longitude_and_latitude(tmp_path):
     assert shape.is_valid
     assert shape.area < 0.2
     assert all(any(shape.covers(shapely.Point(x + turn, y)) for turn in (0, -360)) for x, y in places)
+
+
+def test_pictures_and_exports_show_ranges_costs_and_who_is_left_out(tmp_path):
+    """The ferry at x = 9 is left out, and the station pays 3 + 2 * 4 for the buoy."""
+    tracks = {"buoy": [[0, 2, 0], [1, 2, 0]], "ferry": [[0, 8, 0], [1, 10, 0]]}
+    for hold in None, "all":
+        result = exactdisk.solve_kinetic(
+            [[0, 0]], tracks=tracks, max_radius=5, fixed_cost=3, cost_factor=2, uncovered=1, hold=hold
+        )
+        assert result.cost_at("1/2") == 11
+        ax = exactdisk.plot(result, at="1/2")
+        assert sorted(patch.radius for patch in ax.patches) == [2, 5]
+        assert [each.get_offsets().tolist() for each in ax.collections if each.get_label() == "left out"] == [[[9, 0]]]
+        assert set(map(round, exactdisk.plot_cost(result).lines[0].get_ydata())) == {11}
+        exactdisk.export(result, tmp_path / "disks.geojson")
+        exported = json.loads((tmp_path / "disks.geojson").read_text())
+        assert (exported["uncovered"], exported["features"][0]["properties"]["cost"]) == (["ferry"], 11)

@@ -86,6 +86,8 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
             )
         ax.set_xlabel(f"{clock.removeprefix('unix-')} after {time_text(timeline.start, clock)}" if clock else "time")
         ax.set_title(f"{result.parameters['objective']}: {result.status}, {result.objective:.7g}", parse_math=False)
+    if "hold" in result.parameters:
+        ax.set_ylim(bottom=0)
     ax.set_ylabel("cost" if timeline.rules.costs else "sum of squared radii")
     ax.legend(loc="lower right", frameon=False)
     return ax
@@ -227,7 +229,7 @@ def _scene(ax: Any, result: ResultView, time: Surd | None, disks: list[Disk], sh
     else:
         ax.scatter(*_xy([disk.center for disk in disks]), marker="+", s=110, color=_DISK, linewidths=1, zorder=2)
     if (result.problem in ("cover", "kinetic") and _ranges(ax, result)) or crossed:
-        ax.legend(loc="upper right", fontsize=8)
+        ax.legend(loc="upper right", bbox_to_anchor=(1, -0.05), borderaxespad=0, frameon=False, fontsize=8)
     if instance.projection:
         ax.set(xlabel="metres east", ylabel="metres north")
     ax.autoscale_view()

@@ -35,8 +35,10 @@ class Timeline:
         self._clock = self._motion.clock
 
     def time(self, given: object) -> Surd:
-        """A user's time, or by default the peak's."""
+        """A user's time, or by default the peak's, which for held radii is the middle of the dearest period."""
         time = self.result.peak_time if given is None else read_moment(given, self.result.instance.clock)
+        if given is None and "hold" in self.result.parameters:
+            time = (time + self._at(time)[0].end) / 2
         if not self.start <= time <= self.end:
             raise InputError(outside_horizon(self.start, self.end, self.result.instance.clock))
         return time
