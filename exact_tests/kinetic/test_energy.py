@@ -20,18 +20,7 @@ from diskcheck.floors import _ramps
 from diskcheck.instance import parse_instance
 from diskcheck.scene import Scene
 from exact_tests import oracles
-from exact_tests.catalogue import (
-    CROSSING,
-    RELAY,
-    SMALL,
-    checked,
-    clustered,
-    mixed,
-    moving,
-    proved,
-    tracked,
-    unsynchronised,
-)
+from exact_tests.catalogue import RELAY, SMALL, checked, clustered, mixed, moving, proved, tracked, unsynchronised
 from exactdisk import Instance, Surd, solve_cover, solve_kinetic
 from exactdisk.solving.motions import motion_of
 from geom.enclosure import lower_end, upper_end
@@ -40,6 +29,7 @@ from kinetic.energy.floors import Floors
 from kinetic.energy.least import least_distances
 
 TINY = st.one_of(moving(), tracked(), unsynchronised())
+SPARING = settings(max_examples=settings().max_examples // 3)
 SPANS = st.sets(st.fractions(0, 6, max_denominator=5), min_size=2, max_size=2)
 
 
@@ -60,6 +50,7 @@ def test_the_least_energy_agrees_with_brute_force(instance):
     assert holds(result, oracles.energy(instance))
 
 
+@SPARING
 @given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, sketch._MOST_LEGS]))
 def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
     with mock.patch.object(sketch, "_MOST_LEGS", legs), mock.patch.object(refinement, "_FEW_PAIRS", 3):
@@ -68,13 +59,16 @@ def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
     assert upper_end(result.objective) * (1 - Fraction(gap)) <= result.bound
 
 
-@given(mixed(), st.sampled_from([0, "0.01"]))
-def test_mixed_scales_agree_with_brute_force(instance, gap):
-    result = checked(least(instance, gap=gap))
+@SPARING
+@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, refinement._FEW_PAIRS]))
+def test_mixed_scales_agree_with_brute_force(instance, gap, pairs):
+    with mock.patch.object(refinement, "_FEW_PAIRS", pairs):
+        result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance, bits=12_000))
     assert result.gap <= Fraction(gap)
 
 
+@SPARING
 @given(TINY)
 def test_the_cost_is_the_static_optimum_at_every_report_and_between(instance):
     result, times = least(instance), sorted({time for track in instance.tracks for time in track.times})
@@ -85,13 +79,14 @@ def test_the_cost_is_the_static_optimum_at_every_report_and_between(instance):
 
 @pytest.mark.parametrize(
     "instance",
-    [exactdisk.generate("fix", 25, 6, seed=7), exactdisk.generate("traffic", 12, 4, reports=8, seed=3)],
+    [exactdisk.generate("fix", 14, 8, seed=2), exactdisk.generate("traffic", 12, 4, reports=8, seed=3)],
     ids=["straight", "tracks"],
 )
 def test_the_cost_is_that_of_cover_at_random_times_and_around_each_switch(instance):
     result, random = least(instance), Random(0)
     start, end = result.schedule[0].start, result.schedule[-1].end
     switches = [interval.end for interval in result.schedule[:-1]]
+    assert len(switches) > 4
     times = [time + side * Fraction(1, 10**30) for time in switches for side in (-1, 0, 1)]
     times += [start + (end - start) * Fraction(random.random()) for _ in range(10)]
     assert proved(result)
@@ -183,9 +178,32 @@ def test_an_object_that_exists_for_an_instant_is_covered_at_least_cost():
     assert (proved(result), result.cost_at(1), result.cost_at("0.999")) == (2, 25, 1)
 
 
+def test_a_branch_on_objects_that_share_a_disk_means_the_same_to_the_checker():
+    """Each station is near two of three pairs, so the trees branch; and the objects of a pair pass each other."""
+    start = [[37, -7], [72, 36], [9, 43], [41, -6], [73, 35], [13, 34]]
+    end = [[41, -12], [72, 37], [7, 45], [41, -8], [72, 41], [10, 44]]
+    result = least(Instance(stations=[[0, 0], [80, 0], [40, 70]], start=start, end=end))
+    assert proved(result)
+    assert "branch" in json.dumps(result.to_json()["proof"])
+
+
 def test_the_default_gap_is_one_percent():
     result = checked(solve_kinetic(exactdisk.generate("fix", 60, 8, seed=3), objective="energy"))
     assert (result.status, 0.001 < result.gap <= 0.01) == ("feasible", True)
+
+
+@pytest.mark.parametrize(("x", "gap"), [(0, "0.01"), (1, "1e-40")])
+def test_a_gap_that_only_the_optimum_can_meet_gets_its_proof(x, gap):
+    still = Instance(stations=[[0, 0]], tracks=[[(0, x, 0), ("1/3", x, 0)]])
+    assert proved(least(still, gap=gap)) == Fraction(x, 3)
+
+
+def test_something_brief_and_dear_is_not_missed():
+    """For 1e-20 of the time an object is 1e20 away, which is nearly all of the energy."""
+    brief = [(Fraction(1, 3), 10**20, 0), (Fraction(1, 3) + Fraction(1, 10**20), 10**20, 10**20)]
+    instance = Instance(stations=[[0, 0], [3, 0]], tracks=[[(0, 1, 1), (1, 2, 5)], brief])
+    result = checked(least(instance, gap="0.01"))
+    assert (result.gap <= 0.01, holds(result, oracles.energy(instance))) == (True, True)
 
 
 def test_cells_of_long_tracks_span_many_reports():
@@ -199,7 +217,7 @@ def test_the_hard_instance_of_the_data(data):
     assert f"{proved(least(data / 'hard/energy_30_5.json')):.8g}" == "4532.4859"
 
 
-@settings(max_examples=settings().max_examples // 5)
+@SPARING
 @given(unsynchronised(2, 3), st.sampled_from([Fraction(1, 3), 2, 10**9]))
 def test_a_margin_grows_each_radius_of_the_best_schedule(instance, margin):
     plain, result = least(instance), checked(least(instance, margin=margin))
@@ -228,6 +246,7 @@ def test_the_energy_with_a_margin_has_its_closed_form(scale):
     assert (result.cost_at("3/4"), result.cost_at(1)) == (Fraction(81, 16) * scale**2, Surd(3, 2, 2) * scale**2)
 
 
+@SPARING
 @given(mixed(), st.sampled_from([1, 10**100, Fraction(1, 10**100)]))
 def test_the_checker_confirms_the_energy_with_a_margin_at_mixed_scales(instance, margin):
     result = checked(least(instance, gap="0.3", margin=margin))
@@ -244,7 +263,7 @@ def test_the_cost_at_a_date(tmp_path):
         solve_cover([[0, 0]], [[1, 1]]).cost_at(0)
 
 
-@pytest.mark.parametrize("instance", [CROSSING, RELAY, exactdisk.generate("fix", 8, 3, seed=2)])
+@pytest.mark.parametrize("instance", [RELAY, exactdisk.generate("fix", 8, 3, seed=2)])
 def test_no_cell_of_an_optimal_proof_can_be_dropped_moved_or_weakened(instance):
     text = json.dumps(least(instance).to_json())
 

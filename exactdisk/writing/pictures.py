@@ -73,8 +73,10 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
         )
         energy = result.parameters["objective"] == "energy"
         if floor := list(timeline.floor(horizon / _COST_SAMPLES)):
-            label = "optimum, proved" if result.status == "optimal" else "proved bound"
-            draw(floor, color=_ALERT, linestyle=(0, (4, 3)), linewidth=1, label=label)
+            if result.status == "optimal":  # a band, as the schedule lies right on it
+                draw(floor, color=_ALERT, alpha=0.3, linewidth=5, zorder=1, label="optimum, proved")
+            else:
+                draw(floor, color=_ALERT, linestyle="--", linewidth=1, label="proved bound")
         elif result.bound is not None and (horizon or not energy):
             level = rounding.nearest(result.bound / horizon if energy else result.bound)
             ax.axhline(
@@ -89,7 +91,7 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
     if "hold" in result.parameters:
         ax.set_ylim(bottom=0)
     ax.set_ylabel("cost" if timeline.rules.costs else "sum of squared radii")
-    ax.legend(loc="lower right", frameon=False)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3, frameon=False)
     return ax
 
 

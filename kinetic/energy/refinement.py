@@ -70,9 +70,12 @@ def least_energy(motion: Motion, watch: Watch) -> EnergyAnswer:
         while True:
             refinement.refine(goal * _CAUTION)
             answer = refinement.answer()
-            if answer.optimal or (answer.bound and watch.close_enough(upper_end(answer.energy), answer.bound)):
+            reached = answer.bound and watch.close_enough(upper_end(answer.energy), answer.bound)
+            if answer.optimal or (reached and answer.gap):
                 break
-            if answer.gap > 2 * watch.gap and not refinement.measuring:
+            if not answer.gap:  # it looks optimal, so prove that it is
+                goal = Fraction(0)
+            elif answer.gap > 2 * watch.gap and not refinement.measuring:
                 refinement.measure()
             else:
                 goal = min(goal, refinement.gap * watch.gap / answer.gap)
