@@ -153,7 +153,9 @@ class _Refinement:
         start, end, (objects, _) = sketch.piece
         small = len(motion.stations) * (len(objects) + motion.reports_at(clock.inner(start, end))) <= _FEW_PAIRS
         negligible = node.upper - node.lower <= _NEGLIGIBLE * self._totals[0]
-        if (goal < _FINE and small) or (sketch.cell and (negligible or (goal < _FINE and gap <= _NEARLY_RIGHT))):
+        ripe = negligible or (goal < _FINE and (small or gap <= _NEARLY_RIGHT))
+        # Settling shows nothing until it is done, so against the clock a bound comes first.
+        if ripe and (sketch.cell or (small and math.isinf(self._watch.remaining()))):
             phases = phases_of(motion, [sketch.piece])
             if small or len(phases) <= _FEW_PHASES:
                 return settled(motion, phases, sketch.hint, self._watch)

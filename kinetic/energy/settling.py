@@ -84,19 +84,17 @@ class _Sweep:
             yield Piece(self._clock.moment(phase.start), self._clock.moment(min(phase.end, time)), phase.assignment)
 
     def _proved(self, start: Moment, end: Moment, cost: Quadratic) -> Cell | _Rival:
-        floors, coefficients = (
-            Floors(self._motion, start, end),
-            [cost.polar(*each) for each in polar_points(start.time, end.time)],
-        )
+        floors = Floors(self._motion, start, end)
+        coefficients = [cost.polar(*each) for each in polar_points(start.time, end.time)]
         hints, proofs = [replace(self._hint, assignment=self._phases[0].assignment)], {}
-        for k, direction in (2, 1), (1, 1), (0, 1):  # the far end is the likeliest to have a rival
+        for k in 2, 1, 0:  # the far end is the likeliest to have a rival
             self._watch.poll()
             table = floors.table(k)
             search = StaticSearch(self._motion, floors.objects, table, hints, self._watch)
             while search.cost >= coefficients[k] and not search.finished:
                 search.step(coefficients[k] * _CLEARLY_BELOW)
             if search.cost < coefficients[k]:
-                (self._hint,) = search.carried((start, self._clock.between(start, end, 0.5), end)[k], direction)
+                (self._hint,) = search.carried((start, self._clock.between(start, end, 0.5), end)[k], 1)
                 disks = zip(*(each.tolist() for each in search.disks()), strict=True)
                 return _Rival(floors, {station: floors.support(k, station, point) for station, point in disks})
             hints = [search.updated(hints[0])]

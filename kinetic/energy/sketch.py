@@ -38,7 +38,7 @@ class Sketch:
     cost: Surd
     """About the mean cost of the piece, in the user's units."""
     slopes: Floats
-    """About how much each squared radius rises in it, in the motion's floats."""
+    """About how much each squared radius rises in it for the objects that stay, in the motion's floats."""
     cell: Cell | None = None
 
     @staticmethod
@@ -46,12 +46,13 @@ class Sketch:
         objects, stations = assignment = hint.over(motion, start, end)
         when = Moments.of(samples).take(np.arange(len(samples))[:, np.newaxis])
         present = (motion.first[objects] <= when.place) & (motion.last[objects] >= when.place)
-        found = np.array(motion.squares(motion.leg_at(objects, when.place), stations[np.newaxis], when)) * present
-        radii, errors = worst = np.zeros((2, len(samples), len(motion.stations)))
-        np.maximum.at(worst.T, stations, found.T)
+        squares, error = motion.squares(motion.leg_at(objects, when.place), stations[np.newaxis], when)
+        staying = (motion.first[objects] <= start.place) & (motion.last[objects] >= end.place)
+        costs, radii, errors = worst = np.zeros((3, len(samples), len(motion.stations)))
+        np.maximum.at(worst.T, stations, np.array([squares * present, squares * staying, error * staying]).T)
         slopes = (radii[-1] - radii[0]) / (_SAMPLES[1] - _SAMPLES[0])
         slopes[np.abs(slopes) <= _NOISE * errors.max(axis=0)] = 0
-        cost = Surd(radii.sum() / len(samples)) * (motion.unit * motion.area)
+        cost = Surd(costs.sum() / len(samples)) * (motion.unit * motion.area)
         return Sketch(Piece(start, end, assignment), hint, cost, slopes)
 
 
@@ -73,7 +74,7 @@ def sketched(
     stated = {i: Surd(slope) * (motion.unit * motion.area) for i, slope in enumerate(slopes.tolist()) if slope}
     first = search.cost
     at_best = first * motion.area - sum(map(abs, stated.values()), ZERO) / 2
-    lost = 1 - float(max(at_best, ZERO) / sketch.cost) if at_best < sketch.cost != 0 else 0
+    lost = 1 - float(max(at_best, ZERO) / sketch.cost) if max(at_best, ZERO) < sketch.cost else 0
     search.approach(_SEARCH_SHARE * max(lost, goal))
     if search.cost < first:
         other = Sketch.of(motion, start, end, search.carried(middle, 0)[0], samples)
