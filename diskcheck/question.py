@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from .claim import Value
 from .exact import Rational, Rejected, Surd, require
 from .fields import Field
 from .files import Unreadable
-from .instance import ALIASES, LABELS, PARTS, Instance, parse_instance, stated
+from .instance import ALIASES, LABELS, PARTS, STATION_RULES, Instance, parse_instance, stated
 
 _WORDS = ("problem", "status", "shape", "centers")
 _NUMBERS = (
@@ -102,11 +102,14 @@ def verify_expectation(result: Field, expected: Expectation) -> None:
     field.require("D8", met, f"is {value or _shown(field)}, but {text} was expected")
 
 
-def worded(result: Field) -> str:
-    """The problem with its parameters."""
-    parameters = result["parameters"]
-    listed = ", ".join(f"{name} {_shown(parameters[name])}" for name in parameters.value)
-    return f"{result['problem'].value} ({listed})" if listed else str(result["problem"].value)
+def worded(result: Field, instance: Instance) -> str:
+    """The problem with its parameters, and with the rules of single stations, which override those."""
+    problem, parameters = str(result["problem"].value), result["parameters"]
+    listed = [f"{name} {_shown(parameters[name])}" for name in parameters.value]
+    for name in STATION_RULES if problem in ("cover", "kinetic") else ():
+        if count := sum(own is not None for own in getattr(instance, name)):
+            listed.append(f"own {name} at {count} station(s)")
+    return f"{problem} ({', '.join(listed)})" if listed else problem
 
 
 def _shown(field: Field) -> str:
@@ -138,7 +141,7 @@ def same_instance(result: Field, instance: Instance, document: Any, *, strict: b
     difference = instance.difference(read_given(document))
     same = difference is None or instance.difference(parse_instance(given, _as_double, lenient=True)) is None
     require("D7", same, f"instance: differs from the given one in {difference}")
-    unread = [key for key in document if key not in (*PARTS, *LABELS, *ALIASES.values(), *_REMARKS)]
+    unread = list(dict.fromkeys(_unread(given)))
     if strict:
         problem = result["problem"].value
         by_demand = result["parameters"].get("fold").value == "demand"
@@ -151,6 +154,17 @@ def same_instance(result: Field, instance: Instance, document: Any, *, strict: b
         given.require("D9", not unread, f"has {unread[:5]!a}, which the result takes no account of")
     remarks = ", read as doubles" if difference else ""
     return f"; the instance is the given one{remarks}" + (f", whose {unread[:5]!a} mean nothing" if unread else "")
+
+
+def _unread(given: Field) -> Iterator[str]:
+    """The members of a valid instance that mean nothing here: its own, and those of its objects and places."""
+    yield from (key for key in given.value if key not in (*PARTS, *LABELS, *ALIASES.values(), *_REMARKS))
+    places = [stated(given, part).value or [] for part in ("stations", "points", "windows")]
+    for item in stated(given, "objects").value or []:
+        yield from (key for key in item if key not in ("start", "end", "track", "id", *_REMARKS))
+        places.append(item.get("track") or [item["start"], item["end"]])
+    for place in (place for listed in places for place in listed if isinstance(place, dict)):
+        yield from (key for key in place if key not in ("coord" if "coord" in place else "center", *_REMARKS))
 
 
 def _as_double(field: Field) -> Rational:

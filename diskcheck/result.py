@@ -99,7 +99,7 @@ def _confirmed(result: Field, given: Any, expectations: Sequence[Expectation], *
         require("D6", stated == [None, None], "status: an infeasible result has no objective and no bound")
         result["solution"].only("reason")
         _REFUTE[problem](instance, result["parameters"], result["proof"])
-        return f"{worded(result)} has no solution{note}"
+        return f"{worded(result, instance)} has no solution{note}"
 
     objective = Value.read(result["objective"])
     bound = None if result["bound"].value is None else Value.read(result["bound"])
@@ -116,4 +116,4 @@ def _confirmed(result: Field, given: Any, expectations: Sequence[Expectation], *
         holds = shown <= bound.low if problem in _MAXIMISED else bound.low <= shown
         require(f"D5, {rule}", holds, f"bound: is {bound}, but the proof shows {shown}")
     quality = "optimal" if optimal else f"the optimum is bounded by {bound}" if bound else "no bound is claimed"
-    return f"{worded(result)} has a valid solution of objective {objective}; {quality}{note}"
+    return f"{worded(result, instance)} has a valid solution of objective {objective}; {quality}{note}"

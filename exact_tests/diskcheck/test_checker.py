@@ -22,6 +22,11 @@ from exact_tests.catalogue import CROSSING, ROOT
 from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, RANGED, SECOND_FORMAT, edited, second, valid
 from exact_tests.geom.test_surd import symbolic, triples
 
+
+def _passing(**members):
+    return {"instance": {"stations": [[0, 0], [10, 0]], "objects": [members]}, "strict": True}
+
+
 WRONG_QUESTIONS = [
     ("margin", {"instance": {**CROSSING, "stations": [[0, 0], [12, 1], [5, "10.000001"]]}}, "stations[2]"),
     ("margin", {"instance": {**CROSSING, "objects": CROSSING["objects"][::-1]}}, "objects[0]"),
@@ -31,6 +36,12 @@ WRONG_QUESTIONS = [
     ("margin", {"instance": {"type": "FeatureCollection", "features": []}}, "has none of"),
     ("margin", {"instance": {**CROSSING, "colour": 1}, "strict": True}, "takes no account of"),
     ("margin", {"instance": {**CROSSING, "max_radius": [9, None, None]}}, "max_radius[0]"),
+    ("range", {"instance": {**RANGED, "points": [{"coord": [3, 0], "z": 9}, [5, 0]]}, "strict": True}, "has ['z']"),
+    ("range", {"instance": {**RANGED, "stations": [[0, 0], {"center": [11, 0], "r": 1}]}, "strict": True}, "has ['r']"),
+    ("range", {"instance": {**RANGED, "points": [{"coord": [3, 0], "center": []}, [5, 0]]}, "strict": True}, "center"),
+    ("held", _passing(start=[0, 1], end=[10, 1], id="a", demand=2), "has ['demand']"),
+    ("held", _passing(start=[0, 1], end={"coord": [10, 1], "t": 5}), "has ['t']"),
+    ("held", _passing(track=[[0, 0, 1], {"coord": [1, 10, 1], "z": 5}]), "has ['z']"),
     ("range", {"instance": {**RANGED, "max_radius": [5, None]}}, "max_radius[0]"),
     ("range", {"expect": "fold=demand"}, "parameters.fold: is 1, but demand was expected"),
     ("unit demands", {"instance": {"points": [[0, 0]]}, "strict": True}, "does not state the demand"),

@@ -58,6 +58,12 @@ def test_the_command_takes_every_expectation_and_strictness(cli, tmp_path):
     assert [cli(*given, *extra)[0] for extra in extras] == [0, 1, 1, 2]
 
 
+def test_a_verdict_says_that_stations_override_a_parameter():
+    instance = {"stations": [[0, 0], [90, 0]], "points": [[9, 0]], "max_radius": [100, None]}
+    verdict = exactdisk.solve_cover(instance, max_radius=4).check()
+    assert verdict.reason.startswith("cover (max_radius 4, own max_radius at 1 station(s)) has a valid solution")
+
+
 def test_a_verdict_shows_a_long_parameter_by_its_value():
     verdict = exactdisk.solve_maxcover([[0, 0]], 1, "5." + "0" * 50 + "1e-1").check()
     assert "radius 0.50000000000000000..." in verdict.reason
