@@ -221,7 +221,7 @@ def test_the_folder_runs_alone_on_the_standard_library(tmp_path):
     (tmp_path / "null.json").write_text("null")
     (tmp_path / "map.json").write_text('{"type": "FeatureCollection", "features": []}')
     (tmp_path / "deep.json").write_text("[" * 100_000)
-    (tmp_path / "twice.json").write_text('{"status": "optimal", "status": "feasible"}')
+    (tmp_path / "repeated.json").write_text('{"status": "optimal", "status": "feasible"}')
 
     def status(*arguments):
         done = subprocess.run(
@@ -235,7 +235,7 @@ def test_the_folder_runs_alone_on_the_standard_library(tmp_path):
         assert status(f"{name}.json") == 0, name
     assert status("margin.json", "--instance", str(ROOT / "examples/crossing.json")) == 0
     assert status("null.json") == status("acute.json", "--expect", "m=2", "--expect", "status=optimal") == 1
-    assert status("deep.json") == status("twice.json") == status("absent.json") == 2
+    assert status("deep.json") == status("repeated.json") == status("absent.json") == 2
     assert status("cover.json", "--instance", "null.json") == status("cover.json", "--instance", "map.json") == 2
     assert status("cover.json", "--strict") == status("cover.json", "--expect", "colour=red") == 2
 
