@@ -42,7 +42,7 @@ class FixedStations(Family):
         covers = [each for each in assignments if table.demands.plain and each.min(initial=0) != NONE]
         known = min(float(table.radii(assignment).sum()) for assignment in [nearest, *covers])
         self._useful = known + 4 * (m + 1) * error  # no dearer disk is in a best cover
-        self._order, tied = _sorted(table, error, self._useful)
+        self._order, tied = table.ordered(self._useful)
         self._distinct = ~tied
         # Points at one distance share the rank of the last of them.
         ranks = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
@@ -178,15 +178,3 @@ class FixedStations(Family):
         reach = np.full(len(self._stations), OFF)
         np.maximum.at(reach, *np.divmod(disks, self._n))
         return reach.astype(self._rank.dtype)
-
-
-def _sorted(table: CostTable, error: float, up_to: float) -> tuple[Ints, Bools]:
-    """Each station's points by cost, and which tie with the next. A flat station ties all that it may hold."""
-    if not table.flat:
-        return table.filter.sort_rows(table.approx, error, table.exact, up_to)
-    order, tied = table.filter.sort_rows((table.approx - error > up_to).astype(float), 0.0, table.exact)
-    rest = np.delete(np.arange(len(order)), table.flat)
-    order[rest], tied[rest] = table.filter.sort_rows(
-        table.approx[rest], error, lambda row, point: table.exact(int(rest[row]), point), up_to
-    )
-    return order, tied

@@ -160,7 +160,17 @@ class Tariff:
         stations = np.arange(len(allowed))[:, np.newaxis]
         approx = np.where(allowed, self.costs(stations, squares.approx), np.inf)
         error = self.errors(stations, squares.approx, squares.errors) * allowed
-        return CostTable(approx, error, self.unit, exact, squares.filter, demands, self.flat, self._quantum)
+        return CostTable(
+            approx,
+            error,
+            self.unit,
+            exact,
+            squares.filter,
+            demands,
+            self.flat,
+            self._quantum,
+            squares if any(self.fixed) else None,
+        )
 
 
 def _rational(value: Fraction) -> fmpq:

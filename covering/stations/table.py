@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from covering.stations.demands import ONCE, Demands, pairs_of
-from geom.arrays import Floats, Ints, squared_distances
+from geom.arrays import Bools, Floats, Ints, squared_distances
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.frame import Frame, Point
 from geom.surd import ZERO, Surd
@@ -34,6 +34,8 @@ class CostTable:
     """The stations that pay the same for every point that they may hold."""
     quantum: Surd = ZERO
     """If not zero, every exact cost is a multiple of this."""
+    squares: CostTable | None = None
+    """The squared distances, if there are fixed costs. Beside a large one, floats of costs lose their order."""
 
     @staticmethod
     def of_floats(approx: Floats, unit: fmpq) -> CostTable:
@@ -62,9 +64,27 @@ class CostTable:
 
         block = np.ix_(stations, points)
         demands, flat = self.demands.restricted(points), tuple(np.flatnonzero(np.isin(stations, self.flat)).tolist())
+        own = replace(self, approx=self.approx[block], error=self.errors[block], exact=exact)
         return replace(
-            self, approx=self.approx[block], error=self.errors[block], exact=exact, demands=demands, flat=flat
+            own, demands=demands, flat=flat, squares=self.squares and self.squares.restricted(stations, points)
         )
+
+    def ordered(self, up_to: float) -> tuple[Ints, Bools]:
+        """Each station's points by exact cost, and which tie with the next. Those past `up_to` may be unordered."""
+        error = float(np.max(self.error, initial=0))
+        if not self.flat and not self.squares:
+            return self.filter.sort_rows(self.approx, error, self.exact, up_to)
+        dear, keys = self.approx - error > up_to, self.squares or self
+        order, tied = self.filter.sort_rows(dear.astype(float), 0.0, self.exact)  # which is right for a flat station
+        rest = np.delete(np.arange(len(order)), self.flat)
+        # Each row is put in units of its own error, by a power of two.
+        shifts = np.frexp((keys.errors * ~dear)[rest].max(axis=1, initial=UNDERFLOW, keepdims=True))[1]
+        approx = np.ldexp(np.where(dear, 0, keys.approx)[rest], -shifts)
+        top = float(approx.max(initial=0))
+        order[rest], tied[rest] = self.filter.sort_rows(
+            np.where(dear[rest], 2 * top + 8, approx), 1.0, lambda row, point: keys.exact(int(rest[row]), point), top
+        )
+        return order, tied
 
     def sharpened(self) -> CostTable:
         """A table with the same good covers, whose floats resolve them however small they are beside other entries.

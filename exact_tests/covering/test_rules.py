@@ -53,6 +53,13 @@ def test_a_disk_of_radius_zero_is_on_and_pays():
     assert (proved(result), [(disk.station, disk.r2) for disk in result.disks]) == (7, [(0, 0)])
 
 
+def test_a_huge_fixed_cost_leaves_the_order_of_distances_to_floats():
+    instance = exactdisk.generate("fix", 100, 3, seed=0)
+    result = exactdisk.solve_cover(instance, at=0, fixed_cost=10**30)
+    alone = min(max(oracles.distance(s, track.points[0]) for track in instance.tracks) for s in instance.stations)
+    assert (proved(result), result.run["fallbacks"]) == (10**30 + alone, 0)
+
+
 @pytest.mark.parametrize("clusters", [1, 3])
 def test_the_fewest_stations_round_their_bound_up_in_each_part(clusters):
     """Each station reaches two of a triangle's three corners, so the LP takes one and a half, and a cover two."""
