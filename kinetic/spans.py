@@ -6,7 +6,7 @@ all spans from one edge up to another, and one sweep serves for "outside too man
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
@@ -23,10 +23,9 @@ class Crowd(NamedTuple):
     """A longest span in which too many overlap."""
 
     span: Span
-    thickest: Span
-    """The first part of it in which the most do."""
+    part: Span
     members: list[int]
-    """The positions of those."""
+    """The positions of those that overlap in that part of it."""
 
 
 class Gap(NamedTuple):
@@ -58,39 +57,52 @@ def closed(start: Surd, end: Surd) -> Span:
     return (start, False), (end, True)
 
 
-def crowds(spans: Sequence[Span], most: int) -> Iterator[Crowd]:
-    """Where more than `most` of some spans overlap, which must not be negative."""
+def crowds(spans: Sequence[Span], most: int) -> Iterator[list[Crowd]]:
+    """For each longest span in which more than `most` overlap: its parts with members that no other part has all of."""
     events = sorted(((edge, k) for k, span in enumerate(spans) for edge in span), key=itemgetter(0))
-    steps = [(edge, {k for _, k in own}) for edge, own in groupby(events, key=itemgetter(0))]
     present: set[int] = set()
-    crowd: Crowd | None = None
-    for (edge, changes), (following, _) in pairwise(steps):
+    peaks: list[tuple[Span, list[int]]] = []
+    first = reached = None
+    rising = False
+    for edge, own in groupby(events, key=itemgetter(0)):
+        changes = {k for _, k in own}
+        if reached and first and rising and not present.isdisjoint(changes):
+            peaks.append(((reached, edge), sorted(present)))
+        reached, rising = edge, not changes <= present
         present ^= changes
-        if len(present) <= most:
-            yield from [crowd] if crowd else []
-            crowd = None
-        elif crowd is None or len(present) > len(crowd.members):
-            crowd = Crowd((crowd.span[0] if crowd else edge, following), (edge, following), sorted(present))
-        else:
-            crowd = crowd._replace(span=(crowd.span[0], following))
-    yield from [crowd] if crowd else []
+        if len(present) > most:
+            first = first or edge
+        elif first:
+            yield [Crowd((first, edge), *peak) for peak in peaks]
+            first, peaks = None, []
+
+
+def _thickest(parts: list[Crowd]) -> Crowd:
+    return max(parts, key=lambda crowd: len(crowd.members))
 
 
 def shortfalls(excesses: Iterable[Quadratic], demand: int, within: Span) -> list[Crowd]:
     """Where an object is in fewer than `demand` disks, given its squared distance less each squared radius."""
     outside = [positive(excess, within) for excess in excesses]
     lacking = max(demand - len(outside), 0)  # disks that are not there miss it throughout
-    return list(crowds([span for own in outside for span in own] + [within] * lacking, len(outside) + lacking - demand))
+    spans = [span for own in outside for span in own] + [within] * lacking
+    return list(map(_thickest, crowds(spans, len(outside) + lacking - demand)))
 
 
-def gaps_among(short: Sequence[tuple[int, Crowd]], spare: int) -> list[Gap]:
-    """From the shortfalls of some legs, by their rows, when so many objects may be left out."""
+def gaps_among(short: Sequence[tuple[int, Crowd]], spare: int, budget: int = 0) -> list[Gap]:
+    """From the shortfalls of some legs, by their rows, when so many objects may be left out.
+
+    Each longest span with too many gives its thickest part; and more parts, up to about `budget` legs in all.
+    """
     if not spare:
-        return [Gap(crowd.thickest, [(row, crowd.span)]) for row, crowd in short]
-    found = []
-    for (first, last), thickest, members in crowds([crowd.span for _, crowd in short], spare):
-        spans = ((short[k][0], *short[k][1].span) for k in members)
-        found.append(Gap(thickest, [(row, (max(first, start), min(last, end))) for row, start, end in spans]))
+        return [Gap(crowd.part, [(row, crowd.span)]) for row, crowd in short]
+    runs, found = list(crowds([crowd.span for _, crowd in short], spare)), []
+    size = sum(len(crowd.members) for parts in runs for crowd in parts)
+    for parts in runs:
+        thickest, some = _thickest(parts), parts[:: size // budget + 1] if budget else []
+        for (first, last), part, members in [thickest, *(crowd for crowd in some if crowd is not thickest)]:
+            spans = ((short[k][0], *short[k][1].span) for k in members)
+            found.append(Gap(part, [(row, (max(first, start), min(last, end))) for row, start, end in spans]))
     return found
 
 

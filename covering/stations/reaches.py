@@ -118,6 +118,8 @@ class Reaches:
         if savings.max(initial=0) <= _WORTHWHILE:
             return None
         best = savings.argmax()
+        if len(room) > 1:  # teams hardly compete for their room, and there may be thousands: take all at once
+            best = np.flatnonzero((owners == owners[best]) & (savings > 0))[-1]
         station, reach = owners[best], reach.copy()
         reach[station] = self.rank[station, points[best + 1]] if counts[best + 1 : best + 2].any() else OFF
         return reach

@@ -75,9 +75,16 @@ class SkippingStations(FixedStations):
         return super().rounded(*self._real(disks, amounts))
 
     def branching(self, disks: Ints, amounts: Floats) -> list[Selector]:
-        """The LP lets a share of a skip stand in for one of a point's several disks, so such skips come first."""
+        """The LP lets a share of a skip stand in for one of a point's several disks, so such skips come first.
+
+        With several teams they do not: one radius settles the skips of many.
+        """
         stations, skips = super().branching(*self._real(disks, amounts)), self._likeliest(disks, amounts)
-        return skips or stations if self.demand.max() > 1 else stations or skips
+        return (
+            skips or stations
+            if self.demand.max() > 1 and len(self.budgets) == len(self._stations) + 1
+            else stations or skips
+        )
 
     def leanings(self, disks: Ints, amounts: Floats) -> list[Selector]:
         return super().leanings(*self._real(disks, amounts)) or self._likeliest(disks, amounts)

@@ -87,7 +87,11 @@ class Legs:
                 poll()
                 known[k] = self.shortfalls(radii, int(doubts.legs[k]), doubts.near[k])
             rows = self.rows[doubts.legs[batch]].tolist()
-            found = gaps_among([(row, c) for row, k in zip(rows, batch.tolist(), strict=True) for c in known[k]], spare)
+            found = gaps_among(
+                [(row, c) for row, k in zip(rows, batch.tolist(), strict=True) for c in known[k]],
+                spare,
+                2 * _FIRST_BATCH,
+            )
         return found
 
     def left_out(self, radii: Radii) -> list[int]:

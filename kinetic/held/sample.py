@@ -17,20 +17,17 @@ from kinetic.held.legs import Legs, Radii, bounds_of, paid_for
 from kinetic.motion import Motion
 from kinetic.spans import Gap, grid_times
 
-_BUDGET, _FARTHEST = 120, 16
-"""A round has about so many positions to spend on the surroundings of its gaps, at most so many on each side."""
+_BUDGET = 120
+"""A round has about so many positions to spend on the surroundings of its gaps."""
 
 Positions: TypeAlias = dict[tuple[int, Surd], tuple[int, Moment]]
 """By object and time, the leg's row and the moment."""
 
 
-def positions_in_gaps(legs: Legs, gaps: Sequence[Gap]) -> Positions:
-    """Inside each gap, at an end of it where a leg ends too, and around it.
-
-    Two disks can meet anywhere near their best place at almost the same cost, so the next gap is likely next door.
-    """
+def positions_in_gaps(legs: Legs, gaps: Sequence[Gap], beyond: int) -> Positions:
+    """Inside each gap, at an end of it where a leg ends too, and up to `beyond` on each side."""
     motion, positions = legs.motion, {}
-    beyond = min(_BUDGET // (2 * sum(len(gap.short) for gap in gaps) or 1), _FARTHEST)
+    beyond = min(_BUDGET // (2 * sum(len(gap.short) for gap in gaps) or 1), beyond)
     for gap in gaps:
         ends = {row: [time for time, _ in legs.span(row)] for row, _ in gap.short}
         turns = [time for time, _ in gap.span if any(time in own for own in ends.values())]

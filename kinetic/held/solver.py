@@ -31,6 +31,9 @@ from kinetic.spans import middle
 _SHORT = Fraction(15, 16)
 """A sample's cover that undercuts the period's by this share of the wanted gap shows that the sample is too thin."""
 
+_SLOW, _FARTHEST = Fraction(2, 3), 16
+"""A round gains little if it leaves this share of the way. Then a gap gets up to so many positions on each side."""
+
 _GROWTH = 3
 """A sample gets a bound each time that it has grown so many times over, for a solve that is stopped early."""
 
@@ -82,6 +85,8 @@ class _Period:
         """The last answer for the sample."""
         self._fresh: Positions = {}
         """From the gaps that it leaves."""
+        self._reached, self._beyond = ZERO, 0
+        """The cost of that answer, and how far around its gaps those positions go."""
         self._free: Radii | None = None
         self._bounded = 0
         """The size of the last sample that met an LP."""
@@ -108,8 +113,13 @@ class _Period:
             self._free = free_radii(self._legs) if self._free is None else self._free
             self._radii = {i: self._free.get(i, square) for i, square in search.radii().items()}
         gaps = self._legs.gaps(self._radii, self._watch.poll)
-        self._fresh = positions_in_gaps(self._legs, gaps)
         self.offer(closing(self._legs, self._radii, gaps, self.cover.cost, self._watch.poll))
+        # Two disks can meet anywhere near their best place at almost the same cost. If the last round gained little,
+        # the gaps are wandering, and the next are likely next door.
+        before, self._reached = self._reached, cost_of(self._motion, self._radii)
+        wandering = self.cover.cost - self._reached > (self.cover.cost - before) * _SLOW
+        self._beyond = min(2 * self._beyond + 1, _FARTHEST) if wandering else self._beyond // 2
+        self._fresh = positions_in_gaps(self._legs, gaps, self._beyond)
 
 
 class _Peak:
