@@ -52,7 +52,7 @@ def test_the_exit_statuses(cli):
     saved("bad.json", Path("good.json").read_text().replace('"optimal"', '"infeasible"'))
     assert cli("check", "bad.json", "--json")[:2] == (
         1,
-        '{"accepted": false, "reason": "status: a kinetic instance is never infeasible (D6)"}\n',
+        '{"accepted": false, "reason": "status: an infeasible result has no objective and no bound (D6)"}\n',
     )
     assert cli("check", "good.json", "--instance", saved("other.json", TRIANGLE))[0] == 1
     assert cli("audit", "other.json", saved("small.json", {"radii": [1, 1, 1]}))[0] == 1

@@ -121,3 +121,15 @@ def test_help_starts_with_a_commands_own_options_and_omits_reading_options_that_
     kinetic, line = (cli(name, "--help")[1] for name in ("kinetic", "line"))
     assert kinetic.index("--margin") < kinetic.index("--time-limit") < kinetic.index("--max-gap")
     assert ("--weights" in kinetic, "--stations" in line, "--decimal" in line) == (False, False, True)
+
+
+@pytest.mark.parametrize(
+    ("station", "start", "stranger"),
+    [({"center": [0, 0], "max_radius": 1}, [3, 4], "max_radius"), ([0, 0], {"coord": [3, 4], "up": 9}, "up")],
+)
+def test_a_strict_check_sees_keys_that_the_reader_passes_over(station, start, stranger):
+    source = {"stations": [station], "objects": [{"start": start, "end": [3, 4]}]}
+    result = exactdisk.solve_kinetic([[0, 0]], [[3, 4]], [[3, 4]])
+    assert result.check(source)
+    assert stranger in result.check(source, strict=True).reason
+    assert not result.check(source, strict=True)

@@ -1,7 +1,7 @@
 """JSON documents: exactdisk's own instances, the kinetic paper's .mdc files, and lists of points."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
@@ -35,6 +35,7 @@ _FIELDS = (
     "clock",
     *STATION_RULES,
 )
+_POINT_KEYS, _OBJECT_KEYS = ("coord", "center", "x", "y", "z"), ("start", "end", "track", "id")
 _MANY_WAYPOINTS = 500
 _ALIASES = {"centers": "stations", "moving_points": "objects"}
 _REMARKS = ("name", "comment", "description", "meta", "type", "additional_info")
@@ -52,7 +53,7 @@ def read_document(document: Any, options: Options) -> Instance | Table:
     if str(document.get("format")).startswith("exactdisk/") and isinstance(document.get("instance"), Mapping):
         document = document["instance"]
     members = known_members(document, _FIELDS, "", _ALIASES)
-    options.unread.extend(str(key) for key in document if str(key).strip().lower() not in (*_FIELDS, *_ALIASES))
+    options.unread.extend(_strangers(document))
     if not isinstance(members.get("crs", ""), str):
         warn(f"the crs {excerpt(members.pop('crs'))} is not used; write it like 'EPSG:32632'")
     if not members:
@@ -69,6 +70,24 @@ def read_document(document: Any, options: Options) -> Instance | Table:
         if any("id" in own for own in parsed):
             members.setdefault("ids", [own.get("id", index) for index, own in enumerate(parsed)])
     return Instance(**members)
+
+
+def _strangers(document: Mapping[str, Any]) -> Iterator[str]:
+    """The keys that mean nothing here: of the document, and of its stations, points and objects."""
+
+    def within(item: Any, known: tuple[str, ...], place: str) -> Iterator[str]:
+        for key, value in item.items() if isinstance(item, Mapping) else ():
+            if (name := str(key).strip().lower()) not in known:
+                yield f"{place}{key}"
+            elif place:
+                yield from within(value, _POINT_KEYS, f"{place}{key}.")
+            elif _ALIASES.get(name, name) in ("stations", "points", "objects") and isinstance(value, list):
+                own = _OBJECT_KEYS if _ALIASES.get(name, name) == "objects" else _POINT_KEYS
+                for index, entry in enumerate(value):
+                    yield from within(entry, own, f"{key}[{index}].")
+
+    as_table = _are_records(document.get("points")) and len(document) == 1
+    return iter(()) if as_table else within(document, (*_FIELDS, *_ALIASES), "")
 
 
 def read_list(items: list[Any], place: str) -> Table:
@@ -111,7 +130,7 @@ def _are_records(items: Any) -> bool:
 
 def _point(item: Any, place: str) -> Point:
     if isinstance(item, dict):
-        members = known_members(item, ("coord", "x", "y", "z"), f"{place}.", {"center": "coord"})
+        members = known_members(item, _POINT_KEYS, f"{place}.", {"center": "coord"})
         if members.keys() not in ({"coord"}, {"x", "y"}, {"x", "y", "z"}):
             raise InputError(f"{place}: expected a list of coordinates, or the keys x and y")
         item = members["coord"] if "coord" in members else [members[axis] for axis in sorted(members)]
@@ -119,7 +138,7 @@ def _point(item: Any, place: str) -> Point:
 
 
 def _object(item: Any, place: str) -> dict[str, Any]:
-    members = known_members(item, ("start", "end", "track", "id"), f"{place}.") if isinstance(item, dict) else {}
+    members = known_members(item, _OBJECT_KEYS, f"{place}.") if isinstance(item, dict) else {}
     if members.keys() - {"id"} not in ({"track"}, {"start", "end"}):
         raise InputError(f'{place}: expected "start" and "end", or a "track"')
     return members
