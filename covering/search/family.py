@@ -72,6 +72,8 @@ class Family(ABC):
     """If not zero, every exact cost is a multiple of this, so a bound may be rounded up to one."""
     impatience = 0.0
     """Branch once a round of the LP moves, and leaves unpriced, less than this share of the way to the best cover."""
+    chained = False
+    """Whether the LP will need hundreds of nested disks of each group, with a row between each two."""
     mip_size = 0
     """If not zero, a long search now and then seeks a cover among about this many favoured disks by a MIP."""
 

@@ -19,6 +19,8 @@ _LP_OPTIONS: dict[str, bool | int | float | str] = {
     "simplex_dual_edge_weight_strategy": 2,  # steepest edge
 }
 
+_BASIC, _AT_LOWER = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -101,6 +103,76 @@ class LinearProgram(_Program):
         return basic[basic >= 0].astype(np.intp), tight.nonzero()[0]
 
 
+class NestedProgram(LinearProgram):
+    """The same LP, for columns that come in long chains, each with the entries of the one before and a few more.
+
+    HiGHS is given z[k], the sum of x over column k and the rest of its chain. The column of z[k] is the difference of
+    two neighbours, which is sparse, and x[k] = z[k] - z[k + 1] is a row. A new column changes its neighbour's, so the
+    model is built anew for each solve. The basis carries over: every z is basic, and x[k]'s row has its status.
+    """
+
+    def __init__(self, watch: Watch) -> None:
+        super().__init__(watch)
+        self._set({"simplex_dual_edge_weight_strategy": 1})  # Devex, as steepest edge would start afresh each time
+        self._entries = np.zeros((0, 0), dtype=np.int8)
+        self._costs, self._uppers, self._row_bounds = np.zeros(0), np.zeros(0), np.zeros((0, 2))
+        self._column_states, self._row_states = np.zeros(0, dtype=object), np.zeros(0, dtype=object)
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Matrix) -> None:
+        self._entries = np.hstack([self._entries, entries.T.astype(np.int8)])
+        self._row_bounds = np.vstack([self._row_bounds, np.column_stack([lower, upper])])
+        self._row_states = np.append(self._row_states, np.array([_BASIC] * len(lower), dtype=object))
+
+    def add_columns(self, costs: Floats, entries: Matrix, lower: float = 0.0, upper: float = np.inf) -> None:
+        assert not lower
+        self._entries = np.vstack([self._entries, entries.astype(np.int8)])
+        self._costs, self._uppers = np.append(self._costs, costs), np.append(self._uppers, np.full(len(costs), upper))
+        self._column_states = np.append(self._column_states, np.array([_AT_LOWER] * len(costs), dtype=object))
+
+    def delete(self, rows: Ints, columns: Ints) -> None:
+        self._entries = np.delete(np.delete(self._entries, columns, axis=0), rows, axis=1)
+        self._costs, self._uppers = np.delete(self._costs, columns), np.delete(self._uppers, columns)
+        self._row_bounds = np.delete(self._row_bounds, rows, axis=0)
+        self._column_states, self._row_states = (
+            np.delete(self._column_states, columns),
+            np.delete(self._row_states, rows),
+        )
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self._row_bounds[row] = lower, upper
+
+    def limit_columns(self, upper: Floats) -> None:
+        self._uppers = upper
+
+    def solve(self) -> Solution:
+        """Columns with the same first row form a chain, in the order of their sizes."""
+        (count, rows), chains = self._entries.shape, self._entries.argmax(axis=1)
+        order = np.lexsort((self._entries.sum(axis=1, dtype=np.int32), chains))
+        entries, costs, linked = self._entries[order], self._costs[order], np.flatnonzero(np.diff(chains[order]) == 0)
+        entries[linked + 1] -= entries[linked]
+        costs[linked + 1] -= costs[linked]
+        self._highs.clearModel()
+        super().add_rows(self._row_bounds[:, 0].copy(), self._row_bounds[:, 1].copy(), np.zeros((rows, 0), dtype=bool))
+        super().add_columns(costs, entries, lower=-np.inf)
+        own, signs = np.append(np.arange(count), linked), np.append(np.ones(count), -np.ones(len(linked)))
+        by_row = own.argsort(kind="stable")
+        starts, columns = own[by_row].searchsorted(np.arange(count)), (own + (signs < 0))[by_row]
+        links = len(own), starts.astype(np.int32), columns.astype(np.int32), signs[by_row]
+        _require(self._highs.addRows(count, np.zeros(count), self._uppers[order], *links))
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = [_BASIC] * count, [*self._row_states, *self._column_states[order]]
+        basis.valid, basis.alien = True, False
+        self._highs.setBasis(basis)  # if it is refused, the solve starts cold
+
+        found, back = super().solve(), rows + order.argsort()
+        states = np.array(self._highs.getBasis().row_status, dtype=object)
+        self._row_states, self._column_states = states[:rows], states[back]
+        return Solution(found.rows[back], found.rows[:rows], found.duals[:rows], found.duals[back], found.value)
+
+    def basis(self) -> tuple[Ints, Ints]:
+        return np.flatnonzero(self._column_states == _BASIC), np.flatnonzero(self._row_states != _BASIC)
+
+
 class IntegerProgram(_Program):
     """A MIP, as a heuristic. It is limited by nodes, not by time, so that its answers are reproducible."""
 
@@ -139,7 +211,7 @@ class QuadraticProgram(_Program):
 
 
 def _compressed(entries: Matrix) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
-    major, minor = entries.nonzero()
+    major, minor = np.divmod(np.flatnonzero(entries != 0), max(entries.shape[1], 1))
     starts = major.searchsorted(np.arange(len(entries)))
     return len(minor), starts.astype(np.int32), minor.astype(np.int32), entries[major, minor].astype(float)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from covering.search.duality import GRID, Multipliers, Prices
 from covering.search.family import FRACTIONAL, Condition
-from covering.search.highs import LinearProgram, Solution
+from covering.search.highs import LinearProgram, NestedProgram, Solution
 from covering.search.refine import Duals, solved
 from covering.search.scale import Scale
 from covering.watch import Watch
@@ -43,7 +43,7 @@ class Master:
         self._family = family = scale.family
         self._box = float(max(family.budgets.max(), family.demand.max()) + 1)
         """No optimum reaches this upper bound. With it, a new column leaves the basis dual feasible after a flip."""
-        self._lp = LinearProgram(watch)
+        self._lp = NestedProgram(watch) if family.chained else LinearProgram(watch)
         groups = len(family.budgets)
         self._lp.add_rows(np.full(groups, -np.inf), family.budgets.astype(float), np.zeros((groups, 0), bool))
         self._rows: Ints = np.full(groups, -1)

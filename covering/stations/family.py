@@ -23,6 +23,9 @@ _LIKELY = 0.7
 _BAND, _BANDS = 4.0, 32
 """The width of a band of radii, where a whole cover is as dear as one disk of radius 64 to 90."""
 
+_STRANDS = 16
+"""A chained LP gains this many points and disks at a time where another gains one. At most `_BANDS`."""
+
 
 class FixedStations(Family):
     impatience = 0.3  # with many points, row generation has a long tail
@@ -105,6 +108,7 @@ class FixedStations(Family):
     def entering(self, disks: Ints, reduced: Floats) -> Ints:
         """The best disk of each station in each band of radii."""
         bands = np.minimum(np.sqrt(self.costs[disks]) / _BAND, _BANDS - 1).astype(np.intp)
+        bands = disks % _STRANDS if self.chained else bands
         return disks[best_of_each(disks // self._n * _BANDS + bands, -reduced)]
 
     def neglected(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
@@ -123,8 +127,12 @@ class FixedStations(Family):
             extra[shares > _LIKELY] = 2 * self._useful
         helpers, urgency = extra.argmin(axis=0), missing[points] * np.maximum(extra.min(axis=0), FRACTIONAL)
         extra[helpers, np.arange(len(points))] = np.inf
-        chosen = best_of_each(helpers * len(paid) + extra.argmin(axis=0), urgency)
-        return points[chosen], self.disks_through(helpers[chosen], points[chosen])
+        pairs = helpers * len(paid) + extra.argmin(axis=0)
+        if self.chained:  # where two disks meet, take several points of the way
+            pairs = pairs * _STRANDS + self._rank[helpers, points] % _STRANDS
+        chosen = best_of_each(pairs, urgency)
+        reaching = np.array([helpers, extra.argmin(axis=0)])[:, chosen] if self.chained else helpers[chosen]
+        return points[chosen], self.disks_through(reaching, points[chosen]).ravel()
 
     def rounded(self, disks: Ints, amounts: Floats) -> Ints:
         """Give each station its median radius, reach for the points left out, and shrink."""
