@@ -53,11 +53,11 @@ class _Sited(Placements):
         points = points[(-missing[points] * self.costs[self.shapes + points]).argsort(kind="stable")[:_BATCH]]
         return points, self.shapes + points
 
-    def improved(self, disks: Ints) -> Ints:
+    def improved(self, disks: Ints, watch: Watch) -> Ints:
         """Local search: move one shape to the site where it gains the most."""
         chosen, points, weights = self.greedy(disks), np.arange(len(self.demand)), self.costs[self.shapes :]
         chosen, moved = chosen[chosen < self.shapes], True
-        while moved:
+        while moved and watch.remaining():
             inside, moved = self.contains(chosen, points), False
             holders = inside.sum(axis=0)
             for k in range(len(chosen)):

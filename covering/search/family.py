@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
+from covering.watch import Watch
 from geom.arrays import Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
 
@@ -121,7 +122,7 @@ class Family(ABC):
         """How often each disk counts for each point. `gains` must agree."""
         return self.contains(disks, points)
 
-    def improved(self, disks: Ints) -> Ints:
+    def improved(self, disks: Ints, watch: Watch) -> Ints:
         """A cover that is about as cheap or cheaper, at more effort than `rounded` takes."""
         return disks
 

@@ -69,7 +69,7 @@ class Incumbent:
         total = self._family.costs[disks].sum()
         if polish and total < _POLISH_WITHIN * self.cover.ceiling and disks.tobytes() not in self._polished:
             self._polished.add(disks.tobytes())
-            self.offer(self._family.improved(disks))  # in floats, so it may be exactly worse
+            self.offer(self._family.improved(disks, self._watch))  # in floats, so it may be exactly worse
         likely = total - len(disks) * (self._family.error + 2 * ROUNDOFF * total) < self.cover.ceiling
         if (
             likely

@@ -14,6 +14,7 @@ from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector
 from covering.stations.demands import NONE, pairs_of
 from covering.stations.reaches import OFF, Reaches
 from covering.stations.table import CostTable
+from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each
 from geom.surd import Surd
 
@@ -175,8 +176,8 @@ class FixedStations(Family):
         whole = self._table.demands.plain and kept.sum() == len(self.demand)
         return self._disks(self._reaches.shrunk(reach if whole else self._reaches.completed(reach)))
 
-    def improved(self, disks: Ints) -> Ints:
-        return self._disks(self._reaches.improved(self._reach(disks)))
+    def improved(self, disks: Ints, watch: Watch) -> Ints:
+        return self._disks(self._reaches.improved(self._reach(disks), watch))
 
     def _disks(self, reach: Ints) -> Ints:
         disks: Ints = (self.offsets[self._stations] + reach)[reach != OFF]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.stations.demands import Demands, turns
+from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
 
 OFF = -1
@@ -136,7 +137,7 @@ class Reaches:
         below[run_starts(owners)[1:] - 1] = 0
         return _Burdens(owners, points[which[inward]], heights, below)
 
-    def improved(self, reach: Ints) -> Ints:
+    def improved(self, reach: Ints, watch: Watch) -> Ints:
         """Local search: grow one disk so that others can shrink by more."""
         cost = self.paid(reach).sum()
         while True:
@@ -150,7 +151,7 @@ class Reaches:
                     reach, cost = trial, paid
                 elif (failures := failures + 1) == _TRIES:
                     break
-            if cost == before:
+            if cost == before or not watch.remaining():
                 return reach
 
     def _promising(self, reach: Ints) -> tuple[Ints, Ints]:

@@ -147,7 +147,9 @@ def test_a_terminal_shows_live_bounds_and_ctrl_c_saves_the_best_schedule(tmp_pat
     command = [sys.executable, "-m", "exactdisk", "kinetic", "hard.json", "-o", "out.json"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=theirs, text=True) as process:
         os.close(theirs)
-        shown = os.read(ours, 4096)
+        shown = b""
+        while b"bound" not in shown:
+            shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         assert "stopped by Ctrl-C" in process.communicate(timeout=120)[0]
     os.close(ours)

@@ -57,7 +57,8 @@ def status(text: str) -> Iterator[Callable[[str], None]]:
     def tick() -> None:
         if not done.wait(_QUIET_SECONDS):
             while not done.is_set():
-                click.echo(f"\r{time.monotonic() - began:6.1f} s   {shown[0]}\x1b[K", nl=False, err=True)
+                if shown[0]:
+                    click.echo(f"\r{time.monotonic() - began:6.1f} s   {shown[0]}\x1b[K", nl=False, err=True)
                 done.wait(_TICK_SECONDS)
             click.echo(_CLEAR, nl=False, err=True)
 
@@ -98,7 +99,7 @@ def live() -> Iterator[Callable[["Progress"], None]]:
     ours = threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGINT, on_signal) if ours else None
     try:
-        with status("solving") as show:
+        with status("") as show:
             yield report
     finally:
         if ours:
