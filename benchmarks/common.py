@@ -50,8 +50,8 @@ class Run:
 
 
 def run(solver: Callable[..., Result], *arguments: Any, **options: Any) -> Run:
-    """Solve and check. A rejected result ends the benchmark."""
-    solve, result = timed(solver, *arguments, **options)
+    """Solve and check, timed apart. A rejected result ends the benchmark."""
+    solve, result = timed(solver, *arguments, **options, check=False)
     check, verdict = timed(result.check)
     if not verdict:
         raise AssertionError(verdict.reason)

@@ -23,11 +23,9 @@ def side_by_side(instances: list[Instance]) -> list[Run]:
     """Print what exactness and checking cost, as medians of the ratios on each instance."""
     pairs = [(run(solve_kinetic, each), timed(solve_kinetic, each, method="float")[0]) for each in instances]
     runs = [exact for exact, _ in pairs]
+    whole = [each.solve + each.check for each in runs]
     optimal = sum(each.result.status == "optimal" for each in runs)
-    say(
-        f"  {optimal} of {len(runs)} optimal; median {median(each.solve for each in runs):.3f} s,",
-        f"slowest {max(each.solve for each in runs):.2f} s",
-    )
+    say(f"  {optimal} of {len(runs)} optimal; with the check, median {median(whole):.3f} s, slowest {max(whole):.2f} s")
     say(f"  exact / float: {median(exact.solve / rough for exact, rough in pairs):.2f}")
     say(f"  check / solve: {median(each.check / each.solve for each in runs):.2f}")
     return runs
@@ -36,10 +34,10 @@ def side_by_side(instances: list[Instance]) -> list[Run]:
 def baselines(instances: list[Instance], runs: list[Run]) -> None:
     for formulation in "dense", "chain":
         seconds = [highs_seconds(models.cover_model(each, at=0, formulation=formulation).problem) for each in instances]
-        ratios = [theirs / ours.solve for theirs, ours in zip(seconds, runs, strict=False)]
+        ratios = [theirs / (ours.solve + ours.check) for theirs, ours in zip(seconds, runs, strict=False)]
         say(
             f"  one static {formulation} IP in HiGHS: median {median(seconds):.1f} s,",
-            f"{median(ratios):.0f} times our whole solve",
+            f"{median(ratios):.0f} times our whole solve and its check",
         )
 
 
