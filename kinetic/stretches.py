@@ -1,9 +1,7 @@
 """From assignments to supports: which leg is each station's farthest, as time goes on.
 
-A station's radius depends on its own objects alone, so each station has its own cells of time. In a cell, floats
-drop the legs that are certainly below one that runs right through it, and the cell is cut where a remaining leg
-begins or ends. Soon all that remain run through their cell, and mostly there is just one. Only then are the
-stations merged, so the work follows the number of reports and not the number of objects times that.
+Each station's changes are found apart, and only then merged, so the work follows the number of reports and not the
+number of objects times that.
 """
 
 from __future__ import annotations
@@ -15,20 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geom.arrays import Bools, Floats, Ints, positions_in, run_starts
-from geom.quadratic import FloatQuadratic, Quadratic, subdivision
+from geom.arrays import Floats, Ints, positions_in, run_starts
+from geom.quadratic import FloatQuadratic, Quadratic
 from geom.surd import Surd
+from kinetic.cells import Span, straight_cells
 from kinetic.clock import Moment, Moments
 from kinetic.events import upper_envelope
-from kinetic.motion import Arcs, Motion
+from kinetic.motion import Motion
 
 OFF = -1
 
 BATCH = 2**17
 """About this many legs are worked on at once."""
-
-_SPLITS = np.array([subdivision(k / 4, (k + 1) / 4) for k in range(4)])
-"""The matrices that take Bernstein coefficients to those of each quarter."""
 
 
 class Assignment(NamedTuple):
@@ -98,7 +94,7 @@ def stretches_of(motion: Motion, pieces: Sequence[Piece]) -> Iterator[Stretches]
 
     A crowded time is a stretch of its own, from the first piece that starts at it or runs through it.
     """
-    batch: list[_Span] = []
+    batch: list[_Served] = []
     size = 0
     for span in _spans(motion, pieces):
         batch.append(span)
@@ -109,15 +105,15 @@ def stretches_of(motion: Motion, pieces: Sequence[Piece]) -> Iterator[Stretches]
         yield _merged(motion, batch)
 
 
-class _Span(NamedTuple):
-    """An instant, or else an open span of time, with the legs that exist in it and their stations."""
+class _Served(NamedTuple):
+    """A part of a piece, with the legs that exist in it and their stations."""
 
     piece: Piece
     rows: Ints
     stations: Ints
 
 
-def _spans(motion: Motion, pieces: Sequence[Piece]) -> Iterator[_Span]:
+def _spans(motion: Motion, pieces: Sequence[Piece]) -> Iterator[_Served]:
     served, crowded = -1, set(motion.crowded.tolist())
     for piece in pieces:
         cuts = map(motion.clock.at, motion.clock.inner(piece.start, piece.end)[BATCH // 8 :: BATCH // 8])
@@ -128,95 +124,12 @@ def _spans(motion: Motion, pieces: Sequence[Piece]) -> Iterator[_Span]:
                 objects, stations = piece.assignment
                 rows, owners = motion.legs(objects, first.place, last.place)
                 own = motion.within(rows, first.place, last.place)
-                yield _Span(Piece(first, last, piece.assignment), rows[own], stations[owners[own]])
+                yield _Served(Piece(first, last, piece.assignment), rows[own], stations[owners[own]])
 
 
-class _Cells(NamedTuple):
-    """Spans of time of single stations, and the legs that may be the farthest in them."""
-
-    table: Ints
-    """By cell: the span that it is part of, its station, and the places of its start and end."""
-    cell: Ints
-    rows: Ints
-
-    def only(self, cells: Bools, legs: Bools) -> _Cells:
-        legs = legs & cells[self.cell]
-        return _Cells(self.table[:, cells], (cells.cumsum() - 1)[self.cell[legs]], self.rows[legs])
-
-    @staticmethod
-    def joined(parts: Sequence[_Cells]) -> _Cells:
-        firsts = np.cumsum([0, *(part.table.shape[1] for part in parts)])
-        cell = np.concatenate([part.cell + first for part, first in zip(parts, firsts, strict=False)])
-        return _Cells(np.hstack([part.table for part in parts]), cell, np.concatenate([part.rows for part in parts]))
-
-
-def _straight_cells(motion: Motion, spans: Sequence[_Span]) -> tuple[_Cells, Arcs]:
-    """Cells that tile the spans for each station, in which every remaining leg runs right through."""
-    count = len(motion.stations)
-    ends = np.array([[span.piece.start.place, span.piece.end.place] for span in spans]).T
-    shares = np.array([[span.piece.start.share, span.piece.end.share] for span in spans]).T
-    span, station = np.divmod(np.arange(len(spans) * count), count)
-    cell = np.concatenate([k * count + each.stations for k, each in enumerate(spans)])
-    cells = _Cells(np.vstack([span, station, ends[:, span]]), cell, np.concatenate([each.rows for each in spans]))
-
-    def arcs_of(cells: _Cells) -> Arcs:
-        span, station, *places = cells.table[:, cells.cell]
-        start, end = (Moments(place, share[span] * (place & 1)) for place, share in zip(places, shares, strict=True))
-        return motion.arcs(cells.rows, station, start, end)
-
-    done = []
-    while cells.table.size:
-        start, end = cells.table[2:, cells.cell]
-        through = (motion.begins[cells.rows] <= start) & (motion.ends[cells.rows] >= end)
-        kept = np.ones(len(through), dtype=bool)
-        if through.any():
-            arcs = arcs_of(cells)
-            kept = _contending(np.where(through, arcs.coefficients, arcs.most), arcs.error, cells.cell, through)
-        cut = np.zeros(cells.table.shape[1], dtype=bool)
-        cut[cells.cell[kept & ~through]] = True
-        done.append(cells.only(~cut, kept))
-        cells = _halved(motion, cells.only(cut, kept)) if cut.any() else cells.only(cut, kept)
-    cells = _Cells.joined(done)
-    arcs, everyone = arcs_of(cells), np.ones(len(cells.rows), dtype=bool)
-    kept = np.any([_contending(split @ arcs.coefficients, arcs.error, cells.cell, everyone) for split in _SPLITS], 0)
-    order = np.flatnonzero(kept)[cells.cell[kept].argsort(kind="stable")]
-    return _Cells(cells.table, cells.cell[order], cells.rows[order]), Arcs(
-        arcs.coefficients[:, order], arcs.error[order]
-    )
-
-
-def _contending(coefficients: Floats, error: Floats, cell: Ints, leading: Bools) -> Bools:
-    """Which arcs are not certainly below the highest one of their cell that may lead."""
-    heights = np.where(leading, coefficients.sum(axis=0) - 3 * error, -np.inf)
-    highest = np.full(cell.max(initial=0) + 1, -np.inf)
-    np.maximum.at(highest, cell, heights)
-    leaders = np.flatnonzero(leading & (heights == highest[cell]))
-    floors = np.full((len(highest), 3), -np.inf)
-    floors[cell[leaders]] = (coefficients[:, leaders] - error[leaders]).T
-    return np.asarray((coefficients + error >= floors[cell].T).any(axis=0))
-
-
-def _halved(motion: Motion, cells: _Cells) -> _Cells:
-    """Cut each cell where one of its legs begins or ends, as near its middle as may be."""
-    start, end = cells.table[2:, cells.cell]
-    size = motion.clock.end.place + 1
-    best = np.full(cells.table.shape[1], 4 * size * size)
-    for place in motion.begins[cells.rows], motion.ends[cells.rows]:
-        inside = (start < place) & (place < end)
-        np.minimum.at(best, cells.cell[inside], (np.abs(2 * place - start - end) * size + place)[inside])
-    cut, (span, station, first, last) = best % size, cells.table
-    crowded = motion.crowded.searchsorted(cut, side="right") > motion.crowded.searchsorted(cut)
-    always, parts = np.ones(len(cut), dtype=bool), []
-    for begin, stop, needed in (first, cut, always), (cut, last, always), (cut, cut, crowded):
-        if needed.any():
-            own = motion.within(cells.rows, begin[cells.cell], stop[cells.cell])
-            parts.append(cells._replace(table=np.array([span, station, begin, stop])).only(needed, own))
-    return _Cells.joined(parts)
-
-
-def _merged(motion: Motion, spans: Sequence[_Span]) -> Stretches:
+def _merged(motion: Motion, spans: Sequence[_Served]) -> Stretches:
     """Each station's changes of leg, and the comings and goings, in the order of time."""
-    cells, arcs = _straight_cells(motion, spans)
+    cells, arcs = straight_cells(motion, [Span(piece.start, piece.end, rows, own) for piece, rows, own in spans])
     span, station, start, end = cells.table
     firsts = run_starts(cells.cell)
     rows = np.full(len(span), OFF)
@@ -265,7 +178,7 @@ def _merged(motion: Motion, spans: Sequence[_Span]) -> Stretches:
     return Stretches(motion, [each.piece for each in spans], span, legs, borders, times)
 
 
-def _comings_and_goings(motion: Motion, spans: Sequence[_Span]) -> Ints:
+def _comings_and_goings(motion: Motion, spans: Sequence[_Served]) -> Ints:
     """Events of no station."""
     starts = np.array([span.piece.start.place for span in spans])
     parts = []
