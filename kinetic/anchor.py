@@ -102,7 +102,7 @@ class StaticSearch(StationSearch):
 
     def __init__(self, motion: Motion, objects: Ints, table: CostTable, hints: Sequence[Hint], watch: Watch) -> None:
         self._motion, self.objects, self.table = motion, objects, table
-        self._fitted = 0
+        self._fitted, self._borrowed = 0, [hint.assignment for hint in hints]
         super().__init__(table, watch, Guess.joined([hint.guess(objects, table) for hint in hints]), exact=motion.exact)
 
     @staticmethod
@@ -114,14 +114,16 @@ class StaticSearch(StationSearch):
         """In the user's units and numbering."""
         return super().proof().renamed(self.objects.tolist()).scaled(self._motion.area)
 
-    def borrow(self, hint: Hint) -> None:
-        self.offer(hint.guess(self.objects, self.table).assignments[0])
+    def borrow(self, hints: Sequence[Hint]) -> None:
+        """Try the covers of those hints that are new to this search."""
+        new = [hint for hint in hints if not any(hint.assignment is old for old in self._borrowed)]
+        self._borrowed = [hint.assignment for hint in hints]
+        self.offer(*(hint.guess(self.objects, self.table).assignments[0] for hint in new))
 
     def fit(self, layouts: Layouts) -> None:
         if self._fitted < layouts.additions:
             self._fitted = layouts.additions
-            for assignment in layouts.assignments(self.table):
-                self.offer(assignment)
+            self.offer(*layouts.assignments(self.table))
 
     def updated(self, hint: Hint) -> Hint:
         """A hint with what matters to the LP now."""
@@ -239,14 +241,13 @@ class Anchor:
         search.polish()
         search.fit(layouts)
         forward, back = search.carried(moment, 1, -1)
-        return Anchor(moment, search.cost, forward, back, search.finished, side=side)
+        return Anchor(moment, search.cost, forward, back, search.finished, search, side)
 
     def advance(self, neighbours: Sequence[Hint], layouts: Layouts, content: Surd) -> None:
         """Try what has been found elsewhere since; and if that does not help, take a step of the search."""
         search = self.search
         assert search
-        for hint in neighbours:
-            search.borrow(hint)
+        search.borrow(neighbours)
         search.fit(layouts)
         if (borrowed := search.cost) >= self.cost * _WORTH_A_PAUSE and borrowed > content and not search.finished:
             self.searched = True

@@ -16,6 +16,7 @@ from fractions import Fraction
 import numpy as np
 
 from geom.arrays import Floats
+from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
 from kinetic.events import overlay
@@ -205,15 +206,7 @@ def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Su
             return (rising.start, rising.end)[share], Surd(late.at(share)) * motion.tariff.unit
         height, switch, _ = _bisected(motion, rising, falling, 0.0, _FLOAT_BISECTIONS)
         return switch, Surd(height) * motion.tariff.unit
-    ahead, behind = (
-        [
-            (own.time(k + 1), own.cost(k))
-            for own in stretches_of(motion, [piece])
-            for k in range(len(own.rows))
-            if own.time(k) < own.time(k + 1)
-        ]
-        for piece in (rising, falling)
-    )
+    ahead, behind = _costs(motion, rising), _costs(motion, falling)
     for first, last, i, j in overlay([each[0] for each in ahead], [each[0] for each in behind], rising.start.time):
         cost = behind[j][1]
         lead = ahead[i][1] - cost
@@ -221,3 +214,11 @@ def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Su
         if time is not None and first <= time <= last:
             return motion.clock.moment(time), cost.at(time)
     return rising.end, cost.at(rising.end.time)
+
+
+def _costs(motion: Motion, piece: Piece) -> list[tuple[Surd, Quadratic]]:
+    """Over a span that holds no report: each parabola that the cost follows, after the time until which it does."""
+    if steady := ConvexLoad(motion, piece.assignment, piece.start, piece.end).steady():
+        return [(piece.end.time, steady)]
+    stretches = ((own, k) for own in stretches_of(motion, [piece]) for k in range(len(own.rows)))
+    return [(own.time(k + 1), own.cost(k)) for own, k in stretches if own.time(k) < own.time(k + 1)]

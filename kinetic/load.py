@@ -6,9 +6,10 @@ import numpy as np
 
 from geom.arrays import Floats, Ints, ranges, run_starts
 from geom.filters import ROUNDOFF
+from geom.quadratic import Quadratic
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Arcs, Motion
-from kinetic.stretches import Assignment
+from kinetic.stretches import OFF, Assignment
 
 
 class ConvexLoad:
@@ -19,12 +20,21 @@ class ConvexLoad:
         own = np.flatnonzero((motion.first[objects] <= start.place) & (motion.last[objects] >= end.place))
         own = own[stations[own].argsort(kind="stable")]
         self._starts = run_starts(stations[own])
-        arcs = _costs(motion, motion.leg_at(objects[own], start.place), stations[own], start, end)
+        self._motion, self._rows, self._stations = motion, motion.leg_at(objects[own], start.place), stations[own]
+        self._arcs = arcs = _costs(motion, self._rows, self._stations, start, end)
         self._coefficients = (arcs.coefficients + arcs.error) * _summing(motion)
         self.slack = 2 * float(
             np.maximum.reduceat(self._coefficients[0] - arcs.coefficients[0] + arcs.error, self._starts).sum()
         )
         """About how far `at` may be above the cost. It only steers."""
+
+    def steady(self) -> Quadratic | None:
+        """The exact cost, if floats can tell that no station changes its support."""
+        floors, rows = np.zeros(len(self._motion.stations)), np.full(len(self._motion.stations), OFF)
+        floors[self._stations[self._starts]] = np.maximum.reduceat(self._arcs.least, self._starts)
+        rivals = self._arcs.most >= floors[self._stations]
+        rows[self._stations[rivals]] = self._rows[rivals]
+        return self._motion.cost(rows.tolist()) if rivals.sum() == len(self._starts) else None
 
     def at(self, share: float) -> float:
         weights = (1 - share) ** 2, 2 * share * (1 - share), share * share

@@ -32,6 +32,7 @@ _Item = TypeVar("_Item", Anchor, Bridge)
 
 _ALL_BUT = Fraction(1 + NEAR_TIE)
 _SUSPECT = 0.2
+_FRESH = 6
 
 _GRACE = 20.0
 """A search that is stopped before it has any schedule gets this many seconds to find one, or as long as it had."""
@@ -176,7 +177,9 @@ class Chain:
         hints, moment = [self.anchors[index].forward, self.anchors[index + 1].back], high.worst
         # Where objects come or go, an anchor beside the moment needs one for the instant next to it.
         side = 0 if high.start < moment < high.end and moment.place in self._motion.changes else high.pinned
-        self.splice(high, [Anchor.at(self._motion, moment, hints, self.layouts, self._watch, side)], [])
+        anchor = Anchor.at(self._motion, moment, hints, self.layouts, self._watch, side)
+        self.splice(high, [anchor], [])
+        self._keep(anchor)
 
     def _advance(self, index: int) -> None:
         """Work on an anchor, and mend the chain around it."""
@@ -188,7 +191,6 @@ class Chain:
                 self._motion, anchor.moment, [anchor.forward, *hints[:2]], self._watch, anchor.side
             )
         self._nodes += 1
-        self._searching[anchor] = None
         try:
             anchor.advance(hints, self.layouts, self._bound)
         finally:
@@ -198,8 +200,13 @@ class Chain:
             self._file(anchor)
             for neighbour in range(max(index - 1, 0), min(index + 1, len(self.bridges))):
                 self.bridges[neighbour] = self._bridge(neighbour)
-        for each in list(self._searching):
-            if each.cost <= self._bound or not (each.search and each.search.nodes):
+        self._keep(anchor)
+
+    def _keep(self, anchor: Anchor) -> None:
+        """A search takes much memory. Drop those that are done, and all but the latest that have not begun."""
+        self._searching[anchor] = None
+        for age, each in enumerate(reversed(list(self._searching))):
+            if each.cost <= self._bound or not (each.search and (each.search.nodes or age < _FRESH)):
                 each.search = None
                 del self._searching[each]
 

@@ -21,7 +21,7 @@ from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd, clamped
 
 _ALMOST_ONE = fmpq(1023, 1024)
-_POLISH_WITHIN = 1.1
+_POLISH_WITHIN = 1.04
 """A rounded cover gets a local search if it costs at most this many times the best."""
 
 _DIVE_DISKS = 8_000

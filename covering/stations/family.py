@@ -62,10 +62,13 @@ class FixedStations(Family):
 
         costs = self.costs.reshape(m, n)
         self._reaches = Reaches(self._rank, self._order, costs, table.demands, self._useful, bool(table.flat))
-        self.first_cover = self._best_of(assignments, nearest) if n else NOTHING
+        self.first_cover = self._first_cover(assignments, nearest) if n else NOTHING
 
-    def _best_of(self, assignments: Sequence[Ints], nearest: Ints) -> Ints:
-        best = min(map(self.pulled_in, assignments), key=lambda disks: self.costs[disks].sum(), default=None)
+    def best_of(self, assignments: Sequence[Ints]) -> Ints:
+        return min(map(self.pulled_in, assignments), key=lambda disks: self.costs[disks].sum())
+
+    def _first_cover(self, assignments: Sequence[Ints], nearest: Ints) -> Ints:
+        best = self.best_of(assignments) if assignments else None
         if best is None or self.costs[best].sum() > self._useful:
             return self._disks(self._reaches.shrunk(self._reaches.of(*pairs_of(nearest))))
         return best

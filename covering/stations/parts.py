@@ -136,11 +136,11 @@ class StationSearch:
             if not search.finished:
                 search.offer(search.cover.disks)
 
-    def offer(self, assignment: Ints) -> None:
-        """Consider an assignment."""
-        for search in self._searches:
+    def offer(self, *assignments: Ints) -> None:
+        """Consider the most promising of some assignments."""
+        for search in self._searches if assignments else ():
             if not search.finished:
-                search.offer(search.family.pulled_in(search.own(assignment)))
+                search.offer(search.family.best_of([search.own(assignment) for assignment in assignments]))
 
     def disks(self) -> tuple[Ints, Ints]:
         """The stations that the cover has on, and a point on the circle of each."""
