@@ -13,6 +13,9 @@ import numpy as np
 from geom.arrays import Floats, Ints, Wholes, wholes
 from geom.surd import Surd
 
+_SHORTEST = 1e-100
+"""Spares a velocity a division by zero. Velocities only rank disks, and decide nothing."""
+
 
 class Moment(NamedTuple):
     place: int
@@ -91,9 +94,9 @@ class Clock:
         return durations
 
     def lengths(self, begins: Ints, ends: Ints) -> Floats:
-        """From one even place to another, as a share of the horizon, but at least 1e-100. For guidance."""
+        """From one even place to another, as a share of the horizon, but never 0. For guidance."""
         shares = np.asarray(self.durations(begins, ends) / self._ticks[-1], dtype=float)
-        return shares.clip(1e-100)
+        return shares.clip(_SHORTEST)
 
     def shares(self, begins: Ints, ends: Ints, when: Moment | Moments) -> Floats:
         """How far times are from one even place to another, within 8 roundoffs, and kept from 0 to 1."""

@@ -29,6 +29,11 @@ from kinetic.stretches import Assignment
 WINDOWS_EACH = 8
 """For each worker."""
 
+_TIME_SHARE = 0.8
+"""The windows get this much of a time limit, so that their answers are back before it ends."""
+
+_LARGE = 1e300
+
 Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[tuple[Any, Any]]], Iterable[tuple[Any, Any]]]
 """Runs a function on keyed jobs, which it takes as it needs them. A failed job's outcome is a sentence."""
 
@@ -70,7 +75,7 @@ def least_peak_spread(
             objects, level = motion.during(window.start, window.end), max(floor, chain.bounds()[1])
             if window.height > level and len(objects):
                 span = clock.users(window.start.time), clock.users(window.end.time)
-                seconds = watch.remaining() * min(workers / left, 1) * 0.8
+                seconds = watch.remaining() * min(workers / left, 1) * _TIME_SHARE
                 own = _reports_in(motion, objects, window)
                 yield (
                     (window, objects),
@@ -170,4 +175,4 @@ def _translated(pressed: _Pressed, motion: Motion, names: Ints) -> tuple[list[An
 def _rescaled(paid: Floats, factor: fmpq) -> Floats:
     """Radii only guide, so one that does not fit is just large."""
     with np.errstate(over="ignore"):
-        return (paid * clamped(factor)).clip(max=1e300)
+        return (paid * clamped(factor)).clip(max=_LARGE)
