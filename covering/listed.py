@@ -129,10 +129,10 @@ class Listed(Family):
         close = disks[self.costs[disks] <= self.costs[disks].min() * (1 + 4 * COST_ERROR) + UNDERFLOW]
         return int(min(close.tolist(), key=self.exact_cost))
 
-    def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
+    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
         width, gains = self._packed.shape[1], np.empty(len(disks))
         dense = np.zeros(8 * width)
-        dense[points] = weights
+        dense[rows] = weights
         for start in range(0, len(disks), _PRICED):
             self._watch.poll()
             block = np.ascontiguousarray(disks[start : start + _PRICED])

@@ -20,11 +20,28 @@ Number = TypeVar("Number", int, Surd)
 
 
 class Weights(Generic[Number]):
-    """A number for each of the tree's points."""
+    """A number for each of the tree's points, and for some triples of them."""
 
-    def __init__(self, each: list[Number], zero: Number) -> None:
+    def __init__(self, each: list[Number], zero: Number, triples: Sequence[tuple[list[int], Number]] = ()) -> None:
         self.each: list[Number] = each
         self.zero: Number = zero
+        self._triples: dict[int, list[tuple[int, Number]]] = {}
+        for triple, (points, weight) in enumerate(triples):
+            for point in points:
+                self._triples.setdefault(point, []).append((triple, weight))
+
+    def along(self, points: Sequence[int]) -> list[Number]:
+        """What a growing disk gains with each of some points. A triple counts at its first point and its third (T8)."""
+        gains = list(map(self.each.__getitem__, points))
+        odd: set[int] = set()
+        for place, point in enumerate(points if self._triples else ()):
+            for triple, weight in self._triples.get(point, ()):
+                if triple in odd:
+                    odd.remove(triple)
+                else:
+                    odd.add(triple)
+                    gains[place] += weight
+        return gains
 
     @cached_property
     def by_byte(self) -> list[list[Number]]:
@@ -57,7 +74,7 @@ class Group(NamedTuple):
         if self.order is None:
             tables, zero = weights.by_byte, weights.zero
             return [sum(map(getitem, tables, mask.to_bytes(len(tables), "little")), zero) for _, mask, _ in disks]
-        sums = list(accumulate(map(weights.each.__getitem__, self._members(disks)), initial=weights.zero))
+        sums = list(accumulate(weights.along(self._members(disks)), initial=weights.zero))
         return [sums[count] for _, count, _ in disks]
 
     def holding(self, points: frozenset[int]) -> Callable[[Disk], bool]:

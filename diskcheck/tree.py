@@ -5,6 +5,9 @@ gives at most budgets[g] of them. A disk's reduced cost is its cost less the mul
 and conditions that it counts for, as often as it does. Any choice that meets the demands and conditions costs at least
 
     sum of multiplier * demand  +  sum over groups of budget * min(0, least reduced cost in the group).
+
+A triple of points is a demand too: half the sum of theirs, with each disk counting for half of those that it holds,
+and both rounded up.
 """
 
 from __future__ import annotations
@@ -53,6 +56,7 @@ class Step:
     points: list[tuple[int, int | Surd]]
     """For some of the tree's points, by their position."""
     conditions: list[tuple[Condition, int | Surd]]
+    triples: list[tuple[list[int], int | Surd]]
 
 
 def proved_bound(
@@ -93,6 +97,8 @@ def proved_bound(
         node.require("T2", waiting, "comes after the end of the tree")
         path, alive = waiting.pop()
         steps = [_read_step(step, unit, bit_of, path) for step in node["steps"].items()]
+        if any(step.triples for step in steps):
+            node.require("T8", all(group.order is not None for group in groups), "cannot have triples in this family")
         closed = False
         for step in paced(steps, 0.5):
             alive, closed = rule.strike(alive, step)
@@ -128,11 +134,18 @@ def points_of(tree: Field, nesting: int = 0) -> set[int]:
     for node in tree["nodes"].items():
         for step in node.only("steps", "branch", "parts")["steps"].items():
             points.update(step["points"].index_keys())
+            points.update(*(corners for corners, _ in _triples(step)))
         if node.get("branch").value is not None:
             points.update(point.integer() for point in node["branch"]["points"].items())
         if node.has_newer("parts"):
             points.update(*(points_of(part["tree"], nesting + 1) for part in node["parts"].items()))
     return points
+
+
+def _triples(step: Field) -> list[tuple[list[int], Field]]:
+    """The points and the multiplier of each."""
+    listed = [triple.items(4) for triple in step["triples"].items()] if step.has_newer("triples") else []
+    return [([point.integer() for point in points], y) for *points, y in listed]
 
 
 def _separate(parts: Field, held: dict[int, int], bit_of: dict[int, int]) -> list[tuple[Field, set[int]]]:
@@ -154,10 +167,15 @@ def _read_step(step: Field, unit: Rational, bit_of: dict[int, int], path: Sequen
         field.require("T3", (field.number() * unit).sign() * side >= 0, complaint)
         return field.number()
 
-    read, points = Step([], []), step.only("points", "conditions")["points"]
+    def plain(y: object) -> bool:
+        return type(y) is int and y >= 0 and upward
+
+    read, points, upward = Step([], [], []), step.only("points", "conditions", "triples")["points"], unit >= 0
     for point, (key, y) in zip(points.index_keys(), points.value.items(), strict=True):
-        plain = type(y) is int and y >= 0 and unit >= 0
-        read.points.append((bit_of[point], y if plain else signed(points[key], 1, "must not be negative")))
+        read.points.append((bit_of[point], y if plain(y) else signed(points[key], 1, "must not be negative")))
+    for corners, field in _triples(step):
+        y = field.value if plain(field.value) else signed(field, 1, "must not be negative")
+        read.triples.append(([bit_of[point] for point in corners], y))
     for depth, field in step["conditions"].members():
         field.require("T3", depth < len(path), "is not a condition above this node")
         read.conditions.append((path[depth], signed(field, path[depth].side, "has the wrong sign for its condition")))
@@ -212,9 +230,12 @@ class _Rule:
         once = [zero] * len(self.demand)
         for point, y in step.points:
             once[point] = read(y)
-        weights: tuple[Weights[Number], ...] = Weights(once, zero), Weights(list(map(mul, once, self.demand)), zero)
+        triples: list[tuple[list[int], Number]] = [(points, read(y)) for points, y in step.triples]
+        whole: Weights[Number] = Weights(list(map(mul, once, self.demand)), zero)
+        weights: tuple[Weights[Number], ...] = Weights(once, zero, triples), whole
         conditions: list[tuple[Condition, Number]] = [(condition, read(y)) for condition, y in step.conditions]
-        paid: list[Number] = weights[True].each + [y * condition.count for condition, y in conditions]
+        paid: list[Number] = whole.each + [y * condition.count for condition, y in conditions]
+        paid += [y * ((sum(self.demand[point] for point in points) + 1) // 2) for points, y in triples]
         value: Number = sum(paid, zero)
         priced = []
         for g, (group, disks) in enumerate(zip(self.groups, alive, strict=True)):

@@ -63,10 +63,10 @@ class Placements(Listed):
         found[disks < self.shapes] = super()._holding(disks[disks < self.shapes], points)
         return found
 
-    def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
+    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
         first, dense = disks.searchsorted(self.shapes), np.zeros(len(self.demand))
-        dense[points] = weights
-        return np.append(super().gains(disks[:first], points, weights), dense[disks[first:] - self.shapes])
+        dense[rows] = weights
+        return np.append(super().gains(disks[:first], rows, weights), dense[disks[first:] - self.shapes])
 
     def real(self, disks: Ints) -> Ints:
         """Without skips and blanks."""

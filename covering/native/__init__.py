@@ -10,7 +10,14 @@ import numpy as np
 from covering.native.building import library
 
 _SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double}
-_ARRAYS = {"int*": np.int64, "int32*": np.int32, "byte*": np.uint8, "bool*": np.bool_, "double*": np.float64}
+_ARRAYS = {
+    "int*": np.int64,
+    "int32*": np.int32,
+    "byte*": np.uint8,
+    "bool*": np.bool_,
+    "float*": np.float32,
+    "double*": np.float64,
+}
 
 
 @cache

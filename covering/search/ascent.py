@@ -19,14 +19,15 @@ from covering.search.duality import GRID, Multipliers
 from covering.search.family import Condition, Family
 from covering.search.master import Relaxation
 from covering.search.scale import Scale
+from covering.search.triples import are_triples
 from covering.watch import Watch
-from geom.arrays import Bools, Floats, Ints
+from geom.arrays import Bools, Floats, Ints, among
 
 _ascend = kernel(
     "ascend", "int double* int int* double* bool* int32* int* double* double int double double double* double* double*"
 )
 
-_STALL = 1 / 70
+_STALL = 1 / 100
 """A climb ends when ten steps gain less than this many temperatures for each place in the budgets."""
 
 _MOST_STEPS, _SLICE = 400, 2**24
@@ -34,12 +35,23 @@ _MOST_STEPS, _SLICE = 400, 2**24
 
 
 class Heat(NamedTuple):
-    """Where a climb stands: the points that it heeds, their multipliers, the temperature, the disks that matter."""
+    """Where a climb stands: the points and triples that it heeds, their multipliers, and the disks that matter."""
 
     points: Ints
     y: Floats
     temperature: float
     disks: Ints
+
+    @property
+    def heeded(self) -> int:
+        """How many of the points are no triples."""
+        return int((~are_triples(self.points)).sum())
+
+    def joined_by(self, rows: Ints) -> Heat:
+        """With those of some rows that are new, and without the triples that pay nothing."""
+        kept = (self.y > 0) | ~are_triples(self.points)
+        rows = rows[~among(rows, np.sort(self.points[kept]))]
+        return self._replace(points=np.append(self.points[kept], rows), y=np.append(self.y[kept], np.zeros(len(rows))))
 
 
 @dataclass(frozen=True)
@@ -66,7 +78,7 @@ class Ascent:
     starts: Ints
     """Of each group among the disks, and the end."""
     walk: tuple[Ints, Ints]
-    """Over the points of a heat, by their positions."""
+    """Over the rows of a heat, by their positions."""
     costs: Floats
     """Infinite for a disk that a condition rules out."""
     forced: Bools
@@ -75,13 +87,9 @@ class Ascent:
 
     @staticmethod
     def over(scale: Scale, heat: Heat, watch: Watch) -> Ascent:
-        family, disks, count = scale.family, heat.disks, len(heat.points)
-        steps, marks = family.walk(disks)
-        if count < (size := len(family.demand)):
-            codes = np.full(2 * size, -1, dtype=steps.dtype)
-            codes[heat.points], codes[heat.points + size] = np.arange(2 * count).reshape(2, -1)
-            heeded = np.flatnonzero((steps := codes[steps]) >= 0)
-            steps, marks = steps[heeded], heeded.searchsorted(marks)
+        family, disks = scale.family, heat.disks
+        steps, marks = family.walk(disks, heat.points)
+        if heat.heeded < len(family.demand):
             fresh = np.diff(marks, prepend=0) > 0  # any other disk is of no use, or holds no more than the one before
             disks, marks = disks[fresh], marks[fresh]
         starts, forced = disks.searchsorted(family.offsets), np.zeros(len(family.budgets), dtype=bool)
@@ -96,20 +104,23 @@ class Ascent:
             forced[group] |= condition.at_least
         return replace(self, costs=costs, forced=forced, path=(*self.path, *conditions))
 
-    def climb(self, heat: Heat, target: float, steps: int = _MOST_STEPS) -> Estimate:
-        """Until the bound reaches the target, or all but stops rising."""
+    def climb(self, heat: Heat, target: float, steps: int = _MOST_STEPS, patience: float = 1) -> Estimate:
+        """Until the bound reaches the target, or all but stops rising. With patience, less of a rise will do."""
         family, (y, temperature) = self.scale.family, (heat.y.copy(), heat.temperature)
         budgets, amounts, report = family.budgets.astype(float), np.empty(len(self.disks)), np.zeros(2)
         problem = (
             len(y),
-            family.demand[heat.points].astype(float),
+            family.asked(heat.points).astype(float),
             len(budgets),
             self.starts[1:],
             budgets,
             self.forced,
             *self.walk,
         )
-        stall, at_once = _STALL * temperature * budgets.sum(), max(_SLICE // (len(self.walk[0]) + len(y)), 50)
+        stall, at_once = (
+            _STALL / patience * temperature * budgets.sum(),
+            max(_SLICE // (len(self.walk[0]) + len(y)), 50),
+        )
         while True:
             self.watch.poll()
             most = min(steps, at_once)

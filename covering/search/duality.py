@@ -25,9 +25,13 @@ GRID = 2.0**-28
 @dataclass(frozen=True)
 class Multipliers:
     points: Ints
+    """Or triples."""
     weights: Floats
     conditions: dict[int, float]
     """Keyed by the depth of the condition on the path from the root."""
+
+    def dearest_first(self) -> Ints:
+        return self.points[(-self.weights).argsort(kind="stable")]
 
 
 NO_MULTIPLIERS = Multipliers(np.zeros(0, dtype=np.intp), np.zeros(0), {})
@@ -70,7 +74,7 @@ def price(
 ) -> Prices:
     """Evaluate multipliers on disks in increasing order. Their costs err by `error`, and are at most `dearest`."""
     reduced = costs - earnings(family, disks, path, y)
-    paid = magnitude = float(y.weights @ family.demand[y.points])
+    paid = magnitude = float(y.weights @ family.asked(y.points))
     for depth, weight in y.conditions.items():
         paid += weight * path[depth].count
         magnitude += abs(weight) * max(path[depth].count, 1)
@@ -81,8 +85,8 @@ def price(
     minima[sizes > 0] = np.minimum(np.minimum.reduceat(reduced, starts[:-1][sizes > 0]), 0)
 
     # A float sum of k terms errs by less than 2k roundoffs of the sum of their magnitudes. The bound
-    # holds one reduced cost for each unit of budget; `paid` and an excess count as three more.
-    terms = len(y.points) + len(y.conditions) + len(sizes) + 4
+    # holds one reduced cost for each unit of budget; `paid` and an excess count as three more. A triple is two terms.
+    terms = 2 * len(y.points) + len(y.conditions) + len(sizes) + 4
     each = error + 2 * terms * ROUNDOFF * (magnitude + dearest)
     bound = paid + float(family.budgets @ minima) - (int(family.budgets.sum()) + 3) * each
     return Prices(y, bound, disks, reduced, minima, sizes)

@@ -2,7 +2,8 @@
 
 Every static problem has one form. Choose disks from the family, with repeats, so that point j lies in
 at least `demand[j]` of them and group g gives at most `budgets[g]` of them, at the least total cost.
-A family may let a disk count several times for a point, up to its demand.
+A family may let a disk count several times for a point, up to its demand. A *row* is a point, or one of
+the `triples` that a family may offer as cuts.
 """
 
 import math
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from covering.search import triples
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
@@ -110,8 +112,8 @@ class Family(ABC):
         """The exact containment matrix, with a row for each disk."""
 
     @abstractmethod
-    def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
-        """For each disk, the float sum, in any order, of the weights of the points in it."""
+    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+        """For each disk, the float sum, in any order, of the weights of the rows that it counts for."""
 
     @abstractmethod
     def entering(self, disks: Ints, reduced: Floats) -> Ints:
@@ -137,16 +139,25 @@ class Family(ABC):
     def matches(self, disks: Ints, selector: Selector) -> Bools:
         """Which of the disks a selector counts."""
 
-    def walk(self, disks: Ints) -> tuple[Ints, Ints]:
+    def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
         """For disks in increasing order: steps from each to the next, and how many have been taken at each disk.
 
-        A group's walk starts with no points. Step j enters point j, and step `len(demand) + j` leaves it.
+        A group's walk starts with nothing. Step k enters `rows[k]`, and step `len(rows) + k` leaves it.
         """
         raise NotImplementedError
 
-    def counts(self, disks: Ints, points: Ints) -> Counts:
-        """How often each disk counts for each point. `gains` must agree."""
-        return self.contains(disks, points)
+    def cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
+        """The rows of triples that a fractional cover counts too little, among points in order of their promise."""
+        return NOTHING
+
+    def asked(self, rows: Ints) -> Ints:
+        """The demand of each point or triple."""
+        cut = triples.are_triples(rows)
+        return np.where(cut, triples.ASKED, self.demand[np.where(cut, 0, rows)])
+
+    def counts(self, disks: Ints, rows: Ints) -> Counts:
+        """How often each disk counts for each row. `gains` must agree."""
+        return self.contains(disks, rows)
 
     def improved(self, disks: Ints, watch: Watch) -> Ints:
         """A cover that is about as cheap or cheaper, at more effort than `rounded` takes."""

@@ -52,7 +52,7 @@ class Master:
         groups = len(family.budgets)
         self._lp.add_rows(np.full(groups, -np.inf), family.budgets.astype(float), np.zeros((groups, 0), bool))
         self._rows: Ints = np.full(groups, -1)
-        """The point of each row, or -1."""
+        """The point or triple of each row, or -1."""
         self._conditions: dict[Condition, int] = {}
         """The row of each condition, whether or not it is on the present path."""
         self._columns: Ints = np.zeros(0, dtype=np.intp)
@@ -96,7 +96,7 @@ class Master:
         family = self._family
         if len(points):
             entries = family.counts(self.disks, points).T
-            self._add_rows(points, family.demand[points].astype(float), entries, shortfall=True)
+            self._add_rows(points, family.asked(points).astype(float), entries, shortfall=True)
         if len(disks):
             self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
         return True
@@ -193,7 +193,7 @@ class Master:
 
     def _purge(self, last: Solution) -> None:
         """Drop rows with slack and the dearer unused columns. The basis survives both."""
-        keep_rows = (self._rows < 0) | (last.rows < self._family.demand[self._rows] + FRACTIONAL)
+        keep_rows = (self._rows < 0) | (last.rows < self._family.asked(self._rows) + FRACTIONAL)
         for condition, row in self._conditions.items():
             keep_rows[row] = condition in self._path or last.duals[row] != 0
         is_disk = self._columns >= 0

@@ -30,7 +30,8 @@ class Duals:
 
     def paid(self, family: Family, path: Sequence[Condition]) -> Surd:
         """The sum of each multiplier times what its point or condition asks for."""
-        terms = [y * int(family.demand[point]) for point, y in self.points.items()]
+        asked = family.asked(np.array(list(self.points), dtype=np.intp)).tolist()
+        terms = [y * count for y, count in zip(self.points.values(), asked, strict=True)]
         return sum(terms + [y * path[depth].count for depth, y in self.conditions.items()], ZERO)
 
     def plus(self, change: "Duals", path: Sequence[Condition]) -> "Duals":

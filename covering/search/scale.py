@@ -19,6 +19,7 @@ from flint import fmpq
 from covering.search.duality import NO_MULTIPLIERS, Multipliers, Prices, earnings, price
 from covering.search.family import COST_SCALE, Condition, Family, unit_for
 from covering.search.refine import NO_DUALS, Duals, reduced_costs
+from covering.search.triples import are_triples
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.filters import ROUNDOFF
@@ -122,7 +123,7 @@ def finer_scale(
     )
     left = Multipliers(np.array(list(point_play), dtype=np.intp), np.array([*point_play.values()]), condition_play)
     # Each of these terms is at most the play, so a cost that is lowered to `dearest` still has an excess above it.
-    terms = len(point_play) + len(condition_play) + 1 + int(family.demand.max())
+    terms = len(point_play) + int(are_triples(left.points).sum()) + len(condition_play) + 1 + int(family.demand.max())
     dearest = terms * _PLAY
     most, per_unit, costs = Surd(2 * dearest) * unit, Surd(1 / unit), []
     for own, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):

@@ -175,8 +175,7 @@ class Search:
         if node.master or not family.climbs or not can_climb(family, node.path) or self._outgrown(scale):
             return False
         if found := self._climber.work(node, self.nodes, self._settled):
-            y = found.multipliers
-            points = y.points[(-y.weights).argsort(kind="stable")[: _ROWS_PER_DISK * len(found.disks)]]
+            points = found.multipliers.dearest_first()[: _ROWS_PER_DISK * len(found.disks)]
             self._first_master().add(points, found.disks)
         return not found
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 from flint import fmpq
 
 from covering.search.ascent import Heat
@@ -14,6 +15,7 @@ from covering.search.duality import GRID, Prices
 from covering.search.family import Condition, Family, Selector
 from covering.search.master import Master
 from covering.search.scale import PRECISION, Scale, Witness
+from covering.search.triples import are_triples, members
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
 
@@ -24,6 +26,15 @@ class Step:
 
     points: Mapping[int, int | Surd]
     conditions: Mapping[int, int | Surd]
+    triples: Sequence[tuple[Sequence[int], int | Surd]] = ()
+    """The three points of each, and its multiplier."""
+
+    def mentioned(self) -> set[int]:
+        return set(self.points).union(*(points for points, _ in self.triples))
+
+    def renamed(self, names: Sequence[int]) -> Step:
+        triples = [([names[j] for j in points], y) for points, y in self.triples]
+        return Step({names[j]: y for j, y in self.points.items()}, self.conditions, triples)
 
 
 @dataclass(frozen=True)
@@ -62,7 +73,7 @@ class Proof:
         """The same proof, with point j called `names[j]` and group g called `groups[g]`."""
         nodes = []
         for node in self.nodes:
-            steps = [Step({names[j]: y for j, y in step.points.items()}, step.conditions) for step in node.steps]
+            steps = [step.renamed(names) for step in node.steps]
             if branch := node.branch:
                 points = tuple(names[j] for j in branch.selector.points)
                 branch = replace(branch, selector=Selector(groups[branch.selector.group], points))
@@ -141,7 +152,7 @@ def _step(witness: Witness, grid: fmpq) -> Step:
             return wholes
         return {key: exact.get(key, ZERO) / grid + factor * wholes.get(key, 0) for key in {*exact, *wholes}}
 
-    return Step(
-        merged(witness.exact.points, zip(y.points.tolist(), y.weights.tolist(), strict=True)),
-        merged(witness.exact.conditions, y.conditions.items()),
-    )
+    points = dict(merged(witness.exact.points, zip(y.points.tolist(), y.weights.tolist(), strict=True)))
+    cuts = (rows := np.array(list(points), dtype=np.intp))[are_triples(rows)]
+    triples = list(zip(members(cuts).tolist(), map(points.pop, cuts.tolist()), strict=True))
+    return Step(points, merged(witness.exact.conditions, y.conditions.items()), triples)

@@ -1,7 +1,6 @@
 """Fixed stations: the family of disks that are centred on a station and pass through a point.
 
-Each station sorts the points exactly, once. From then on containment is a comparison of ranks, and
-pricing is one prefix sum per station. Disk `station * n + rank` reaches the points up to that rank.
+Each station sorts the points exactly, once, and disk `station * n + rank` reaches the points up to that rank.
 The same order is the walk on which a node climbs the smoothed Lagrangian, before it turns to an LP.
 """
 
@@ -12,17 +11,14 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from covering.native import kernel
 from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector, Window
 from covering.stations.demands import NONE, ONCE, Demands, pairs_of
 from covering.stations.reaches import OFF, Reaches
+from covering.stations.rows import Rows
 from covering.stations.table import CostTable
 from covering.watch import Watch
-from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each, ranges
+from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, best_of_each
 from geom.surd import Surd
-
-_gains = kernel("station_gains", "int int32* double* int int* double*")
-_loads = kernel("station_loads", "int int32* int int* double* double*")
 
 _LIKELY = 0.7
 """A dive takes every reach that a fractional cover gives at least this share."""
@@ -66,6 +62,7 @@ class FixedStations(Family):
         ranks = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
         self._rank: Ints = np.empty((m, n), dtype=np.int32)
         np.put_along_axis(self._rank, order, ranks, axis=1)
+        self._rows = Rows(self._rank, self._order)
 
         shift = math.frexp(COST_SCALE / known)[1] if known else 0
         self._approx = np.ldexp(table.approx, shift)
@@ -101,9 +98,10 @@ class FixedStations(Family):
         return self._table.exact(disk // self._n, int(self._order.flat[disk]))
 
     def contains(self, disks: Ints, points: Ints) -> Bools:
-        stations, ranks = np.divmod(disks, self._n)
-        inside: Bools = self._rank[:, points][stations] <= ranks[:, np.newaxis]
-        return inside
+        return self._rows.contains(disks, points)
+
+    def counts(self, disks: Ints, rows: Ints) -> Counts:
+        return self._rows.counts(disks, rows)
 
     def matches(self, disks: Ints, selector: Selector) -> Bools:
         smallest = max(self._rank[selector.group, point] for point in selector.points)
@@ -111,20 +109,14 @@ class FixedStations(Family):
         found: Bools = (disks >= first + smallest) & (disks < first + self._n)
         return found
 
-    def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
-        dense, gains = np.zeros(self._n), np.empty(len(disks))
-        dense[points] = weights
-        _gains(self._n, self._order, dense, len(disks), disks, gains)
-        return gains
+    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+        return self._rows.gains(disks, rows, weights)
 
-    def walk(self, disks: Ints) -> tuple[Ints, Ints]:
-        """Each station's points in order, as far as its largest disk."""
-        firsts = self.offsets[self._stations]
-        starts = disks.searchsorted(self.offsets[: len(firsts) + 1])
-        sizes = starts[1:] - starts[:-1]
-        stops = np.where(sizes, np.append(disks, 0)[starts[1:] - 1] + 1, firsts)
-        steps = self._order.ravel().take(ranges(firsts, stops)[0])
-        return steps, disks + ((stops - firsts).cumsum() - stops + 1).repeat(sizes)
+    def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
+        return self._rows.walk(disks, rows)
+
+    def cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
+        return self._rows.short_triples(disks, amounts, points[self.demand[points] == 1])
 
     def entering(self, disks: Ints, reduced: Floats) -> Ints:
         """The best disk of each station in each band of radii."""
@@ -137,8 +129,7 @@ class FixedStations(Family):
         return self._dearest(disks, amounts, self.demand)
 
     def _dearest(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> tuple[Ints, Ints]:
-        stations, missing = disks // self._n, demand.astype(float)
-        _loads(self._n, self._order, len(disks), disks, amounts, missing)
+        stations, missing = disks // self._n, self._rows.missing(disks, amounts, demand)
         points = (missing > FRACTIONAL * (len(disks) + 1)).nonzero()[0]
         paid = np.bincount(stations, amounts * self.costs[disks], minlength=len(self._stations))
         extra = self._approx[:, points] - paid[:, np.newaxis]

@@ -23,26 +23,6 @@ static int best_first(const void *first, const void *second) {
     return a->worth != b->worth ? (a->worth < b->worth) - (a->worth > b->worth) : a->station - b->station;
 }
 
-/* For disks in increasing order, the sum of the weights of the points in each. */
-double station_gains(int64_t n, const int32_t *order, const double *weights, int64_t count, const int64_t *disks,
-                     double *gains) {
-    double sum = 0;
-    for (int64_t k = 0, next = 0, end = 0; k < count; k++) {
-        if (disks[k] >= end) next = disks[k] / n * n, end = next + n, sum = 0;
-        while (next <= disks[k]) sum += weights[order[next++]];
-        gains[k] = sum;
-    }
-    return 0;
-}
-
-/* Take off what each point misses the amounts of the disks that hold it. */
-double station_loads(int64_t n, const int32_t *order, int64_t count, const int64_t *disks, const double *amounts,
-                     double *missing) {
-    for (int64_t k = 0; k < count; k++)
-        for (int64_t place = disks[k] / n * n; place <= disks[k]; place++) missing[order[place]] -= amounts[k];
-    return 0;
-}
-
 /* Add to each point's surplus the disks that hold it. */
 double count_holders(int64_t m, int64_t n, const int32_t *order, const int32_t *reach, int32_t *surplus) {
     for (int64_t i = 0; i < m; i++)

@@ -11,7 +11,7 @@ import numpy as np
 from covering.search.family import FRACTIONAL, Selector
 from covering.stations.family import FixedStations
 from covering.stations.table import CostTable
-from geom.arrays import Bools, Counts, Floats, Ints
+from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
 
 
@@ -50,28 +50,33 @@ class SkippingStations(FixedStations):
         inside[disks < self._first] = super().contains(disks[disks < self._first], points)
         return inside
 
-    def counts(self, disks: Ints, points: Ints) -> Counts:
-        return self.contains(disks, points) * np.where(disks[:, np.newaxis] < self._first, 1, self.demand[points])
+    def counts(self, disks: Ints, rows: Ints) -> Counts:
+        return self.contains(disks, rows) * np.where(disks[:, np.newaxis] < self._first, 1, self.demand[rows])
 
     def matches(self, disks: Ints, selector: Selector) -> Bools:
         if selector.group < len(self._stations):
             return super().matches(disks, selector)
         return np.asarray(disks == self._skips[selector.points[0]])
 
-    def gains(self, disks: Ints, points: Ints, weights: Floats) -> Floats:
+    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
         worth, real = np.zeros(len(self.demand)), disks.searchsorted(self._first)
-        worth[points] = weights * self.demand[points]
-        return np.append(super().gains(disks[:real], points, weights), worth[self._points(disks[real:])])
+        worth[rows] = weights * self.demand[rows]
+        return np.append(super().gains(disks[:real], rows, weights), worth[self._points(disks[real:])])
 
-    def walk(self, disks: Ints) -> tuple[Ints, Ints]:
+    def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
         """A skip enters its point as often as that asks, once it has left the point of the team's skip before."""
-        real = disks.searchsorted(self._first)
-        (steps, marks), points = super().walk(disks[:real]), self._points(disks)
-        follows = np.diff(self.group_of(disks[real:]), prepend=-1) == 0
-        codes = np.column_stack([np.roll(points, 1) + len(self.demand), points]).ravel()
-        counts = np.column_stack([np.roll(self.demand[points], 1) * follows, self.demand[points]]).ravel()
+        real, positions = disks.searchsorted(self._first), np.full(len(self.demand), -1)
+        positions[rows] = np.arange(len(rows))
+        (steps, marks), points = super().walk(disks[:real], rows), self._points(disks)
+        follows, asked = np.diff(self.group_of(disks[real:]), prepend=-1) == 0, self.demand * (positions >= 0)
+        codes = np.column_stack([np.roll(positions[points], 1) + len(rows), positions[points]]).ravel()
+        counts = np.column_stack([np.roll(asked[points], 1) * follows, asked[points]]).ravel()
         marks = np.append(marks, len(steps) + counts.cumsum()[1::2])
         return np.append(steps, codes.repeat(counts).astype(steps.dtype)), marks
+
+    def cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
+        """The checker allows no triples beside skips."""
+        return NOTHING
 
     def entering(self, disks: Ints, reduced: Floats) -> Ints:
         return np.append(super().entering(*self._real(disks, reduced)), disks[disks >= self._first])

@@ -51,8 +51,8 @@ def textbook_optimum(squares, category):
 @pytest.mark.parametrize("demands", [None, Demands(2, 1), Demands(np.arange(30) % 3, 2, np.arange(30) % 4)])
 def test_a_walk_arrives_at_the_points_of_each_disk(demands):
     family = random_family(0, 5, 30, demands)[1]
-    disks = family.candidates()[::3]
-    steps, marks = family.walk(disks)
+    disks = family.candidates()[::3].copy()
+    steps, marks = family.walk(disks, np.arange(30))
     starts = np.append(0, marks)[disks.searchsorted(family.offsets[family.group_of(disks)])]
     for disk, start, mark in zip(disks, starts, marks, strict=True):
         entered, left = np.bincount(steps[start:mark], minlength=60).reshape(2, 30)
@@ -112,7 +112,7 @@ def test_a_kernel_refuses_an_array_that_it_would_misread():
 
 
 def test_a_proof_for_many_stations_speaks_of_few_enough_points(monkeypatch):
-    monkeypatch.setattr("covering.search.climbing._MOST_PAIRS", 60 * 200)
+    monkeypatch.setattr("covering.search.cooling._MOST_PAIRS", 60 * 200)
     result = exactdisk.solve_cover(exactdisk.generate("fix", 700, 60), at=0, gap="0.3")
     steps = [step for node in result.to_json()["proof"]["tree"]["nodes"] for step in node["steps"]]
     assert 0 < len({point for step in steps for point in step["points"]}) < 400

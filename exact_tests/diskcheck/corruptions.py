@@ -108,12 +108,13 @@ def tree(bound, *nodes):
     return {"bound": str(bound), "unit": "1", "nodes": list(nodes)}
 
 
-def node(points, conditions=(), branch=None):
+def node(points, conditions=(), branch=None, triples=None):
     steps = [
         {
             "points": {str(j): y for j, y in dict(points).items()},
             "conditions": {str(k): y for k, y in dict(conditions).items()},
         }
+        | ({"triples": triples} if triples else {})
     ]
     return {"steps": steps} | (
         {"branch": dict(zip(("group", "points", "count"), branch, strict=True))} if branch else {}
@@ -141,6 +142,10 @@ def nested(depth):
     return split(26, ([0, 1], nested(depth - 1))) if depth else tree(26, node({0: 25, 1: 1}))
 
 
+def by_triple(bound, *triple):
+    return {"proof.tree": tree(bound, node({}, triples=[list(triple)]))}
+
+
 def second(edits):
     return {"format": "exactdisk/2"} | edits
 
@@ -151,6 +156,7 @@ SECOND_FORMAT = [
     ("cover", {"proof.tree": split(26, NEAR, FAR)}, "parts"),
     ("cover", {"proof.tree": nested(64)}, "parts"),
     ("cover", {"proof.tree.precision": 200}, "precision"),
+    ("branched", by_triple(34, 0, 1, 2, 17), "triples"),
     ("dip", {"proof.assignments": CHANGES}, "changes"),
 ]
 """Edits that leave a result true, and the member of `exactdisk/2` that each uses."""
@@ -244,6 +250,14 @@ CORRUPTIONS = [
     ("cover", second({"proof.tree": split(26, ([0], tree(26, node({}, branch=(1, [0], 0)))))}), "outside its part"),
     ("cover", second({"proof.tree": nested(1), "proof.tree.nodes.0.branch": None}), "unknown member 'branch'"),
     ("cover", second({"proof.tree": nested(65)}), "parts deep"),
+    ("branched", second(by_triple(35, 0, 1, 2, 18)), "does not reach the bound"),
+    ("branched", second(by_triple(34, 0, 1, 1, 17)), "does not reach the bound"),
+    ("branched", second(by_triple(34, 0, 1, 2, -17)), "must not be negative"),
+    ("branched", second(by_triple(34, 0, 1, 3, 17)), "point 3, which is not there to be covered"),
+    ("branched", second(by_triple(34, 0, 1, 17)), "must have 4 entries"),
+    ("acute", second(by_triple(1, 0, 1, 2, 1)), "cannot have triples in this family"),
+    ("twice", by_triple(1, 0, 1, 1, 1), "cannot have triples in this family"),
+    ("cover", second({"proof.tree": split(26, ([0], by_triple(25, 0, 0, 1, 25)["proof.tree"]), FAR)}), "group outside"),
     ("dip", second({"proof.assignments": [{"intervals": 3, "changes": {"2": 0}}]}), "is not an object"),
     ("dip", second({"proof.assignments": [{"intervals": 3, "changes": {"0": 0}}]}), "gives object 1 no station"),
     # cover

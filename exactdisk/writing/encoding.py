@@ -22,6 +22,7 @@ FORMATS = ("exactdisk/1", "exactdisk/2")
 _NEWER = {
     "parts",
     "precision",
+    "triples",
     "changes",
     "floors",
     "crowded",
@@ -41,7 +42,8 @@ _FEW = 10**6
 def format_for(proof: dict[str, Any], *others: dict[str, Any]) -> str:
     """The oldest format that can hold a proof, so that the most checkers accept it."""
     trees = [proof["tree"]] if "tree" in proof else []
-    holders = [proof, *others, *proof.get("assignments", ()), *trees, *(n for each in trees for n in each["nodes"])]
+    nodes = [node for each in trees for node in each["nodes"]]
+    holders = [proof, *others, *proof.get("assignments", ()), *trees, *nodes, *(s for n in nodes for s in n["steps"])]
     return FORMATS[any(_NEWER & holder.keys() for holder in holders)]
 
 
@@ -134,7 +136,11 @@ def tree(proof: Proof) -> dict[str, Any]:
 
 
 def _step(step: Step) -> dict[str, Any]:
-    def listed(multipliers: Mapping[int, int | Surd]) -> dict[str, Any]:
-        return {str(key): y if isinstance(y, int) else number(y) for key, y in sorted(multipliers.items())}
+    def plain(y: int | Surd) -> Any:
+        return y if isinstance(y, int) else number(y)
 
-    return {"points": listed(step.points), "conditions": listed(step.conditions)}
+    def listed(multipliers: Mapping[int, int | Surd]) -> dict[str, Any]:
+        return {str(key): plain(y) for key, y in sorted(multipliers.items())}
+
+    triples = {"triples": [[*points, plain(y)] for points, y in step.triples]} if step.triples else {}
+    return {"points": listed(step.points), "conditions": listed(step.conditions), **triples}

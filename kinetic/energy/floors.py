@@ -98,7 +98,7 @@ class Floors:
         branches = [node.branch.selector for node in proof.nodes if node.branch]
         if not branches:
             return proof
-        mentioned = {j for node in proof.nodes for step in node.steps for j in step.points}
+        mentioned = {j for node in proof.nodes for step in node.steps for j in step.mentioned()}
         points = self.objects.searchsorted(sorted(mentioned.union(*(each.points for each in branches))))
 
         @cache
