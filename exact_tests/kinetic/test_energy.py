@@ -50,6 +50,18 @@ def test_the_least_energy_agrees_with_brute_force(instance):
     assert holds(result, oracles.energy(instance))
 
 
+def test_a_cell_that_ends_where_two_floors_tie_is_cut_for_the_larger_disk():
+    """At the end of one cell, the nearest and the farthest object in a station's order cost it exactly the same."""
+    instance = Instance(
+        stations=[[991, 997.0000000000018], [1008, 1002], [999, 998]],
+        start=[[1003, 997], [992, 999.9999999999982], [1000, 1007.9999999999982]],
+        end=[[993.0000000000018, 985], [1004, 990], [1010, 1020.0000000000018]],
+    )
+    result = least(instance)
+    assert result.bound == lower_end(proved(result))
+    assert holds(result, oracles.energy(instance))
+
+
 @SPARING
 @given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, sketch._MOST_LEGS]))
 def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):

@@ -69,13 +69,16 @@ class Floors:
         return CostTable(approx, np.maximum(high - approx, approx - low), self._motion.unit, exact, self._motion.filter)
 
     def support(self, k: int, station: int, point: int) -> int:
-        """The last object of the cheapest disk that holds an object."""
+        """The last object of the cheapest disk that holds an object. Of equally cheap ones it is the largest.
+
+        The search makes them one disk, which holds all that the largest does.
+        """
         if (sure := self._sure_supports(k)[station][point]) >= 0:
             return sure
         later = self._order[station, self._ranks[station, point] :]
         approx, error = self._approx[k, station, later], self._error[station, later]
         rivals: list[int] = later[approx - error <= (approx + error).min()].tolist()
-        return min(rivals, key=lambda each: self.coefficient(k, station, each))
+        return min(reversed(rivals), key=lambda each: self.coefficient(k, station, each))
 
     def _float_supports(self, k: int) -> list[list[int]]:
         """`support` for all pairs, or -1 where floats cannot tell."""

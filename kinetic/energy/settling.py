@@ -71,6 +71,7 @@ class _Sweep:
             self._phases = lower_envelope(self._phases, rival)
             if self._steady_until(cost) >= end.time:
                 stops.append(self._cut(start, end, cost, outcome, [each for each in rival if each.start < end.time]))
+                assert start < stops[-1] < end
         return done
 
     def _steady_until(self, cost: Quadratic) -> Surd:
