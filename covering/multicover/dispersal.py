@@ -15,8 +15,8 @@ import numpy as np
 from flint import fmpq
 
 from covering.clusters import sketch, squared_to
+from covering.multicover.quadratic import Inequalities, minimised
 from covering.multicover.sites import Disk, Sites
-from covering.search.highs import QuadraticProgram
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
 from geom.frame import Frame
@@ -150,17 +150,17 @@ def _best_centres(
     Each disk works in offsets from its present centre, in units of the gap.
     """
     count = len(centres)
-    rows, lower = [], []
+    blocks = []
     for k, own in enumerate(members):
         watch.poll()
         offsets = (points[own] - centres[k]) / gap
         outer = offsets[
             np.unique(np.append((offsets @ _DIRECTIONS.T).argmax(axis=0), squared_to(offsets, np.zeros(2)).argmax()))
         ]
-        block = np.zeros((len(outer), 3 * count))
-        block[:, 2 * k : 2 * k + 2], block[:, 2 * count + k] = 2 * outer, 1
-        rows.append(block)
-        lower.append(squared_to(outer, np.zeros(2)))
+        columns = np.tile([2 * k, 2 * k + 1, 2 * count + k, 0], (len(outer), 1))
+        values = np.column_stack([2 * outer, np.ones(len(outer)), np.zeros(len(outer))])
+        squares = squared_to(outer, np.zeros(2))
+        blocks.append(Inequalities(columns, values, squares - squares.max()))  # which only shifts t
 
     everyone = np.vstack([centres, fixed])
     angles = np.arange(len(everyone)) * _GOLDEN_ANGLE
@@ -170,18 +170,13 @@ def _best_centres(
     lengths = np.hypot(*normals.T)
     near = lengths < 2 + math.sqrt(count)
     i, j, normals = i[near], j[near], normals[near] / np.maximum(lengths[near, np.newaxis], _LEAST_LENGTH)
-    block = np.zeros((len(i), 3 * count))
-    for axis in (0, 1):
-        block[np.arange(len(i)), 2 * i + axis] = normals[:, axis]
-        block[np.flatnonzero(j < count), 2 * j[j < count] + axis] = -normals[j < count, axis]
-    rows.append(block)
-    lower.append(1 - np.einsum("ij,ij->i", normals, everyone[i] - everyone[j]) / gap)
+    moving = (j < count)[:, np.newaxis]
+    columns = np.hstack([2 * i[:, np.newaxis] + [0, 1], (2 * j[:, np.newaxis] + [0, 1]) * moving])
+    lower = 1 - np.einsum("ij,ij->i", normals, everyone[i] - everyone[j]) / gap
+    blocks.append(Inequalities(columns, np.hstack([normals, -normals * moving]), lower))
 
-    program = QuadraticProgram(watch)
-    program.add_columns(np.repeat([0.0, 1.0], [2 * count, count]), np.zeros((3 * count, 0)), lower=-np.inf)
-    bounds = np.concatenate(lower)
-    program.add_rows(bounds, np.full(len(bounds), np.inf), np.vstack(rows))
-    found = program.solve(squared=2 * count)
+    linear, rows = np.repeat([0.0, 1.0], [2 * count, count]), map(np.concatenate, zip(*blocks, strict=True))
+    found = minimised(1 - linear, linear, Inequalities(*rows), watch)
     return None if found is None else centres + gap * found[: 2 * count].reshape(-1, 2)
 
 

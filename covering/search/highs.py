@@ -193,23 +193,6 @@ class IntegerProgram(_Program):
         return np.asarray(np.rint(self._highs.getSolution().col_value), dtype=np.intp)
 
 
-class QuadraticProgram(_Program):
-    def __init__(self, watch: Watch) -> None:
-        super().__init__(watch, {"qp_iteration_limit": 20_000})
-
-    def solve(self, squared: int) -> Floats | None:
-        """Minimise with the squares of the first `squared` columns added to the cost."""
-        self._watch.poll()
-        count = self._highs.getNumCol()
-        starts, indices = (np.minimum(np.arange(count), squared).astype(np.int32), np.arange(squared, dtype=np.int32))
-        shape = int(highspy.HessianFormat.kTriangular)
-        _require(self._highs.passHessian(count, squared, shape, starts, indices, np.full(squared, 2.0)))
-        self._set({"time_limit": self._watch.remaining()})
-        self._highs.run()
-        solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return np.array(self._highs.getSolution().col_value) if solved else None
-
-
 def _compressed(entries: Matrix) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
     major, minor = np.divmod(np.flatnonzero(entries != 0), max(entries.shape[1], 1))
     starts = major.searchsorted(np.arange(len(entries)))
