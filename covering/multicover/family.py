@@ -13,6 +13,7 @@ from flint import fmpq
 from covering.circles import Circles
 from covering.listed import COST_ERROR, Listed, Packed, pack
 from covering.multicover.sites import Disk, Sites
+from covering.multicover.swaps import swapped
 from covering.search.family import FRACTIONAL, Window, unit_for
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, squared_distances, union
@@ -20,6 +21,9 @@ from geom.surd import ZERO, Surd, clamped
 
 _NARROWEST, _WIDEST = 8, 0.6
 """A window frees at least so many disks, and at most this share of them."""
+
+_CORE = 2_000
+"""With 300 points, all but a disk or so of an optimum are among this many that the root prices best."""
 
 
 class FreeDisks(Listed):
@@ -56,7 +60,7 @@ class FreeDisks(Listed):
         super().__init__(
             packed, costs, exact_cost, unit=unit, demand=demands, groups=groups, positions=positions, watch=watch
         )
-        self._sites = np.arange(len(demand))
+        self._sites, self.core_size = np.arange(len(demand)), 0 if count else _CORE
 
     def real(self, disks: Ints) -> Ints:
         return disks[disks < self._blank]
@@ -79,6 +83,11 @@ class FreeDisks(Listed):
         repeats = np.maximum((circles[:, np.newaxis] == self.crowded).sum(axis=0) - 1, 0)
         tokens = self._blank + 1 + np.arange(len(repeats)).repeat(repeats)
         return np.concatenate([circles, np.full(self.budgets[0] - len(circles), self._blank), tokens])
+
+    def searched(self, disks: Ints, points: Ints, y: Floats, work: int, seed: int) -> Ints | None:
+        dense, inside = np.bincount(points, y, len(self.demand)).astype(float), self.contains(disks, self._sites)
+        found = swapped(inside, self.costs[disks], self.demand, int(self.budgets[0]), dense, work, seed)
+        return None if found is None else disks[found]
 
     def window_sizes(self) -> range:
         return range(_NARROWEST, int(self.budgets[0] * _WIDEST))

@@ -37,6 +37,7 @@ class Inequalities(NamedTuple):
         return np.bincount(places.ravel(), terms.ravel(), size * size).reshape(size, size).astype(float)
 
 
+@np.errstate(all="ignore")  # an all but singular system gives steps that are not finite, which end the search
 def minimised(squared: Floats, linear: Floats, rows: Inequalities, watch: Watch) -> Floats | None:
     """The x with the least `squared @ x**2 + linear @ x`, or None if it finds none."""
     size, scale = len(linear), 1 + np.abs(rows.lower).max()
@@ -45,7 +46,7 @@ def minimised(squared: Floats, linear: Floats, rows: Inequalities, watch: Watch)
     for _ in range(_MOST_STEPS):
         watch.poll()
         slope, unmet = 2 * squared * x + linear - rows.transposed(dual, size), rows.times(x) - slack - rows.lower
-        if (error := max(np.abs(slope).max(), np.abs(unmet).max(), slack @ dual / size) / scale) < least:
+        if (error := np.abs(np.hstack([slope, unmet, slack @ dual / size])).max() / scale) < least:
             best, least = x, error
         if not _ACCURACY < error < 1 / _ACCURACY:  # it diverges if the rows contradict each other
             break

@@ -98,6 +98,8 @@ class Family(ABC):
     """Whether the LP will need hundreds of nested disks of each group, with a row between each two."""
     mip_size = 0
     """If not zero, a long search now and then seeks a cover among about this many favoured disks by a MIP."""
+    core_size = 0
+    """If not zero, `searched` now and then gets so many of the best-priced disks."""
 
     @abstractmethod
     def candidates(self) -> Ints:
@@ -162,6 +164,10 @@ class Family(ABC):
     def improved(self, disks: Ints, watch: Watch) -> Ints:
         """A cover that is about as cheap or cheaper, at more effort than `rounded` takes."""
         return disks
+
+    def searched(self, disks: Ints, points: Ints, y: Floats, work: int, seed: int) -> Ints | None:
+        """A cover by so much local search among some disks, which multipliers for some points price best."""
+        return None
 
     def window_sizes(self) -> range:
         """How many places of the budgets a window should free. Empty if windows are of no use."""

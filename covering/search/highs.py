@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covering.watch import OutOfTime, Watch
-from geom.arrays import Counts, Floats, Ints
+from geom.arrays import Bools, Counts, Floats, Ints
 
 Matrix = Counts | Floats
 
@@ -19,7 +19,7 @@ _LP_OPTIONS: dict[str, bool | int | float | str] = {
     "simplex_dual_edge_weight_strategy": 2,  # steepest edge
 }
 
-_BASIC, _AT_LOWER = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
+_STATES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], dtype=object)
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,9 @@ class LinearProgram(_Program):
         _require(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
         _require(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 
+    def clear(self) -> None:
+        self._highs.clearModel()
+
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         _require(self._highs.changeRowBounds(row, lower, upper))
 
@@ -94,13 +97,20 @@ class LinearProgram(_Program):
             raise OutOfTime
         return bool(status == highspy.HighsModelStatus.kOptimal)
 
-    def basis(self) -> tuple[Ints, Ints]:
+    def start_from(self, basic: Bools, tight: Bools) -> None:
+        """Set the basis, by its columns and its rows without slack. If it is refused, the next solve starts cold."""
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = _STATES[basic.view(np.int8)].tolist(), _STATES[1 - tight].tolist()
+        basis.valid, basis.alien = True, False
+        self._highs.setBasis(basis)
+
+    def basis(self) -> tuple[Bools, Bools]:
         """The basic columns, and the equally many rows whose own slack is not basic."""
-        status, basic = self._highs.getBasicVariables()
+        status, names = self._highs.getBasicVariables()
         _require(status)
-        tight = np.ones(len(basic), dtype=bool)
-        tight[-1 - basic[basic < 0]] = False
-        return basic[basic >= 0].astype(np.intp), tight.nonzero()[0]
+        basic, tight = np.zeros(self._highs.getNumCol(), dtype=bool), np.ones(len(names), dtype=bool)
+        basic[names[names >= 0]], tight[-1 - names[names < 0]] = True, False
+        return basic, tight
 
 
 class NestedProgram(LinearProgram):
@@ -114,29 +124,29 @@ class NestedProgram(LinearProgram):
     def __init__(self, watch: Watch) -> None:
         super().__init__(watch)
         self._set({"simplex_dual_edge_weight_strategy": 1})  # Devex, as steepest edge would start afresh each time
+        self.clear()
+
+    def clear(self) -> None:
         self._entries = np.zeros((0, 0), dtype=np.int8)
         self._costs, self._uppers, self._row_bounds = np.zeros(0), np.zeros(0), np.zeros((0, 2))
-        self._column_states, self._row_states = np.zeros(0, dtype=object), np.zeros(0, dtype=object)
+        self._basic, self._tight = np.zeros(0, dtype=bool), np.zeros(0, dtype=bool)
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Matrix) -> None:
         self._entries = np.hstack([self._entries, entries.T.astype(np.int8)])
         self._row_bounds = np.vstack([self._row_bounds, np.column_stack([lower, upper])])
-        self._row_states = np.append(self._row_states, np.array([_BASIC] * len(lower), dtype=object))
+        self._tight = np.append(self._tight, np.zeros(len(lower), dtype=bool))
 
     def add_columns(self, costs: Floats, entries: Matrix, lower: float = 0.0, upper: float = np.inf) -> None:
         assert not lower
         self._entries = np.vstack([self._entries, entries.astype(np.int8)])
         self._costs, self._uppers = np.append(self._costs, costs), np.append(self._uppers, np.full(len(costs), upper))
-        self._column_states = np.append(self._column_states, np.array([_AT_LOWER] * len(costs), dtype=object))
+        self._basic = np.append(self._basic, np.zeros(len(costs), dtype=bool))
 
     def delete(self, rows: Ints, columns: Ints) -> None:
         self._entries = np.delete(np.delete(self._entries, columns, axis=0), rows, axis=1)
         self._costs, self._uppers = np.delete(self._costs, columns), np.delete(self._uppers, columns)
         self._row_bounds = np.delete(self._row_bounds, rows, axis=0)
-        self._column_states, self._row_states = (
-            np.delete(self._column_states, columns),
-            np.delete(self._row_states, rows),
-        )
+        self._basic, self._tight = np.delete(self._basic, columns), np.delete(self._tight, rows)
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._row_bounds[row] = lower, upper
@@ -159,18 +169,18 @@ class NestedProgram(LinearProgram):
         starts, columns = own[by_row].searchsorted(np.arange(count)), (own + (signs < 0))[by_row]
         links = len(own), starts.astype(np.int32), columns.astype(np.int32), signs[by_row]
         _require(self._highs.addRows(count, np.zeros(count), self._uppers[order], *links))
-        basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status = [_BASIC] * count, [*self._row_states, *self._column_states[order]]
-        basis.valid, basis.alien = True, False
-        self._highs.setBasis(basis)  # if it is refused, the solve starts cold
+        super().start_from(np.ones(count, dtype=bool), np.append(self._tight, ~self._basic[order]))
 
         found, back = super().solve(), rows + order.argsort()
-        states = np.array(self._highs.getBasis().row_status, dtype=object)
-        self._row_states, self._column_states = states[:rows], states[back]
+        tight = super().basis()[1]
+        self.start_from(~tight[back], tight[:rows])
         return Solution(found.rows[back], found.rows[:rows], found.duals[:rows], found.duals[back], found.value)
 
-    def basis(self) -> tuple[Ints, Ints]:
-        return np.flatnonzero(self._column_states == _BASIC), np.flatnonzero(self._row_states != _BASIC)
+    def start_from(self, basic: Bools, tight: Bools) -> None:
+        self._basic, self._tight = basic, tight
+
+    def basis(self) -> tuple[Bools, Bools]:
+        return self._basic, self._tight
 
 
 class IntegerProgram(_Program):

@@ -1,4 +1,4 @@
-"""The best cover of a search, and the ways to find a better one: rounding, diving, and a short MIP.
+"""The best cover of a search, and the ways to find a better one: rounding, local search, diving, and a short MIP.
 
 The search itself adds `windows`.
 """
@@ -36,6 +36,9 @@ _DIVE_ROUNDS = 3
 
 _FAR = 0.04
 """With a gap this wide, a dive's cover is of interest even if it is dearer than the best by as much."""
+
+_WORK, _MOST_WORK = 2_000, 500_000_000
+"""A local search looks at this many entries for each disk that a better cover might strike, and at so many at most."""
 
 _MIP_FROM, _MIP_NODES = 12, 50
 """A MIP takes seconds, so it waits until the search has this many nodes, and gets this many itself."""
@@ -105,7 +108,10 @@ class Incumbent:
     ) -> None:
         """Look harder below a solved LP when that is due, and at the first of each scale."""
         scale, size = master.scale, self._family.mip_size
-        if (due := self.due(nodes)) and size and nodes >= _MIP_FROM:
+        if (due := self.due(nodes)) and (core := self._family.core_size):
+            y, work = relaxed.multipliers, min(_WORK * len(prices.disks), _MOST_WORK)
+            self.offer(self._family.searched(prices.best_first(core), y.points, y.weights, work, seed=nodes))
+        if due and size and nodes >= _MIP_FROM:
             favourites = np.array([disk for disk, _ in self._used.most_common(size)], dtype=np.intp)
             disks = np.unique(np.concatenate([favourites, prices.best_first(size // 2), self.cover.disks]))
             self._mip(scale, disks[among(disks, scale.disks)])

@@ -8,6 +8,7 @@ infeasible, and a branch without a cover closes like any other, by large multipl
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from covering.search.refine import Duals, solved
 from covering.search.scale import Scale
 from covering.search.stiffness import Stiffness
 from covering.watch import Watch
-from geom.arrays import NOTHING, Counts, Floats, Ints, among
+from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, among
 from geom.surd import Surd
 
 _ENTERING = -1e-6
@@ -26,6 +27,12 @@ _ENTERING = -1e-6
 
 _MOST_TIGHT = 600
 """The stiffness takes the cube of the number of tight rows."""
+
+_FEW_ROWS, _NEARLY_TIGHT, _KEPT_COLUMNS = 50, 0.4, 600
+"""An LP with this many rows gets a bookmark. That keeps the rows with less slack than this, and so many of the
+cheapest columns, to which a child adds as many of the best-priced disks."""
+
+_SHORTLIST = 4_000
 
 _SPARE_SIZE = 100
 """How many rows and columns may gather, beyond half as many again as the last purge left."""
@@ -40,6 +47,36 @@ class Relaxation:
     multipliers: Multipliers
     group_duals: Floats
     value: float
+
+
+class Layout(NamedTuple):
+    """What the rows and columns stand for, as `Master` holds it."""
+
+    rows: Ints
+    conditions: dict[Condition, int]
+    columns: Ints
+
+    def restricted(self, rows: Bools, columns: Bools) -> tuple["Layout", Bools]:
+        """To some rows and disks. Also gives the columns that stay, since a shortfall goes with its row."""
+        new_row, short = rows.cumsum() - 1, self.columns < 0
+        names, columns = self.columns.copy(), columns.copy()
+        names[short], columns[short] = -1 - new_row[-1 - names[short]], rows[-1 - names[short]]
+        conditions = {condition: int(new_row[row]) for condition, row in self.conditions.items() if rows[row]}
+        return Layout(self.rows[rows], conditions, names[columns]), columns
+
+
+class Bookmark(NamedTuple):
+    """A node's LP and its basis, for its children."""
+
+    layout: Layout
+    basic: Bools
+    tight: Bools
+    shortlist: Ints
+    """Its best-priced disks, the best first."""
+
+
+def shortlist_size(disks: int) -> int:
+    return max(_SHORTLIST, disks // 32)
 
 
 class Master:
@@ -66,8 +103,40 @@ class Master:
         return self._rows[self._rows >= 0]
 
     @property
+    def _layout(self) -> Layout:
+        return Layout(self._rows, self._conditions, self._columns)
+
+    @property
     def disks(self) -> Ints:
         return self._columns[self._columns >= 0]
+
+    def bookmark(self, prices: Prices) -> Bookmark | None:
+        """Where the last solve ended, unless the LP has changed since, or is so small that any start will do."""
+        if (last := self._last) is None or len(self._rows) < _FEW_ROWS:
+            return None
+        basic, tight = self._lp.basis()
+        rows = tight | self._binding(last, _NEARLY_TIGHT)
+        columns = basic | (np.abs(last.reduced).argsort(kind="stable").argsort() < _KEPT_COLUMNS)
+        layout, columns = self._layout.restricted(rows, columns)
+        return Bookmark(layout, basic[columns], tight[rows], prices.best_first(shortlist_size(len(prices.disks))))
+
+    def resume(self, mark: Bookmark, path: Sequence[Condition], alive: Ints) -> None:
+        """Enter a node from its parent's LP. Best-first search jumps about, and the LP of another node is far off."""
+        self._lp.clear()
+        (self._rows, conditions, self._columns), self._path = mark.layout, ()
+        self._conditions, groups = dict(conditions), len(self._family.budgets)
+        lower = np.where(self._rows >= 0, self._family.asked(self._rows), -np.inf)
+        upper = np.append(self._family.budgets, np.full(len(lower) - groups, np.inf))
+        self._lp.add_rows(lower, upper, np.zeros((len(lower), 0), bool))
+        entries, is_disk = self._entries(self._columns.clip(0)), self._columns >= 0
+        entries[~is_disk] = -1 - self._columns[~is_disk, np.newaxis] == np.arange(len(lower))
+        costs = np.where(is_disk, self.scale.costs[self._columns.clip(0)], self.scale.shortfall_cost)
+        self._lp.add_columns(costs, entries, upper=self._box)
+        self._lp.start_from(mark.basic, mark.tight)
+        self._last, promising = None, mark.shortlist[:_KEPT_COLUMNS]
+        self.add(NOTHING, promising[among(promising, alive)])
+        self._purge_at = 2 * (len(self._rows) + len(self._columns))
+        self.enter(path, alive)
 
     def enter(self, path: Sequence[Condition], alive: Ints) -> None:
         """Impose a node's conditions, and allow only its disks."""
@@ -162,7 +231,7 @@ class Master:
 
     def exact_duals(self) -> Duals:
         """The multipliers of the last solve's basis, with those that the scale has already taken off the costs."""
-        scale, (basic, tight) = self.scale, self._lp.basis()
+        scale, (basic, tight) = self.scale, map(np.flatnonzero, self._lp.basis())
         names = self._columns[basic]
         disks, short = names[names >= 0], -1 - names[names < 0]
         matrix = np.vstack([self._entries(disks)[:, tight], short[:, np.newaxis] == tight])
@@ -191,21 +260,19 @@ class Master:
         self._columns = np.concatenate([self._columns, names])
         self._last = None
 
+    def _binding(self, last: Solution, slack: float) -> Bools:
+        """The rows of groups and of conditions that matter, and those of the points with less slack than some."""
+        binding: Bools = (self._rows < 0) | (last.rows < self._family.asked(self._rows) + slack)
+        for condition, row in self._conditions.items():
+            binding[row] = condition in self._path or last.duals[row] != 0
+        return binding
+
     def _purge(self, last: Solution) -> None:
         """Drop rows with slack and the dearer unused columns. The basis survives both."""
-        keep_rows = (self._rows < 0) | (last.rows < self._family.asked(self._rows) + FRACTIONAL)
-        for condition, row in self._conditions.items():
-            keep_rows[row] = condition in self._path or last.duals[row] != 0
-        is_disk = self._columns >= 0
-        dearness = np.abs(last.reduced)  # a column that the node rules out may be negative
-        keep_columns = dearness <= max(float(np.median(np.append(dearness[is_disk], 0))), FRACTIONAL)
-        keep_columns[~is_disk] = keep_rows[-1 - self._columns[~is_disk]]
-        self._lp.delete((~keep_rows).nonzero()[0], (~keep_columns).nonzero()[0])
-
-        new_row = keep_rows.cumsum() - 1
-        self._conditions = {c: int(new_row[row]) for c, row in self._conditions.items() if keep_rows[row]}
-        self._columns[~is_disk] = -1 - new_row[-1 - self._columns[~is_disk]]
-        self._rows, self._columns = self._rows[keep_rows], self._columns[keep_columns]
+        rows, dearness = self._binding(last, FRACTIONAL), np.abs(last.reduced)  # one that is ruled out may be negative
+        cheap = dearness <= max(float(np.median(np.append(dearness[self._columns >= 0], 0))), FRACTIONAL)
+        (self._rows, self._conditions, self._columns), columns = self._layout.restricted(rows, cheap)
+        self._lp.delete((~rows).nonzero()[0], (~columns).nonzero()[0])
         # The threshold only ever rises, so adding and purging cannot cycle.
         size = len(self._rows) + len(self._columns)
         self._purge_at = max(self._purge_at + 1, size + size // 2 + _SPARE_SIZE)

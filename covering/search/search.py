@@ -22,7 +22,7 @@ from covering.search.climbing import Climber
 from covering.search.duality import NO_MULTIPLIERS, Prices
 from covering.search.family import COST_SCALE, Family, is_integral
 from covering.search.incumbent import Cover, Incumbent
-from covering.search.master import Master, Relaxation
+from covering.search.master import Master, Relaxation, shortlist_size
 from covering.search.refine import Duals
 from covering.search.scale import Scale, finer_scale, first_scale
 from covering.search.tree import Node, Proof, proof_of
@@ -40,7 +40,7 @@ _BLUR = COST_SCALE / 2**18
 _OUTGROWN = COST_SCALE / 2**8
 """A scale is replaced once better covers have left less than this of the room that it was made for."""
 
-_SHORTLIST, _SHORTLIST_FROM, _SHORTLIST_ROUNDS = 4_000, 20_000, 30
+_SHORTLIST_FROM, _SHORTLIST_ROUNDS = 20_000, 30
 """Between two looks at many disks, the LP grows from this few of the best priced, for so many rounds."""
 
 _FAVOURED = 10_000
@@ -141,7 +141,7 @@ class Search:
                 heapq.heappush(waiting, (follower.bound, -next(self._order), follower))
         self._open = waiting if waiting and waiting[0][0] < self.cover.goal else []
         if node.children or self._closed(node):
-            node.alive, node.master, node.heat = NOTHING, None, None
+            node.alive, node.master, node.heat, node.bookmark = NOTHING, None, None, None
 
     def _affordable(self, disks: Ints) -> Ints:
         """Without those that alone certainly cost more than the best cover."""
@@ -197,7 +197,13 @@ class Search:
         if self._outgrown(scale):
             self._rescale(node, master, scale.start.exact)
             return
-        master.enter(node.path, node.alive)
+        if mark := node.bookmark:
+            master.resume(mark, node.path, node.alive)
+            node.bookmark = None
+            if len(node.alive) > _SHORTLIST_FROM:
+                master.settle(np.sort(mark.shortlist[among(mark.shortlist, node.alive)]), _SHORTLIST_ROUNDS)
+        else:
+            master.enter(node.path, node.alive)
         previous, bound = -math.inf, scale.level(node.bound)
         cover, ceiling = self.cover, scale.level(self.cover.goal)
         for count in itertools.count(1):
@@ -214,13 +220,14 @@ class Search:
             stalled = lagging and not is_integral(relaxed.amounts)
             growing, previous = not stalled and master.grow(relaxed, prices), relaxed.value
             if growing and len(node.alive) > _SHORTLIST_FROM:
-                master.settle(np.sort(prices.best_first(max(_SHORTLIST, len(node.alive) // 32))), _SHORTLIST_ROUNDS)
+                master.settle(np.sort(prices.best_first(shortlist_size(len(node.alive)))), _SHORTLIST_ROUNDS)
             if not growing or (not node.path and count % 2 == 0):
                 incumbent.round(relaxed)
                 if self._share < 1 and self._settled(node):
                     return
             roomy = not growing and scale.level(self.cover.goal) - bound > _BLUR
             splits = promising(self.family, relaxed, partial(master.stiffness, node.alive)) if roomy else []
+            mark = master.bookmark(prices) if splits else None
             if roomy and not node.tied and not self._outgrown(scale):
                 incumbent.explore(self.nodes, master, node.path, relaxed, prices)
             if self.cover is not cover:
@@ -229,6 +236,8 @@ class Search:
                     return
             if not growing:
                 self._conclude(master, node, relaxed, prices, splits if ceiling - bound > _BLUR else [])
+                for child in node.children:
+                    child.bookmark = mark
                 return
 
     def _conclude(self, master: Master, node: Node, relaxed: Relaxation, prices: Prices, splits: list[Split]) -> None:
@@ -258,7 +267,7 @@ class Search:
 
     def _rescale(self, node: Node, master: Master, y: Duals) -> None:
         """Close a node by exact multipliers, or else move it to the scale of the room that they leave."""
-        node.alive = self._affordable(node.alive)
+        node.alive, node.bookmark = self._affordable(node.alive), None
         witness, scale = finer_scale(self.family, node.alive, node.path, y, self.cover.goal, self._watch)
         if witness.bound > node.bound:
             node.best = witness

@@ -13,7 +13,7 @@ from covering.search.ascent import Heat
 from covering.search.branching import Split
 from covering.search.duality import GRID, Prices
 from covering.search.family import Condition, Family, Selector
-from covering.search.master import Master
+from covering.search.master import Bookmark, Master
 from covering.search.scale import PRECISION, Scale, Witness
 from covering.search.triples import are_triples, members
 from geom.arrays import Ints
@@ -94,6 +94,8 @@ class Node:
     """The highest certain bound. A child starts with its parent's."""
     master: Master | None = None
     """The LP, and with it the scale, while the node is open. A child shares its parent's."""
+    bookmark: Bookmark | None = None
+    """Where its parent's LP ended."""
     heat: Heat | None = None
     """Until it has an LP: where its climb starts."""
     idle: int = 0
