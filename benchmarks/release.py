@@ -12,6 +12,8 @@ from tempfile import gettempdir
 
 from benchmarks.common import data, parts, say
 
+_TRACKS = "read_instance(f'{folder}/tracks/%s', stations=f'{folder}/tracks/stations_%s.csv', columns=%r)"
+
 CASES = {
     "stations": ("generate('fix', 500, 100, seed=seed)", "solve_kinetic(instance)", 8),
     "disks": ("generate('uni_lg', 300, seed=seed)", "solve_multicover(instance, 30)", 5),
@@ -19,12 +21,15 @@ CASES = {
     "objects": ("generate('fix', 5000, 25, seed=seed)", "solve_kinetic(instance)", 5),
     "energy": ("generate('fix', 100, 10, seed=seed)", "solve_kinetic(instance, objective='energy', gap=0.01)", 5),
     "pub": ("read_instance(sorted(Path(folder).glob('kinetic/pub*/*'))[2 * seed])", "solve_kinetic(instance)", 6),
+    "pedestrians": (_TRACKS % ("biwi_eth_10fps.txt", "eth", "time,id,x,y"), "solve_kinetic(instance)", 5),
+    "aircraft": (_TRACKS % ("adsb_switzerland_30min.csv", "switzerland", None), "solve_kinetic(instance)", 5),
+    "ships": (_TRACKS % ("NYHarbor_2020_06_30_first_hour.csv", "ny_harbor", None), "solve_kinetic(instance)", 5),
     "few-disks": ("generate('uni_sm', 100, seed=seed)", "solve_multicover(instance, 20)", 5),
     "lattice": ("[[x, y] for x in range(12) for y in range(12 - seed)]", "solve_multicover(instance, 9)", 2),
     "maxcover": ("generate('targets', 300, seed=seed)", "solve_maxcover(instance, 10, 10)", 5),
     "drones": ("generate('targets', 500, seed=seed)", "solve_drones(instance, grid=5)", 5),
 }
-"""For each part: an instance, its solve, and the number of seeds."""
+"""For each part: an instance, its solve, and the number of seeds, or of runs on one file."""
 
 _PROGRAM = """
 import json, time

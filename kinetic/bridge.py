@@ -54,6 +54,8 @@ class Bridge:
     """Where to solve next if the bridge is too high."""
     bracket: tuple[Moment, Moment] | None = None
     """Around the crossing of the two costs, if they are convex there and the switch is not yet on it."""
+    elsewhere: Surd = ZERO
+    """With a bracket: at least the cost outside the span between reports that holds it."""
     rough: bool = True
     """Whether the height comes from floats, and so is a little too high."""
     sides: tuple[int, int] = 0, 0
@@ -85,7 +87,8 @@ class Bridge:
             if (bridge := replace(bridge, switch=switch)._confined(motion)).unsafe(motion):
                 return bridge
         worst = bridge.switch
-        if bridge.pinned or motion.clock.inner(self.start, self.end):
+        on_top = self.bracket and self.bracket[0] < worst < self.bracket[1] and height >= self.elsewhere
+        if bridge.pinned or (motion.clock.inner(self.start, self.end) and not on_top):
             height, time = peak_of(stretches_of(motion, bridge.pieces))
             worst = motion.clock.moment(time)
         pinned = bridge.pinned * (worst == bridge.switch)
@@ -143,8 +146,8 @@ def build(
 
 
 def _placed(motion: Motion, blank: Bridge, content: Surd) -> Bridge:
-    def bridge(height: float, switch: Moment, worst: Moment, bracket: tuple[Moment, Moment] | None = None) -> Bridge:
-        return replace(blank, height=Surd(height) * motion.tariff.unit, switch=switch, worst=worst, bracket=bracket)
+    def bridge(height: float, switch: Moment, worst: Moment) -> Bridge:
+        return replace(blank, height=Surd(height) * motion.tariff.unit, switch=switch, worst=worst)
 
     clock, start, end, forward, back = motion.clock, blank.start, blank.end, blank.forward, blank.back
     enough, low, high, outside = float(min(content, motion.ceiling) / motion.tariff.unit), start, end, 0.0
@@ -168,7 +171,10 @@ def _placed(motion: Motion, blank: Bridge, content: Surd) -> Bridge:
         low, high, outside = cuts[inside], cuts[inside + 1], float(without[inside])
 
     height, switch, bracket = _bisected(motion, Piece(low, high, forward), Piece(low, high, back), enough)
-    return bridge(*best) if best[0] < height else bridge(max(height, outside), switch, switch, bracket)
+    if best[0] < height:
+        return bridge(*best)
+    elsewhere = Surd(outside) * motion.tariff.unit
+    return replace(bridge(max(height, outside), switch, switch), bracket=bracket, elsewhere=elsewhere)
 
 
 def _lowest(values: Floats) -> int:

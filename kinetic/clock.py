@@ -102,5 +102,8 @@ class Clock:
         """How far times are from one even place to another, within 8 roundoffs, and kept from 0 to 1."""
         begin, step = self._ticks[begins >> 1], when.place >> 1
         duration = np.maximum(self._ticks[ends >> 1] - begin, 1)
-        before, after = (np.minimum(np.maximum(self._ticks[k] - begin, 0), duration) for k in (step, step + 1))
+        before = np.minimum(np.maximum(self._ticks[step] - begin, 0), duration)
+        if isinstance(when, Moment) and not when.share:
+            return np.asarray(before / duration, dtype=float)
+        after = np.minimum(np.maximum(self._ticks[step + 1] - begin, 0), duration)
         return np.asarray(before / duration + when.share * ((after - before) / duration), dtype=float)
