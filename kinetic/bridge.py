@@ -26,7 +26,7 @@ from kinetic.motion import Motion
 from kinetic.ranges import lasting
 from kinetic.stretches import Assignment, Piece, stretches_of
 
-BINS = 12
+BINS = 24
 
 LONGEST = 2**15
 """A bridge over more reports than this is taken to be too high, without a look. The longer, the higher."""
@@ -37,7 +37,7 @@ _FLOAT_BISECTIONS = 40
 _BISECTIONS = 12
 """After this many, a bracket seldom holds a change of support, and the exact crossing is one root."""
 
-_WORTH_A_LOOK = 1 / 8
+_WORTH_A_LOOK = 1 / 3
 """A bin is looked into if that may take this share off the bridge's excess."""
 
 
