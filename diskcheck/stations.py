@@ -12,9 +12,7 @@ from .fields import Field
 from .groups import Disk, Group
 from .progress import paced
 from .scene import Moment, Scene
-from .tree import proved_bound
-
-MAX_TREE_PAIRS = 5_000_000
+from .tree import MAX_TREE_PAIRS, proved_bound
 
 
 class Target(NamedTuple):

@@ -22,6 +22,7 @@ from .fields import Field
 from .groups import Disk, Group, Number, Weights
 from .progress import paced
 
+MAX_TREE_PAIRS = 5_000_000
 MAX_DEPTH = 2_000
 MAX_NESTING = 64
 MAX_PRECISION = 65_536
@@ -97,8 +98,9 @@ def proved_bound(
         node.require("T2", waiting, "comes after the end of the tree")
         path, alive = waiting.pop()
         steps = [_read_step(step, unit, bit_of, path) for step in node["steps"].items()]
-        if any(step.triples for step in steps):
+        if triples := max((len(step.triples) for step in steps), default=0):
             node.require("T8", all(group.order is not None for group in groups), "cannot have triples in this family")
+            node.require("S4", triples * len(groups) <= MAX_TREE_PAIRS, "has too many triples")
         closed = False
         for step in paced(steps, 0.5):
             alive, closed = rule.strike(alive, step)

@@ -45,17 +45,18 @@ class Filter:
         return answer
 
     def sort_rows(
-        self, approx: Floats, error: float, exact: Callable[[int, int], Surd], up_to: float = np.inf
+        self, approx: Floats, error: float, exact: Callable[[int, int], Surd] | None, up_to: float = np.inf
     ) -> tuple[Ints, Bools]:
         """The columns of each row in exactly increasing order, and which of them tie with the next.
 
-        Entries that are certainly above `up_to` are left in their float order.
+        Entries that are certainly above `up_to` are left in their float order. Without `exact`, the caller knows that
+        values which the floats cannot tell apart are equal.
         """
         order = approx.argsort(axis=1)
         values = np.take_along_axis(approx, order, axis=1)
         unsure = np.zeros(approx.shape, dtype=bool)
         unsure[:, :-1] = values[:, 1:] - values[:, :-1] <= 2 * error
-        if not error:
+        if not error or exact is None:
             return order, unsure
         tied = np.zeros(approx.shape, dtype=bool)
         edges = np.diff(unsure.ravel(), prepend=False).nonzero()[0]

@@ -189,10 +189,21 @@ class Motion:
         rows = self.leg_beside(objects, moment, side)[np.newaxis]
         (offsets,), lengths = self.offsets(rows, self.stations[:, np.newaxis], self.shares(rows, moment))
         squares = dot(offsets, offsets)
-        error = true_error(squares, lengths)
-        return CostTable(
-            squares, error, self.unit, lambda i, j: self.parabola(i, int(rows[0, j])).at(moment.time), self.filter
-        )
+        error, grain = true_error(squares, lengths), self._grain(rows[0], moment)
+
+        def exact(station: int, point: int) -> Surd:
+            return self.parabola(station, int(rows[0, point])).at(moment.time)
+
+        return CostTable(squares, error, self.unit, exact, self.filter, grain=grain)
+
+    def _grain(self, rows: Ints, moment: Moment) -> float:
+        """Any two places on some legs have a common denominator. One over its square, in floats, or 0."""
+        if moment.time.b:
+            return 0.0
+        begins, ends = self.begins[rows], self.ends[rows]
+        inner = (begins < moment.place) & (moment.place < ends)
+        longest = int(self.clock.durations(begins[inner], ends[inner]).max(initial=1))
+        return float(Surd(1 / (self.unit * (moment.time.a.denominator * longest**2) ** 2)))
 
     def table(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The static problem at a moment, or just to one side of it. Raises `Stranded` if it has no cover."""

@@ -22,7 +22,7 @@ MARGIN = 20
 
 _SAMPLE, _IMPATIENCE, _MOST_PAIRS = 12, 0.1, 4_000_000
 """With more points than this for each group, a climb heeds a sample of them. It adds neglected ones while that closes
-this share of the room, up to so many pairs of a point and a group, which keeps the proof within the checker's limit."""
+this share of the room. For the checker's limit, it has at most so many pairs of a group and a point, or a triple."""
 
 _ROOT_ROUNDS, _NODE_ROUNDS = 16, 3
 _CUT_BLUR, _CUT_ROOM, _CUT_GAIN = 0.01, 0.001, 0.0002
@@ -88,6 +88,8 @@ class Cooling:
             return False
         rows = found.multipliers.dearest_first()
         cuts = self._family.cuts(found.disks, found.amounts, rows[~are_triples(rows)])
+        room = _MOST_PAIRS // len(self._family.budgets) - int(are_triples(self.heat.points).sum())
+        cuts = cuts[: max(room, 0)]
         self.heat, self._rounds, self._cut_at = self.heat.joined_by(cuts), self._rounds + 1, self.bound
         return bool(len(cuts))
 

@@ -173,5 +173,6 @@ class Tariff:
             demands,
             self.flat,
             self._quantum,
-            squares if any(self.fixed) else None,
+            squares if self.factors else None,
+            0.0 if self.factors else squares.grain,
         )

@@ -17,6 +17,9 @@ from geom.surd import ZERO, Surd, as_fmpq
 _FRAME_ERROR = 128 * ROUNDOFF
 """Of a squared distance from a frame's floats: an offset is at most 2 and errs by 4 roundoffs, its square by 20."""
 
+_GRAIN_ERRORS = 16
+"""With a grain of this many errors, floats that may tie do: the costs are within 4 errors, each perhaps doubled."""
+
 _BLURRED = 2.0**24
 """A float is recomputed if the costs that matter are less than this many times its error."""
 
@@ -35,7 +38,9 @@ class CostTable:
     quantum: Surd = ZERO
     """If not zero, every exact cost is a multiple of this."""
     squares: CostTable | None = None
-    """The squared distances, if there are fixed costs. Beside a large one, floats of costs lose their order."""
+    """The squared distances, if the costs are others. Beside a large fixed cost, floats of costs lose their order."""
+    grain: float = 0.0
+    """About the least by which two of a station's costs can differ, if they do. It lets floats show ties."""
 
     @staticmethod
     def of_floats(approx: Floats, unit: fmpq) -> CostTable:
@@ -71,19 +76,19 @@ class CostTable:
 
     def ordered(self, up_to: float) -> tuple[Ints, Bools]:
         """Each station's points by exact cost, and which tie with the next. Those past `up_to` may be unordered."""
-        error = float(np.max(self.error, initial=0))
+        error, keys = float(np.max(self.error, initial=0)), self.squares or self
+        coarse = _GRAIN_ERRORS * float(np.max(keys.error, initial=0)) < keys.grain
         if not self.flat and not self.squares:
-            return self.filter.sort_rows(self.approx, error, self.exact, up_to)
-        dear, keys = self.approx - error > up_to, self.squares or self
-        order, tied = self.filter.sort_rows(dear.astype(float), 0.0, self.exact)  # which is right for a flat station
+            return self.filter.sort_rows(self.approx, error, None if coarse else self.exact, up_to)
+        dear = self.approx - error > up_to
+        order, tied = self.filter.sort_rows(dear.astype(float), 0.0, None)  # which is right for a flat station
         rest = np.delete(np.arange(len(order)), self.flat)
         # Each row is put in units of its own error, by a power of two.
         shifts = np.frexp((keys.errors * ~dear)[rest].max(axis=1, initial=UNDERFLOW, keepdims=True))[1]
         approx = np.ldexp(np.where(dear, 0, keys.approx)[rest], -shifts)
         top = float(approx.max(initial=0))
-        order[rest], tied[rest] = self.filter.sort_rows(
-            np.where(dear[rest], 2 * top + 8, approx), 1.0, lambda row, point: keys.exact(int(rest[row]), point), top
-        )
+        exact = None if coarse else lambda row, point: keys.exact(int(rest[row]), point)
+        order[rest], tied[rest] = self.filter.sort_rows(np.where(dear[rest], 2 * top + 8, approx), 1.0, exact, top)
         return order, tied
 
     def sharpened(self) -> CostTable:
@@ -116,7 +121,8 @@ class CostTable:
             if lost:
                 hardest, useful = 2.0, approx < 8 * count
                 break
-        return replace(self, approx=np.where(useful, approx, 4 * count * hardest), error=error * useful, unit=unit)
+        approx, grain = np.where(useful, approx, 4 * count * hardest), self.grain * (unit == self.unit)
+        return replace(self, approx=approx, error=error * useful, unit=unit, grain=grain)
 
 
 def _hardest(values: Sequence[Surd], entries: tuple[Ints, ...], shape: tuple[int, ...], demands: Demands) -> Surd:

@@ -1,14 +1,18 @@
+import itertools
+import math
 import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import exactdisk
 from exact_tests import oracles
-from exact_tests.catalogue import TRIANGLE, checked, moving, nudged, proved
+from exact_tests.catalogue import HAIR, TRIANGLE, checked, mixed, moving, nudged, proved, unsynchronised
 from exactdisk import Surd, testing
+from exactdisk.solving.motions import motion_of
+from exactdisk.solving.rules import rule_parameters, rules_of
 
 
 @given(st.data(), st.sampled_from([2, 3]))
@@ -69,3 +73,32 @@ def test_an_unfinished_search_proves_what_it_claims():
     for result, gap in zip(bounds, (0.9, 0.01, 0.0001), strict=True):
         assert result.objective * (1 - Fraction(gap)) <= result.bound <= optimum <= result.objective
     assert bounds[0].bound < optimum
+
+
+SHARES = st.builds(lambda k, less: Fraction(k, 12) * (1 - less), st.integers(0, 12), st.sampled_from([0, HAIR]))
+
+
+@given(st.one_of(unsynchronised(most=8), moving(8), mixed()), SHARES, st.sampled_from([1, 3]))
+@example(exactdisk.Instance(stations=[[0, 0]], start=[[1, 0], [3, 0]], end=[[3, 0], [1, 0]]), Fraction(1, 2) - HAIR, 1)
+@example(
+    exactdisk.Instance(stations=[[0, 0]], tracks=[[(0, 1, 0), (10**12 + k, 2, 0)] for k in (0, 1)]),
+    Fraction(1, 10**12 + 1),
+    1,
+)
+def test_a_station_orders_and_ties_its_points_as_their_exact_costs_do(instance, share, factor):
+    motion = motion_of(instance, rules_of(instance, rule_parameters(cost_factor=factor)))
+    moment = motion.clock.moment(motion.clock.end.time * share)
+    table = motion.table(motion.throughout(moment, moment), moment)
+    for station, (order, tied) in enumerate(zip(*table.ordered(math.inf), strict=True)):
+        costs = [table.exact(station, point) for point in order.tolist()]
+        assert costs == sorted(costs)
+        assert tied[:-1].tolist() == [a == b for a, b in itertools.pairwise(costs)]
+
+
+@pytest.mark.parametrize("rules", [{}, {"cost_factor": 3}, {"fixed_cost": 2}], ids=str)
+def test_floats_alone_show_the_ties_of_a_lattice(rules):
+    """Each station holds a square of nine points, at r2 = 2."""
+    stations, points = itertools.product((1, 4), repeat=2), itertools.product(range(6), repeat=2)
+    result = exactdisk.solve_cover(list(stations), list(points), **rules)
+    assert proved(result) == 4 * (2 * rules.get("cost_factor", 1) + rules.get("fixed_cost", 0))
+    assert result.run["fallbacks"] == 0

@@ -255,6 +255,13 @@ CORRUPTIONS = [
     ("branched", second(by_triple(34, 0, 1, 2, -17)), "must not be negative"),
     ("branched", second(by_triple(34, 0, 1, 3, 17)), "point 3, which is not there to be covered"),
     ("branched", second(by_triple(34, 0, 1, 17)), "must have 4 entries"),
+    (
+        "branched",
+        second(
+            {"instance.stations": lambda own: own * 700, "proof.tree": tree(1, node({}, triples=[[0, 1, 2, 0]] * 2400))}
+        ),
+        "has too many triples",
+    ),
     ("acute", second(by_triple(1, 0, 1, 2, 1)), "cannot have triples in this family"),
     ("twice", by_triple(1, 0, 1, 1, 1), "cannot have triples in this family"),
     ("cover", second({"proof.tree": split(26, ([0], by_triple(25, 0, 0, 1, 25)["proof.tree"]), FAR)}), "group outside"),
