@@ -37,7 +37,7 @@ _DIVE_ROUNDS = 3
 _FAR = 0.04
 """With a gap this wide, a dive's cover is of interest even if it is dearer than the best by as much."""
 
-_WORK, _MOST_WORK = 2_000, 500_000_000
+_WORK, _MOST_WORK = 500, 500_000_000
 """A local search looks at this many entries for each disk that a better cover might strike, and at so many at most."""
 
 _MIP_FROM, _MIP_NODES = 12, 50
