@@ -117,10 +117,8 @@ class Ascent:
             self.forced,
             *self.walk,
         )
-        stall, at_once = (
-            _STALL / patience * temperature * budgets.sum(),
-            max(_SLICE // (len(self.walk[0]) + len(y)), 50),
-        )
+        stall = _STALL / patience * temperature * budgets.sum()
+        at_once = max(_SLICE // (len(self.walk[0]) + len(y)), 50)
         while True:
             self.watch.poll()
             most = min(steps, at_once)

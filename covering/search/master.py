@@ -8,10 +8,10 @@ infeasible, and a branch without a cover closes like any other, by large multipl
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from covering.search.bookmark import Bookmark, Layout
 from covering.search.duality import GRID, Multipliers, Prices
 from covering.search.family import FRACTIONAL, Condition, is_integral
 from covering.search.highs import LinearProgram, NestedProgram, Solution
@@ -32,7 +32,8 @@ _FEW_ROWS, _NEARLY_TIGHT, _KEPT_COLUMNS = 50, 0.4, 600
 """An LP with this many rows gets a bookmark. That keeps the rows with less slack than this, and so many of the
 cheapest columns, to which a child adds as many of the best-priced disks."""
 
-_SHORTLIST = 4_000
+_SHORTLIST, _SHORTLIST_SHARE = 4_000, 32
+"""A shortlist has this many disks, or one in so many if that is more."""
 
 _SPARE_SIZE = 100
 """How many rows and columns may gather, beyond half as many again as the last purge left."""
@@ -49,34 +50,8 @@ class Relaxation:
     value: float
 
 
-class Layout(NamedTuple):
-    """What the rows and columns stand for, as `Master` holds it."""
-
-    rows: Ints
-    conditions: dict[Condition, int]
-    columns: Ints
-
-    def restricted(self, rows: Bools, columns: Bools) -> tuple["Layout", Bools]:
-        """To some rows and disks. Also gives the columns that stay, since a shortfall goes with its row."""
-        new_row, short = rows.cumsum() - 1, self.columns < 0
-        names, columns = self.columns.copy(), columns.copy()
-        names[short], columns[short] = -1 - new_row[-1 - names[short]], rows[-1 - names[short]]
-        conditions = {condition: int(new_row[row]) for condition, row in self.conditions.items() if rows[row]}
-        return Layout(self.rows[rows], conditions, names[columns]), columns
-
-
-class Bookmark(NamedTuple):
-    """A node's LP and its basis, for its children."""
-
-    layout: Layout
-    basic: Bools
-    tight: Bools
-    shortlist: Ints
-    """Its best-priced disks, the best first."""
-
-
 def shortlist_size(disks: int) -> int:
-    return max(_SHORTLIST, disks // 32)
+    return max(_SHORTLIST, disks // _SHORTLIST_SHARE)
 
 
 class Master:

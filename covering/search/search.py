@@ -41,7 +41,7 @@ _OUTGROWN = COST_SCALE / 2**8
 """A scale is replaced once better covers have left less than this of the room that it was made for."""
 
 _SHORTLIST_FROM, _SHORTLIST_ROUNDS = 20_000, 30
-"""Between two looks at many disks, the LP grows from this few of the best priced, for so many rounds."""
+"""Between two looks at more disks than this, the LP grows from a shortlist of them, for so many rounds."""
 
 _FAVOURED = 10_000
 """So many of the disks that are best priced at the root are on offer to windows."""
@@ -197,13 +197,7 @@ class Search:
         if self._outgrown(scale):
             self._rescale(node, master, scale.start.exact)
             return
-        if mark := node.bookmark:
-            master.resume(mark, node.path, node.alive)
-            node.bookmark = None
-            if len(node.alive) > _SHORTLIST_FROM:
-                master.settle(np.sort(mark.shortlist[among(mark.shortlist, node.alive)]), _SHORTLIST_ROUNDS)
-        else:
-            master.enter(node.path, node.alive)
+        self._enter(master, node)
         previous, bound = -math.inf, scale.level(node.bound)
         cover, ceiling = self.cover, scale.level(self.cover.goal)
         for count in itertools.count(1):
@@ -239,6 +233,15 @@ class Search:
                 for child in node.children:
                     child.bookmark = mark
                 return
+
+    def _enter(self, master: Master, node: Node) -> None:
+        if (mark := node.bookmark) is None:
+            master.enter(node.path, node.alive)
+            return
+        master.resume(mark, node.path, node.alive)
+        node.bookmark = None
+        if len(node.alive) > _SHORTLIST_FROM:
+            master.settle(np.sort(mark.shortlist[among(mark.shortlist, node.alive)]), _SHORTLIST_ROUNDS)
 
     def _conclude(self, master: Master, node: Node, relaxed: Relaxation, prices: Prices, splits: list[Split]) -> None:
         """Split or tie a node whose LP is done, or if it was tied already, turn to exact multipliers."""

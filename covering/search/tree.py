@@ -10,10 +10,11 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.ascent import Heat
+from covering.search.bookmark import Bookmark
 from covering.search.branching import Split
 from covering.search.duality import GRID, Prices
 from covering.search.family import Condition, Family, Selector
-from covering.search.master import Bookmark, Master
+from covering.search.master import Master
 from covering.search.scale import PRECISION, Scale, Witness
 from covering.search.triples import are_triples, members
 from geom.arrays import Ints

@@ -13,11 +13,12 @@ static int64_t last_of_station(int64_t n, int64_t count, const int64_t *disks, i
     return k;
 }
 
-/* The ranks at which a triple counts: those of its nearest and of its farthest point. */
-static void ends_of(const int32_t *ranks, const int64_t *triple, int32_t ends[2]) {
+/* A triple counts at two ranks. End 2t is that of the t-th triple's nearest point, and end 2t + 1 of its farthest. */
+static int64_t rank_of_end(const int32_t *ranks, const int64_t *triples, int64_t end) {
+    const int64_t *triple = triples + end / 2 * 3;
     const int32_t a = ranks[triple[0]], b = ranks[triple[1]], c = ranks[triple[2]];
     const int32_t low = a < b ? a : b, high = a < b ? b : a;
-    ends[0] = c < low ? c : low, ends[1] = c > high ? c : high;
+    return end % 2 ? (c > high ? c : high) : (c < low ? c : low);
 }
 
 /* For disks in increasing order, the sum of the weights of the points and triples that each counts for. */
@@ -27,12 +28,9 @@ double station_gains(RANKS, const double *weights, int64_t cuts, const int64_t *
     if (!extra) return NAN;
     for (int64_t k = 0; k < count;) {
         const int64_t first = disks[k] / n * n, last = last_of_station(n, count, disks, k);
-        for (int64_t t = 0; t < cuts; t++) {
-            int32_t ends[2];
-            ends_of(rank + first, triples + 3 * t, ends);
-            for (int e = 0; e < 2; e++)
-                if (first + ends[e] <= disks[last]) extra[ends[e]] += cut_weights[t];
-        }
+        for (int64_t end = 0, place; end < 2 * cuts; end++)
+            if (first + (place = rank_of_end(rank + first, triples, end)) <= disks[last])
+                extra[place] += cut_weights[end / 2];
         double sum = 0;
         for (int64_t place = 0; k <= last; gains[k++] = sum)
             for (; first + place <= disks[k]; extra[place++] = 0) sum += weights[order[first + place]] + extra[place];
@@ -50,12 +48,9 @@ double station_walk(RANKS, const int32_t *codes, int64_t cuts, const int64_t *tr
     int64_t *next = heads + n, length = 0;
     for (int64_t k = 0; k < count;) {
         const int64_t first = disks[k] / n * n, last = last_of_station(n, count, disks, k);
-        for (int64_t t = 0; t < cuts; t++) {
-            int32_t ends[2];
-            ends_of(rank + first, triples + 3 * t, ends);
-            for (int e = 0; e < 2; e++)
-                if (first + ends[e] <= disks[last]) next[2 * t + e] = heads[ends[e]], heads[ends[e]] = 2 * t + e + 1;
-        }
+        for (int64_t end = 0, place; end < 2 * cuts; end++)
+            if (first + (place = rank_of_end(rank + first, triples, end)) <= disks[last])
+                next[end] = heads[place], heads[place] = end + 1;
         for (int64_t place = 0; k <= last; marks[k++] = length)
             for (; first + place <= disks[k]; heads[place++] = 0) {
                 if (codes[order[first + place]] >= 0) steps[length++] = codes[order[first + place]];
