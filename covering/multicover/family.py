@@ -25,6 +25,9 @@ _NARROWEST, _WIDEST = 8, 0.6
 _CORE = 2_000
 """With 300 points, all but a disk or so of an optimum are among this many that the root prices best."""
 
+_LENIENCE = 0.6
+"""The checker's work goes with the cube of the points that a proof mentions. This halves it, for a tenth more nodes."""
+
 
 class FreeDisks(Listed):
     """Disk k is circle k. Any crowded circles are followed by the blank, and then by a group of their tokens."""
@@ -60,7 +63,9 @@ class FreeDisks(Listed):
         super().__init__(
             packed, costs, exact_cost, unit=unit, demand=demands, groups=groups, positions=positions, watch=watch
         )
-        self._sites, self.core_size = np.arange(len(demand)), 0 if count else _CORE
+        self._sites = np.arange(len(demand))
+        if not count:
+            self.core_size, self.lenience = _CORE, _LENIENCE
 
     def real(self, disks: Ints) -> Ints:
         return disks[disks < self._blank]

@@ -88,6 +88,8 @@ class Family(ABC):
     """If not zero, every exact cost is a multiple of this, so a bound may be rounded up to one."""
     impatience = 0.0
     """Branch once a round of the LP moves, and leaves unpriced, less than this share of the way to the best cover."""
+    lenience = 0.0
+    """Below the root, a fractional cover may leave a point short by this much, if no bound has paid for it yet."""
     trials = 1
     """How many splits are tried on the LP before one is chosen."""
     climbs = False

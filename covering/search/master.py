@@ -19,7 +19,7 @@ from covering.search.refine import Duals, solved
 from covering.search.scale import Scale
 from covering.search.stiffness import Stiffness
 from covering.watch import Watch
-from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, among
+from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, among, union
 from geom.surd import Surd
 
 _ENTERING = -1e-6
@@ -72,6 +72,8 @@ class Master:
         self._path: Sequence[Condition] = ()
         self._last: Solution | None = None
         self._purge_at = _SPARE_SIZE
+        self._paid_for = NOTHING
+        """For a lenient family, the points that had a multiplier at any bookmark."""
 
     @property
     def points(self) -> Ints:
@@ -90,7 +92,11 @@ class Master:
         if (last := self._last) is None or len(self._rows) < _FEW_ROWS:
             return None
         basic, tight = self._lp.basis()
-        rows = tight | self._binding(last, _NEARLY_TIGHT)
+        rows = self._binding(last, _NEARLY_TIGHT)
+        if self._family.lenience:
+            self._paid_for = union(self._paid_for, prices.multipliers.points)
+            rows &= (self._rows < 0) | among(self._rows, self._paid_for)
+        rows |= tight
         columns = basic | (np.abs(last.reduced).argsort(kind="stable").argsort() < _KEPT_COLUMNS)
         layout, columns = self._layout.restricted(rows, columns)
         return Bookmark(layout, basic[columns], tight[rows], prices.best_first(shortlist_size(len(prices.disks))))
@@ -161,8 +167,19 @@ class Master:
         reduced = prices.less(relaxed.group_duals)
         cheap = (reduced < _ENTERING).nonzero()[0]
         entering = self._family.entering(prices.disks[cheap], reduced[cheap]) if len(cheap) else NOTHING
-        points, helpers = self._family.neglected(relaxed.disks, relaxed.amounts)
+        points, helpers = self._neglected(relaxed)
         return self.add(points, np.concatenate([entering, helpers[among(helpers, prices.disks)]]))
+
+    def _neglected(self, relaxed: Relaxation) -> tuple[Ints, Ints]:
+        """With lenience: points that have been paid for, or else the one that is shortest, if it is too short."""
+        family, disks, amounts = self._family, relaxed.disks, relaxed.amounts
+        if not len(self._paid_for) or is_integral(amounts):
+            return family.neglected(disks, amounts)
+        missing = family.demand - amounts @ family.counts(disks, np.arange(len(family.demand)))
+        points = self._paid_for[missing[self._paid_for] > FRACTIONAL * (len(disks) + 1)]
+        if not len(points) and missing.max() > family.lenience:
+            points = np.array([missing.argmax()])
+        return points, NOTHING
 
     def settle(self, disks: Ints, rounds: int) -> Relaxation:
         """Solve and grow from among some disks, so many times or until there is nothing to add."""

@@ -1,4 +1,4 @@
-"""The local search for multi-covers, and LPs that are resumed from a bookmark."""
+"""The local search for multi-covers, and LPs that are resumed from a bookmark and lenient."""
 
 import itertools
 
@@ -8,6 +8,8 @@ import pytest
 import exactdisk
 from covering.multicover.swaps import swapped
 from covering.search.master import Master
+from diskcheck.fields import Field
+from diskcheck.tree import points_of
 from exact_tests.catalogue import proved
 
 
@@ -54,3 +56,15 @@ def test_a_resumed_lp_has_the_value_that_it_was_left_with(solve, monkeypatch):
     left, resumed, pivots = zip(*values, strict=True)
     assert resumed == pytest.approx(left)
     assert np.median(pivots) == 0
+
+
+def test_lenience_keeps_the_optimum_and_mentions_fewer_points(monkeypatch):
+    def solved(lenience):
+        monkeypatch.setattr("covering.multicover.family._LENIENCE", lenience)
+        results = [exactdisk.solve_multicover(exactdisk.generate("uni_sm", 100, seed=seed), 20) for seed in (0, 2)]
+        trees = [Field(result.to_json())["proof"]["tree"] for result in results]
+        return list(map(proved, results)), sum(len(points_of(tree)) for tree in trees)
+
+    (optima, strict), (same, lenient) = solved(0), solved(0.6)
+    assert same == optima
+    assert lenient < strict
