@@ -78,7 +78,7 @@ ONCE = Demands()
 def pairs_of(assignment: Ints) -> tuple[Ints, Ints]:
     """The points in increasing order, each as often as it has stations, and those stations."""
     given = (assignment != NONE).T
-    return given.nonzero()[0], assignment.T[given]
+    return np.ascontiguousarray(given.nonzero()[0]), assignment.T[given]
 
 
 def turns(keys: Ints) -> Ints:

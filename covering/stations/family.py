@@ -42,7 +42,8 @@ class FixedStations(Family):
 
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = ()) -> None:
         """For a sharpened table. The assignments, which may fall short, are candidates for `first_cover`."""
-        self._table, error = table, float(np.max(table.error, initial=0))
+        self._exact, self._demands, self._flat = table.exact, table.demands, table.flat  # its floats are not kept
+        error = float(np.max(table.error, initial=0))
         m, n = table.approx.shape
         self._n = max(n, 1)
         self._stations = np.arange(m)
@@ -95,7 +96,7 @@ class FixedStations(Family):
         return np.flatnonzero(self._distinct & (self._reaches.costs <= self._useful))
 
     def exact_cost(self, disk: int) -> Surd:
-        return self._table.exact(disk // self._n, int(self._order.flat[disk]))
+        return self._exact(disk // self._n, int(self._order.flat[disk]))
 
     def contains(self, disks: Ints, points: Ints) -> Bools:
         return self._rows.contains(disks, points)
@@ -185,7 +186,7 @@ class FixedStations(Family):
         points, stations = pairs_of(assignment)
         kept = self._approx[stations, points] <= self._useful
         reach = self._reaches.of(points[kept], stations[kept])
-        whole = self._table.demands.plain and kept.sum() == len(self.demand)
+        whole = self._demands.plain and kept.sum() == len(self.demand)
         return self._disks(self._reaches.shrunk(reach if whole else self._reaches.completed(reach)))
 
     def improved(self, disks: Ints, watch: Watch) -> Ints:
@@ -204,7 +205,7 @@ class FixedStations(Family):
         if not len(points := np.flatnonzero(lack > 0)):
             return None
         block, demands = np.ix_(stations, points), ONCE if lack.max() == 1 else Demands(lack[points].astype(np.intp))
-        flat = tuple(np.flatnonzero(np.isin(stations, self._table.flat)).tolist())
+        flat = tuple(np.flatnonzero(np.isin(stations, self._flat)).tolist())
         table = replace(CostTable.of_floats(self._approx[block], fmpq(1)), demands=demands, flat=flat)
         family = FixedStations(
             table, [demands.cheapest((self._rank[block] > reach[stations, np.newaxis]).astype(float))]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from flint import fmpq
@@ -44,28 +45,30 @@ class StationSearch:
         self._size = table.approx.shape[1]
         self._searches: list[_PartSearch] = []
         self._free: list[Part] = []
+        start = partial(_PartSearch, assignments=assignments, watch=watch, exact=exact)
+        self._proof = self._take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table, start)
 
-        def take(whole: Part, table: CostTable) -> Callable[[], Proof]:
-            """Start the searches of a part, and return the way to its proof."""
-            if (found := split(table := table.sharpened())) is None:
-                self._searches.append(search := _PartSearch(whole, table, assignments, watch, exact))
-                # Groups of skips come after the stations', and only in a table that is not split.
-                groups = [*whole.stations.tolist(), *range(len(whole.stations), len(search.family.budgets))]
-                return lambda: search.proof().renamed(whole.points.tolist(), groups)
-            parts = [
-                Part(whole.stations[stations], whole.points[points], whole.points[free])
-                for stations, points, free in found.parts
-            ]
-            self._free += [part for part in parts if len(part.free)]
-            proofs = [take(part, table.restricted(*own[:2])) for part, own in zip(parts, found.parts, strict=True)]
-            step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
-            return lambda: _added(
-                step,
-                [(part.stations.tolist(), proof()) for part, proof in zip(parts, proofs, strict=True)],
-                table.quantum,
-            )
+    def _take(self, whole: Part, table: CostTable, start: Callable[..., _PartSearch]) -> Callable[[], Proof]:
+        """Start the searches of a part, and return the way to its proof.
 
-        self._proof = take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table)
+        That must not refer back to this object, or its tables would stay until the garbage collector comes by.
+        """
+        if (found := split(table := table.sharpened())) is None:
+            self._searches.append(search := start(whole, table))
+            # Groups of skips come after the stations', and only in a table that is not split.
+            groups = [*whole.stations.tolist(), *range(len(whole.stations), len(search.family.budgets))]
+            return lambda: search.proof().renamed(whole.points.tolist(), groups)
+        parts = [
+            Part(whole.stations[stations], whole.points[points], whole.points[free])
+            for stations, points, free in found.parts
+        ]
+        self._free += [part for part in parts if len(part.free)]
+        proofs = [
+            (part.stations.tolist(), self._take(part, table.restricted(*own[:2]), start))
+            for part, own in zip(parts, found.parts, strict=True)
+        ]
+        step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
+        return lambda: _added(step, [(stations, proof()) for stations, proof in proofs], table.quantum)
 
     @property
     def cost(self) -> Surd:

@@ -1,6 +1,8 @@
+import gc
 import itertools
 import math
 import random
+import weakref
 from fractions import Fraction
 
 import pytest
@@ -8,11 +10,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import exactdisk
+from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR, TRIANGLE, checked, mixed, moving, nudged, proved, unsynchronised
 from exactdisk import Surd, testing
-from exactdisk.solving.motions import motion_of
+from exactdisk.solving.motions import motion_of, still_motion
 from exactdisk.solving.rules import rule_parameters, rules_of
+from kinetic.anchor import StaticSearch
 
 
 @given(st.data(), st.sampled_from([2, 3]))
@@ -102,3 +106,16 @@ def test_floats_alone_show_the_ties_of_a_lattice(rules):
     result = exactdisk.solve_cover(list(stations), list(points), **rules)
     assert proved(result) == 4 * (2 * rules.get("cost_factor", 1) + rules.get("fixed_cost", 0))
     assert result.run["fallbacks"] == 0
+
+
+def test_a_search_that_is_dropped_frees_its_tables_without_the_garbage_collector():
+    motion, moment = still_motion(exactdisk.generate("fix", 200, 25), 0)
+    search = StaticSearch.at(motion, moment, [], Watch())
+    search.approach(0)
+    family = weakref.ref(search._searches[0].family)
+    gc.disable()
+    try:
+        del search
+        assert family() is None
+    finally:
+        gc.enable()
