@@ -38,6 +38,8 @@ _ROOT = re.compile(
 
 def rational(value: Any, place: str) -> Fraction:
     """Text is read as written, and a float is taken at its exact binary value."""
+    if type(value) is float and math.isfinite(value):  # no double has too many digits
+        return Fraction(*value.as_integer_ratio())
     try:
         exact = _exact(value)
     except ValueError as error:
@@ -52,8 +54,6 @@ def _exact(value: Any) -> Fraction:
         return value
     if type(value) is int:
         return Fraction(value)
-    if type(value) is float and math.isfinite(value):
-        return Fraction(*value.as_integer_ratio())
     if isinstance(value, str | Decimal):
         if len(text := str(value)) > 3 * MAX_DIGITS + 2 * MAX_COMMON_DIGITS:
             raise ValueError(f"the number has more than {MAX_DIGITS} digits")
@@ -107,7 +107,7 @@ def seconds(value: Any, place: str) -> Fraction:
 
 
 def at_least_zero(value: Any, place: str) -> Fraction:
-    if (exact := rational(value, place)) < 0:
+    if (exact := rational(value, place)).numerator < 0:
         raise InputError(f"{place}: must not be negative")
     return exact
 
