@@ -112,7 +112,7 @@ class MaxCover:
         if self.search is None:
             return NOTHING_PROVED, []
         proof, solid = self.search.proof(), len(self.points)
-        mentioned = {j for node in proof.nodes for step in node.steps for j in step.points}
+        mentioned = proof.priced_points()
         mentioned.update(j for node in proof.nodes if node.branch for j in node.branch.selector.points)
         used = [solid + k in mentioned for k in range(len(self.probes))]
         names = [*self._names, *accumulate(used, initial=len(self.given))]

@@ -70,7 +70,8 @@ class Climber:
             splits = splits_of(scale.family, found, _TRIALS) if sharp and not by_lp else []
             if room < _TIGHT * ceiling or (sharp and not splits):
                 return found
-            cooling.cool(1 if sharp else COOLING)
+            if not sharp:
+                cooling.cool()
             node.heat = cooling.heat
             if sharp:
                 break

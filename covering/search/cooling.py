@@ -76,7 +76,8 @@ class Cooling:
             return True
         self.heat, sharp = heat._replace(disks=near), self.is_sharp(ceiling)
         if (not sharp or self._gain > _IMPATIENCE * room) and self._heeded():
-            self.cool(1 if sharp else COOLING)
+            if not sharp:
+                self.cool()
             return True
         return False
 

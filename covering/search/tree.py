@@ -30,9 +30,6 @@ class Step:
     triples: Sequence[tuple[Sequence[int], int | Surd]] = ()
     """The three points of each, and its multiplier."""
 
-    def mentioned(self) -> set[int]:
-        return set(self.points).union(*(points for points, _ in self.triples))
-
     def renamed(self, names: Sequence[int]) -> Step:
         triples = [([names[j] for j in points], y) for points, y in self.triples]
         return Step({names[j]: y for j, y in self.points.items()}, self.conditions, triples)
@@ -60,6 +57,13 @@ class Proof:
     def scaled(self, factor: fmpq) -> Proof:
         nodes = [replace(node, parts=[(own, part.scaled(factor)) for own, part in node.parts]) for node in self.nodes]
         return replace(self, bound=self.bound * factor, unit=self.unit * factor, nodes=nodes)
+
+    def priced_points(self) -> set[int]:
+        """Those with a multiplier in some step, alone or in a triple. Branches and parts may mention more."""
+        steps = [step for node in self.nodes for step in node.steps]
+        return {j for step in steps for j in step.points} | {
+            j for step in steps for own, _ in step.triples for j in own
+        }
 
     def mentioning(self, points: Iterable[int]) -> Proof:
         """The same proof, with a multiplier for each of some points in its first step, if only of 0."""

@@ -4,7 +4,6 @@
    share plus the smallest: a + b + c less their median. A triple falls short if the medians add up to enough. */
 
 #include <math.h>
-#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>

@@ -68,7 +68,8 @@ class StationSearch:
             for part, own in zip(parts, found.parts, strict=True)
         ]
         step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
-        return lambda: _added(step, [(stations, proof()) for stations, proof in proofs], table.quantum)
+        quantum = table.quantum  # the table itself is not kept
+        return lambda: _added(step, [(stations, proof()) for stations, proof in proofs], quantum)
 
     @property
     def cost(self) -> Surd:

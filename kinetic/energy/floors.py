@@ -101,7 +101,7 @@ class Floors:
         branches = [node.branch.selector for node in proof.nodes if node.branch]
         if not branches:
             return proof
-        mentioned = {j for node in proof.nodes for step in node.steps for j in step.mentioned()}
+        mentioned = proof.priced_points()
         points = self.objects.searchsorted(sorted(mentioned.union(*(each.points for each in branches))))
 
         @cache
