@@ -4,7 +4,7 @@ It trusts nothing in a result but the instance, shares no code with the solver, 
 standard library, so this folder can be copied anywhere. gmpy2 makes it faster when installed.
 """
 
-from .files import Unreadable, read_json
+from .core.files import Unreadable, read_json
 from .result import Verdict, check
 
 __all__ = ["Unreadable", "Verdict", "check", "read_json"]

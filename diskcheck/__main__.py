@@ -7,8 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from . import Unreadable, check, read_json
-from .exact import Rejected
-from .question import read_given
+from .core.exact import Rejected
+from .core.question import read_given
 
 
 def main() -> int:

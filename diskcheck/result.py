@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .claim import Claim, Proved, Value
-from .exact import Rejected, reject, require
-from .fields import Field
-from .files import Unreadable
-from .instance import Instance, parse_instance
+from .core.claim import Claim, Proved, Value
+from .core.exact import Rejected, reject, require
+from .core.fields import Field
+from .core.files import Unreadable
+from .core.instance import Instance, parse_instance
+from .core.progress import reporting
+from .core.question import Expectation, read_expectations, same_instance, verify_expectation, worded
 from .problems import circle, cover, drones, kinetic, line, maxcover, multicover
-from .progress import reporting
-from .question import Expectation, read_expectations, same_instance, verify_expectation, worded
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
 

@@ -24,17 +24,17 @@ _HOMES = {
     "exactdisk.batch": ["solve_batch"],
     "exactdisk.errors": ["InputError", "InputWarning", "NoAnswer"],
     "exactdisk.writing.exports": ["export"],
-    "exactdisk.reading.generating": ["generate"],
+    "exactdisk.generating.families": ["generate"],
     "exactdisk.instance": ["Instance"],
     "exactdisk.writing.page": ["page"],
     "exactdisk.writing.pictures": ["animate", "plot", "plot_cost"],
     "exactdisk.reading.sources": ["read_instance"],
     "exactdisk.result": ["Result"],
-    "exactdisk.solving.simulating": ["simulate"],
-    "exactdisk.solving.coverage": ["DynamicCoverage"],
+    "exactdisk.simulation.simulating": ["simulate"],
+    "exactdisk.solving.dynamic_coverage": ["DynamicCoverage"],
     "exactdisk.solving.maxcover": ["solve_maxcover"],
     "exactdisk.solving.drones": ["solve_drones"],
-    "exactdisk.solving.flight": ["solve_line"],
+    "exactdisk.solving.line": ["solve_line"],
     "exactdisk.solving.circle": ["solve_circle"],
     "exactdisk.solving.multicover": ["solve_multicover"],
     "exactdisk.solving.cover": ["solve_cover"],
@@ -58,19 +58,19 @@ if TYPE_CHECKING:
     from exactdisk.auditing import Audit, audit
     from exactdisk.batch import solve_batch
     from exactdisk.errors import InputError, InputWarning, NoAnswer
+    from exactdisk.generating.families import generate
     from exactdisk.instance import Instance
-    from exactdisk.reading.generating import generate
     from exactdisk.reading.sources import read_instance
     from exactdisk.result import Result
+    from exactdisk.simulation.simulating import simulate
     from exactdisk.solving.circle import solve_circle
     from exactdisk.solving.cover import solve_cover
-    from exactdisk.solving.coverage import DynamicCoverage
     from exactdisk.solving.drones import solve_drones
-    from exactdisk.solving.flight import solve_line
+    from exactdisk.solving.dynamic_coverage import DynamicCoverage
     from exactdisk.solving.kinetic import solve_kinetic
+    from exactdisk.solving.line import solve_line
     from exactdisk.solving.maxcover import solve_maxcover
     from exactdisk.solving.multicover import solve_multicover
-    from exactdisk.solving.simulating import simulate
     from exactdisk.writing.exports import export
     from exactdisk.writing.page import page
     from exactdisk.writing.pictures import animate, plot, plot_cost

@@ -26,7 +26,7 @@ from exactdisk.solving.schedules import kinetic_result, peak_bound
 from geom.surd import Surd
 from kinetic.motion import Motion
 from kinetic.paper import envelope, iterative
-from kinetic.paper.legs import Legs, Phase
+from kinetic.paper.straight import Legs, Phase
 
 __all__ = [
     "Handover", "Phase", "SupportChange", "extend", "handovers", "iterate", "lower_envelope", "nearest_neighbour",

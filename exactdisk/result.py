@@ -7,13 +7,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactdisk._checking import check
+from exactdisk.document.timeline import Timeline
+from exactdisk.document.views import Disk, ResultView, unchecked
 from exactdisk.errors import MAX_RESULT_BYTES
 from exactdisk.reading import files
 from exactdisk.writing import saving
 from exactdisk.writing.pictures import preview
 from exactdisk.writing.report import Report, report_of
-from exactdisk.writing.timeline import Timeline
-from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 

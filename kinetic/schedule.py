@@ -10,7 +10,7 @@ import numpy as np
 from geom.arrays import Ints
 from geom.surd import Surd
 from kinetic.motion import Motion
-from kinetic.stretches import OFF, Stretches
+from kinetic.radii.profile import OFF, Stretches
 
 Support: TypeAlias = tuple[int | None, ...]
 """For each station, the object on its circle, or None when it is off."""

@@ -13,8 +13,8 @@ import numpy as np
 
 from covering.drones.airspace import Anywhere, Grid, Place, Power
 from covering.listed import Listed, pack_masks
+from covering.search.branch_and_bound import Search
 from covering.search.family import unit_for
-from covering.search.search import Search
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.enclosure import sum_of, upper_end

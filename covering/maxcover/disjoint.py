@@ -20,8 +20,8 @@ from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.sites import MaxCoverOnSites
 from covering.maxcover.solver import MaxCover, Placed
 from covering.maxcover.spacing import Group, Spacing
-from covering.search.search import Search
-from covering.search.tree import Proof
+from covering.search.branch_and_bound import Search
+from covering.search.proof import Proof
 from covering.watch import OutOfTime, Watch
 from geom.frame import Point
 from geom.predicates import squared_distance

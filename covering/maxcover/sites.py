@@ -17,8 +17,8 @@ from covering.maxcover.candidates import TooManyPlacements
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.solver import MaxCover
+from covering.search.branch_and_bound import Search
 from covering.search.family import FRACTIONAL
-from covering.search.search import Search
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints, wholes
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter

@@ -17,8 +17,8 @@ from covering.listed import fresh_rows
 from covering.maxcover.candidates import candidates, centre_of
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
-from covering.search.search import Search
-from covering.search.tree import NOTHING_PROVED, Proof
+from covering.search.branch_and_bound import Search
+from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.frame import Frame, Point

@@ -14,8 +14,8 @@ from flint import fmpq
 from covering.multicover.family import FreeDisks
 from covering.multicover.sites import Disk, cost_of
 from covering.multicover.solver import MultiCover
-from covering.search.search import Search
-from covering.search.tree import Proof
+from covering.search.branch_and_bound import Search
+from covering.search.proof import Proof
 from covering.watch import Watch
 from geom.surd import Surd
 

@@ -12,8 +12,8 @@ from flint import fmpq
 
 from covering.circles import Circles
 from covering.listed import COST_ERROR, Listed, Packed, pack
+from covering.multicover.local_search import swapped
 from covering.multicover.sites import Disk, Sites
-from covering.multicover.swaps import swapped
 from covering.search.family import FRACTIONAL, Window, unit_for
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, squared_distances, union

@@ -16,7 +16,7 @@ from flint import fmpq, fmpz
 
 from covering.multicover.crowding import Crowding
 from covering.multicover.dispersal import are_apart, dispersed, is_dispersed, pushed_apart
-from covering.multicover.patches import Patchwork
+from covering.multicover.lns import Patchwork
 from covering.multicover.sites import Disk, cost_of
 from covering.multicover.solver import MultiCover, briefly_solved
 from covering.search.highs import IntegerProgram

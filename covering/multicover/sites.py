@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from covering.clusters import squared_to
-from covering.search.tree import Proof
+from covering.search.proof import Proof
 from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through, enclosing_support
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter

@@ -10,11 +10,11 @@ from covering.circles import MAX_POINTS, Circles, smallest_circles
 from covering.clusters import reach_of, sketch
 from covering.multicover.family import FreeDisks
 from covering.multicover.heuristic import propose_clusters
-from covering.multicover.patches import Patchwork
+from covering.multicover.lns import Patchwork
 from covering.multicover.sites import Disk, Sites, cost_of
-from covering.search.search import Search
-from covering.search.tree import NOTHING_PROVED, Proof
-from covering.search.windows import NODES, SLACK
+from covering.search.branch_and_bound import Search
+from covering.search.lns import NODES, SLACK
+from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.surd import ZERO, Surd

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from covering.search.ascent import Ascent, Estimate, Heat
-from covering.search.duality import Prices
-from covering.search.scale import Scale
-from covering.search.tree import Node
-from covering.search.triples import are_triples
+from covering.search.cuts import are_triples
+from covering.search.lagrangian import Prices
+from covering.search.proof import Node
+from covering.search.refinement import Scale
+from covering.search.smoothed_dual import Ascent, Estimate, Heat
 from covering.watch import Watch
 from geom.arrays import Ints, among, union
 

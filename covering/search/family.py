@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from covering.search import triples
+from covering.search import cuts
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
@@ -156,8 +156,8 @@ class Family(ABC):
 
     def asked(self, rows: Ints) -> Ints:
         """The demand of each point or triple."""
-        cut = triples.are_triples(rows)
-        return np.where(cut, triples.ASKED, self.demand[np.where(cut, 0, rows)])
+        cut = cuts.are_triples(rows)
+        return np.where(cut, cuts.ASKED, self.demand[np.where(cut, 0, rows)])
 
     def counts(self, disks: Ints, rows: Ints) -> Counts:
         """How often each disk counts for each row. `gains` must agree."""

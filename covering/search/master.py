@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.search.bookmark import Bookmark, Layout
-from covering.search.duality import GRID, Multipliers, Prices
+from covering.search.exact_duals import Duals, solved
 from covering.search.family import FRACTIONAL, Condition, is_integral
 from covering.search.highs import LinearProgram, NestedProgram, Solution
-from covering.search.refine import Duals, solved
-from covering.search.scale import Scale
+from covering.search.lagrangian import GRID, Multipliers, Prices
+from covering.search.refinement import Scale
 from covering.search.stiffness import Stiffness
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, among, union

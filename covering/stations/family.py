@@ -13,7 +13,7 @@ from flint import fmpq
 
 from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector, Window
 from covering.stations.demands import NONE, ONCE, Demands, pairs_of
-from covering.stations.reaches import OFF, Reaches
+from covering.stations.local_search import OFF, Reaches
 from covering.stations.rows import Rows
 from covering.stations.table import CostTable
 from covering.watch import Watch

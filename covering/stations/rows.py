@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.native import kernel
-from covering.search.triples import MOST_POINTS, are_triples, members, rows_of
+from covering.search.cuts import MOST_POINTS, are_triples, members, rows_of
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 
 _RANKS = "int int32* int32*"

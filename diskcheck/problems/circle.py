@@ -1,8 +1,8 @@
 """The `circle` problem: the smallest disk around all points."""
 
-from ..claim import Claim, Proved
-from ..exact import ZERO, Surd, total
-from ..plane import Plane, read_disk, squared_distance
+from ..core.claim import Claim, Proved
+from ..core.exact import ZERO, Surd, total
+from .plane import Plane, read_disk, squared_distance
 
 
 def verify(claim: Claim) -> Proved:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from ..claim import Claim, Proved
-from ..exact import ZERO, Surd, require, total
-from ..fields import Field
-from ..instance import Instance
-from ..progress import paced
-from ..rules import PARAMETERS
-from ..scene import Moment, Scene
-from ..stations import refute_at, station_bound
+from ..core.claim import Claim, Proved
+from ..core.exact import ZERO, Surd, require, total
+from ..core.fields import Field
+from ..core.instance import Instance
+from ..core.progress import paced
+from ..stations.family import refute_at, station_bound
+from ..stations.motion import Moment, Scene
+from ..stations.rules import PARAMETERS
 
 MAX_PAIRS = 250_000_000
 

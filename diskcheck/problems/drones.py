@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise, product
 
-from ..claim import Claim, Proved
-from ..exact import Rational, Surd, isqrt, require
-from ..fields import Field
-from ..groups import Group
-from ..instance import Instance, Point
-from ..plane import Plane, read_disk
-from ..progress import paced
-from ..tree import Family, proved_bound
+from ..core.claim import Claim, Proved
+from ..core.exact import Rational, Surd, isqrt, require
+from ..core.fields import Field
+from ..core.groups import Group
+from ..core.instance import Instance, Point
+from ..core.progress import paced
+from ..core.tree import Family, proved_bound
+from .plane import Plane, read_disk
 
 ALTITUDE_BITS = 40
 MAX_GRID_ROWS = 1_000_000

@@ -4,15 +4,15 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..claim import Claim, Proved, Value, sums_by_root
-from ..exact import ZERO, Rational, Surd, isqrt, total
-from ..fields import Field
-from ..floors import floor_bounds, line_bounds
-from ..integrals import energy_terms, widened_energy
-from ..progress import paced
-from ..scene import Moment, Scene, cost_of
-from ..schedule import Schedule
-from ..stations import station_bound
+from ..core.claim import Claim, Proved, Value, sums_by_root
+from ..core.exact import ZERO, Rational, Surd, isqrt, total
+from ..core.fields import Field
+from ..core.progress import paced
+from ..stations.cell_families import floor_bounds, line_bounds
+from ..stations.family import station_bound
+from ..stations.integrals import energy_terms, widened_energy
+from ..stations.motion import Moment, Scene, cost_of
+from ..stations.schedule import Schedule
 
 _SUM_BITS = 192
 

@@ -3,14 +3,14 @@
 from bisect import bisect_right
 from itertools import pairwise
 
-from ..claim import Claim, Proved
-from ..exact import ZERO, Surd, total
-from ..fields import Field
-from ..progress import paced
-from ..rules import PARAMETERS
-from ..scene import Moment, Scene
-from ..stations import Target, object_target, targets_bound
-from ..union import Disk, Span, depths, short_spans
+from ..core.claim import Claim, Proved
+from ..core.exact import ZERO, Surd, total
+from ..core.fields import Field
+from ..core.progress import paced
+from ..stations.family import Target, object_target, targets_bound
+from ..stations.motion import Moment, Scene
+from ..stations.rules import PARAMETERS
+from ..stations.union import Disk, Span, depths, short_spans
 
 
 def verify(claim: Claim) -> Proved:

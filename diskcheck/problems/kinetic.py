@@ -1,14 +1,14 @@
 """The `kinetic` problem: radii that follow moving objects, at the least peak or the least energy."""
 
-from ..claim import Claim, Proved
-from ..coverage import verify_coverage
-from ..exact import Rational, Surd, isqrt, total
-from ..fields import Field
-from ..instance import Instance
-from ..rules import PARAMETERS
-from ..scene import Scene, cost_of
-from ..schedule import Schedule
-from ..stations import refute_at, station_bound
+from ..core.claim import Claim, Proved
+from ..core.exact import Rational, Surd, isqrt, total
+from ..core.fields import Field
+from ..core.instance import Instance
+from ..stations.coverage import verify_coverage
+from ..stations.family import refute_at, station_bound
+from ..stations.motion import Scene, cost_of
+from ..stations.rules import PARAMETERS
+from ..stations.schedule import Schedule
 from . import energy, held
 
 

@@ -2,10 +2,10 @@
 
 from math import factorial
 
-from ..claim import Claim, Proved, Value
-from ..exact import ZERO, Rational, Surd, isqrt, require
-from ..fields import Field
-from ..plane import squared_distance
+from ..core.claim import Claim, Proved, Value
+from ..core.exact import ZERO, Rational, Surd, isqrt, require
+from ..core.fields import Field
+from .plane import squared_distance
 
 _CLOSENESS = Rational(1, 2**150)
 _EXACT_TANGENTS = {

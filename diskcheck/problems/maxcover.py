@@ -4,15 +4,15 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, product
 
-from ..claim import Claim, Proved
-from ..columns import common_denominator, integers
-from ..disjoint import read_probes, require_disjoint, surrounded
-from ..exact import ZERO, Rational, Surd, gcd, require, sign
-from ..groups import Group
-from ..plane import Plane, read_disk
-from ..progress import paced
-from ..sites import merged
-from ..tree import proved_bound
+from ..core.claim import Claim, Proved
+from ..core.columns import common_denominator, integers
+from ..core.exact import ZERO, Rational, Surd, gcd, require, sign
+from ..core.groups import Group
+from ..core.progress import paced
+from ..core.tree import proved_bound
+from .disjoint import read_probes, require_disjoint, surrounded
+from .plane import Plane, read_disk
+from .sites import merged
 
 MAX_TREE_POINTS = 2_000
 MAX_TESTS = 200_000_000

@@ -3,13 +3,13 @@
 from bisect import bisect_left
 from itertools import chain, islice
 
-from ..claim import Claim, Proved
-from ..exact import ZERO, Rational, Surd, total
-from ..fields import Field
-from ..groups import Group
-from ..instance import Instance
-from ..plane import Plane, read_disk, squared_distance
-from ..tree import proved_bound
+from ..core.claim import Claim, Proved
+from ..core.exact import ZERO, Rational, Surd, total
+from ..core.fields import Field
+from ..core.groups import Group
+from ..core.instance import Instance
+from ..core.tree import proved_bound
+from .plane import Plane, read_disk, squared_distance
 
 
 def verify(claim: Claim) -> Proved:

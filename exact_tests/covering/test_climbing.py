@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 
 import exactdisk
 from covering.native import kernel
-from covering.search.ascent import Ascent, Heat
-from covering.search.scale import first_scale
-from covering.search.search import Search
-from covering.search.windows import Windows
+from covering.search.branch_and_bound import Search
+from covering.search.lns import Windows
+from covering.search.refinement import first_scale
+from covering.search.smoothed_dual import Ascent, Heat
 from covering.stations.demands import Demands
 from covering.stations.family import FixedStations
-from covering.stations.skipping import SkippingStations
+from covering.stations.outliers import SkippingStations
 from covering.stations.table import CostTable
 from covering.watch import Watch
 from exact_tests import ruled
@@ -74,7 +74,7 @@ def test_a_cooling_climb_nears_the_linear_optimum_from_below(seed):
 @ruled.SOME
 @given(data=st.data())
 def test_splits_without_an_lp_agree_with_brute_force(mix, data):
-    with mock.patch("covering.search.climbing._SMALL_LP", 0), mock.patch("covering.stations.family._FEW", 0):
+    with mock.patch("covering.search.dual_node._SMALL_LP", 0), mock.patch("covering.stations.family._FEW", 0):
         agree(*data.draw(ruled.cases(mix, moving=False, stations=4, points=5)))
 
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import exactdisk
 from covering.maxcover import disjoint, sites
 from covering.maxcover.shape import Shape
-from diskcheck import exact
-from diskcheck.disjoint import _apart
+from diskcheck.core import exact
+from diskcheck.problems.disjoint import _apart
 from diskcheck.problems.maxcover import _disks, _squares
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR, PINNED, checked, nudged, proved

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import exactdisk
 from covering.circles import smallest_circles
 from covering.watch import Watch
-from diskcheck.plane import Plane
+from diskcheck.problems.plane import Plane
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR, checked, nudged, proved, reference_rows
 from exactdisk import Surd, testing
@@ -99,7 +99,7 @@ def test_the_heuristic_is_seeded_and_claims_no_bound():
 
 @pytest.mark.parametrize(("m", "separation"), [(60, 0), (60, 3), (8, 0)])
 def test_too_many_points_for_a_proof_get_a_better_cover_and_a_warning(monkeypatch, m, separation):
-    monkeypatch.setattr("covering.multicover.patches._VISITS", 0.5)
+    monkeypatch.setattr("covering.multicover.lns._VISITS", 0.5)
     solve = partial(exactdisk.solve_multicover, exactdisk.generate("uni_lg", 501), m, separation=separation)
     with pytest.warns(
         exactdisk.errors.InputWarning, match="no bound: a proof takes up to 500 distinct points, not 501"
@@ -113,8 +113,8 @@ def test_too_many_points_for_a_proof_get_a_better_cover_and_a_warning(monkeypatc
 def test_windows_share_the_disks_out_among_distant_clusters(monkeypatch, seed):
     """Two disks around each cluster's square of side 100 cost 5,000 each. One across a gap costs far more than all."""
     monkeypatch.setattr("covering.multicover.solver.MAX_POINTS", 0)
-    monkeypatch.setattr("covering.multicover.patches._MOST_SITES", 12)
-    monkeypatch.setattr("covering.multicover.patches._SAMPLE", 12)
+    monkeypatch.setattr("covering.multicover.lns._MOST_SITES", 12)
+    monkeypatch.setattr("covering.multicover.lns._SAMPLE", 12)
     points = np.random.default_rng(seed).integers(0, 100, (72, 2)) + 10**6 * (np.arange(72) % 6)[:, np.newaxis]
     assert checked(exactdisk.solve_multicover(points, 12, demand=[2] * 72)).objective <= 12 * 5_000
 
@@ -125,7 +125,7 @@ def test_windows_on_degenerate_points_give_a_cover_and_one_window_of_all_is_opti
     points = data.draw(nudged(case.points))
     with (
         mock.patch("covering.multicover.solver.MAX_POINTS", 0),
-        mock.patch.multiple("covering.multicover.patches", _MOST_SITES=most, _SAMPLE=2),
+        mock.patch.multiple("covering.multicover.lns", _MOST_SITES=most, _SAMPLE=2),
         mock.patch.multiple("covering.multicover.solver", SLACK=0, NODES=math.inf),
     ):
         result = checked(exactdisk.solve_multicover(points, case.m, demand=case.demand))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactdisk
-from covering.search.search import NEAR_TIE
+from covering.search.branch_and_bound import NEAR_TIE
 from exact_tests.catalogue import proved
 from exactdisk import testing
 

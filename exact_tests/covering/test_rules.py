@@ -11,17 +11,17 @@ from hypothesis import strategies as st
 import exactdisk
 from covering.stations.rules import Uncoverable
 from covering.watch import Watch
-from diskcheck import exact
-from diskcheck.fields import Field
-from diskcheck.instance import parse_instance
-from diskcheck.scene import Scene
-from diskcheck.stations import object_target, targets_bound
+from diskcheck.core import exact
+from diskcheck.core.fields import Field
+from diskcheck.core.instance import parse_instance
+from diskcheck.stations.family import object_target, targets_bound
+from diskcheck.stations.motion import Scene
 from exact_tests import oracles, ruled
 from exact_tests.catalogue import TRIANGLE, checked, proved
+from exactdisk.document import encoding
 from exactdisk.solving.motions import still_motion
 from exactdisk.solving.rules import rule_parameters, rules_of
-from exactdisk.writing import encoding
-from kinetic.anchor import StaticSearch
+from kinetic.static import StaticSearch
 
 
 def agree(instance, options):

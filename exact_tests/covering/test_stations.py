@@ -16,7 +16,7 @@ from exact_tests.catalogue import HAIR, TRIANGLE, checked, mixed, moving, nudged
 from exactdisk import Surd, testing
 from exactdisk.solving.motions import motion_of, still_motion
 from exactdisk.solving.rules import rule_parameters, rules_of
-from kinetic.anchor import StaticSearch
+from kinetic.static import StaticSearch
 
 
 @given(st.data(), st.sampled_from([2, 3]))

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import exactdisk
-from covering.multicover.swaps import swapped
+from covering.multicover.local_search import swapped
 from covering.search.master import Master
-from diskcheck.fields import Field
-from diskcheck.tree import points_of
+from diskcheck.core.fields import Field
+from diskcheck.core.tree import points_of
 from exact_tests.catalogue import proved
 
 

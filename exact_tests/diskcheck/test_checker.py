@@ -16,8 +16,9 @@ from hypothesis import strategies as st
 
 import diskcheck
 import exactdisk
-from diskcheck import disjoint, exact, fields, files, question, result, sites
-from diskcheck.problems import drones, maxcover
+from diskcheck import result
+from diskcheck.core import exact, fields, files, question
+from diskcheck.problems import disjoint, drones, maxcover, sites
 from exact_tests.catalogue import CROSSING, ROOT
 from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, RANGED, SECOND_FORMAT, edited, second, valid
 from exact_tests.geom.test_surd import symbolic, triples
@@ -100,7 +101,7 @@ def test_the_members_of_the_second_format_are_accepted(name, edits):
 
 @pytest.mark.parametrize("name", ["branched", "energy", "tracks"])
 def test_progress_rises_from_nothing_to_all(name, monkeypatch):
-    monkeypatch.setattr("diskcheck.progress._SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr("diskcheck.core.progress._SECONDS_BETWEEN_REPORTS", 0)
     shares = []
     assert diskcheck.check(edited(name, {}), progress=shares.append)
     assert shares == sorted(shares)

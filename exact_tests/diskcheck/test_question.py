@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactdisk
-from diskcheck.exact import Surd
+from diskcheck.core.exact import Surd
 from exact_tests.diskcheck.corruptions import valid
 
 

@@ -126,8 +126,8 @@ class Case:
 @pytest.mark.parametrize("horizon_bits", [0, 40])
 def test_coverage_peak_and_energy_agree_with_a_naive_check(horizon_bits, monkeypatch):
     """With coarse ticks the integer filters are often unsure, and with tiny blocks each has its own denominator."""
-    monkeypatch.setattr("diskcheck.scene._HORIZON_BITS", horizon_bits)
-    monkeypatch.setattr("diskcheck.instance._BLOCK", 3)
+    monkeypatch.setattr("diskcheck.stations.motion._HORIZON_BITS", horizon_bits)
+    monkeypatch.setattr("diskcheck.core.instance._BLOCK", 3)
     rng, outcomes = random.Random(horizon_bits), []
     for _ in range(100):
         case = Case(rng)

@@ -10,7 +10,7 @@ import pytest
 import exactdisk
 from exact_tests.catalogue import checked
 from exactdisk import Result, solve_batch
-from exactdisk.solving import workers
+from exactdisk.parallel import workers
 from exactdisk.writing import saving
 
 

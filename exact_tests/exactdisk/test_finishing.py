@@ -10,7 +10,7 @@ import pytest
 
 import diskcheck
 import exactdisk
-from covering.search.search import Search
+from covering.search.branch_and_bound import Search
 from exact_tests.catalogue import CROSSING, RELAY, ROOT, TRIANGLE
 from exactdisk import batch, paper
 from exactdisk.reading import files

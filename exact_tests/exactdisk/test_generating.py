@@ -6,7 +6,7 @@ import pytest
 
 from exact_tests import oracles
 from exactdisk import generate
-from exactdisk.reading.generating import FAMILIES, suite
+from exactdisk.generating.families import FAMILIES, suite
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -12,7 +12,7 @@ from exact_tests import oracles
 from exact_tests.catalogue import CROSSING, ROOT
 from exact_tests.diskcheck.corruptions import valid
 from exactdisk import Instance
-from exactdisk.writing.page import film
+from exactdisk.writing.page import frames
 
 STATION, SHIP = "</script><b>x", "<img src=x onerror=alert(1)> $$y$$ @name &amp;"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -189,7 +189,7 @@ def test_degrees_show_as_degrees_and_each_circle_passes_through_its_support(show
 
 
 def test_a_thinned_page_says_so_and_still_covers_with_the_exact_peak(show, monkeypatch):
-    monkeypatch.setattr(film, "_DOTS", 1000)
+    monkeypatch.setattr(frames, "_DOTS", 1000)
     result = exactdisk.solve_kinetic(exactdisk.generate("traffic", n=40, m=4, reports=10, seed=1))
     viewer = show(result, frames=6)
     viewer.tab.get_by_text("Thinned for display: the slider stops at").wait_for()

@@ -14,19 +14,19 @@ from hypothesis import strategies as st
 
 import diskcheck
 import exactdisk
-from diskcheck import exact
-from diskcheck.fields import Field
-from diskcheck.floors import _ramps
-from diskcheck.instance import parse_instance
-from diskcheck.scene import Scene
+from diskcheck.core import exact
+from diskcheck.core.fields import Field
+from diskcheck.core.instance import parse_instance
+from diskcheck.stations.cell_families import _ramps
+from diskcheck.stations.motion import Scene
 from exact_tests import oracles
 from exact_tests.catalogue import RELAY, SMALL, checked, clustered, mixed, moving, proved, tracked, unsynchronised
 from exactdisk import Instance, Surd, solve_cover, solve_kinetic
 from exactdisk.solving.motions import motion_of
 from geom.enclosure import lower_end, upper_end
-from kinetic.energy import refinement, sketch
-from kinetic.energy.floors import Floors
-from kinetic.energy.least import least_distances
+from kinetic.energy import approximation, solver
+from kinetic.energy.bernstein import Floors
+from kinetic.energy.least_distances import least_distances
 
 TINY = st.one_of(moving(), tracked(), unsynchronised())
 SPARING = settings(max_examples=settings().max_examples // 3)
@@ -63,18 +63,18 @@ def test_a_cell_that_ends_where_two_floors_tie_is_cut_for_the_larger_disk():
 
 
 @SPARING
-@given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, sketch._MOST_LEGS]))
+@given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, approximation._MOST_LEGS]))
 def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
-    with mock.patch.object(sketch, "_MOST_LEGS", legs), mock.patch.object(refinement, "_FEW_PAIRS", 3):
+    with mock.patch.object(approximation, "_MOST_LEGS", legs), mock.patch.object(solver, "_FEW_PAIRS", 3):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance))
     assert upper_end(result.objective) * (1 - Fraction(gap)) <= result.bound
 
 
 @SPARING
-@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, refinement._FEW_PAIRS]))
+@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, solver._FEW_PAIRS]))
 def test_mixed_scales_agree_with_brute_force(instance, gap, pairs):
-    with mock.patch.object(refinement, "_FEW_PAIRS", pairs):
+    with mock.patch.object(solver, "_FEW_PAIRS", pairs):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance, bits=12_000))
     assert result.gap <= Fraction(gap)

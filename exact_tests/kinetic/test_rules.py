@@ -78,7 +78,7 @@ def traffic():
 
 
 def test_workers_and_floats_find_the_same_peak(traffic, monkeypatch):
-    monkeypatch.setattr("kinetic.windows.WINDOWS_EACH", 1)
+    monkeypatch.setattr("kinetic.peak.parallel.WINDOWS_EACH", 1)
     instance, options, optimum = traffic
     result = exactdisk.solve_kinetic(instance, workers=2, **options)
     assert (proved(result), result.run["windows"] > 0) == (optimum, True)
@@ -90,7 +90,7 @@ def test_workers_and_floats_find_the_same_peak(traffic, monkeypatch):
 def test_a_search_that_is_stopped_at_once_still_keeps_to_the_rules(traffic, monkeypatch):
     instance, options, optimum = traffic
     assert checked(exactdisk.solve_kinetic(instance, time_limit=0, **options)).objective >= optimum
-    monkeypatch.setattr("kinetic.bridge.LONGEST", 10)
+    monkeypatch.setattr("kinetic.peak.transition.LONGEST", 10)
     assert checked(exactdisk.solve_kinetic(instance, time_limit=0, **options)).objective >= optimum
     assert proved(exactdisk.solve_kinetic(instance, **options)) == optimum
 
@@ -99,7 +99,7 @@ def test_no_answer_is_the_last_resort(monkeypatch):
     chain = {"stations": [[0, 0], [10, 0], [20, 0]], "objects": [{"start": [0, 0], "end": [20, 0]}]}
     assert checked(exactdisk.solve_kinetic(chain, max_radius=5, time_limit=0)).objective == 25
     assert exactdisk.solve_kinetic(chain, max_radius=4, time_limit=0).status == "infeasible"
-    monkeypatch.setattr("kinetic.peak.Watch", lambda _: Watch(0))
+    monkeypatch.setattr("kinetic.peak.solver.Watch", lambda _: Watch(0))
     with pytest.raises(exactdisk.NoAnswer):
         exactdisk.solve_kinetic(chain, max_radius=5, time_limit=0)
 

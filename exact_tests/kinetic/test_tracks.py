@@ -17,11 +17,12 @@ from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import ROOT, checked, clustered, mixed, proved, unsynchronised
 from exactdisk import Result, solve_cover, solve_kinetic
-from exactdisk.solving import workers
+from exactdisk.document import encoding
+from exactdisk.parallel import workers
 from exactdisk.solving.motions import motion_of
 from exactdisk.solving.schedules import kinetic_result, peak_bound
-from exactdisk.writing import encoding
-from kinetic import bridge, stretches, windows
+from kinetic.peak import parallel, transition
+from kinetic.radii import profile
 
 
 def peak_without_doubles(instance):
@@ -39,7 +40,7 @@ def peak_without_doubles(instance):
 
 
 def small_windows():
-    return mock.patch.multiple(bridge, BINS=2, LONGEST=3), mock.patch.object(stretches, "BATCH", 8)
+    return mock.patch.multiple(transition, BINS=2, LONGEST=3), mock.patch.object(profile, "BATCH", 8)
 
 
 def in_process(function, jobs):
@@ -48,7 +49,7 @@ def in_process(function, jobs):
 
 def spread_over(instance, spread, count=1):
     motion, watch = motion_of(instance), Watch()
-    answer = windows.least_peak_spread(instance.stations, motion, watch, spread, count)
+    answer = parallel.least_peak_spread(instance.stations, motion, watch, spread, count)
     lower = peak_bound(motion, answer)
     return kinetic_result(instance, motion, answer.pieces, watch, "exact", lower, answer.counts, check=True)
 
@@ -63,7 +64,7 @@ def test_the_peak_of_unsynchronised_tracks_agrees_with_brute_force(instance, tin
 
 @given(unsynchronised(8, 9), st.integers(2, 3))
 def test_windows_change_no_optimum(instance, count):
-    with mock.patch.object(windows, "WINDOWS_EACH", count):
+    with mock.patch.object(parallel, "WINDOWS_EACH", count):
         assert proved(spread_over(instance, in_process)) == solve_kinetic(instance).objective
 
 
@@ -116,7 +117,7 @@ def traffic():
 
 
 def test_local_workers_find_the_same_optimum(traffic, monkeypatch):
-    monkeypatch.setattr(windows, "WINDOWS_EACH", 3)
+    monkeypatch.setattr(parallel, "WINDOWS_EACH", 3)
     result = solve_kinetic(traffic[0], workers=2)
     assert (proved(result), result.run["windows"] > 0) == (traffic[1], True)
 
@@ -135,7 +136,7 @@ def test_dead_workers_cost_only_time(traffic):
             outcomes.append(outcome[1])
             yield outcome
 
-    with mock.patch.object(windows, "WINDOWS_EACH", 2):
+    with mock.patch.object(parallel, "WINDOWS_EACH", 2):
         assert proved(spread_over(traffic[0], spread, 2)) == traffic[1]
     assert "its worker died with code 1" in outcomes
 
@@ -151,7 +152,7 @@ def test_a_dask_cluster_that_loses_a_worker_finds_the_same_optimum(traffic):
                 killed.append(os.kill(victim, 9))
                 time.sleep(0.1)
 
-        with mock.patch.object(windows, "WINDOWS_EACH", 2):
+        with mock.patch.object(parallel, "WINDOWS_EACH", 2):
             result = solve_kinetic(traffic[0], scheduler=cluster.scheduler_address, progress=kill_one)
     assert (proved(result), result.run["windows"] > 0, len(killed)) == (traffic[1], True, 1)
 

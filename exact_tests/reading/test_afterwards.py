@@ -60,7 +60,7 @@ def test_a_small_unchecked_solve_loads_no_other_solver_no_checker_and_no_heavy_r
     command = [sys.executable, "-X", "importtime", "-m", "exactdisk", "kinetic", tmp_path / "a.csv", "--no-check"]
     said = subprocess.run([*command, "--stations", tmp_path / "s.csv"], capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in said.stderr.splitlines()}
-    assert "kinetic.peak" in loaded
+    assert "kinetic.peak.solver" in loaded
     assert not loaded & {"diskcheck", "exactdisk.solving.drones", "pyarrow", "pyproj", "shapely"}
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from exact_tests import oracles
 from exact_tests.reading.samples import NOON, TRACK
 from exactdisk import InputError, InputWarning, Instance, read_instance
-from exactdisk.reading import trimming
+from exactdisk.reading.tracks import trimming
 
 
 def test_other_ways_to_hold_times_and_columns(read):

@@ -12,13 +12,13 @@ from exactdisk.auditing.claims import PROBLEMS, SHARED, read_claim
 from exactdisk.auditing.entries import Roster
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import Scale, Witness
+from exactdisk.document.rules import DEFAULTS
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import STATION_RULES, Instance, has_dates, reports_of, values
 from exactdisk.reading import files
-from exactdisk.reading.times import time_text
+from exactdisk.reading.columns.times import time_text
 from exactdisk.result import Result
 from exactdisk.solving.rules import rule_parameters
-from exactdisk.writing.stations import DEFAULTS
 from geom.enclosure import Enclosure, upper_end
 from geom.surd import Surd
 

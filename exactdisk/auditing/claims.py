@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from exactdisk.auditing.results import members_of_result
 from exactdisk.auditing.tables import members_of_table
+from exactdisk.document.rules import DEFAULTS
 from exactdisk.errors import MAX_RESULT_BYTES, InputError
 from exactdisk.instance import STATION_RULES, Instance, values
 from exactdisk.reading import files
 from exactdisk.reading.formats.documents import known_members
 from exactdisk.result import Result
 from exactdisk.solving.aircraft import POWER_NAMES
-from exactdisk.writing.stations import DEFAULTS
 
 SHARED = ("objective", "at", *DEFAULTS, "hold")
 """These options would change the question so much that they are never just strangers in a claim."""

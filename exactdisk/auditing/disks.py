@@ -15,8 +15,8 @@ from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.frame import Point
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
-from kinetic.misses import largest_square, ranked, root
 from kinetic.motion import Motion
+from kinetic.radii.violations import largest_square, ranked, root
 from kinetic.reports import standing
 
 Squares = Sequence[Surd | None]

@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, rounding, values
 from exactdisk.reading.formats.documents import known_members
-from exactdisk.writing import encoding
 from geom.surd import Surd
 from geom.text import short_text
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from exactdisk.document import encoding
+from exactdisk.document.views import unchecked
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import Instance, reports_of, rounding
 from exactdisk.result import Result
 from exactdisk.solving.aircraft import POWER_NAMES, spread_of
 from exactdisk.solving.drones import DURATION
-from exactdisk.writing import encoding
-from exactdisk.writing.view import unchecked
 from geom.surd import Surd
 from kinetic.schedule import Interval, Period
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from exactdisk.auditing.entries import Roster
 from exactdisk.auditing.witness import ROUNDING
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.instance import Instance, rounding, values
 from exactdisk.reading.cells import Texts, is_missing
+from exactdisk.reading.columns.numbers import decimal_mark, read_numbers
+from exactdisk.reading.columns.times import kind_of
 from exactdisk.reading.formats.delimited import read_delimited
-from exactdisk.reading.numbers import decimal_mark, read_numbers
 from exactdisk.reading.options import Options
-from exactdisk.reading.times import kind_of
-from exactdisk.writing import encoding
 from geom.surd import Surd
 
 _FOR_THE_EYE = {"", "support", "support_id", "from_utc", "to_utc", "lon", "lat", "cost", "radius"}

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactdisk.auditing.witness import ROUNDING, Witness
-from exactdisk.writing import encoding
+from exactdisk.document import encoding
 from geom.enclosure import Enclosure, lower_end, sum_of
 from geom.surd import Surd
 

@@ -10,8 +10,8 @@ from decimal import Context
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from exactdisk.document import encoding
 from exactdisk.errors import excerpt
-from exactdisk.writing import encoding
 from geom.enclosure import sum_of
 from geom.surd import ZERO, Surd, clamped
 

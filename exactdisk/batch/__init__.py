@@ -12,14 +12,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, InputWarning, MissingExtra, NoAnswer
 from exactdisk.instance import rounding, values
+from exactdisk.parallel import workers
 from exactdisk.reading import bundles, files
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result, noted
-from exactdisk.solving import workers
 from exactdisk.solving.problems import SOLVERS
-from exactdisk.writing import encoding, saving
+from exactdisk.writing import saving
 
 COLUMNS = ("file", "status", "objective", "bound", "gap", "check", "seconds", "result", "message")
 SUMMARY = "summary.csv"

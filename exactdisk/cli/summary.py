@@ -7,10 +7,10 @@ from typing import Any
 
 from exactdisk.errors import excerpt
 from exactdisk.instance import Instance, has_dates, moves, reports_of
+from exactdisk.reading.columns.times import time_text
+from exactdisk.reading.geo.projection import in_degrees
 from exactdisk.reading.layer import left_out_text
-from exactdisk.reading.projection import in_degrees
 from exactdisk.reading.sources import Account
-from exactdisk.reading.times import time_text
 from exactdisk.result import Disk, Result
 from exactdisk.writing.captions import number_text, objective_name
 

@@ -29,14 +29,14 @@ def generate(family: str, unscaled: bool, suite: bool, output: str | None, **arg
     For kinetic: fix, fix_n, fix_m, same_slope, same_start, same_end, pub; or traffic, for long tracks.
     For multicover: uni_sm, uni_lg, uni_fix_n. For drones: targets.
     """
-    from exactdisk.reading import generating
+    from exactdisk.generating import families
     from exactdisk.writing import saving
 
     options = given(arguments, _GENERATE)
     if suite:
         if not output or options.keys() - {"seed"}:
             raise click.UsageError("--suite takes a folder with -o, and no option but --seed")
-        for name, instance in generating.suite(family, options.get("seed", 0)):
+        for name, instance in families.suite(family, options.get("seed", 0)):
             Path(output).mkdir(parents=True, exist_ok=True)
             saving.write_json(Path(output) / f"{name}.json", instance.to_json())
         return

@@ -12,7 +12,7 @@ from exactdisk.errors import InputError
 from exactdisk.instance import Instance, changed, values
 from exactdisk.reading import files
 from exactdisk.reading.planar import planar_points
-from exactdisk.solving.coverage import DynamicCoverage
+from exactdisk.solving.dynamic_coverage import DynamicCoverage
 from online.coverage import DroneMove
 
 _USAGE = {"insert": "ID X Y [WEIGHT]", "delete": "ID", "reweight": "ID WEIGHT", "move": "ID X Y", "bound": ""}

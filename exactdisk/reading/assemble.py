@@ -8,11 +8,13 @@ import numpy as np
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import STATION_RULES, Instance, changed
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading import merging, systems, tracks
+from exactdisk.reading import merging
 from exactdisk.reading.cells import Labels
+from exactdisk.reading.geo import systems
+from exactdisk.reading.geo.projection import centre_of, local_projection, project
 from exactdisk.reading.layer import Layer
 from exactdisk.reading.options import Options
-from exactdisk.reading.projection import centre_of, local_projection, project
+from exactdisk.reading.tracks import gathering
 from geom.arrays import Floats
 
 _FAR, _NEAR = 10, 2
@@ -41,7 +43,7 @@ def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
         if data.ids is None and "id" not in options.roles()[0] and len(data):
             warn("there are times but no ids, so all rows are taken for one object; see --columns id=NAME")
         ids = data.ids or Labels([""], np.zeros(len(data), dtype=np.intp))
-        names, reports = tracks.gathered(ids, data.paths, data.times.values, places)
+        names, reports = gathering.gathered(ids, data.paths, data.times.values, places)
         return Instance(
             tracks=reports, ids=data.ids and names, clock=data.times.clock, projection=projection, **members
         )

@@ -9,9 +9,9 @@ from typing import Any
 
 from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt, warn
 from exactdisk.reading import files
+from exactdisk.reading.columns.numbers import is_numeric
 from exactdisk.reading.files import Loaded, PathLike
 from exactdisk.reading.names import STATION_LAYERS
-from exactdisk.reading.numbers import is_numeric
 from exactdisk.reading.options import Options
 
 ZIPPED_FORMATS = (".xlsx", ".xlsm", ".xlsb", ".ods", ".kmz")

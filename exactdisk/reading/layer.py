@@ -11,9 +11,8 @@ import numpy as np
 from exactdisk.errors import MAX_POINTS, InputError, excerpt
 from exactdisk.instance import STATION_RULES, has_dates
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading import fixes, lone, systems
 from exactdisk.reading.cells import Labels, missing
-from exactdisk.reading.columns import (
+from exactdisk.reading.column_values import (
     ANGLES,
     AXES,
     in_one_unit,
@@ -24,13 +23,15 @@ from exactdisk.reading.columns import (
     read_ids,
     unit_of,
 )
-from exactdisk.reading.limits import Limits
+from exactdisk.reading.columns.numbers import decimal_mark
+from exactdisk.reading.columns.times import UNIT_NAMES, Times, kind_of
+from exactdisk.reading.geo import sentinels, systems
+from exactdisk.reading.inference import missing_ids
+from exactdisk.reading.inference.roles import Roles
 from exactdisk.reading.names import METRES
-from exactdisk.reading.numbers import decimal_mark
 from exactdisk.reading.options import Options
-from exactdisk.reading.roles import Roles
+from exactdisk.reading.station_rules import Limits
 from exactdisk.reading.table import UNSTATED, Table
-from exactdisk.reading.times import UNIT_NAMES, Times, kind_of
 from geom.arrays import Floats, Ints
 
 _NUMERIC = (*AXES, "weight", "demand", "from", "to", "target")
@@ -81,7 +82,7 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
     degrees = {role: read_degrees(table, columns, role, mark) for role in ANGLES if geographic and role in columns}
     if degrees:
         degrees = systems.on_wgs84(degrees, None if options.coordinates else system)
-        table, degrees = fixes.with_a_fix(table, degrees, columns, options)
+        table, degrees = sentinels.with_a_fix(table, degrees, columns, options)
     if total and not len(table):
         raise InputError(f"expected points, but no row is left: {left_out_text(table.left_out)}")
     if "time" not in columns and len(table) > MAX_POINTS:
@@ -97,7 +98,7 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
     layer = Layer(numbers, degrees, ids, times, table.paths, projected, unit, table.local_ids, left_out=table.left_out)
     if times and (not ids or len(ids.names) == len(table)) and "id" not in roles.said:
         places = [degrees[axis] if degrees else numbers[axis] for axis in "xy"]
-        lone.require_one_object(table, set(columns.values()), times.values, places, numbered=bool(ids))
+        missing_ids.require_one_object(table, set(columns.values()), times.values, places, numbered=bool(ids))
     if "x" in numbers and not options.coordinates:
         systems.warn_of_false_metres(numbers["x"], numbers["y"], system, stated=unit is not None)
     limits = Limits.read(table, columns, mark)
@@ -128,7 +129,9 @@ def _usable(table: Table, columns: dict[str, int]) -> Table:
         )
     if "fix" in columns:
         name = table.name(columns["fix"])[:40]
-        table = table.without(fixes.marked_as_none(table, columns["fix"]), f"whose {name} says that there is no fix")
+        table = table.without(
+            sentinels.marked_as_none(table, columns["fix"]), f"whose {name} says that there is no fix"
+        )
     if "x" in columns:
         x, y = (missing(table.columns[columns[axis]]) for axis in "xy")
         table = table.without(x | y if "time" in columns else x & y, "with no position")

@@ -11,14 +11,14 @@ import numpy as np
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import has_dates
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading import systems
 from exactdisk.reading.cells import Labels, Texts
-from exactdisk.reading.columns import AXES
+from exactdisk.reading.column_values import AXES
+from exactdisk.reading.columns.times import Times, ticks_per_second
+from exactdisk.reading.geo import systems
 from exactdisk.reading.layer import Layer
-from exactdisk.reading.limits import Limits
 from exactdisk.reading.names import METRES
+from exactdisk.reading.station_rules import Limits
 from exactdisk.reading.table import require_few_rows
-from exactdisk.reading.times import Times, ticks_per_second
 
 
 def agreeing(layers: Mapping[str, Layer]) -> dict[str, Layer]:

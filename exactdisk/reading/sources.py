@@ -7,18 +7,19 @@ from typing import Any
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import STATION_RULES, Instance, moves, reports_of
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading import bundles, files, merging, trimming
+from exactdisk.reading import bundles, files, merging
 from exactdisk.reading.assemble import assemble, with_stations
 from exactdisk.reading.cells import Texts
+from exactdisk.reading.columns.times import warn_of_unknown_unit
 from exactdisk.reading.formats.choosing import read_file
 from exactdisk.reading.formats.objects import read_object
 from exactdisk.reading.formats.shapes import with_geometry_read
+from exactdisk.reading.inference.roles import judge
 from exactdisk.reading.layer import Layer, left_out_text, read_layer
-from exactdisk.reading.limits import Limits
 from exactdisk.reading.options import Columns, Options
-from exactdisk.reading.roles import judge
+from exactdisk.reading.station_rules import Limits
 from exactdisk.reading.table import Table
-from exactdisk.reading.times import warn_of_unknown_unit
+from exactdisk.reading.tracks import trimming
 
 _STATIONS = "the stations"
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from covering.watch import Progress, Watch
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, values
-from exactdisk.writing import encoding
 from geom.surd import Rational, Surd, clamped
 
 Callback: TypeAlias = Callable[[Progress], object] | None

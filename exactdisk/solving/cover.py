@@ -7,6 +7,7 @@ import numpy as np
 
 from covering.stations.nearest import nearest_neighbour
 from covering.stations.radii import squared_radii
+from exactdisk.document import encoding
 from exactdisk.instance import moves, values
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
@@ -14,10 +15,9 @@ from exactdisk.solving.common import Callback, disk_form, start_watch, stations_
 from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import still_motion
 from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of, shortage
-from exactdisk.writing import encoding
 from geom.surd import ZERO
-from kinetic.anchor import StaticSearch
 from kinetic.motion import Stranded
+from kinetic.static import StaticSearch
 
 
 def solve_cover(

@@ -12,18 +12,18 @@ from covering.clusters import sketch
 from covering.drones.airspace import Anywhere, Grid, Power
 from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
-from covering.search.tree import NOTHING_PROVED
+from covering.search.proof import NOTHING_PROVED
 from covering.watch import Watch
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, NoAnswer, excerpt, warn
 from exactdisk.instance import Instance, changed, values
+from exactdisk.reading.columns.times import ticks_per_second
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
-from exactdisk.reading.times import ticks_per_second
 from exactdisk.result import Result
 from exactdisk.solving.aircraft import MAX_TARGETS, PAPER_POWER, POWER_NAMES, power_of, spread_of
 from exactdisk.solving.common import Callback, disk_form, point_name, start_watch
 from exactdisk.solving.finishing import make_result
-from exactdisk.writing import encoding
 from geom.enclosure import sum_of
 from geom.frame import Frame, Point
 from geom.surd import ZERO, Surd

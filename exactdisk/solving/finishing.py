@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from covering.watch import Watch
+from exactdisk.document import encoding
 from exactdisk.errors import warn
 from exactdisk.instance import STATION_RULES, Instance
 from exactdisk.result import Result
-from exactdisk.writing import encoding, saving
+from exactdisk.writing import saving
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 

@@ -5,14 +5,14 @@ from itertools import pairwise
 from typing import Any
 
 from covering.watch import Watch
+from exactdisk.document import encoding
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance
-from exactdisk.reading.times import read_span, warn_of_unknown_unit
+from exactdisk.reading.columns.times import read_span, warn_of_unknown_unit
 from exactdisk.result import Result
 from exactdisk.solving.finishing import make_result
-from exactdisk.writing import encoding
 from kinetic.clock import Moment
-from kinetic.held.legs import Legs
+from kinetic.held.separation import Legs
 from kinetic.held.solver import borders_of, least_held_peak
 from kinetic.motion import Motion
 

@@ -12,7 +12,7 @@ import numpy as np
 from exactdisk.errors import excerpt, warn
 from exactdisk.instance import Instance, reports_of
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading.times import ticks_per_second, time_text
+from exactdisk.reading.columns.times import ticks_per_second, time_text
 from geom.surd import Surd
 from kinetic.schedule import Interval
 

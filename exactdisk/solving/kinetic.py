@@ -12,6 +12,7 @@ import numpy as np
 from covering.watch import OutOfTime, Watch
 from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import Instance, values
+from exactdisk.parallel.workers import locally, on_dask
 from exactdisk.reading.formats.objects import is_structured
 from exactdisk.reading.sources import read_instance, read_pair
 from exactdisk.result import Result
@@ -20,11 +21,10 @@ from exactdisk.solving.held import HOLD_GAP, held_result, hold_parameter
 from exactdisk.solving.motions import motion_of, require_straight
 from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of
 from exactdisk.solving.schedules import energy_result, infeasible_result, kinetic_result, peak_bound
-from exactdisk.solving.workers import locally, on_dask
 from kinetic.motion import Motion, Stranded
 from kinetic.paper import iterative
-from kinetic.peak import PeakAnswer, least_peak
-from kinetic.windows import least_peak_spread
+from kinetic.peak.parallel import least_peak_spread
+from kinetic.peak.solver import PeakAnswer, least_peak
 
 ENERGY_GAP = Fraction(1, 100)
 

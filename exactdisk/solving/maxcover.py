@@ -10,6 +10,7 @@ from covering.maxcover.shape import Shape
 from covering.maxcover.sites import MAX_CLASSES, MaxCoverOnSites
 from covering.maxcover.solver import MaxCover
 from covering.watch import Watch
+from exactdisk.document import encoding
 from exactdisk.errors import MAX_PAIRS, InputError, warn
 from exactdisk.instance import Instance, values
 from exactdisk.reading.planar import planar_points
@@ -17,7 +18,6 @@ from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, disk_form, start_watch
 from exactdisk.solving.finishing import make_result
-from exactdisk.writing import encoding
 from geom.surd import ZERO, Surd
 
 

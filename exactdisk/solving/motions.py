@@ -7,7 +7,7 @@ import numpy as np
 from covering.stations.rules import Rules
 from exactdisk.errors import MAX_PAIRS, InputError
 from exactdisk.instance import Instance, moves, reports_of
-from exactdisk.reading.times import outside_horizon, read_moment
+from exactdisk.reading.columns.times import outside_horizon, read_moment
 from exactdisk.solving.rules import refuse_rules, rules_of
 from kinetic.clock import Moment
 from kinetic.motion import Motion

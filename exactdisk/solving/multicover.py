@@ -9,13 +9,13 @@ from covering.multicover.floats import FloatMultiCover
 from covering.multicover.separated import CUTOFF, Separated
 from covering.multicover.sites import Sites, cost_of
 from covering.multicover.solver import MultiCover
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import values
 from exactdisk.reading.planar import planar_points
 from exactdisk.result import Result
 from exactdisk.solving.common import Callback, disk_form, point_name, start_watch
 from exactdisk.solving.finishing import make_result
-from exactdisk.writing import encoding
 from geom.surd import Surd
 
 MAX_DISKS = 10_000

@@ -6,8 +6,8 @@ from exactdisk.result import Result
 from exactdisk.solving.circle import solve_circle
 from exactdisk.solving.cover import solve_cover
 from exactdisk.solving.drones import solve_drones
-from exactdisk.solving.flight import solve_line
 from exactdisk.solving.kinetic import solve_kinetic
+from exactdisk.solving.line import solve_line
 from exactdisk.solving.maxcover import solve_maxcover
 from exactdisk.solving.multicover import solve_multicover
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from covering.stations.rules import Rules
+from exactdisk.document import encoding
+from exactdisk.document.rules import DEFAULTS, stated_rules
 from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.instance import STATION_RULES, Instance, moves, values
 from exactdisk.instance.scaled import common_scale
 from exactdisk.solving.common import point_name
-from exactdisk.writing import encoding
-from exactdisk.writing.stations import DEFAULTS, stated_rules
 
 _MOST_NAMED = 6
 

@@ -5,20 +5,20 @@ from fractions import Fraction
 from typing import Any
 
 from covering.watch import Watch
+from exactdisk.document import encoding
 from exactdisk.instance import Instance
-from exactdisk.reading.times import time_text
+from exactdisk.reading.columns.times import time_text
 from exactdisk.result import Result
 from exactdisk.solving.finishing import make_result
 from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.rules import shortage
-from exactdisk.writing import encoding
 from geom.surd import Surd
-from kinetic.energy.refinement import least_energy
-from kinetic.measures import peak_of, widened_energy, widened_peak
+from kinetic.energy.solver import least_energy
 from kinetic.motion import Motion, Stranded
-from kinetic.peak import PeakAnswer
+from kinetic.peak.solver import PeakAnswer
+from kinetic.radii.measures import peak_of, widened_energy, widened_peak
+from kinetic.radii.profile import Piece, Stretches, stretches_of
 from kinetic.schedule import Schedule
-from kinetic.stretches import Piece, Stretches, stretches_of
 
 
 def peak_bound(motion: Motion, answer: PeakAnswer) -> tuple[Surd, dict[str, Any]]:

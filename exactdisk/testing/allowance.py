@@ -11,7 +11,7 @@ from exactdisk.auditing.witness import Witness
 from exactdisk.instance import values
 from exactdisk.solving.aircraft import spread_of
 from exactdisk.testing.case import Case
-from exactdisk.testing.stages import PRECISIONS
+from exactdisk.testing.transforms import PRECISIONS
 from geom.predicates import squared_distance
 from geom.surd import Surd
 

@@ -10,7 +10,7 @@ from typing import Any
 from exactdisk.instance import values
 from exactdisk.testing.case import Case, Points
 from exactdisk.testing.sources import Recipe
-from exactdisk.testing.stages import PRECISIONS
+from exactdisk.testing.transforms import PRECISIONS
 
 _PLACES = ("stations", "points", "start", "end")
 _OF_EACH_POINT = ("points", "start", "end", "demand", "weights")

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from exactdisk.errors import InputError
 from exactdisk.instance import values
 from exactdisk.solving.aircraft import spread_of
-from exactdisk.testing import figures
+from exactdisk.testing import configurations
 from exactdisk.testing.case import Case, Points, double, doubles
 from exactdisk.testing.sources import Recipe, Source
-from exactdisk.testing.stages import NUDGES, PRECISIONS, Nudge, Spot, Stage, Sweep
+from exactdisk.testing.transforms import NUDGES, PRECISIONS, Nudge, Spot, Stage, Sweep
 
 _Mark: TypeAlias = tuple[Spot, Nudge]
 
@@ -65,15 +65,15 @@ def kinetic_cases(
 
     def case(source: Source) -> Case:
         stage, mark = stages.stage(source), _marks(source, dimension)
-        moment, theme = source.choice(figures.MOMENTS), source.choice(figures.THEMES)
+        moment, theme = source.choice(configurations.MOMENTS), source.choice(configurations.THEMES)
         duet = source.choice([False, False, True])  # so that no other event hides the theme's
-        kinds = [theme] if duet else [*figures.KINDS, *[theme] * len(figures.KINDS)]
+        kinds = [theme] if duet else [*configurations.KINDS, *[theme] * len(configurations.KINDS)]
         stations, pair = source.some(mark, 1 if duet else max_stations), min(2, max_objects)
         sizes = (pair, pair) if duet else (max_objects, 1)
         entries = source.some(lambda s: (s.choice(kinds), s.choice(stations)[0], mark(s), mark(s)), *sizes)
         starts, ends, leg = [], [], None
         for kind, station, (start, early), (end, late) in entries:
-            leg = figures.LEGS[kind](figures.Cue((start, end), leg or (start, end), station, moment))
+            leg = configurations.LEGS[kind](configurations.Cue((start, end), leg or (start, end), station, moment))
             starts.append(stage.place(leg[0], early))
             ends.append(stage.place(leg[1], late))
         if source.choice([False, True]):  # or a tie would always go the same way in a stable sort
@@ -151,7 +151,7 @@ def drones_cases(
 
 
 def _marks(source: Source, dimension: int = 2) -> Callable[[Source], _Mark]:
-    spot = figures.shape(source, dimension)
+    spot = configurations.shape(source, dimension)
     return lambda source: (spot(source), source.choice(NUDGES))
 
 
@@ -160,7 +160,7 @@ def _placed(stage: Stage, marks: list[_Mark]) -> Points:
 
 
 def _reach(source: Source, marks: list[_Mark]) -> float:
-    return figures.reach(source, [spot for spot, _ in marks])
+    return configurations.reach(source, [spot for spot, _ in marks])
 
 
 def _counts(m: int | None, most: int) -> tuple[int, int]:

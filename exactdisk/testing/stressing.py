@@ -18,7 +18,7 @@ from exactdisk.testing.case import PROBLEMS, Case, read_case
 from exactdisk.testing.judging import is_ball
 from exactdisk.testing.program import Program
 from exactdisk.testing.search import TOLERANCE, Outcome, Search, catching, judge_of
-from exactdisk.testing.stages import PRECISIONS, Sweep
+from exactdisk.testing.transforms import PRECISIONS, Sweep
 from geom.surd import clamped
 
 _MOST_POINTS = 100

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from exactdisk.reading.times import time_text
-from exactdisk.writing.timeline import Instant, Timeline
-from exactdisk.writing.view import ResultView
+from exactdisk.document.timeline import Instant, Timeline
+from exactdisk.document.views import ResultView
+from exactdisk.reading.columns.times import time_text
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 

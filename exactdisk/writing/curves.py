@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactdisk.document.timeline import Instant, Timeline
 from exactdisk.instance import has_dates, rounding
-from exactdisk.reading.times import ticks_per_second, time_text
-from exactdisk.writing.timeline import Instant, Timeline
+from exactdisk.reading.columns.times import ticks_per_second, time_text
 from geom.arrays import Floats, run_starts
 from geom.surd import Surd
-from kinetic.stretches import OFF
+from kinetic.radii.profile import OFF
 
 _SAMPLES = 300
 """Even ones, besides every handover and waypoint."""

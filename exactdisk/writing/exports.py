@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from covering.stations.rules import NO_RULES, Rules
+from exactdisk.document.rules import stated_rules
+from exactdisk.document.timeline import Timeline
+from exactdisk.document.views import Disk, ResultView, unchecked
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, rounding, values
 from exactdisk.reading import files
-from exactdisk.reading.projection import in_degrees, projector
-from exactdisk.reading.times import read_span, time_text, warn_of_unknown_unit
+from exactdisk.reading.columns.times import read_span, time_text, warn_of_unknown_unit
+from exactdisk.reading.geo.projection import in_degrees, projector
 from exactdisk.writing import saving
 from exactdisk.writing.features import write_features
 from exactdisk.writing.radii import spans
-from exactdisk.writing.stations import stated_rules
-from exactdisk.writing.timeline import Timeline
-from exactdisk.writing.view import Disk, ResultView, unchecked
 from geom.surd import Surd
 
 _ENDINGS = (".geojson", ".json", ".gpkg", ".csv", ".parquet")

@@ -8,7 +8,7 @@ from typing import Any
 from exactdisk.errors import optional
 from exactdisk.reading import files
 from exactdisk.reading.cells import arrow
-from exactdisk.reading.systems import looked_up
+from exactdisk.reading.geo.systems import looked_up
 from exactdisk.writing import saving
 
 _GEOMETRY = "geometry"

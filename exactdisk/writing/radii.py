@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactdisk.document.timeline import Timeline
 from exactdisk.instance import rounding
-from exactdisk.writing.timeline import Timeline
 from geom.surd import Surd
 from kinetic.clock import Moment
 from kinetic.schedule import Interval

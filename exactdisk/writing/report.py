@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from exactdisk.document import encoding
+from exactdisk.document.rules import stated_rules
+from exactdisk.document.supports import rim_points
+from exactdisk.document.timeline import Timeline
+from exactdisk.document.views import ResultView
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, moves, rounding
-from exactdisk.reading.times import ticks_per_second, time_text
-from exactdisk.writing import encoding
+from exactdisk.reading.columns.times import ticks_per_second, time_text
 from exactdisk.writing.captions import name_of, number_text, printable
-from exactdisk.writing.rims import rim_points
-from exactdisk.writing.stations import stated_rules
-from exactdisk.writing.timeline import Timeline
 from exactdisk.writing.usage import usage_of
-from exactdisk.writing.view import ResultView
 from geom.enclosure import Enclosure, lower_end, weighted_sum
 from geom.surd import ZERO, Surd
 

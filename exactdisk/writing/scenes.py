@@ -11,16 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from covering.stations.rules import NO_RULES
+from exactdisk.document import encoding
+from exactdisk.document.rules import stated_rules
+from exactdisk.document.supports import rim_points
+from exactdisk.document.timeline import Instant, Timeline
+from exactdisk.document.views import Disk, ResultView
 from exactdisk.errors import warn
 from exactdisk.instance import moves, reports_of, rounding
 from exactdisk.instance.scaled import Scaled
-from exactdisk.reading.times import time_text
-from exactdisk.writing import captions, encoding
-from exactdisk.writing.looks import opacity, usual_diameter
-from exactdisk.writing.rims import rim_points
-from exactdisk.writing.stations import stated_rules
-from exactdisk.writing.timeline import Instant, Timeline
-from exactdisk.writing.view import Disk, ResultView
+from exactdisk.reading.columns.times import time_text
+from exactdisk.writing import captions
+from exactdisk.writing.style import opacity, usual_diameter
 from geom.arrays import Floats, Ints
 from geom.surd import Surd
 from kinetic.motion import Motion

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from covering.search.tree import Proof
+from covering.search.proof import Proof
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
 

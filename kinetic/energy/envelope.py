@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from geom.quadratic import Quadratic
 from geom.surd import Surd
-from kinetic.events import overlay, reigns
 from kinetic.motion import Motion
-from kinetic.stretches import Assignment, Piece, stretches_of
+from kinetic.radii.envelope import overlay, reigns
+from kinetic.radii.profile import Assignment, Piece, stretches_of
 
 
 class Phase(NamedTuple):

@@ -16,16 +16,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covering.search.tree import NOTHING_PROVED, Proof
+from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import positions_in
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
-from kinetic.held.growth import closing, cost_of, first_radii, free_radii
-from kinetic.held.legs import Legs, Radii
-from kinetic.held.sample import Positions, SampleSearch, positions_in_gaps
+from kinetic.held.greedy import closing, cost_of, first_radii, free_radii
+from kinetic.held.relaxation import Positions, SampleSearch, positions_in_gaps
+from kinetic.held.separation import Legs, Radii
 from kinetic.motion import Motion, Stranded
-from kinetic.spans import middle
+from kinetic.radii.intervals import middle
 
 _SHORT = Fraction(15, 16)
 """A sample's cover that undercuts the period's by this share of the wanted gap shows that the sample is too thin."""

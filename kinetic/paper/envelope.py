@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from geom.surd import Surd
-from kinetic.events import overlay, reigns
 from kinetic.paper.extension import joined
-from kinetic.paper.legs import Legs, Phase
+from kinetic.paper.straight import Legs, Phase
+from kinetic.radii.envelope import overlay, reigns
 
 
 def clipped(phases: list[Phase], start: Surd, end: Surd) -> list[Phase]:

@@ -16,8 +16,8 @@ import numpy as np
 from geom.arrays import Floats
 from geom.quadratic import subdivision
 from geom.surd import ONE, ZERO, Surd
-from kinetic.events import leader, next_change
-from kinetic.paper.legs import Legs, Phase
+from kinetic.paper.straight import Legs, Phase
+from kinetic.radii.envelope import leader, next_change
 
 _FLAT = (ZERO, ZERO, ZERO)
 

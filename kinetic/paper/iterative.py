@@ -1,7 +1,7 @@
 """The kinetic paper's iterative algorithm and its two heuristics, in exact arithmetic.
 
 It solves the static problem at the present peak, extends that solution both ways, and keeps the lower
-envelope, until the static solution is no cheaper than the peak. `kinetic.peak` is the faster solver.
+envelope, until the static solution is no cheaper than the peak. `kinetic.peak.solver` is the faster solver.
 """
 
 import time as clock
@@ -13,13 +13,13 @@ from covering.stations.nearest import nearest_neighbour
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
-from kinetic.anchor import StaticSearch
 from kinetic.motion import Motion
 from kinetic.paper.envelope import lower_envelope, peak, while_cheaper
 from kinetic.paper.extension import forward, joined, mirrored
-from kinetic.paper.legs import Legs, Phase
-from kinetic.peak import PeakAnswer
-from kinetic.stretches import Piece
+from kinetic.paper.straight import Legs, Phase
+from kinetic.peak.solver import PeakAnswer
+from kinetic.radii.profile import Piece
+from kinetic.static import StaticSearch
 
 FIXED_PARTS = 10
 """FixedNN solves at the ends of this many equal parts of the horizon."""

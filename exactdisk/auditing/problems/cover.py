@@ -4,12 +4,12 @@ from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.disks import Scene, Squares, cost_of, squared
 from exactdisk.auditing.entries import claimed_radii
 from exactdisk.auditing.verdict import Audit
+from exactdisk.document.rules import stated_rules
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, moves
 from exactdisk.solving.cover import solve_cover
 from exactdisk.solving.motions import still_motion
 from exactdisk.solving.rules import rule_parameters
-from exactdisk.writing.stations import stated_rules
 from kinetic.clock import Moment
 from kinetic.motion import Motion
 

@@ -14,12 +14,12 @@ from exactdisk.auditing.flights import cheapest_flights
 from exactdisk.auditing.placing import too_many
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import Scale, Witness, outside_by, worst
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import moves, reports_of, rounding, values
 from exactdisk.result import Result
 from exactdisk.solving import drones
 from exactdisk.solving.aircraft import PAPER_POWER, POWER_NAMES, power_of, spread_of
-from exactdisk.writing import encoding
 from geom.arrays import Bools
 from geom.frame import Point
 from geom.surd import ZERO, Surd

@@ -17,11 +17,11 @@ from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.placing import crowding, overlapping, spread_out, too_many
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import ROUNDING, Witness, worst
+from exactdisk.document import encoding
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, values
 from exactdisk.reading.planar import planar_points
 from exactdisk.solving.maxcover import solve_maxcover
-from exactdisk.writing import encoding
 from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.frame import Point
 from geom.surd import Surd

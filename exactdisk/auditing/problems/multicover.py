@@ -13,12 +13,12 @@ from exactdisk.auditing.disks import Scene, Squares, cost_of, squared
 from exactdisk.auditing.placing import crowding, spread_out, too_many
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import worst
+from exactdisk.document import encoding
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import values
 from exactdisk.reading.planar import planar_points
 from exactdisk.result import Result
 from exactdisk.solving.multicover import solve_multicover
-from exactdisk.writing import encoding
 from geom.frame import Point
 
 

@@ -14,10 +14,10 @@ from exactdisk.auditing.witness import Scale, Witness, missed_text, severity, wo
 from geom.arrays import Floats
 from geom.quadratic import Quadratic
 from geom.surd import Surd
-from kinetic.misses import BLOCK, Suspect, demand_of, gaps, root, short_legs, suspects
 from kinetic.motion import Motion
-from kinetic.rims import Part
-from kinetic.spans import Gap, closed, inner_ends
+from kinetic.radii.intervals import Gap, closed, inner_ends
+from kinetic.radii.rims import Part
+from kinetic.radii.violations import BLOCK, Suspect, demand_of, gaps, root, short_legs, suspects
 
 _SAMPLES, _ZOOMS = 65, 8
 """The search for the worst moment looks at so many times, and then again around the worst of them."""

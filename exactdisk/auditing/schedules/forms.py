@@ -17,8 +17,8 @@ from exactdisk.auditing.witness import time_text, ulp
 from exactdisk.errors import InputError
 from exactdisk.instance import values
 from exactdisk.reading import files
-from exactdisk.reading.numbers import is_numeric
-from exactdisk.reading.times import read_time
+from exactdisk.reading.columns.numbers import is_numeric
+from exactdisk.reading.columns.times import read_time
 from geom.surd import Surd
 from kinetic.motion import Motion
 

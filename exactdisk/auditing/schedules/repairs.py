@@ -23,12 +23,12 @@ from exactdisk.auditing.witness import ROUNDING
 from exactdisk.instance import rounding
 from geom.surd import ZERO, Surd, as_fmpq
 from kinetic.clock import Moment
-from kinetic.held.growth import closing
-from kinetic.held.legs import Legs, Radii
-from kinetic.misses import Suspect, gaps, lack, suspects
+from kinetic.held.greedy import closing
+from kinetic.held.separation import Legs, Radii
 from kinetic.motion import Motion
-from kinetic.rims import Part
-from kinetic.stretches import OFF, Assignment
+from kinetic.radii.profile import OFF, Assignment
+from kinetic.radii.rims import Part
+from kinetic.radii.violations import Suspect, gaps, lack, suspects
 
 _TRIES = 8
 """A pad or a growth starts at what the worst miss seems to need, and is raised fourfold at most so many times."""

@@ -19,9 +19,9 @@ from geom.enclosure import Enclosure, sum_of
 from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
-from kinetic.misses import Suspect, largest_square, suspects
 from kinetic.motion import Motion
-from kinetic.rims import Part, Rims
+from kinetic.radii.rims import Part, Rims
+from kinetic.radii.violations import Suspect, largest_square, suspects
 
 _BATCH = 2048
 

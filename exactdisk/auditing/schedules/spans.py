@@ -15,9 +15,9 @@ from geom.arrays import Ints
 from geom.surd import Surd, as_fmpq
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.rims import Part, Ramps
+from kinetic.radii.profile import OFF, Assignment, Piece, stretches_of
+from kinetic.radii.rims import Part, Ramps
 from kinetic.schedule import Support
-from kinetic.stretches import OFF, Assignment, Piece, stretches_of
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.reading.cells import Texts, is_missing
+from exactdisk.reading.columns.numbers import is_numeric
 from exactdisk.reading.formats import splitting
 from exactdisk.reading.formats.shapes import SHAPE, SHAPE_END
 from exactdisk.reading.names import candidates, parsed, plain_name, unit_named
-from exactdisk.reading.numbers import is_numeric
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 from geom.arrays import Bools, Ints

@@ -12,8 +12,8 @@ from exactdisk.instance import STATION_RULES, Instance, values
 from exactdisk.instance.scaled import Scaled
 from exactdisk.instance.tracks import as_track, reports_from
 from exactdisk.reading.cells import cells_of
+from exactdisk.reading.columns.numbers import read_numbers
 from exactdisk.reading.formats.geojson import is_geojson, read_geojson
-from exactdisk.reading.numbers import read_numbers
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table, require_few_rows
 from geom.frame import Point

@@ -18,7 +18,7 @@ from exactdisk.errors import MAX_FILE_BYTES, MAX_REPORTS, InputError, warn
 from exactdisk.instance.collector import collector_paused
 from exactdisk.reading import cells
 from exactdisk.reading.cells import Texts
-from exactdisk.reading.numbers import is_numeric
+from exactdisk.reading.columns.numbers import is_numeric
 from geom.arrays import Ints
 
 _CHUNK = 2**15

@@ -5,12 +5,12 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from exactdisk.document.views import ResultView, unchecked
 from exactdisk.errors import InputError, optional
 from exactdisk.instance import values
 from exactdisk.reading import files
 from exactdisk.writing import saving
 from exactdisk.writing.scenes import Stage
-from exactdisk.writing.view import ResultView, unchecked
 
 ENDINGS = (".html", ".htm")
 _TILE_ADDRESS = re.compile(r"https?://(?=.*\{x\})(?=.*\{y\})(?=.*\{z\})\S+", re.IGNORECASE)

@@ -11,16 +11,16 @@ from bokeh.events import DocumentReady
 from bokeh.plotting import figure
 from bokeh.resources import Resources
 
+from exactdisk.document.timeline import Timeline
 from exactdisk.errors import InputError
 from exactdisk.writing.captions import number_text
 from exactdisk.writing.curves import Curves
-from exactdisk.writing.looks import ALERT, DISK, INK
 from exactdisk.writing.page import maps
-from exactdisk.writing.page.film import Film, film_of
-from exactdisk.writing.page.ground import Ground
-from exactdisk.writing.page.reels import Reels
+from exactdisk.writing.page.basemap import Ground
+from exactdisk.writing.page.frame_data import Reels
+from exactdisk.writing.page.frames import Film, film_of
 from exactdisk.writing.scenes import Flight, Stage, box_of
-from exactdisk.writing.timeline import Timeline
+from exactdisk.writing.style import ALERT, DISK, INK
 from geom.arrays import Floats
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"

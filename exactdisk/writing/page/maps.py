@@ -10,10 +10,10 @@ from bokeh.plotting import figure
 
 from exactdisk.instance import moves
 from exactdisk.writing import captions
-from exactdisk.writing.looks import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity, usual_diameter
-from exactdisk.writing.page.ground import EARTH, Ground
-from exactdisk.writing.page.reels import Reels
+from exactdisk.writing.page.basemap import EARTH, Ground
+from exactdisk.writing.page.frame_data import Reels
 from exactdisk.writing.scenes import Flight, Scene, Stage, box_of
+from exactdisk.writing.style import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity, usual_diameter
 from geom.arrays import Floats
 
 _FILL: dict[str, Any] = {"fill_color": DISK, "fill_alpha": 0.13, "line_color": DISK}

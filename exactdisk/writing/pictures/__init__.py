@@ -4,6 +4,8 @@ import io
 from pathlib import Path
 from typing import Any
 
+from exactdisk.document.timeline import Timeline
+from exactdisk.document.views import ResultView, unchecked
 from exactdisk.errors import InputError, MissingExtra
 from exactdisk.instance import values
 from exactdisk.reading import files
@@ -13,8 +15,6 @@ from exactdisk.writing.pictures.costs import draw_costs
 from exactdisk.writing.pictures.library import matplotlib
 from exactdisk.writing.pictures.maps import draw_flight, draw_scene
 from exactdisk.writing.scenes import Flight, Scene, Stage, box_of
-from exactdisk.writing.timeline import Timeline
-from exactdisk.writing.view import ResultView, unchecked
 
 ENDINGS = (".png", ".svg", ".pdf", ".gif")
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from exactdisk.writing.curves import Curves
-from exactdisk.writing.looks import ALERT, DISK
 from exactdisk.writing.pictures.library import legend_below, matplotlib
+from exactdisk.writing.style import ALERT, DISK
 
 
 def draw_costs(ax: Any, curves: Curves) -> None:

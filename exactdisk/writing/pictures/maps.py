@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from exactdisk.writing import captions
-from exactdisk.writing.looks import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity
 from exactdisk.writing.pictures.library import legend_below, matplotlib
 from exactdisk.writing.scenes import Flight, Scene, Stage, box_of
+from exactdisk.writing.style import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity
 from geom.arrays import Floats
 
 _FILL = {"facecolor": (DISK, 0.13), "edgecolor": DISK, "linewidth": 1}

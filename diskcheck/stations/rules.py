@@ -1,0 +1,81 @@
+"""The rules of fixed stations: their ranges and costs, how often a point is covered, and how many may be left out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..core.columns import common_denominator, integers
+from ..core.exact import ZERO, Rational, Surd, gcd
+from ..core.fields import Field
+from ..core.instance import STATION_RULES, Instance
+
+PARAMETERS = (*STATION_RULES, "fold", "uncovered")
+
+
+@dataclass(frozen=True)
+class Rules:
+    """In the instance's own units."""
+
+    limits: list[Surd | None]
+    """Each station's greatest squared radius."""
+    fixed: list[Rational]
+    factors: list[Rational]
+    demand: Callable[[int], int]
+    """Of a point or an object. More than one above the number of stations is no harder to meet."""
+    uncovered: int
+    stated: bool
+    """Whether the result has any rule at all."""
+
+    @staticmethod
+    def read(instance: Instance, parameters: Field) -> Rules:
+        def each(name: str) -> list[Rational | None]:
+            common = parameters[name].rational() if parameters.has_newer(name) else None
+            parameters.require("U1", common is None or common >= 0, f"has a negative {name}")
+            return [common if own is None else own for own in getattr(instance, name)]
+
+        def demand(index: int) -> int:
+            return min(int(instance.demand[index]) if fold is None else fold, len(instance.stations) + 1)
+
+        given = parameters["fold"] if parameters.has_newer("fold") else Field(1)
+        fold = None if given.value == "demand" else given.integer(1)
+        return Rules(
+            [None if radius is None else Surd.of(radius * radius) for radius in each("max_radius")],
+            [Rational(0) if cost is None else cost for cost in each("fixed_cost")],
+            [Rational(1) if factor is None else factor for factor in each("cost_factor")],
+            demand,
+            parameters["uncovered"].integer() if parameters.has_newer("uncovered") else 0,
+            any(parameters.has_newer(name) for name in PARAMETERS)
+            or any(own is not None for name in STATION_RULES for own in getattr(instance, name)),
+        )
+
+    @property
+    def priced(self) -> bool:
+        """Whether some station costs anything else than its squared radius."""
+        return any(self.fixed) or any(factor != 1 for factor in self.factors)
+
+    @property
+    def quantum(self) -> Rational | None:
+        """U5: if no radius costs anything, every solution costs a multiple of this."""
+        if any(self.factors) or not any(self.fixed):
+            return None
+        scale = common_denominator(self.fixed)
+        return Rational(gcd(0, *integers(self.fixed, scale)), scale)
+
+    def cost(self, station: int, square: Surd) -> Surd:
+        """Of a station that is on."""
+        fixed, factor = self.fixed[station], self.factors[station]
+        return square if factor == 1 and not fixed else (square * factor if factor else ZERO) + Surd.of(fixed)
+
+    def allows(self, station: int, square: Surd) -> bool:
+        return (limit := self.limits[station]) is None or square <= limit
+
+    def left_out(self, holder: Field, points: int) -> set[int]:
+        """The points that a solution, or an interval of one, says that it leaves out."""
+        listed = (
+            {point.integer(0, points) for point in holder["uncovered"].items()}
+            if holder.has_newer("uncovered")
+            else set()
+        )
+        holder.require("U3", len(listed) <= self.uncovered, f"leaves out more than {self.uncovered} point(s)")
+        return listed

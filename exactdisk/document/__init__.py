@@ -1,0 +1,1 @@
+"""The result as data: its JSON encoding, and exact views of it."""

@@ -1,0 +1,1 @@
+"""From a column's cells to exact numbers, dates and times."""

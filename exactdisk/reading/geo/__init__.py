@@ -1,0 +1,1 @@
+"""Coordinate systems, and the projection of longitudes and latitudes."""

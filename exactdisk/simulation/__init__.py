@@ -1,0 +1,1 @@
+"""The drone simulator's options and report."""

@@ -1,0 +1,67 @@
+"""The paper's setting: every object moves along one straight leg while the time runs from 0 to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from covering.stations.table import CostTable
+from geom.arrays import Floats, Ints
+from geom.quadratic import Quadratic
+from geom.surd import Surd
+from kinetic.motion import Motion
+from kinetic.radii.profile import OFF, Assignment, Piece, stretches_of
+from kinetic.schedule import Support
+
+
+@dataclass(frozen=True)
+class Phase:
+    """From `start` to `end`: the `support` of each station, and the station of each object."""
+
+    start: Surd
+    end: Surd
+    support: Support
+    assignment: tuple[int, ...]
+
+
+class Legs:
+    def __init__(self, motion: Motion, *, backward: bool = False) -> None:
+        """With `backward`, time t is called 1 - t."""
+        self.motion, self._backward = motion, backward
+        self.stations, self.objects = motion.stations, np.arange(len(motion.first))
+        arcs = motion.arcs(
+            2 * self.objects[np.newaxis], self.stations[:, np.newaxis], motion.clock.start, motion.clock.end
+        )
+        self.coefficients: Floats = arcs.coefficients[::-1] if backward else arcs.coefficients
+        """Of every squared distance: by Bernstein coefficient, station and object."""
+        self.error = float(arcs.error.max(initial=0))
+
+    def reversed(self) -> Legs:
+        return Legs(self.motion, backward=not self._backward)
+
+    def parabola(self, station: int, index: int | None) -> Quadratic:
+        """The squared distance from a station to an object, or zero for no object."""
+        if index is None:
+            return Quadratic.of(0, 0, 0)
+        q = self.motion.parabola(station, 2 * index)
+        return Quadratic(q.a, -2 * q.a - q.b, q.a + q.b + q.c, q.denominator) if self._backward else q
+
+    def total(self, support: Support) -> Quadratic:
+        """The sum of the squared radii."""
+        return sum(map(self.parabola, range(len(support)), support), Quadratic.of(0, 0, 0))
+
+    def table(self, time: Surd) -> CostTable:
+        return self.motion.table(self.objects, self.motion.clock.moment(time))
+
+    def piece(self, assignment: Sequence[int] | Ints, start: Surd, end: Surd) -> Piece:
+        clock = self.motion.clock
+        return Piece(clock.moment(start), clock.moment(end), Assignment(self.objects, np.array(assignment, np.intp)))
+
+    def phases(self, assignment: tuple[int, ...]) -> Iterator[Phase]:
+        """Of one assignment that holds throughout."""
+        for stretches in stretches_of(self.motion, [self.piece(assignment, Surd(0), Surd(1))]):
+            for k, support in enumerate(stretches.supports().tolist()):
+                named = tuple(None if index == OFF else index for index in support)
+                yield Phase(stretches.time(k), stretches.time(k + 1), named, assignment)
