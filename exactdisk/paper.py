@@ -26,7 +26,7 @@ from exactdisk.solving.schedules import kinetic_result, peak_bound
 from geom.surd import Surd
 from kinetic.motion import Motion
 from kinetic.paper import envelope, iterative
-from kinetic.paper.straight import Legs, Phase
+from kinetic.paper.straight import Phase, StraightMotion
 
 __all__ = [
     "Handover", "Phase", "SupportChange", "extend", "handovers", "iterate", "lower_envelope", "nearest_neighbour",
@@ -62,7 +62,7 @@ def support_changes(instance: Any, assignment: Sequence[int]) -> list[SupportCha
 
 def support_changes_float(instance: Any, assignment: Sequence[int]) -> list[SupportChange]:
     """The same in doubles, with no guarantee."""
-    changes = _changes(Legs(_motion(instance, exact=False)), assignment)
+    changes = _changes(StraightMotion(_motion(instance, exact=False)), assignment)
     return [change._replace(time=float(change.time)) for change in changes]
 
 
@@ -93,7 +93,7 @@ def lower_envelope(instance: Any, first: Sequence[Phase], second: Sequence[Phase
 def peak(instance: Any, phases: Sequence[Phase]) -> tuple[Surd, Surd]:
     """The highest sum of squared radii of a solution, and when it is first reached."""
     motion = _motion(instance)
-    cost, time = envelope.peak(Legs(motion), list(phases))
+    cost, time = envelope.peak(StraightMotion(motion), list(phases))
     return cost * motion.area, time
 
 
@@ -122,8 +122,8 @@ def _motion(source: Any, *, exact: bool = True) -> Motion:
     return motion_of(instance, exact=exact)
 
 
-def _legs(source: Any) -> Legs:
-    return Legs(_motion(source))
+def _legs(source: Any) -> StraightMotion:
+    return StraightMotion(_motion(source))
 
 
 def _time(value: Any) -> Surd:
@@ -132,7 +132,7 @@ def _time(value: Any) -> Surd:
     return time
 
 
-def _assignment(legs: Legs, given: Any) -> tuple[int, ...]:
+def _assignment(legs: StraightMotion, given: Any) -> tuple[int, ...]:
     assignment = tuple(values.count(station, "assignment") for station in values.sequence(given, "assignment"))
     if len(assignment) != len(legs.objects) or max(assignment, default=0) >= len(legs.stations):
         raise InputError(
@@ -141,7 +141,7 @@ def _assignment(legs: Legs, given: Any) -> tuple[int, ...]:
     return assignment
 
 
-def _changes(legs: Legs, assignment: Any) -> list[SupportChange]:
+def _changes(legs: StraightMotion, assignment: Any) -> list[SupportChange]:
     return [
         SupportChange(after.start, station, support)
         for before, after in pairwise(legs.phases(_assignment(legs, assignment)))

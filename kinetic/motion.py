@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz
 
-from covering.stations.rules import NO_RULES, Rules, Tariff, Uncoverable
+from covering.stations.rules import NO_RULES, CostModel, Rules, Uncoverable
 from covering.stations.table import CostTable
 from geom.arrays import Bools, Floats, Ints, dot, multiplied, ranges, wholes
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
@@ -37,7 +37,7 @@ _EXTENT = 450
 """The instance spans up to this power of two in floats, which leaves the most room for squares of small parts."""
 
 
-class Stranded(Uncoverable):
+class InfeasibleAt(Uncoverable):
     """At some moment, there is no cover."""
 
     def __init__(self, points: Ints, objects: Ints, moment: Moment) -> None:
@@ -87,7 +87,7 @@ class Motion:
         """What an exact squared length of 1 is in the user's units."""
         self.unit = fmpq(4) ** self._limbs.shift
         """What a squared length of 1 in floats is exactly."""
-        self.rules, self.tariff = rules, Tariff(rules, self.area, self.unit, 4.0**extent)
+        self.rules, self.cost_model = rules, CostModel(rules, self.area, self.unit, 4.0**extent)
 
         self.clock = Clock(reports.ticks, reports.tick_scale)
         self.begins = self.clock.places_of(reports.ticks)
@@ -102,14 +102,14 @@ class Motion:
         self.first, self.last = self.begins[starts], self.begins[lasts]
         """By object: the places where it appears and leaves."""
         self.changes = np.union1d(self.first, self.last)
-        self.crowded = np.intersect1d(self.first, self.last)
+        self.isolated = np.intersect1d(self.first, self.last)
         """Where one object appears and one leaves, so that the instant has more than the time on either side."""
         self._reports_before = np.append(0, np.bincount(self.begins >> 1).cumsum())
-        self.ceiling = Surd(self.tariff.unit * len(stations) * self._points.shape[1] * 4**extent)
+        self.cost_bound = Surd(self.cost_model.unit * len(stations) * self._points.shape[1] * 4**extent)
         """No assignment ever costs more."""
-        self.depth = min(int(np.max(rules.fold, initial=1)), len(stations))
+        self.max_fold = min(int(np.max(rules.fold, initial=1)), len(stations))
         """The most stations that an object is assigned to."""
-        self.perilous = bool(rules.max_radius) or int(np.max(rules.fold, initial=1)) > len(stations)
+        self.may_be_infeasible = bool(rules.max_radius) or int(np.max(rules.fold, initial=1)) > len(stations)
         """Whether an assignment can come to break the rules as time goes on."""
         self.parabola = lru_cache(maxsize=2**15)(self._parabola)
 
@@ -182,7 +182,7 @@ class Motion:
         return true_error(squares, lengths) if self.exact else np.zeros_like(squares)
 
     def cost_error(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
-        return self.tariff.errors(stations, squares, errors) if self.exact else errors
+        return self.cost_model.errors(stations, squares, errors) if self.exact else errors
 
     def distances(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The squared distances of some objects that exist at a moment, with true errors even for the float method."""
@@ -206,7 +206,7 @@ class Motion:
         return float(Surd(1 / (self.unit * (moment.time.a.denominator * longest**2) ** 2)))
 
     def table(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
-        """The static problem at a moment, or just to one side of it. Raises `Stranded` if it has no cover."""
+        """The static problem at a moment, or just to one side of it. Raises `InfeasibleAt` if it has no cover."""
 
         def leaving(station: int, point: int) -> bool:
             parabola = self.parabola(station, int(self.leg_beside(objects[[point]], moment, side)[0]))
@@ -216,9 +216,11 @@ class Motion:
         table = self.distances(objects, moment, side)
         if not self.rules.plain:
             try:
-                table = self.tariff.table(table, self.rules.demands(objects), self.tariff.allowed(table, leaving))
+                table = self.cost_model.table(
+                    table, self.rules.demands(objects), self.cost_model.allowed(table, leaving)
+                )
             except Uncoverable as short:
-                raise Stranded(short.points, objects[short.points], moment) from None
+                raise InfeasibleAt(short.points, objects[short.points], moment) from None
         return table if self.exact else table.trusted()
 
     def _parabola(self, station: int, row: int) -> Quadratic:
@@ -247,5 +249,5 @@ class Motion:
 
     def cost(self, rows: Sequence[int]) -> Quadratic:
         """The cost, when each station reaches along a leg, or is off for a row of -1."""
-        parabolas = (self.tariff.parabola(i, self.parabola(i, row)) for i, row in enumerate(rows) if row >= 0)
+        parabolas = (self.cost_model.parabola(i, self.parabola(i, row)) for i, row in enumerate(rows) if row >= 0)
         return sum(parabolas, Quadratic.of(0, 0, 0))

@@ -9,8 +9,9 @@ import numpy as np
 
 from geom.arrays import Ints
 from geom.surd import Surd
+from kinetic.assignment import OFF
 from kinetic.motion import Motion
-from kinetic.radii.profile import OFF, Stretches
+from kinetic.radii.profile import Profile
 
 Support: TypeAlias = tuple[int | None, ...]
 """For each station, the object on its circle, or None when it is off."""
@@ -66,7 +67,7 @@ class Schedule:
     shifts: list[Shift] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._stations = np.full((self.motion.depth, len(self.motion.first)), OFF)
+        self._stations = np.full((self.motion.max_fold, len(self.motion.first)), OFF)
         self._support: Ints = np.full(len(self.motion.stations), OFF - 1)
         self._names = np.array([*range(len(self.motion.first)), None], dtype=object)
 
@@ -75,7 +76,7 @@ class Schedule:
         held = range(max(bisect_left(self.times, time) - 1, 0), min(bisect_right(self.times, time), len(self.supports)))
         return [Interval(self.times[k], self.times[k + 1], tuple(self.supports[k])) for k in held]
 
-    def extend(self, stretches: Stretches) -> None:
+    def extend(self, stretches: Profile) -> None:
         supports, places, clock = stretches.supports(), stretches.borders.place[:-1], self.motion.clock
         new = (np.diff(supports, axis=0, prepend=[self._support]) != 0).any(axis=1)
         new |= np.isin(places, self.motion.changes)
@@ -92,7 +93,7 @@ class Schedule:
             objects = (
                 piece.assignment.objects if self.motion.rules.plain else self.motion.during(piece.start, piece.end)
             )
-            stations = piece.assignment.rows(objects, self.motion.depth)
+            stations = piece.assignment.rows(objects, self.motion.max_fold)
             moved = (self._stations[:, objects] != stations).any(axis=0)
             if moved.any() or not self.shifts:
                 self._stations[:, objects] = stations
@@ -103,7 +104,7 @@ class Schedule:
             self.shifts[-1].intervals += int(new[first:stop].sum())
 
 
-def _left_out(stretches: Stretches, firsts: list[int]) -> list[list[int]]:
+def _left_out(stretches: Profile, firsts: list[int]) -> list[list[int]]:
     """By stretch, given the first of each piece."""
     motion, places, found = stretches.motion, stretches.borders.place, []
     for (start, end, assignment), (first, stop) in zip(stretches.pieces, pairwise(firsts), strict=True):

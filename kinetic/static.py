@@ -14,9 +14,9 @@ from covering.stations.table import CostTable
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints, dot, positions_in
 from geom.surd import Surd
+from kinetic.assignment import Assignment
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.radii.profile import Assignment
 
 _ROOM_WEIGHT = 1e-2
 """Of disks that an object stays in about equally long, it takes the roomiest."""
@@ -43,7 +43,7 @@ class Hint:
         """Without any search, a cover that keeps in range for long: at the least cost, but far from the rims."""
         objects = motion.throughout(moment, moment)
         table, squares = motion.table(objects, moment), motion.distances(objects, moment).approx
-        rims = motion.tariff.rims[:, np.newaxis] if motion.rules.max_radius else np.inf
+        rims = motion.cost_model.squared_ranges[:, np.newaxis] if motion.rules.max_radius else np.inf
         with np.errstate(all="ignore"):
             risks = np.where(
                 squares < rims / 2, table.approx.argsort(axis=0).argsort(axis=0) - len(squares), squares / rims
@@ -54,15 +54,15 @@ class Hint:
     def over(self, motion: Motion, start: Moment, end: Moment, *, ahead: bool = True) -> Assignment:
         """For all who exist in a span of time. A newcomer goes to the stations that pay least where it shows up."""
         objects = motion.during(start, end)
-        chosen, left = self.assignment.rows(objects, motion.depth), positions_in(self.left, objects) >= 0
+        chosen, left = self.assignment.rows(objects, motion.max_fold), positions_in(self.left, objects) >= 0
         if len(new := np.flatnonzero((chosen[0] == NONE) & ~left)):
-            when, stations, tariff = start if ahead else end, motion.stations[:, np.newaxis], motion.tariff
+            when, stations, cost_model = start if ahead else end, motion.stations[:, np.newaxis], motion.cost_model
             squares = motion.squares(motion.leg_at(objects[new], when.place)[np.newaxis], stations, when)[0]
-            costs = tariff.costs(stations, squares)
-            if tariff.limits:
-                costs = np.where(squares <= tariff.rims[stations], costs, np.inf)
+            costs = cost_model.costs(stations, squares)
+            if cost_model.exact_squared_ranges:
+                costs = np.where(squares <= cost_model.squared_ranges[stations], costs, np.inf)
             demands = replace(
-                motion.rules.demands(objects[new]), spare=max(motion.rules.uncovered - int(left.sum()), 0)
+                motion.rules.demands(objects[new]), outliers=max(motion.rules.uncovered - int(left.sum()), 0)
             )
             cheapest = _cheapest(costs, self.paid, demands)
             chosen[: len(cheapest), new] = cheapest
@@ -129,9 +129,9 @@ class StaticSearch(StationSearch):
         paid = np.zeros(len(motion.stations))
         paid[stations] = self.table.approx[stations, supports]
         holders, counts = inside.sum(axis=0), self.table.demands.counts
-        wanted = np.arange(motion.depth)[:, np.newaxis] < np.where(holders >= counts, counts, 0)
+        wanted = np.arange(motion.max_fold)[:, np.newaxis] < np.where(holders >= counts, counts, 0)
         names = np.append(stations, NONE)
-        chosen = _first(~inside, motion.depth)
+        chosen = _first(~inside, motion.max_fold)
         free = np.flatnonzero(holders > counts)
         disks, which = np.nonzero(inside[:, free])
         hints = []
@@ -140,7 +140,7 @@ class StaticSearch(StationSearch):
                 haste = np.full((len(stations), len(free)), np.inf)
                 pairs = self.objects[np.array([free[which], supports[disks]])]
                 haste[disks, which] = _haste(motion, moment, stations[disks], pairs, direction)
-                chosen[:, free] = _first(haste, motion.depth)
+                chosen[:, free] = _first(haste, motion.max_fold)
             hints.append(_hint(self.objects, np.where(wanted, names[chosen], NONE), paid))
         return hints
 
@@ -155,22 +155,22 @@ def _first(keys: Floats | Bools, count: int) -> Ints:
 
 def _haste(motion: Motion, moment: Moment, stations: Ints, pairs: Ints, direction: int) -> Floats:
     """About one over the time until each object passes its station's support or rim. Finite, and only a ranking."""
-    rows, tariff = motion.leg_beside(pairs, moment, direction), motion.tariff
+    rows, cost_model = motion.leg_beside(pairs, moment, direction), motion.cost_model
     (offsets,), _ = motion.offsets(rows, stations[np.newaxis], motion.shares(rows, moment))
     velocities = motion.steps(rows) * (direction / motion.clock.lengths(motion.begins[rows], motion.ends[rows]))
     with np.errstate(all="ignore"):
         lengths = np.abs(offsets[:, 1]).max(axis=0)
-        rims = tariff.rims[stations] if tariff.limits else np.inf
-        if tariff.flat:  # such a station follows an object for nothing, as far as its rim
-            flat = np.isin(stations, tariff.flat)
+        rims = cost_model.squared_ranges[stations] if cost_model.exact_squared_ranges else np.inf
+        if cost_model.flat:  # such a station follows an object for nothing, as far as its rim
+            flat = np.isin(stations, cost_model.flat)
             lengths = np.where(flat, np.sqrt(rims), lengths)
         offsets, velocities = offsets / lengths, velocities / lengths
         velocities /= np.abs(velocities).mean() if direction else 1
         a, b, c = dot(velocities, velocities), dot(offsets, velocities), dot(offsets, offsets)
         haste = _urgency(a[0] - a[1], b[0] - b[1], c[0] - c[1])
-        if tariff.flat:
+        if cost_model.flat:
             haste[flat] = -1
-        if tariff.limits:
+        if cost_model.exact_squared_ranges:
             haste = np.fmax(haste, _urgency(a[0], b[0], c[0] - rims / lengths**2))
         return np.asarray(np.nan_to_num(haste))
 
@@ -228,7 +228,7 @@ class Anchor:
     ) -> Anchor:
         """With a cover from local search alone, which is all that most moments ever need."""
         search = StaticSearch.at(motion, moment, hints, watch, side)
-        search.polish()
+        search.improve_locally()
         search.fit(layouts)
         forward, back = search.carried(moment, 1, -1)
         return Anchor(moment, search.cost, forward, back, search.finished, search, side)

@@ -13,7 +13,7 @@ import numpy as np
 
 from covering.drones.airspace import Anywhere, Grid, Place, Power
 from covering.listed import Listed, pack_masks
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import unit_for
 from covering.watch import Watch
 from geom.arrays import Floats
@@ -126,7 +126,7 @@ class Placement:
 
     def __init__(self, mission: Mission, first: list[Drone], fleet: int) -> None:
         self._mission, self._first, self._fleet = mission, first, fleet
-        self.search: Search | None = None
+        self.search: BranchAndBound | None = None
         self._masks: list[int] = []
 
     def bounds(self) -> tuple[Surd, Surd]:
@@ -157,7 +157,7 @@ class Placement:
         if mission.power is None:
             family.quantum = ONE
         cover = np.array([family.cheapest_holding(drone.targets) for drone in self._first])
-        self.search = search = Search(family, cover, watch, points=np.arange(count))
+        self.search = search = BranchAndBound(family, cover, watch, points=np.arange(count))
         if enough is None:
             search.finish()
         while enough is not None and search.bound <= enough < search.cover.cost:

@@ -20,7 +20,7 @@ from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.sites import MaxCoverOnSites
 from covering.maxcover.solver import MaxCover, Placed
 from covering.maxcover.spacing import Group, Spacing
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.proof import Proof
 from covering.watch import OutOfTime, Watch
 from geom.frame import Point
@@ -59,7 +59,7 @@ class Disjoint:
         return max(begun, key=lambda each: each.search.bound if each.search else ZERO, default=self._relaxed)
 
     @property
-    def search(self) -> Search | None:
+    def search(self) -> BranchAndBound | None:
         return self._proving.search
 
     def proof(self) -> tuple[Proof, list[Point]]:

@@ -17,7 +17,7 @@ from covering.maxcover.candidates import TooManyPlacements
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.solver import MaxCover
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import FRACTIONAL
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints, wholes
@@ -148,8 +148,8 @@ class MaxCoverOnSites(MaxCover):
         frame = Frame([*self.points, *self.probes], self.shape.radius.denominator)
         return _Sited(packed, self.weights, self.m, sketch(frame, int(self.shape.radius * frame.scale))[0], watch)
 
-    def _search(self, family: Placements, cover: Ints, watch: Watch) -> Search:
-        return Search(family, cover, watch, disks=np.arange(min(family.shapes, _BATCH)))
+    def _search(self, family: Placements, cover: Ints, watch: Watch) -> BranchAndBound:
+        return BranchAndBound(family, cover, watch, disks=np.arange(min(family.shapes, _BATCH)))
 
     def _centre(self, placement: int) -> Centre:
         x, y = self.sites[self._distinct[placement]]

@@ -17,7 +17,7 @@ from covering.listed import fresh_rows
 from covering.maxcover.candidates import candidates, centre_of
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import Ints
@@ -41,7 +41,7 @@ class MaxCover:
         self.m, self.shape, self.given = m, shape, points
         self._total = Surd(sum(self.weights))
         self.probes: list[Point] = []
-        self.search: Search | None = None
+        self.search: BranchAndBound | None = None
 
     @property
     def nodes(self) -> int:
@@ -87,9 +87,9 @@ class MaxCover:
         positions = sketch(frame, int(self.shape.radius * frame.scale))[0]
         return Placements(np.vstack([packed for _, packed in blocks]), self.weights, self.m, positions, watch)
 
-    def _search(self, family: Placements, cover: Ints, watch: Watch) -> Search:
+    def _search(self, family: Placements, cover: Ints, watch: Watch) -> BranchAndBound:
         points = np.arange(len(self.points))
-        return Search(family, cover, watch, points=points, disks=family.shapes + points)
+        return BranchAndBound(family, cover, watch, points=points, disks=family.shapes + points)
 
     def _centre(self, placement: int) -> Centre:
         return centre_of(self._pairs[placement].tolist(), [*self.points, *self.probes], self.shape, len(self.points))

@@ -14,7 +14,7 @@ from flint import fmpq
 from covering.multicover.family import FreeDisks
 from covering.multicover.sites import Disk, cost_of
 from covering.multicover.solver import MultiCover
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.proof import Proof
 from covering.watch import Watch
 from geom.surd import Surd
@@ -29,7 +29,7 @@ _MOST_DISKS = 10_000
 class Crowding:
     def __init__(self, relaxed: MultiCover, separation: fmpq) -> None:
         self._relaxed, self._charge = relaxed, Surd(separation * separation / 2)
-        self._rounds: list[tuple[FreeDisks, Search]] = []
+        self._rounds: list[tuple[FreeDisks, BranchAndBound]] = []
 
     @property
     def bound(self) -> Surd:
@@ -51,9 +51,9 @@ class Crowding:
             if repeated.issubset(family.crowded):
                 return
             family = charging(sorted(repeated.union(family.crowded)), self._charge)
-            search = Search(family, family.completed(cover), watch, points=np.arange(len(family.demand)))
+            search = BranchAndBound(family, family.completed(cover), watch, points=np.arange(len(family.demand)))
             self._rounds.append((family, search))
-            search.approach(float(watch.gap), nodes)
+            search.solve_to_gap(float(watch.gap), nodes)
             yield family.disks(cover := family.real(search.cover.disks))
 
     def proof(self, count: int) -> tuple[Proof, list[list[int]]]:

@@ -12,7 +12,7 @@ from covering.multicover.family import FreeDisks
 from covering.multicover.heuristic import propose_clusters
 from covering.multicover.lns import Patchwork
 from covering.multicover.sites import Disk, Sites, cost_of
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.lns import NODES, SLACK
 from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
@@ -31,7 +31,7 @@ class MultiCover:
     clusters: list[list[int]]
     positions: Floats
     seed: int = 0
-    listed: tuple[FreeDisks, Search] | None = field(default=None, init=False)
+    listed: tuple[FreeDisks, BranchAndBound] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         around = cache(self.sites.around)
@@ -48,7 +48,7 @@ class MultiCover:
         return len(self.sites.names) <= MAX_POINTS
 
     @property
-    def search(self) -> Search | None:
+    def search(self) -> BranchAndBound | None:
         return self.listed and self.listed[1]
 
     def bounds(self) -> tuple[Surd, Surd]:
@@ -63,13 +63,16 @@ class MultiCover:
     def candidates(self, limit: Surd, watch: Watch) -> Circles:
         return smallest_circles(self.sites.frame.integers, limit, watch)
 
-    def begin(self, watch: Watch) -> Search | None:
+    def begin(self, watch: Watch) -> BranchAndBound | None:
         """List the circles and set up the search, unless the cover costs nothing."""
         if cost := cost_of(self._patchwork.disks):
             sites = self.sites
             family = FreeDisks(self.candidates(cost, watch), sites.demand, self.m, self.positions, cost, watch)
             cover = np.array([family.around(sites, cluster) for cluster in self.clusters])
-            self.listed = family, Search(family, cover, watch, points=np.arange(len(sites.names)), exact=self.exact)
+            self.listed = (
+                family,
+                BranchAndBound(family, cover, watch, points=np.arange(len(sites.names)), exact=self.exact),
+            )
         return self.search
 
     def optimise(self, watch: Watch) -> None:
@@ -83,7 +86,7 @@ def briefly_solved(sites: Sites, m: int, clusters: list[list[int]], watch: Watch
     """The cover of a window, after a few nodes of search from that of some clusters."""
     window = MultiCover(sites, m, clusters, _positions(sites, m))
     if search := window.begin(watch):
-        search.approach(SLACK, NODES)
+        search.solve_to_gap(SLACK, NODES)
     return window.disks()
 
 

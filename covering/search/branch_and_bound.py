@@ -50,7 +50,7 @@ _ROWS_PER_DISK = 8
 """An LP starts with at most this many of a climb's points for each disk of its fractional cover."""
 
 
-class Search:
+class BranchAndBound:
     """A search that can be paused after any step, and always has a cover and a proved bound."""
 
     def __init__(
@@ -118,7 +118,7 @@ class Search:
         """Search until the watch's gap is reached."""
         self._watch.close_gap(self.bounds, self.step)
 
-    def approach(self, slack: float, nodes: float = math.inf) -> None:
+    def solve_to_gap(self, slack: float, nodes: float = math.inf) -> None:
         """Search until the bound is within a share of the cost, or so many nodes are spent, and no further."""
         while self.nodes < nodes and self.bound < self.cover.cost * (1 - slack):
             self.step(slack=slack)
@@ -184,8 +184,8 @@ class Search:
         disks = self.cover.disks if incumbent.challenger is None else incumbent.challenger
         if (window := self.family.window(disks, self._favoured, random, size)) is None:
             return Outcome(paid=False, nodes=0)
-        search = Search(window.family, window.cover, self._watch, points=window.points, exact=False)
-        search.approach(SLACK, NODES)
+        search = BranchAndBound(window.family, window.cover, self._watch, points=window.points, exact=False)
+        search.solve_to_gap(SLACK, NODES)
         found = window.whole(search.cover.disks)
         if paid := bool(costs[found].sum() < costs[disks].sum() - _BLUR):
             incumbent.challenge(found)

@@ -36,7 +36,7 @@ class Split(NamedTuple):
 
 def split(table: CostTable) -> Split | None:
     """None unless the problem falls apart, and it pays to treat it so."""
-    if min(table.approx.shape) < 2 or table.demands.spare:  # all parts would draw on the same excuses
+    if min(table.approx.shape) < 2 or table.demands.outliers:  # all parts would draw on the same excuses
         return None
     slack = table.error + 4 * (len(table.approx) + 2) * ROUNDOFF * table.approx  # covers the sums below
     low, high = table.approx - slack, table.approx + slack

@@ -19,21 +19,21 @@ NONE = -1
 class Demands:
     counts: Ints | int = 1
     """For each point or for all. At most one more than there are stations."""
-    spare: int = 0
+    outliers: int = 0
     """How many points of each team may be left out."""
-    teams: Ints | None = None
+    outlier_groups: Ints | None = None
     """Each point's team, from 0. Without this, all are in one."""
 
     @property
     def plain(self) -> bool:
-        return isinstance(self.counts, int) and self.counts == 1 and not self.spare
+        return isinstance(self.counts, int) and self.counts == 1 and not self.outliers
 
     def restricted(self, points: Ints) -> Demands:
         counts = self.counts if isinstance(self.counts, int) else self.counts[points]
-        return Demands(counts, self.spare, None if self.teams is None else self.teams[points])
+        return Demands(counts, self.outliers, None if self.outlier_groups is None else self.outlier_groups[points])
 
-    def teams_of(self, size: int) -> Ints:
-        return np.zeros(size, dtype=np.intp) if self.teams is None else self.teams
+    def groups_of(self, size: int) -> Ints:
+        return np.zeros(size, dtype=np.intp) if self.outlier_groups is None else self.outlier_groups
 
     def needs(self, costs: Floats) -> Floats:
         """For each column of a table, the least that the dearest of its stations pays."""
@@ -46,9 +46,9 @@ class Demands:
     def excused(self, needs: Floats) -> Bools:
         """The neediest points of each team, as many as may be left out."""
         out = np.zeros(len(needs), dtype=bool)
-        if self.spare:
+        if self.outliers:
             order = (-needs).argsort(kind="stable")
-            out[order] = turns(self.teams_of(len(needs))[order]) < self.spare
+            out[order] = turns(self.groups_of(len(needs))[order]) < self.outliers
         return out
 
     def hardest(self, costs: Floats) -> float:
@@ -60,16 +60,16 @@ class Demands:
         """The assignment of each point to its cheapest stations, but for those that are excused."""
         if self.plain:
             return np.asarray(costs.argmin(axis=0))
-        counts = self.counts * ~self.excused(self.needs(costs)) if self.spare else self.counts
+        counts = self.counts * ~self.excused(self.needs(costs)) if self.outliers else self.counts
         stations = costs.argsort(axis=0, kind="stable")[: int(np.max(self.counts, initial=1))]
         return np.where(np.arange(len(stations))[:, np.newaxis] < counts, stations, NONE)
 
     def unmet(self, allowed: Bools) -> Ints:
         """One more point than may be left out, all of one team and each allowed too few stations; or else none."""
         short = np.flatnonzero(allowed.sum(axis=0) < self.counts)
-        teams = self.teams_of(allowed.shape[1])[short]
-        excess = teams[turns(teams) == self.spare]
-        return short[teams == excess[0]][: self.spare + 1] if len(excess) else NOTHING
+        outlier_groups = self.groups_of(allowed.shape[1])[short]
+        excess = outlier_groups[turns(outlier_groups) == self.outliers]
+        return short[outlier_groups == excess[0]][: self.outliers + 1] if len(excess) else NOTHING
 
 
 ONCE = Demands()

@@ -72,7 +72,7 @@ class Reaches:
     def completed(self, reach: Ints) -> Ints:
         """Grow disks into a cover: excuse the dearest points, then serve the dearest left in the cheapest way."""
         reach, lack = reach.copy(), -self.surplus(reach)
-        if self.demands.spare:
+        if self.demands.outliers:
             left = np.flatnonzero(lack > 0)
             ranks, rest = self.rank[:, left], replace(self.demands.restricted(left), counts=lack[left])
             needs = np.where(ranks > reach[:, np.newaxis], np.take_along_axis(self.costs, ranks, axis=1), np.inf)
@@ -85,20 +85,22 @@ class Reaches:
         while True:
             reach, surplus = reach.copy(), self.surplus(reach)
             _tighten(*self._table, reach, surplus)
-            if not self.demands.spare or (smaller := self._excusing(reach, surplus)) is None:
+            if not self.demands.outliers or (smaller := self._excusing(reach, surplus)) is None:
                 return reach
             reach = smaller
 
     def _excusing(self, reach: Ints, surplus: Ints) -> Ints | None:
         """Leave out some more points at the rim of one disk, where that saves the most for each."""
-        teams = self.demands.teams_of(len(surplus))
-        room = self.demands.spare - np.bincount(teams[surplus < 0], minlength=teams.max() + 1)
+        outlier_groups = self.demands.groups_of(len(surplus))
+        room = self.demands.outliers - np.bincount(outlier_groups[surplus < 0], minlength=outlier_groups.max() + 1)
         if not room.any():
             return None
         owners, points, heights, below = self._burdens(reach, surplus)
         counts = turns(owners)
         firsts = np.arange(len(owners)) - counts
-        barred = np.append(0, (turns(owners * len(room) + teams[points]) >= room[teams[points]]).cumsum())
+        barred = np.append(
+            0, (turns(owners * len(room) + outlier_groups[points]) >= room[outlier_groups[points]]).cumsum()
+        )
         savings = (heights[firsts] - below) / (counts + 1) * (barred[1:] == barred[firsts])
         if savings.max(initial=0) <= _WORTHWHILE:
             return None
@@ -125,5 +127,5 @@ class Reaches:
         """Local search: grow one disk so that others can shrink by more."""
         reach = reach.copy()
         while _improve(*self._table, reach, self.surplus(reach), self.affordable) > _WORTHWHILE and watch.remaining():
-            reach = self.shrunk(reach) if self.demands.spare else reach
+            reach = self.shrunk(reach) if self.demands.outliers else reach
         return reach

@@ -17,17 +17,17 @@ from geom.surd import ZERO, Surd
 
 class SkippingStations(FixedStations):
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = ()) -> None:
-        teams = table.demands.teams_of(table.approx.shape[1])
+        outlier_groups = table.demands.groups_of(table.approx.shape[1])
         self._first = table.approx.size
-        self._skipped = teams.argsort(kind="stable")
+        self._skipped = outlier_groups.argsort(kind="stable")
         """The point of each skip."""
         self._skips = self._first + self._skipped.argsort()
         """The skip of each point."""
         super().__init__(table, assignments)
-        sizes = np.bincount(teams)
-        self.budgets = np.append(self.budgets, np.full(len(sizes), table.demands.spare))
+        sizes = np.bincount(outlier_groups)
+        self.budgets = np.append(self.budgets, np.full(len(sizes), table.demands.outliers))
         self.offsets = np.append(self.offsets, self._first + sizes.cumsum())
-        self.costs = np.append(self.costs, np.zeros(len(teams)))
+        self.costs = np.append(self.costs, np.zeros(len(outlier_groups)))
 
     def _real(self, disks: Ints, amounts: Floats) -> tuple[Ints, Floats]:
         return disks[disks < self._first], amounts[disks < self._first]

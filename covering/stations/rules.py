@@ -66,9 +66,9 @@ class Rules:
         """How many disks each of some points needs."""
         return np.full(len(points), self.fold, dtype=np.intp) if isinstance(self.fold, int) else self._folds[points]
 
-    def demands(self, points: Ints, teams: Ints | None = None) -> Demands:
+    def demands(self, points: Ints, outlier_groups: Ints | None = None) -> Demands:
         counts = self.fold if isinstance(self.fold, int) else self._folds[points]
-        return Demands(counts, min(self.uncovered, len(points)), teams)
+        return Demands(counts, min(self.uncovered, len(points)), outlier_groups)
 
     def restricted(self, points: Ints) -> Rules:
         return self if isinstance(self.fold, int) else replace(self, fold=tuple(self._folds[points].tolist()))
@@ -84,7 +84,7 @@ class Rules:
 NO_RULES = Rules()
 
 
-class Tariff:
+class CostModel:
     """The rules in a solver's own numbers. Exact costs are in the unit of exact squares; floats have their own."""
 
     def __init__(self, rules: Rules, area: fmpq, unit: fmpq, largest: float) -> None:
@@ -104,10 +104,14 @@ class Tariff:
         self._fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed])
         self._factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.factors])
 
-        self.limits = [None if radius is None else as_fmpq(radius**2) / area for radius in rules.max_radius]
+        self.exact_squared_ranges = [
+            None if radius is None else as_fmpq(radius**2) / area for radius in rules.max_radius
+        ]
         """By station, if any has a range: its greatest squared radius."""
         beyond = 64 * most
-        self.rims = np.array([np.inf if x is None else float(Surd(min(x / unit, beyond))) for x in self.limits])
+        self.squared_ranges = np.array(
+            [np.inf if x is None else float(Surd(min(x / unit, beyond))) for x in self.exact_squared_ranges]
+        )
         """The same in floats."""
 
     def exact(self, station: int, square: Surd) -> Surd:
@@ -134,18 +138,18 @@ class Tariff:
 
     def excess(self, stations: Ints, squares: Floats, errors: Floats | float) -> tuple[Floats, Floats]:
         """How far squares are past the range, and the error of that. Some station must have a range."""
-        return squares - self.rims[stations], errors + 4 * ROUNDOFF * (squares + errors) + UNDERFLOW
+        return squares - self.squared_ranges[stations], errors + 4 * ROUNDOFF * (squares + errors) + UNDERFLOW
 
     def allowed(self, squares: CostTable, leaving: Callable[[int, int], bool] = lambda i, j: False) -> Bools:
         """Which pairs are in range. One that is exactly on the rim is, unless it is `leaving`."""
 
         def past(station: int, point: int) -> bool:
-            square, limit = squares.exact(station, point), self.limits[station]
+            square, limit = squares.exact(station, point), self.exact_squared_ranges[station]
             return leaving(station, point) if square == limit else limit is not None and square > limit
 
-        if not self.limits:
+        if not self.exact_squared_ranges:
             return np.ones(squares.approx.shape, dtype=bool)
-        excess = self.excess(np.arange(len(self.limits))[:, np.newaxis], squares.approx, squares.error)
+        excess = self.excess(np.arange(len(self.exact_squared_ranges))[:, np.newaxis], squares.approx, squares.error)
         return squares.filter.at_most_zero(*excess, lambda i, j: list(map(past, i.tolist(), j.tolist())))
 
     def table(self, squares: CostTable, demands: Demands, allowed: Bools | None = None) -> CostTable:

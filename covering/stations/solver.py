@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import rounded_up
 from covering.search.proof import NOTHING_PROVED, Proof, ProofNode, Step
 from covering.stations.decomposition import Part, split
@@ -20,12 +20,12 @@ from geom.arrays import NOTHING, Bools, Ints, positions_in
 from geom.surd import ZERO, Surd
 
 
-class _PartSearch(Search):
+class _ComponentSearch(BranchAndBound):
     family: FixedStations
 
     def __init__(self, part: Part, table: CostTable, assignments: Sequence[Ints], watch: Watch, exact: bool) -> None:
         self.part = part
-        kind = SkippingStations if table.demands.spare else FixedStations
+        kind = SkippingStations if table.demands.outliers else FixedStations
         family = kind(table, [self.own(assignment) for assignment in assignments])
         super().__init__(family, family.first_cover, watch, exact=exact)
 
@@ -38,17 +38,17 @@ class _PartSearch(Search):
 
 
 class StationSearch:
-    """Like a `Search`, it can be paused after any step, and always has a cover and a proved bound."""
+    """Like a `BranchAndBound`, it can be paused after any step, and always has a cover and a proved bound."""
 
     def __init__(self, table: CostTable, watch: Watch, assignments: Sequence[Ints] = (), *, exact: bool = True) -> None:
         """The assignments, which may fall short, are what similar problems suggest."""
         self._size = table.approx.shape[1]
-        self._searches: list[_PartSearch] = []
+        self._searches: list[_ComponentSearch] = []
         self._free: list[Part] = []
-        start = partial(_PartSearch, assignments=assignments, watch=watch, exact=exact)
+        start = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact)
         self._proof = self._take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table, start)
 
-    def _take(self, whole: Part, table: CostTable, start: Callable[..., _PartSearch]) -> Callable[[], Proof]:
+    def _take(self, whole: Part, table: CostTable, start: Callable[..., _ComponentSearch]) -> Callable[[], Proof]:
         """Start the searches of a part, and return the way to its proof.
 
         That must not refer back to this object, or its tables would stay until the garbage collector comes by.
@@ -93,10 +93,10 @@ class StationSearch:
     def proof(self) -> Proof:
         return self._proof()
 
-    def approach(self, slack: float) -> None:
+    def solve_to_gap(self, slack: float) -> None:
         """Search until the bound is within a share of the cost, and no further."""
         for search in self._searches:
-            search.approach(slack)
+            search.solve_to_gap(slack)
 
     def step(self, content: Surd | None = None) -> None:
         """Take a step in the part that leaves the most open, and end it early once the cost is at most `content`."""
@@ -107,7 +107,7 @@ class StationSearch:
             content = content if content < search.cover.cost else None
         search.step(content)
 
-    def polish(self) -> None:
+    def improve_locally(self) -> None:
         """Improve the cover by local search alone."""
         for search in self._searches:
             if not search.finished:

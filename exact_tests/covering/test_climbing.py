@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import exactdisk
 from covering.native import kernel
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from covering.search.lns import Windows
 from covering.search.refinement import first_scale
 from covering.search.smoothed_dual import Ascent, Heat
@@ -31,7 +31,7 @@ def random_family(seed, m, n, demands=None):
     random, demands = np.random.default_rng(seed), demands or Demands()
     squares = squared_distances(*(random.integers(0, 40, (size, 2)).astype(float) for size in (m, n)))
     table = CostTable(**vars(CostTable.of_floats(squares, fmpq(1))) | {"demands": demands})
-    return squares, (SkippingStations if demands.spare else FixedStations)(table)
+    return squares, (SkippingStations if demands.outliers else FixedStations)(table)
 
 
 def textbook_optimum(squares, category):
@@ -89,14 +89,14 @@ def test_many_stations_agree_with_the_textbook_program(seed):
 @pytest.mark.parametrize("demands", [Demands(), Demands(2), Demands(2, 5)])
 def test_windows_alone_make_a_cover_cheaper_and_keep_it_a_cover(demands):
     squares, family = random_family(1, 60, 400, demands)
-    search, costs = Search(family, family.first_cover, Watch()), []
+    search, costs = BranchAndBound(family, family.first_cover, Watch()), []
     windows = Windows(range(8, 20), 60)
     for _ in range(12):
         costs.append(search.cover.cost)
         windows.attempt(search._try_window)
         stations, supports = family.supports(search.cover.disks)
         holders = (squares[stations] <= squares[stations, supports][:, np.newaxis]).sum(axis=0)
-        assert (holders < demands.counts).sum() <= demands.spare
+        assert (holders < demands.counts).sum() <= demands.outliers
     assert all(after <= before for before, after in itertools.pairwise(costs))
     assert costs[-1] < costs[0]
 

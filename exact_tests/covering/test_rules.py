@@ -93,7 +93,7 @@ def test_each_team_leaves_out_its_own_few(case, teams):
     )
     motion, moment = still_motion(instance, None, rules)
     try:
-        table = motion.tariff.table(motion.distances(everyone, moment), rules.demands(everyone, teams))
+        table = motion.cost_model.table(motion.distances(everyone, moment), rules.demands(everyone, teams))
     except Uncoverable:
         assert expected == math.inf
         return

@@ -111,7 +111,7 @@ def test_floats_alone_show_the_ties_of_a_lattice(rules):
 def test_a_search_that_is_dropped_frees_its_tables_without_the_garbage_collector():
     motion, moment = still_motion(exactdisk.generate("fix", 200, 25), 0)
     search = StaticSearch.at(motion, moment, [], Watch())
-    search.approach(0)
+    search.solve_to_gap(0)
     family = weakref.ref(search._searches[0].family)
     gc.disable()
     try:

@@ -10,7 +10,7 @@ import pytest
 
 import diskcheck
 import exactdisk
-from covering.search.branch_and_bound import Search
+from covering.search.branch_and_bound import BranchAndBound
 from exact_tests.catalogue import CROSSING, RELAY, ROOT, TRIANGLE
 from exactdisk import batch, paper
 from exactdisk.reading import files
@@ -47,8 +47,8 @@ def evidence(monkeypatch, tmp_path):
 
 @pytest.fixture
 def hollow_proofs(monkeypatch):
-    real = Search.proof
-    monkeypatch.setattr(Search, "proof", lambda self: replace(real(self), unit=real(self).unit / 2))
+    real = BranchAndBound.proof
+    monkeypatch.setattr(BranchAndBound, "proof", lambda self: replace(real(self), unit=real(self).unit / 2))
 
 
 @pytest.mark.parametrize("name", SOLVES)

@@ -49,7 +49,7 @@ def in_process(function, jobs):
 
 def spread_over(instance, spread, count=1):
     motion, watch = motion_of(instance), Watch()
-    answer = parallel.least_peak_spread(instance.stations, motion, watch, spread, count)
+    answer = parallel.least_peak_in_parallel(instance.stations, motion, watch, spread, count)
     lower = peak_bound(motion, answer)
     return kinetic_result(instance, motion, answer.pieces, watch, "exact", lower, answer.counts, check=True)
 

@@ -99,7 +99,7 @@ class Scene:
 
     @cached_property
     def _allowed(self) -> Bools:
-        return self.motion.tariff.allowed(self._table)
+        return self.motion.cost_model.allowed(self._table)
 
     def repaired(self, squares: Squares) -> Sizes:
         """Each radius as a double in range, and then grown where that costs least. There must be a cover."""

@@ -13,9 +13,9 @@ from geom.arrays import Ints
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
 from geom.text import parse_rational, ratio_text
+from kinetic.assignment import OFF
 from kinetic.clock import Clock
 from kinetic.energy.cell import Cell
-from kinetic.radii.profile import OFF
 from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")

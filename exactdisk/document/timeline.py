@@ -16,10 +16,11 @@ from exactdisk.reading.columns.times import outside_horizon, read_moment
 from geom.arrays import Ints
 from geom.enclosure import Enclosure, lower_end, sum_of_roots
 from geom.surd import Surd
+from kinetic.assignment import OFF
 from kinetic.clock import Moment
 from kinetic.motion import Motion
 from kinetic.radii.measures import highest_ends
-from kinetic.radii.profile import BATCH, OFF, Stretches
+from kinetic.radii.profile import BATCH, Profile
 from kinetic.radii.replay import replayed
 from kinetic.schedule import Interval, Period
 
@@ -137,7 +138,7 @@ class Timeline:
         """Interval k runs from border k to border k + 1."""
         return [self.clock.moment_of(time) for time in (*(each.start for each in self.intervals), self.end)]
 
-    def stretches(self, cuts: Sequence[Surd] = ()) -> Iterator[Stretches]:
+    def stretches(self, cuts: Sequence[Surd] = ()) -> Iterator[Profile]:
         """A schedule of supports in batches, also cut at some increasing times."""
         cut = np.array([bisect_right(self.intervals, time, key=lambda each: each.start) for time in cuts], np.intp)
         borders, intervals = self.borders.copy(), np.insert(np.arange(len(self.intervals)), cut, cut - 1)

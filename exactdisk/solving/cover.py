@@ -16,7 +16,7 @@ from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import still_motion
 from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of, shortage
 from geom.surd import ZERO
-from kinetic.motion import Stranded
+from kinetic.motion import InfeasibleAt
 from kinetic.static import StaticSearch
 
 
@@ -81,7 +81,7 @@ def solve_cover(
     objects, area = motion.throughout(moment, moment), motion.area
     try:
         table, proof, nodes = motion.table(objects, moment), None, 0
-    except Stranded as short:
+    except InfeasibleAt as short:
         names = short.objects.tolist()
         reason = shortage(instance, rules, names)
         return finish(method="exact", objective=None, solution={"reason": reason}, proof={"points": names})

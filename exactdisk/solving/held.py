@@ -12,7 +12,7 @@ from exactdisk.reading.columns.times import read_span, warn_of_unknown_unit
 from exactdisk.result import Result
 from exactdisk.solving.finishing import make_result
 from kinetic.clock import Moment
-from kinetic.held.separation import Legs
+from kinetic.held.separation import PeriodLegs
 from kinetic.held.solver import borders_of, least_held_peak
 from kinetic.motion import Motion
 
@@ -38,13 +38,13 @@ def period_borders(motion: Motion, stated: Any) -> list[Moment]:
 
 
 def held_result(instance: Instance, motion: Motion, stated: dict[str, Any], watch: Watch, *, check: bool) -> Result:
-    """For the parameters of the rules and of `hold`. Raises `Stranded` if there is no cover."""
+    """For the parameters of the rules and of `hold`. Raises `InfeasibleAt` if there is no cover."""
     borders, clock = period_borders(motion, stated["hold"]), motion.clock
     answer = least_held_peak(motion, borders, watch)
     schedule = []
     for (start, end), (_, radii) in zip(pairwise(borders), answer.covers, strict=True):
         squares = [encoding.number(radii[i] * motion.area) if i in radii else None for i in range(len(motion.stations))]
-        left = {"uncovered": Legs(motion, start, end).left_out(radii)} if motion.rules.uncovered else {}
+        left = {"uncovered": PeriodLegs(motion, start, end).left_out(radii)} if motion.rules.uncovered else {}
         first, last = (encoding.number(clock.users(moment.time)) for moment in (start, end))
         schedule.append({"from": first, "to": last, "r2": squares, **left})
     dearest = max(range(len(schedule)), key=lambda k: answer.covers[k].cost)

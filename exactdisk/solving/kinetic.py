@@ -21,9 +21,9 @@ from exactdisk.solving.held import HOLD_GAP, held_result, hold_parameter
 from exactdisk.solving.motions import motion_of, require_straight
 from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of
 from exactdisk.solving.schedules import energy_result, infeasible_result, kinetic_result, peak_bound
-from kinetic.motion import Motion, Stranded
+from kinetic.motion import InfeasibleAt, Motion
 from kinetic.paper import iterative
-from kinetic.peak.parallel import least_peak_spread
+from kinetic.peak.parallel import least_peak_in_parallel
 from kinetic.peak.solver import PeakAnswer, least_peak
 
 ENERGY_GAP = Fraction(1, 100)
@@ -123,8 +123,8 @@ def solve_kinetic(
         if hold is not None:
             return held_result(instance, motion, stated, watch, check=check)
         answer = _least_peak(instance, motion, watch, count, scheduler)
-    except Stranded as stranded:
-        return infeasible_result(instance, motion, watch, stranded, stated, check=check)
+    except InfeasibleAt as infeasible:
+        return infeasible_result(instance, motion, watch, infeasible, stated, check=check)
     except OutOfTime:
         raise NoAnswer("the time ran out before any schedule within the stations' ranges was found") from None
     lower = peak_bound(motion, answer)
@@ -158,10 +158,10 @@ def _least_peak(
 ) -> PeakAnswer:
     if scheduler:
         spread = partial(on_dask, address=scheduler, poll=watch.poll)
-        return least_peak_spread(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
+        return least_peak_in_parallel(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
     if count and count > 1:
         spread = partial(locally, count=count, kill_after=None, poll=watch.poll)
-        return least_peak_spread(instance.stations, motion, watch, spread, count)
+        return least_peak_in_parallel(instance.stations, motion, watch, spread, count)
     return least_peak(motion, watch)
 
 

@@ -13,11 +13,12 @@ from exactdisk.solving.finishing import make_result
 from exactdisk.solving.jumps import warn_of_jump
 from exactdisk.solving.rules import shortage
 from geom.surd import Surd
+from kinetic.assignment import Piece
 from kinetic.energy.solver import least_energy
-from kinetic.motion import Motion, Stranded
+from kinetic.motion import InfeasibleAt, Motion
 from kinetic.peak.solver import PeakAnswer
 from kinetic.radii.measures import peak_of, widened_energy, widened_peak
-from kinetic.radii.profile import Piece, Stretches, stretches_of
+from kinetic.radii.profile import Profile, profiles_of
 from kinetic.schedule import Schedule
 
 
@@ -41,7 +42,7 @@ def kinetic_result(
     stated: Mapping[str, Any] = {},
 ) -> Result:
     """The peak's result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
-    batches = list(stretches_of(motion, pieces))
+    batches = list(profiles_of(motion, pieces))
     peak, solution, coverage = _written(instance, motion, batches)
     grown = margin and len(instance)
     return make_result(
@@ -80,9 +81,9 @@ def energy_result(instance: Instance, motion: Motion, watch: Watch, margin: Frac
 
 
 def infeasible_result(
-    instance: Instance, motion: Motion, watch: Watch, stranded: Stranded, stated: dict[str, Any], *, check: bool
+    instance: Instance, motion: Motion, watch: Watch, infeasible: InfeasibleAt, stated: dict[str, Any], *, check: bool
 ) -> Result:
-    time, objects = motion.clock.users(stranded.moment.time), stranded.objects.tolist()
+    time, objects = motion.clock.users(infeasible.moment.time), infeasible.objects.tolist()
     return make_result(
         "kinetic",
         instance,
@@ -96,9 +97,7 @@ def infeasible_result(
     )
 
 
-def _written(
-    instance: Instance, motion: Motion, batches: list[Stretches]
-) -> tuple[Surd, dict[str, Any], dict[str, Any]]:
+def _written(instance: Instance, motion: Motion, batches: list[Profile]) -> tuple[Surd, dict[str, Any], dict[str, Any]]:
     """A schedule's peak, its solution, and the members of the proof that show that it covers."""
     plan = Schedule(motion)
     for stretches in batches:

@@ -12,7 +12,7 @@ from exactdisk.instance import has_dates, rounding
 from exactdisk.reading.columns.times import ticks_per_second, time_text
 from geom.arrays import Floats, run_starts
 from geom.surd import Surd
-from kinetic.radii.profile import OFF
+from kinetic.assignment import OFF
 
 _SAMPLES = 300
 """Even ones, besides every handover and waypoint."""

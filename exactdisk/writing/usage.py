@@ -9,8 +9,8 @@ from exactdisk.document.timeline import Timeline
 from geom.arrays import run_starts
 from geom.enclosure import Enclosure, sum_of, weighted_sum
 from geom.surd import ZERO, Surd
+from kinetic.assignment import OFF
 from kinetic.radii.measures import energy_of, peak_of, widened_energy
-from kinetic.radii.profile import OFF
 from kinetic.radii.replay import replayed
 from kinetic.schedule import Period
 

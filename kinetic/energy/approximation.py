@@ -8,11 +8,11 @@ import numpy as np
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.surd import ZERO, Surd
+from kinetic.assignment import Piece
 from kinetic.clock import Moment, Moments
 from kinetic.energy.cell import Cell
 from kinetic.energy.least_distances import least_distances
 from kinetic.motion import Motion
-from kinetic.radii.profile import Piece
 from kinetic.static import Hint, Layouts, StaticSearch
 
 _MOST_LEGS = 24
@@ -62,7 +62,7 @@ def sketched(
     """Local search in the middle gives a cover and its slopes. The bound need not be much closer than `goal`."""
     middle, *samples = (motion.clock.between(start, end, share) for share in (0.5, *_SAMPLES))
     outline = StaticSearch.at(motion, middle, hints, watch)
-    outline.polish()
+    outline.improve_locally()
     outline.fit(layouts)
     (hint,) = outline.carried(middle, 0)
     sketch = Sketch.of(motion, start, end, hint, samples)
@@ -75,7 +75,7 @@ def sketched(
     first = search.cost
     at_best = first * motion.area - sum(map(abs, stated.values()), ZERO) / 2
     lost = 1 - float(max(at_best, ZERO) / sketch.cost) if max(at_best, ZERO) < sketch.cost else 0
-    search.approach(_SEARCH_SHARE * max(lost, goal))
+    search.solve_to_gap(_SEARCH_SHARE * max(lost, goal))
     if search.cost < first:
         other = Sketch.of(motion, start, end, search.carried(middle, 0)[0], samples)
         sketch = min(sketch, other, key=lambda each: each.cost)

@@ -16,6 +16,7 @@ import numpy as np
 from covering.watch import Watch
 from geom.enclosure import Enclosure, lower_end, upper_end
 from geom.surd import ZERO, Surd
+from kinetic.assignment import Piece
 from kinetic.clock import Moment
 from kinetic.energy.approximation import Sketch, sketched
 from kinetic.energy.cell import Cell
@@ -23,7 +24,7 @@ from kinetic.energy.envelope import phases_of
 from kinetic.energy.sweep import Settled, settled
 from kinetic.motion import Motion
 from kinetic.radii.measures import energy_of
-from kinetic.radii.profile import Piece, Stretches, stretches_of
+from kinetic.radii.profile import Profile, profiles_of
 from kinetic.static import Layouts, StaticSearch
 
 _MOST_PARTS = 6
@@ -50,7 +51,7 @@ _CAUTION = Fraction(97, 100)
 class EnergyAnswer:
     """In the user's units."""
 
-    batches: list[Stretches]
+    batches: list[Profile]
     energy: Surd | Enclosure
     cells: list[Cell]
     bound: Surd
@@ -134,7 +135,7 @@ class _Refinement:
             else:
                 self._file(outcome)
                 self._count(-node.upper, -node.lower)
-        for place in self._motion.crowded[len(self._instants) :].tolist():
+        for place in self._motion.isolated[len(self._instants) :].tolist():
             self._watch.poll()
             self._answer = None
             self._instants.append(self._instant(self._clock.at(place)))
@@ -185,7 +186,7 @@ class _Refinement:
 
     def _node(self, sketch: Sketch) -> _Node:
         if self.measuring:
-            upper = upper_end(energy_of(stretches_of(self._motion, [sketch.piece])))
+            upper = upper_end(energy_of(profiles_of(self._motion, [sketch.piece])))
         else:
             upper = sketch.cost * (sketch.piece.end.time - sketch.piece.start.time) * self._clock.tick_length
         return _Node(sketch, _rounded(upper), max(self._integral(sketch.cell), ZERO) if sketch.cell else ZERO)
@@ -203,7 +204,7 @@ class _Refinement:
 
     def _instant(self, moment: Moment) -> tuple[Piece, Cell]:
         search = StaticSearch.at(self._motion, moment, [self._root.sketch.hint], self._watch)
-        search.approach(0)
+        search.solve_to_gap(0)
         return Piece(moment, moment, search.carried(moment, 0)[0].assignment), Cell(moment, moment, [search.proof()])
 
     def answer(self) -> EnergyAnswer:
@@ -212,7 +213,7 @@ class _Refinement:
 
     def _assembled(self) -> EnergyAnswer:
         motion, pieces, cells, waiting = self._motion, [], [], [self._root]
-        optimal = len(self._instants) == len(motion.crowded)
+        optimal = len(self._instants) == len(motion.isolated)
         while waiting:
             node = waiting.pop()
             if isinstance(node.outcome, Settled):
@@ -228,7 +229,7 @@ class _Refinement:
         if optimal:  # every crowded time is then the start of a piece, and the first piece at a time serves it
             pieces = list(heapq.merge((piece for piece, _ in self._instants), pieces, key=lambda piece: piece.start))
             cells = list(heapq.merge((cell for _, cell in self._instants), cells, key=lambda cell: cell.start))
-        batches = list(stretches_of(motion, pieces))
+        batches = list(profiles_of(motion, pieces))
         energy = energy_of(batches)
         bound = lower_end(energy) if optimal else _rounded(sum(map(self._integral, cells), ZERO))
         counts = {"cells": len(cells), "fallbacks": motion.filter.fallbacks}

@@ -15,12 +15,12 @@ from typing import NamedTuple
 from covering.watch import Watch
 from geom.quadratic import Quadratic, polar_points
 from geom.surd import Surd, share_root
+from kinetic.assignment import OFF, Piece
 from kinetic.clock import Moment
 from kinetic.energy.bernstein import Floors
 from kinetic.energy.cell import Cell
 from kinetic.energy.envelope import Phase, lower_envelope, phases_of
 from kinetic.motion import Motion
-from kinetic.radii.profile import OFF, Piece
 from kinetic.static import Hint, StaticSearch
 
 _CLEARLY_BELOW = 1 - Fraction(1, 2**30)

@@ -7,7 +7,7 @@ import numpy as np
 
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
-from kinetic.held.separation import Legs, Radii, bounds_of, paid_for
+from kinetic.held.separation import PeriodLegs, Radii, bounds_of, paid_for
 from kinetic.motion import Motion
 from kinetic.radii.intervals import Gap, Span, middle
 from kinetic.radii.violations import demand_of
@@ -17,29 +17,29 @@ _DIGITS = 12
 
 
 def cost_of(motion: Motion, radii: Radii) -> Surd:
-    return sum((motion.tariff.exact(*disk) for disk in radii.items()), ZERO)
+    return sum((motion.cost_model.exact(*disk) for disk in radii.items()), ZERO)
 
 
 def _allowed(motion: Motion, station: int, square: Surd) -> Surd:
     """A short rational above a square, or else the station's range."""
     short = square.decimal(_DIGITS)
     above = Surd(short) if Surd(short) >= square else Surd(short + short.scaleb(1 - _DIGITS))
-    limit = motion.tariff.limits[station] if motion.tariff.limits else None
+    limit = motion.cost_model.exact_squared_ranges[station] if motion.cost_model.exact_squared_ranges else None
     return above if limit is None else min(above, Surd(limit))
 
 
-def first_radii(legs: Legs) -> Radii:
+def first_radii(legs: PeriodLegs) -> Radii:
     """Each leg goes whole to its cheapest stations in range; or if those are too few, to all that it comes near.
 
     No radii cover more of any leg than that, so these are a cover if anything is.
     """
     motion, stations = legs.motion, legs.motion.stations[:, np.newaxis]
-    tariff, squares = motion.tariff, np.full(len(stations), -np.inf)
+    cost_model, squares = motion.cost_model, np.full(len(stations), -np.inf)
     for block, arcs in legs.arcs(np.arange(len(legs.rows))):
-        costs, near = tariff.costs(stations, arcs.most), np.ones(arcs.error.shape, dtype=bool)
-        if tariff.limits:
-            costs = np.where(np.add(*tariff.excess(stations, arcs.most, 0)) <= 0, costs, np.inf)
-            near = np.subtract(*tariff.excess(stations, arcs.least.clip(0), 0)) <= 0
+        costs, near = cost_model.costs(stations, arcs.most), np.ones(arcs.error.shape, dtype=bool)
+        if cost_model.exact_squared_ranges:
+            costs = np.where(np.add(*cost_model.excess(stations, arcs.most, 0)) <= 0, costs, np.inf)
+            near = np.subtract(*cost_model.excess(stations, arcs.least.clip(0), 0)) <= 0
         turn = np.lexsort((arcs.most, costs), axis=0).argsort(axis=0)
         enough = np.isfinite(costs).sum(axis=0) >= legs.demands[block]
         chosen = np.where(enough, turn < legs.demands[block], near)
@@ -48,16 +48,20 @@ def first_radii(legs: Legs) -> Radii:
     return {i: _allowed(motion, i, Surd(squares[i] * (1 + 4 * ROUNDOFF)) * motion.unit) for i in on}
 
 
-def free_radii(legs: Legs) -> Radii:
+def free_radii(legs: PeriodLegs) -> Radii:
     """For each station whose radius costs nothing, one that it never needs to pass."""
-    motion, flat = legs.motion, np.flatnonzero(legs.motion.tariff.flat)
+    motion, flat = legs.motion, np.flatnonzero(legs.motion.cost_model.flat)
     blocks = legs.arcs(np.arange(len(legs.rows) if len(flat) else 0))
     most = np.max([np.zeros(len(motion.stations)), *(arcs.most.max(axis=1) for _, arcs in blocks)], axis=0)
     return {i: _allowed(motion, i, Surd(most[i]) * motion.unit) for i in flat.tolist()}
 
 
-def closing(
-    legs: Legs, radii: Radii, gaps: list[Gap], ceiling: Surd | None = None, poll: Callable[[], object] = lambda: None
+def grown_to_cover(
+    legs: PeriodLegs,
+    radii: Radii,
+    gaps: list[Gap],
+    ceiling: Surd | None = None,
+    poll: Callable[[], object] = lambda: None,
 ) -> Radii | None:
     """Grow radii, which have those gaps, into a cover. There must be one. None once they cost `ceiling` or more.
 
@@ -100,17 +104,17 @@ class _Growth:
 
     def _remedy(self, row: int, span: Span, time: Surd) -> _Remedy:
         """The stations that would take a leg over a span most cheaply, of those that could hold it at a time."""
-        motion, tariff, demand = self._motion, self._motion.tariff, demand_of(self._motion, row)
+        motion, cost_model, demand = self._motion, self._motion.cost_model, demand_of(self._motion, row)
         start, end = (motion.clock.moment(time) for time, _ in span)
         arcs = motion.arcs(np.array([row]), motion.stations, start, end)
         near = np.flatnonzero(arcs.least <= self._high).tolist()
         holding = {i for i in near if motion.parabola(i, row).at(time) <= self._before[i]}
-        extra = (tariff.costs(motion.stations, arcs.most) - paid_for(motion, self._squares)).clip(0)
+        extra = (cost_model.costs(motion.stations, arcs.most) - paid_for(motion, self._squares)).clip(0)
         chosen: list[int] = []
         for i in np.lexsort((arcs.most, extra)).tolist():
             if len(holding) + len(chosen) >= demand:
                 break
-            limit = tariff.limits[i] if tariff.limits else None
+            limit = cost_model.exact_squared_ranges[i] if cost_model.exact_squared_ranges else None
             if i not in holding and (limit is None or motion.parabola(i, row).at(time) <= limit):
                 chosen.append(i)
         enough = len(holding) + len(chosen) >= demand

@@ -13,7 +13,7 @@ from covering.stations.table import CostTable
 from covering.watch import Watch
 from geom.surd import Surd
 from kinetic.clock import Moment, Moments
-from kinetic.held.separation import Legs, Radii, bounds_of, paid_for
+from kinetic.held.separation import PeriodLegs, Radii, bounds_of, paid_for
 from kinetic.motion import Motion
 from kinetic.radii.intervals import Gap, grid_times
 
@@ -27,7 +27,7 @@ Positions: TypeAlias = dict[tuple[int, Surd], tuple[int, Moment]]
 """By object and time, the leg's row and the moment."""
 
 
-def positions_in_gaps(legs: Legs, gaps: Sequence[Gap], beyond: int) -> Positions:
+def positions_in_gaps(legs: PeriodLegs, gaps: Sequence[Gap], beyond: int) -> Positions:
     """Inside each gap, at an end of it where a leg ends too, and up to `beyond` on each side."""
     motion, positions = legs.motion, {}
     beyond = min(_BUDGET // (2 * sum(len(gap.short) for gap in gaps) or 1), beyond)
@@ -51,18 +51,19 @@ class SampleSearch(StationSearch):
         self._squares = CostTable(
             squares, errors, motion.unit, lambda i, j: motion.parabola(i, rows[j]).at(moments[j].time), motion.filter
         )
-        teams: dict[Surd, int] = {}
+        outlier_groups: dict[Surd, int] = {}
         demands = motion.rules.demands(
-            motion.objects[list(rows)], np.array([teams.setdefault(time, len(teams)) for _, time in positions])
+            motion.objects[list(rows)],
+            np.array([outlier_groups.setdefault(time, len(outlier_groups)) for _, time in positions]),
         )
-        self._costs = motion.tariff.table(self._squares, demands)
+        self._costs = motion.cost_model.table(self._squares, demands)
         paid = (paid_for(motion, bounds_of(motion, radii)[1])[:, np.newaxis] for radii in covers)
         assignments = [demands.cheapest(self._costs.approx - own) for own in paid]
         super().__init__(self._costs, watch, assignments)
         for search in self._searches:
             count, size = len(search.part.stations), len(search.part.points)
             search.family.soft_splits = False  # positions lie in rows, along which a soft cover hardly changes its cost
-            search.family.chained = not demands.spare and count <= _FEW and size > _CROWDED * count
+            search.family.chained = not demands.outliers and count <= _FEW and size > _CROWDED * count
 
     def radii(self) -> Radii:
         return squared_radii(self._squares, self._costs, self.disks()[0], self.inside())

@@ -44,7 +44,7 @@ class Doubts(NamedTuple):
     """A number for the two stations that would do that most cheaply."""
 
 
-class Legs:
+class PeriodLegs:
     def __init__(self, motion: Motion, start: Moment, end: Moment) -> None:
         """A period leaves its last instant to the next one, unless the horizon ends there."""
         self.motion, self.start, self.end = motion, start, end
@@ -141,7 +141,7 @@ class Legs:
 
             coefficients, columns = arcs.coefficients[..., rest], np.arange(len(rest))
             squares = np.array([coefficients[0], _at(coefficients, middles), coefficients[2]])
-            extra = motion.tariff.costs(stations, squares) - paid
+            extra = motion.cost_model.costs(stations, squares) - paid
             helpers = extra.argsort(axis=1)[:, np.minimum(demands[rest] + [[-1], [0]], len(low) - 1), columns]
             urgency = np.take_along_axis(extra, helpers[:, :1], axis=1)[:, 0]
             pairs: Ints = helpers[urgency.argmax(axis=0), :, columns] @ np.array([len(low), 1])
@@ -159,7 +159,7 @@ def bounds_of(motion: Motion, radii: Radii) -> tuple[Floats, Floats]:
 
 def paid_for(motion: Motion, squares: Floats) -> Floats:
     """About what each station costs."""
-    return np.where(squares < 0, 0, motion.tariff.costs(motion.stations, squares.clip(0)))
+    return np.where(squares < 0, 0, motion.cost_model.costs(motion.stations, squares.clip(0)))
 
 
 def _at(coefficients: Floats, shares: Floats) -> Floats:

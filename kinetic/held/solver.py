@@ -21,10 +21,10 @@ from covering.watch import Watch
 from geom.arrays import positions_in
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
-from kinetic.held.greedy import closing, cost_of, first_radii, free_radii
+from kinetic.held.greedy import cost_of, first_radii, free_radii, grown_to_cover
 from kinetic.held.relaxation import Positions, SampleSearch, positions_in_gaps
-from kinetic.held.separation import Legs, Radii
-from kinetic.motion import Motion, Stranded
+from kinetic.held.separation import PeriodLegs, Radii
+from kinetic.motion import InfeasibleAt, Motion
 from kinetic.radii.intervals import middle
 
 _SHORT = Fraction(15, 16)
@@ -65,19 +65,19 @@ def borders_of(motion: Motion, length: Fraction | None) -> list[Moment]:
 
 
 def any_cover(motion: Motion) -> Radii:
-    """Of the whole horizon. Raises `Stranded` if there is none, for these radii or any that change."""
-    legs = Legs(motion, motion.clock.start, motion.clock.end)
+    """Of the whole horizon. Raises `InfeasibleAt` if there is none, for these radii or any that change."""
+    legs = PeriodLegs(motion, motion.clock.start, motion.clock.end)
     radii = first_radii(legs)
     ample = not motion.rules.max_radius and legs.demands.max(initial=0) <= len(motion.stations)
     for gap in [] if ample else legs.gaps(radii):
         objects = np.sort(motion.objects[[row for row, _ in gap.short]])[: motion.rules.uncovered + 1]
         moment = motion.clock.moment(middle(gap.span))
-        raise Stranded(positions_in(motion.throughout(moment, moment), objects), objects, moment)
+        raise InfeasibleAt(positions_in(motion.throughout(moment, moment), objects), objects, moment)
     return radii
 
 
 class _Period:
-    def __init__(self, legs: Legs, watch: Watch, cover: Cover) -> None:
+    def __init__(self, legs: PeriodLegs, watch: Watch, cover: Cover) -> None:
         self._legs, self._motion, self._watch, self.cover = legs, legs.motion, watch, cover
         self.search: SampleSearch | None = None
         self._radii: Radii = {}
@@ -100,7 +100,7 @@ class _Period:
             sample = self.search.positions if self.search else {}
             covers = [self.cover.radii, self._radii]
             self.search = SampleSearch(self._motion, sample | self._fresh, self._watch, covers)
-            self.search.polish()
+            self.search.improve_locally()
         if search := self.search:
             # Local search finds most of the gaps that matter, so few rounds solve a node.
             short = self.cover.cost * (1 - self._watch.gap * _SHORT)
@@ -112,7 +112,7 @@ class _Period:
             self._free = free_radii(self._legs) if self._free is None else self._free
             self._radii = {i: self._free.get(i, square) for i, square in search.radii().items()}
         gaps = self._legs.gaps(self._radii, self._watch.poll)
-        self.offer(closing(self._legs, self._radii, gaps, self.cover.cost, self._watch.poll))
+        self.offer(grown_to_cover(self._legs, self._radii, gaps, self.cover.cost, self._watch.poll))
         # Two disks can meet anywhere near their best place at almost the same cost. If the last round gained little,
         # the gaps are wandering, and the next are likely next door.
         before, self._reached = self._reached, cost_of(self._motion, self._radii)
@@ -143,7 +143,9 @@ class _Peak:
     def run(self) -> None:
         for start, end in self._spans:
             self._watch.poll()
-            self._periods.append(period := _Period(legs := Legs(self._motion, start, end), self._watch, self._first))
+            self._periods.append(
+                period := _Period(legs := PeriodLegs(self._motion, start, end), self._watch, self._first)
+            )
             period.offer(first_radii(legs) if self._spans[1:] else None)
         self._dearest = sorted((-period.cover.cost, index) for index, period in enumerate(self._periods))
         while not self._watch.close_enough(*self.bounds()):
@@ -167,7 +169,7 @@ class _Peak:
 
 
 def least_held_peak(motion: Motion, borders: Sequence[Moment], watch: Watch) -> HeldAnswer:
-    """Raises `Stranded` if there is no cover."""
+    """Raises `InfeasibleAt` if there is no cover."""
     peak = _Peak(motion, borders, watch)
     with watch.running(peak.bounds, motion.area):
         peak.run()

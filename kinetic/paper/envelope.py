@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from geom.surd import Surd
 from kinetic.paper.extension import joined
-from kinetic.paper.straight import Legs, Phase
-from kinetic.radii.envelope import overlay, reigns
+from kinetic.paper.straight import Phase, StraightMotion
+from kinetic.radii.envelope import common_refinement, envelope_pieces
 
 
 def clipped(phases: list[Phase], start: Surd, end: Surd) -> list[Phase]:
@@ -18,16 +18,18 @@ def clipped(phases: list[Phase], start: Surd, end: Surd) -> list[Phase]:
     return [replace(phase, start=max(phase.start, start), end=min(phase.end, end)) for phase in inner]
 
 
-def _contest(legs: Legs, old: list[Phase], new: list[Phase]) -> Iterator[tuple[Phase, bool]]:
+def _contest(legs: StraightMotion, old: list[Phase], new: list[Phase]) -> Iterator[tuple[Phase, bool]]:
     """Over the span of `new`: the cheaper phase, and whether it is the new one. A tie keeps the old."""
     old = clipped(old, new[0].start, new[-1].end)
-    for start, end, i, j in overlay([phase.end for phase in old], [phase.end for phase in new], new[0].start):
+    for start, end, i, j in common_refinement([phase.end for phase in old], [phase.end for phase in new], new[0].start):
         rivals = old[i], new[j]
-        for time, until, k in reigns({k: -legs.total(rival.support) for k, rival in enumerate(rivals)}, start, end):
+        for time, until, k in envelope_pieces(
+            {k: -legs.total(rival.support) for k, rival in enumerate(rivals)}, start, end
+        ):
             yield replace(rivals[k], start=time, end=until), bool(k)
 
 
-def lower_envelope(legs: Legs, old: list[Phase], new: list[Phase]) -> list[Phase]:
+def lower_envelope(legs: StraightMotion, old: list[Phase], new: list[Phase]) -> list[Phase]:
     """`new` may span less time than `old`."""
     if not new:
         return old
@@ -35,7 +37,7 @@ def lower_envelope(legs: Legs, old: list[Phase], new: list[Phase]) -> list[Phase
     return joined([*clipped(old, old[0].start, new[0].start), *middle, *clipped(old, new[-1].end, old[-1].end)])
 
 
-def while_cheaper(legs: Legs, old: list[Phase], new: Iterable[Phase]) -> Iterator[Phase]:
+def while_cheaper(legs: StraightMotion, old: list[Phase], new: Iterable[Phase]) -> Iterator[Phase]:
     """The beginning of `new`, up to where it first ceases to be cheaper than `old`."""
     for phase in new:
         for part, is_new in _contest(legs, old, [phase]):
@@ -44,7 +46,7 @@ def while_cheaper(legs: Legs, old: list[Phase], new: Iterable[Phase]) -> Iterato
             yield part
 
 
-def peak(legs: Legs, phases: list[Phase]) -> tuple[Surd, Surd]:
+def peak(legs: StraightMotion, phases: list[Phase]) -> tuple[Surd, Surd]:
     """The highest cost and its first time. Each phase's cost is convex, so that is at an end of one."""
     costs = [legs.total(phase.support) for phase in phases]
     ends = [(cost.at(time), time) for cost, p in zip(costs, phases, strict=True) for time in (p.start, p.end)]

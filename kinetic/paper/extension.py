@@ -16,7 +16,7 @@ import numpy as np
 from geom.arrays import Floats
 from geom.quadratic import subdivision
 from geom.surd import ONE, ZERO, Surd
-from kinetic.paper.straight import Legs, Phase
+from kinetic.paper.straight import Phase, StraightMotion
 from kinetic.radii.envelope import leader, next_change
 
 _FLAT = (ZERO, ZERO, ZERO)
@@ -33,7 +33,7 @@ class _Farthest(NamedTuple):
 class _Sweep:
     """Floats rule out the objects and the pairs of stations that certainly play no part."""
 
-    def __init__(self, legs: Legs, assignment: tuple[int, ...], time: Surd, handovers: bool) -> None:
+    def __init__(self, legs: StraightMotion, assignment: tuple[int, ...], time: Surd, handovers: bool) -> None:
         self._legs, self.time, self._with_handovers = legs, time, handovers
         self.assignment = np.array(assignment, dtype=np.intp)
         # A last column of zeros stands for no object, which is index -1.
@@ -104,7 +104,7 @@ class _Sweep:
 
 
 def forward(
-    legs: Legs, assignment: tuple[int, ...], time: Surd, *, handovers: bool, remove_duplicates: bool
+    legs: StraightMotion, assignment: tuple[int, ...], time: Surd, *, handovers: bool, remove_duplicates: bool
 ) -> Iterator[Phase]:
     """The phases from `time` to 1. They are made one at a time, so a caller may stop early."""
     sweep = _Sweep(legs, assignment, time, handovers)

@@ -13,12 +13,12 @@ from covering.stations.nearest import nearest_neighbour
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.surd import ZERO, Surd
+from kinetic.assignment import Piece
 from kinetic.motion import Motion
 from kinetic.paper.envelope import lower_envelope, peak, while_cheaper
 from kinetic.paper.extension import forward, joined, mirrored
-from kinetic.paper.straight import Legs, Phase
+from kinetic.paper.straight import Phase, StraightMotion
 from kinetic.peak.solver import PeakAnswer
-from kinetic.radii.profile import Piece
 from kinetic.static import StaticSearch
 
 FIXED_PARTS = 10
@@ -33,7 +33,7 @@ class Improvements:
 
 
 def extend(
-    legs: Legs,
+    legs: StraightMotion,
     assignment: tuple[int, ...],
     time: Surd,
     moves: Improvements,
@@ -42,7 +42,7 @@ def extend(
 ) -> list[Phase]:
     """A static solution, carried both ways: over the whole horizon, or only while it beats a rival."""
 
-    def one_way(legs: Legs, time: Surd, rival: list[Phase] | None) -> list[Phase]:
+    def one_way(legs: StraightMotion, time: Surd, rival: list[Phase] | None) -> list[Phase]:
         phases = _watched(
             forward(legs, assignment, time, handovers=moves.handovers, remove_duplicates=moves.remove_duplicates), watch
         )
@@ -62,7 +62,7 @@ class _Solution:
     """The best solution so far. It starts as a plain extension, so that there always is one."""
 
     def __init__(self, motion: Motion, watch: Watch) -> None:
-        self.legs, self._watch = Legs(motion), watch
+        self.legs, self._watch = StraightMotion(motion), watch
         self.phases = list(self.legs.phases(tuple(nearest_neighbour(self.legs.table(ZERO))[0].tolist())))
         self.height, self.time = peak(self.legs, self.phases)
         self._fresh = True

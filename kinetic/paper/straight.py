@@ -11,8 +11,9 @@ from covering.stations.table import CostTable
 from geom.arrays import Floats, Ints
 from geom.quadratic import Quadratic
 from geom.surd import Surd
+from kinetic.assignment import OFF, Assignment, Piece
 from kinetic.motion import Motion
-from kinetic.radii.profile import OFF, Assignment, Piece, stretches_of
+from kinetic.radii.profile import profiles_of
 from kinetic.schedule import Support
 
 
@@ -26,7 +27,7 @@ class Phase:
     assignment: tuple[int, ...]
 
 
-class Legs:
+class StraightMotion:
     def __init__(self, motion: Motion, *, backward: bool = False) -> None:
         """With `backward`, time t is called 1 - t."""
         self.motion, self._backward = motion, backward
@@ -38,8 +39,8 @@ class Legs:
         """Of every squared distance: by Bernstein coefficient, station and object."""
         self.error = float(arcs.error.max(initial=0))
 
-    def reversed(self) -> Legs:
-        return Legs(self.motion, backward=not self._backward)
+    def reversed(self) -> StraightMotion:
+        return StraightMotion(self.motion, backward=not self._backward)
 
     def parabola(self, station: int, index: int | None) -> Quadratic:
         """The squared distance from a station to an object, or zero for no object."""
@@ -61,7 +62,7 @@ class Legs:
 
     def phases(self, assignment: tuple[int, ...]) -> Iterator[Phase]:
         """Of one assignment that holds throughout."""
-        for stretches in stretches_of(self.motion, [self.piece(assignment, Surd(0), Surd(1))]):
+        for stretches in profiles_of(self.motion, [self.piece(assignment, Surd(0), Surd(1))]):
             for k, support in enumerate(stretches.supports().tolist()):
                 named = tuple(None if index == OFF else index for index in support)
                 yield Phase(stretches.time(k), stretches.time(k + 1), named, assignment)

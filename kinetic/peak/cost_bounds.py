@@ -7,9 +7,9 @@ import numpy as np
 from geom.arrays import Floats, Ints, ranges, run_starts
 from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
+from kinetic.assignment import OFF, Assignment
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Arcs, Motion
-from kinetic.radii.profile import OFF, Assignment
 
 
 class ConvexLoad:
@@ -64,9 +64,9 @@ def heights(motion: Motion, assignment: Assignment, cuts: Sequence[Moment]) -> t
     places = np.array([motion.begins[rows], motion.ends[rows]])
     cut, legs = ranges(when.place.searchsorted(places[0]), when.place.searchsorted(places[1], side="right"))
     radii = np.zeros((len(cuts), count))
-    own, tariff = stations[legs], motion.tariff
+    own, cost_model = stations[legs], motion.cost_model
     squares, errors = motion.squares(rows[legs], own, when.take(cut))
-    np.maximum.at(radii, (cut, own), tariff.costs(own, squares) + motion.cost_error(own, squares, errors))
+    np.maximum.at(radii, (cut, own), cost_model.costs(own, squares) + motion.cost_error(own, squares, errors))
 
     side, legs = np.nonzero((start.place < places) & (places < end.place))
     places, stations = places[side, legs], stations[legs]
@@ -82,10 +82,10 @@ def heights(motion: Motion, assignment: Assignment, cuts: Sequence[Moment]) -> t
 
 def _costs(motion: Motion, rows: Ints, stations: Ints, start: Moment, end: Moment) -> Arcs:
     """A cost is an affine function of a squared radius, and does not fall with it. So it is an upward parabola too."""
-    arcs, tariff = motion.arcs(rows, stations, start, end), motion.tariff
-    if not tariff.factors:
+    arcs, cost_model = motion.arcs(rows, stations, start, end), motion.cost_model
+    if not cost_model.factors:
         return arcs
-    return Arcs(tariff.costs(stations, arcs.coefficients), motion.cost_error(stations, arcs.most, arcs.error))
+    return Arcs(cost_model.costs(stations, arcs.coefficients), motion.cost_error(stations, arcs.most, arcs.error))
 
 
 def _summing(motion: Motion) -> float:

@@ -8,9 +8,9 @@ import numpy as np
 
 from geom.arrays import Ints, dot
 from geom.quadratic import Quadratic
+from kinetic.assignment import Assignment
 from kinetic.clock import Moment
 from kinetic.motion import Motion, true_error
-from kinetic.radii.profile import Assignment
 
 
 def lasting(motion: Motion, assignment: Assignment, origin: Moment, goal: Moment) -> Moment:
@@ -44,7 +44,7 @@ def _suspects(motion: Motion, rows: Ints, stations: Ints, origin: Moment, goal: 
     """The positions of the legs that may be out of range between two moments, those that seem so soonest first."""
     ends, lengths = motion.offsets(rows, stations, motion.shares(rows, origin), motion.shares(rows, goal))
     squares = np.array([dot(offsets, offsets) for offsets in ends])
-    excess, error = motion.tariff.excess(stations, squares, true_error(squares, lengths))
+    excess, error = motion.cost_model.excess(stations, squares, true_error(squares, lengths))
     doubtful = (excess >= -error).any(axis=0) & motion.within(rows, *sorted([origin.place, goal.place]))
     near, far = excess[:, found := np.flatnonzero(doubtful)]
     entries = (
@@ -55,7 +55,7 @@ def _suspects(motion: Motion, rows: Ints, stations: Ints, origin: Moment, goal: 
 
 def _exit(motion: Motion, station: int, row: int, origin: Moment, goal: Moment) -> Moment | None:
     """Where a leg first is, or is about to be, out of range on the way from one moment to another."""
-    limit = motion.tariff.limits[station]
+    limit = motion.cost_model.exact_squared_ranges[station]
     assert limit is not None
     excess = motion.parabola(station, row) - Quadratic.constant(limit)
     begin, end = (motion.clock.at(int(places[row])) for places in (motion.begins, motion.ends))

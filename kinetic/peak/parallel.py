@@ -18,11 +18,11 @@ from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
 from geom.frame import Point
 from geom.surd import Surd, clamped
+from kinetic.assignment import Assignment
 from kinetic.clock import Clock, Moment
-from kinetic.motion import Motion, Stranded
+from kinetic.motion import InfeasibleAt, Motion
 from kinetic.peak.solver import Chain, PeakAnswer
 from kinetic.peak.transition import Bridge
-from kinetic.radii.profile import Assignment
 from kinetic.reports import Reports
 from kinetic.static import Anchor, Hint, Layouts
 
@@ -64,7 +64,7 @@ class _Pressed:
     bridges: list[Bridge]
 
 
-def least_peak_spread(
+def least_peak_in_parallel(
     stations: Sequence[Point], motion: Motion, watch: Watch, spread: Spread, workers: int
 ) -> PeakAnswer:
     chain, clock = Chain(motion, watch, motion.clock.start, motion.clock.end), motion.clock
@@ -87,7 +87,7 @@ def least_peak_spread(
                         span,
                         level,
                         chain.layouts.known(),
-                        motion.tariff.unit,
+                        motion.cost_model.unit,
                         seconds,
                         watch.gap,
                     ),
@@ -123,16 +123,16 @@ def _press(window: _Window) -> _Pressed | None:
     clock, layouts = motion.clock, Layouts()
     first, last = clock.users(clock.start.time), clock.users(clock.end.time)
     for paid in window.layouts:
-        layouts.add(_rescaled(paid, window.unit / motion.tariff.unit))
+        layouts.add(_rescaled(paid, window.unit / motion.cost_model.unit))
     start, end = (clock.moment_of(min(max(time, first), last)) for time in window.span)
     try:
         chain = Chain(motion, watch, start, end, window.floor, layouts)
         with watch.running(chain.bounds):
             chain.solve(lambda top: isinstance(top, Anchor) and top.searched)
-    except Stranded:
+    except InfeasibleAt:
         return None
     anchors = [replace(anchor, search=None) for anchor in chain.anchors]
-    return _Pressed(clock, motion.tariff.unit, chain.bounds()[0], anchors, chain.bridges)
+    return _Pressed(clock, motion.cost_model.unit, chain.bounds()[0], anchors, chain.bridges)
 
 
 def _translated(pressed: _Pressed, motion: Motion, names: Ints) -> tuple[list[Anchor], list[Bridge]]:
@@ -145,7 +145,7 @@ def _translated(pressed: _Pressed, motion: Motion, names: Ints) -> tuple[list[An
         return Assignment(names[own.objects], own.stations)
 
     def hint(own: Hint) -> Hint:
-        paid = _rescaled(own.paid, pressed.unit / motion.tariff.unit)
+        paid = _rescaled(own.paid, pressed.unit / motion.cost_model.unit)
         return Hint(assignment(own.assignment), paid, names[own.left])
 
     def bridge(own: Bridge) -> Bridge:

@@ -21,11 +21,11 @@ from covering.search.branch_and_bound import NEAR_TIE
 from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.surd import ZERO, Surd
+from kinetic.assignment import Piece
 from kinetic.clock import Moment
 from kinetic.motion import Motion
 from kinetic.peak import transition
 from kinetic.peak.transition import Bridge
-from kinetic.radii.profile import Piece
 from kinetic.static import Anchor, Hint, Layouts, StaticSearch
 
 _Item = TypeVar("_Item", Anchor, Bridge)
@@ -53,7 +53,7 @@ class PeakAnswer:
 
 
 def least_peak(motion: Motion, watch: Watch) -> PeakAnswer:
-    """Raises `Stranded` if there is no schedule, and `OutOfTime` if there was no time to find any."""
+    """Raises `InfeasibleAt` if there is no schedule, and `OutOfTime` if there was no time to find any."""
     chain = Chain(motion, watch, motion.clock.start, motion.clock.end)
     with watch.running(chain.bounds, motion.area):
         chain.solve()
@@ -157,7 +157,7 @@ class Chain:
     def _suspect(self, index: int, height: Surd) -> int | None:
         """An end of a bridge whose cover has not been searched yet, and is most of what makes the bridge too high."""
         index = max(index, index + 1, key=lambda k: self.anchors[k].cost)
-        anchor, unit = self.anchors[index], self._motion.tariff.unit
+        anchor, unit = self.anchors[index], self._motion.cost_model.unit
         if anchor.searched or anchor.cost <= self._bound:
             return None
         if 2 * self._bound < anchor.cost:  # a bound of the right size should come early
@@ -227,5 +227,5 @@ def _made_safe(motion: Motion, bridges: Sequence[Bridge], watch: Watch) -> Itera
         watch.poll()
         start, middle, end, hint = old.start, old.worst, old.end, Hint.cautious(motion, old.worst)
         forward, back = hint.over(motion, middle, end), hint.over(motion, start, middle, ahead=False)
-        waiting.append(transition.build(motion, middle, end, forward, old.back, motion.ceiling, (0, old.sides[1])))
-        waiting.append(transition.build(motion, start, middle, old.forward, back, motion.ceiling, (old.sides[0], 0)))
+        waiting.append(transition.build(motion, middle, end, forward, old.back, motion.cost_bound, (0, old.sides[1])))
+        waiting.append(transition.build(motion, start, middle, old.forward, back, motion.cost_bound, (old.sides[0], 0)))

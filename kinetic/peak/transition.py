@@ -18,13 +18,14 @@ import numpy as np
 from geom.arrays import Floats
 from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
+from kinetic.assignment import Assignment, Piece
 from kinetic.clock import Moment
 from kinetic.motion import Motion
 from kinetic.peak.cost_bounds import ConvexLoad, heights
 from kinetic.peak.feasibility import lasting
-from kinetic.radii.envelope import overlay
+from kinetic.radii.envelope import common_refinement
 from kinetic.radii.measures import peak_of
-from kinetic.radii.profile import Assignment, Piece, stretches_of
+from kinetic.radii.profile import profiles_of
 
 BINS = 24
 
@@ -77,7 +78,7 @@ class Bridge:
 
     def unsafe(self, motion: Motion) -> bool:
         """Whether it may break the rules: it is blocked, or was too long for a look."""
-        return motion.perilous and self.height > motion.ceiling
+        return motion.may_be_infeasible and self.height > motion.cost_bound
 
     def sharpened(self, motion: Motion) -> Bridge:
         """The same bridge with its exact height, and with its switch exactly at the crossing, or as near as may be."""
@@ -89,7 +90,7 @@ class Bridge:
         worst = bridge.switch
         on_top = self.bracket and self.bracket[0] < worst < self.bracket[1] and height >= self.elsewhere
         if bridge.pinned or (motion.clock.inner(self.start, self.end) and not on_top):
-            height, time = peak_of(stretches_of(motion, bridge.pieces))
+            height, time = peak_of(profiles_of(motion, bridge.pieces))
             worst = motion.clock.moment(time)
         pinned = bridge.pinned * (worst == bridge.switch)
         # At an end, the cost of that end's own cover already accounts for the height.
@@ -101,14 +102,14 @@ class Bridge:
         """With the switch moved into the window. The height is then out of date."""
         earliest, latest = self.window or (self.start, self.end)
         switch = min(max(self.switch, earliest), latest)
-        if self.start < switch == earliest < self.end and switch.place in motion.crowded:
+        if self.start < switch == earliest < self.end and switch.place in motion.isolated:
             return self._blocked(motion, switch)  # the back assignment would answer for the instant, and may not do
         if switch == self.switch:
             return self
         return replace(self, switch=switch, worst=switch, bracket=None, pinned=1 if switch < self.switch else -1)
 
     def _blocked(self, motion: Motion, worst: Moment) -> Bridge:
-        return replace(self, height=2 * motion.ceiling, worst=worst, bracket=None, rough=False)
+        return replace(self, height=2 * motion.cost_bound, worst=worst, bracket=None, rough=False)
 
 
 def build(
@@ -127,8 +128,8 @@ def build(
         return bridge
     if (reports := motion.reports_at(inner)) > LONGEST and len(inner) > 1:
         middle = clock.at(inner[len(inner) // 2])
-        return replace(bridge, switch=middle, height=motion.ceiling * (1 + Fraction(reports, 2**30)), worst=middle)
-    if not motion.perilous:
+        return replace(bridge, switch=middle, height=motion.cost_bound * (1 + Fraction(reports, 2**30)), worst=middle)
+    if not motion.may_be_infeasible:
         return _placed(motion, bridge, content)
 
     earliest, latest = lasting(motion, back, end, start), lasting(motion, forward, start, end)
@@ -142,15 +143,15 @@ def build(
     # Each piece's cost is convex, and its anchor accounts for its outer end.
     pieces = (Piece(start, bridge.switch, forward), 1.0), (Piece(bridge.switch, end, back), 0.0)
     height = max(ConvexLoad(motion, own, a, b).at(share) for (a, b, own), share in pieces if a < b)
-    return replace(bridge, height=Surd(height) * motion.tariff.unit)
+    return replace(bridge, height=Surd(height) * motion.cost_model.unit)
 
 
 def _placed(motion: Motion, blank: Bridge, content: Surd) -> Bridge:
     def bridge(height: float, switch: Moment, worst: Moment) -> Bridge:
-        return replace(blank, height=Surd(height) * motion.tariff.unit, switch=switch, worst=worst)
+        return replace(blank, height=Surd(height) * motion.cost_model.unit, switch=switch, worst=worst)
 
     clock, start, end, forward, back = motion.clock, blank.start, blank.end, blank.forward, blank.back
-    enough, low, high, outside = float(min(content, motion.ceiling) / motion.tariff.unit), start, end, 0.0
+    enough, low, high, outside = float(min(content, motion.cost_bound) / motion.cost_model.unit), start, end, 0.0
     best = np.inf, start, start
     while inner := clock.inner(low, high):
         places = {inner[(len(inner) - 1) * k // BINS] for k in range(BINS + 1)}
@@ -173,7 +174,7 @@ def _placed(motion: Motion, blank: Bridge, content: Surd) -> Bridge:
     height, switch, bracket = _bisected(motion, Piece(low, high, forward), Piece(low, high, back), enough)
     if best[0] < height:
         return bridge(*best)
-    elsewhere = Surd(outside) * motion.tariff.unit
+    elsewhere = Surd(outside) * motion.cost_model.unit
     return replace(bridge(max(height, outside), switch, switch), bracket=bracket, elsewhere=elsewhere)
 
 
@@ -209,11 +210,13 @@ def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Su
         early, late = (ConvexLoad(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
         if early.at(0) >= late.at(0) or early.at(1) <= late.at(1):
             share = int(early.at(0) < late.at(0))
-            return (rising.start, rising.end)[share], Surd(late.at(share)) * motion.tariff.unit
+            return (rising.start, rising.end)[share], Surd(late.at(share)) * motion.cost_model.unit
         height, switch, _ = _bisected(motion, rising, falling, 0.0, _FLOAT_BISECTIONS)
-        return switch, Surd(height) * motion.tariff.unit
+        return switch, Surd(height) * motion.cost_model.unit
     ahead, behind = _costs(motion, rising), _costs(motion, falling)
-    for first, last, i, j in overlay([each[0] for each in ahead], [each[0] for each in behind], rising.start.time):
+    for first, last, i, j in common_refinement(
+        [each[0] for each in ahead], [each[0] for each in behind], rising.start.time
+    ):
         cost = behind[j][1]
         lead = ahead[i][1] - cost
         time = first if lead.at(first) >= 0 else lead.rise()
@@ -226,5 +229,5 @@ def _costs(motion: Motion, piece: Piece) -> list[tuple[Surd, Quadratic]]:
     """Over a span that holds no report: each parabola that the cost follows, after the time until which it does."""
     if steady := ConvexLoad(motion, piece.assignment, piece.start, piece.end).steady():
         return [(piece.end.time, steady)]
-    stretches = ((own, k) for own in stretches_of(motion, [piece]) for k in range(len(own.rows)))
+    stretches = ((own, k) for own in profiles_of(motion, [piece]) for k in range(len(own.rows)))
     return [(own.time(k + 1), own.cost(k)) for own, k in stretches if own.time(k) < own.time(k + 1)]

@@ -104,7 +104,7 @@ def _halved(motion: Motion, cells: Cells) -> Cells:
         inside = (start < place) & (place < end)
         np.minimum.at(best, cells.cell[inside], (np.abs(2 * place - start - end) * size + place)[inside])
     cut, (span, station, first, last) = best % size, cells.table
-    crowded = motion.crowded.searchsorted(cut, side="right") > motion.crowded.searchsorted(cut)
+    crowded = motion.isolated.searchsorted(cut, side="right") > motion.isolated.searchsorted(cut)
     always, parts = np.ones(len(cut), dtype=bool), []
     for begin, stop, needed in (first, cut, always), (cut, last, always), (cut, cut, crowded):
         if needed.any():

@@ -39,7 +39,7 @@ def next_change(
     return (end, leader(challengers, end)) if challengers else None
 
 
-def upper_envelope(parabolas: Mapping[int, Parabola[Real]], start: Real, end: Real) -> Iterator[tuple[Real, int]]:
+def envelope_breakpoints(parabolas: Mapping[int, Parabola[Real]], start: Real, end: Real) -> Iterator[tuple[Real, int]]:
     """The highest parabola at `start`, and each one that takes over before `end`, with its time."""
     change: tuple[Real, int] | None = start, leader(parabolas, start)
     while change:
@@ -48,7 +48,7 @@ def upper_envelope(parabolas: Mapping[int, Parabola[Real]], start: Real, end: Re
 
 
 def float_envelope(parabolas: Mapping[int, FloatQuadratic]) -> Iterator[tuple[float, int]]:
-    """`upper_envelope` from 0 to 1, for doubles.
+    """`envelope_breakpoints` from 0 to 1, for doubles.
 
     Where several parabolas cross at once, rounding puts the events in any order, and a chain of them can lose one. So
     the leader is whichever is highest on average until the next crossing.
@@ -67,7 +67,9 @@ def float_envelope(parabolas: Mapping[int, FloatQuadratic]) -> Iterator[tuple[fl
         start, previous = end, current
 
 
-def overlay(first: Sequence[Real], second: Sequence[Real], start: Real) -> Iterator[tuple[Real, Real, int, int]]:
+def common_refinement(
+    first: Sequence[Real], second: Sequence[Real], start: Real
+) -> Iterator[tuple[Real, Real, int, int]]:
     """The common refinement of two tilings, given by their tiles' ends: each tile's ends, and its place in both."""
     i = j = 0
     while i < len(first):
@@ -76,7 +78,9 @@ def overlay(first: Sequence[Real], second: Sequence[Real], start: Real) -> Itera
         i, j, start = i + (first[i] == end), j + (second[j] == end), end
 
 
-def reigns(parabolas: Mapping[int, Parabola[Real]], start: Real, end: Real) -> Iterator[tuple[Real, Real, int]]:
+def envelope_pieces(
+    parabolas: Mapping[int, Parabola[Real]], start: Real, end: Real
+) -> Iterator[tuple[Real, Real, int]]:
     """The upper envelope as a tiling: from when and until when each parabola is the highest."""
-    for (first, index), (last, _) in pairwise([*upper_envelope(parabolas, start, end), (end, 0)]):
+    for (first, index), (last, _) in pairwise([*envelope_breakpoints(parabolas, start, end), (end, 0)]):
         yield first, last, index

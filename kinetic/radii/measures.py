@@ -16,20 +16,21 @@ from geom.enclosure import Enclosure, sum_of
 from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd, parts
-from kinetic.radii.profile import OFF, Stretches
+from kinetic.assignment import OFF
+from kinetic.radii.profile import Profile
 
 
-def peak_of(batches: Iterable[Stretches]) -> tuple[Surd, Surd]:
+def peak_of(batches: Iterable[Profile]) -> tuple[Surd, Surd]:
     """The highest cost, and the first time at which a stretch starts or ends at that cost. Both are the motion's."""
     best = Surd(-1), ZERO
     for stretches, stretch, border, estimate in highest_ends(batches):
         time, motion = stretches.time(border), stretches.motion
-        cost = stretches.cost(stretch).at(time) if motion.exact else Surd(estimate) * motion.tariff.unit
+        cost = stretches.cost(stretch).at(time) if motion.exact else Surd(estimate) * motion.cost_model.unit
         best = max(best, (cost, time), key=lambda each: each[0])
     return best
 
 
-def widened_peak(batches: list[Stretches], margin: Fraction) -> Enclosure:
+def widened_peak(batches: list[Profile], margin: Fraction) -> Enclosure:
     """The highest sum of (radius + margin)^2 over the stations that are on, in the user's units."""
     motion, candidates = batches[0].motion, []
     reach = Surd(margin**2) / (motion.unit * motion.area)
@@ -49,17 +50,17 @@ def widened_peak(batches: list[Stretches], margin: Fraction) -> Enclosure:
     return Enclosure.of(bounds)
 
 
-def highest_ends(batches: Iterable[Stretches], reach: Surd = ZERO) -> Iterator[tuple[Stretches, int, int, float]]:
+def highest_ends(batches: Iterable[Profile], reach: Surd = ZERO) -> Iterator[tuple[Profile, int, int, float]]:
     """Each stretch and border that may have the peak, with about its cost. `reach` is a margin's square in floats."""
     ceiling = 2.0**960  # a margin past this dwarfs every radius beyond what doubles can tell, and so does this one
     margins = np.sqrt(np.maximum(np.nextafter(float(min(reach, Surd(ceiling))), [0, np.inf]), 0)) * bool(reach)
     floor, found = 0.0, []
     for stretches in batches:
         (squares, errors), on = stretches.squares(), stretches.rows[:, np.newaxis] != OFF
-        if (tariff := stretches.motion.tariff).factors:  # there is no margin then
+        if (cost_model := stretches.motion.cost_model).factors:  # there is no margin then
             stations = stretches.motion.stations
             squares, errors = (
-                tariff.costs(stations, squares) * on,
+                cost_model.costs(stations, squares) * on,
                 stretches.motion.cost_error(stations, squares, errors) * on,
             )
         rounding = 4 * (len(stretches.motion.stations) + 4) * ROUNDOFF
@@ -74,7 +75,7 @@ def highest_ends(batches: Iterable[Stretches], reach: Surd = ZERO) -> Iterator[t
     return (each[1:] for each in found if each[0] >= floor)
 
 
-def _runs(stretches: Stretches) -> tuple[Ints, Ints, Ints, Ints]:
+def _runs(stretches: Profile) -> tuple[Ints, Ints, Ints, Ints]:
     """Each time that a station follows one leg: the station, the leg, and the borders from and to which it does."""
     rows, count = stretches.rows.T, len(stretches.rows)
     fresh = np.ones(rows.shape, dtype=bool)
@@ -85,7 +86,7 @@ def _runs(stretches: Stretches) -> tuple[Ints, Ints, Ints, Ints]:
     return stations[on], rows[stations, firsts][on], firsts[on], stops[on]
 
 
-def energy_of(batches: Iterable[Stretches]) -> Surd | Enclosure:
+def energy_of(batches: Iterable[Profile]) -> Surd | Enclosure:
     """The integral of the cost, in the user's units. Whole legs, which most are, need only integers."""
     terms: list[Surd] = []
     for stretches in batches:
@@ -102,7 +103,7 @@ def energy_of(batches: Iterable[Stretches]) -> Surd | Enclosure:
     return sum_of(terms)
 
 
-def widened_energy(batches: list[Stretches], margin: Fraction) -> Enclosure:
+def widened_energy(batches: list[Profile], margin: Fraction) -> Enclosure:
     """The integral of the sum of (radius + margin)^2 over the stations that are on, in the user's units."""
     motion = batches[0].motion
     runs = [

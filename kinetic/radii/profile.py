@@ -13,46 +13,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geom.arrays import Floats, Ints, positions_in, run_starts
+from geom.arrays import Floats, Ints, run_starts
 from geom.quadratic import FloatQuadratic, Quadratic
 from geom.surd import Surd
+from kinetic.assignment import OFF, Piece
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Motion
 from kinetic.radii.candidates import Span, straight_cells
-from kinetic.radii.envelope import float_envelope, upper_envelope
-
-OFF = -1
+from kinetic.radii.envelope import envelope_breakpoints, float_envelope
 
 BATCH = 2**17
 """About this many legs are worked on at once."""
 
 
-class Assignment(NamedTuple):
-    """Pairs of an object and a station. An object is in as many as it needs, and in none if it is left out."""
-
-    objects: Ints
-    """In increasing order."""
-    stations: Ints
-
-    def rows(self, objects: Ints, depth: int) -> Ints:
-        """The stations of some objects: a column for each, filled up with `OFF`."""
-        if depth == 1:
-            return np.append(self.stations, OFF)[np.newaxis, positions_in(self.objects, objects)]
-        positions = self.objects.searchsorted(objects) + np.arange(depth)[:, np.newaxis]
-        own = positions < self.objects.searchsorted(objects, side="right")
-        return np.append(self.stations, OFF)[np.where(own, positions, -1)]
-
-
-class Piece(NamedTuple):
-    """A closed span of time, and an assignment of at least the objects that exist at some time of it."""
-
-    start: Moment
-    end: Moment
-    assignment: Assignment
-
-
 @dataclass(frozen=True)
-class Stretches:
+class Profile:
     """Consecutive closed spans of time, in each of which every station follows one leg and nobody comes or goes.
 
     The cost is convex on a stretch. Stretch k runs from border k to border k + 1.
@@ -89,7 +64,7 @@ class Stretches:
         return values[0], values[1]
 
 
-def stretches_of(motion: Motion, pieces: Sequence[Piece]) -> Iterator[Stretches]:
+def profiles_of(motion: Motion, pieces: Sequence[Piece]) -> Iterator[Profile]:
     """For pieces that follow on from each other, in batches.
 
     A crowded time is a stretch of its own, from the first piece that starts at it or runs through it.
@@ -114,7 +89,7 @@ class _Served(NamedTuple):
 
 
 def _spans(motion: Motion, pieces: Sequence[Piece]) -> Iterator[_Served]:
-    served, crowded = -1, set(motion.crowded.tolist())
+    served, crowded = -1, set(motion.isolated.tolist())
     for piece in pieces:
         cuts = map(motion.clock.at, motion.clock.inner(piece.start, piece.end)[BATCH // 8 :: BATCH // 8])
         for start, end in pairwise([piece.start, *cuts, piece.end]):
@@ -127,7 +102,7 @@ def _spans(motion: Motion, pieces: Sequence[Piece]) -> Iterator[_Served]:
                 yield _Served(Piece(first, last, piece.assignment), rows[own], stations[owners[own]])
 
 
-def _merged(motion: Motion, spans: Sequence[_Served]) -> Stretches:
+def _merged(motion: Motion, spans: Sequence[_Served]) -> Profile:
     """Each station's changes of leg, and the comings and goings, in the order of time."""
     cells, arcs = straight_cells(motion, [Span(piece.start, piece.end, rows, own) for piece, rows, own in spans])
     span, station, start, end = cells.table
@@ -175,14 +150,14 @@ def _merged(motion: Motion, spans: Sequence[_Served]) -> Stretches:
         start = spans[span[k]].piece.start
         borders.share[k], times[k] = moments[rank[k] - 2][1:] if rank[k] > 1 else (start.share, start.time)
     legs = events[4][np.maximum.accumulate(latest[:, :-1], axis=0)]
-    return Stretches(motion, [each.piece for each in spans], span, legs, borders, times)
+    return Profile(motion, [each.piece for each in spans], span, legs, borders, times)
 
 
 def _comings_and_goings(motion: Motion, spans: Sequence[_Served]) -> Ints:
     """Events of no station."""
     starts = np.array([span.piece.start.place for span in spans])
     parts = []
-    for places, rank in (motion.crowded, 0), (motion.changes, 1):
+    for places, rank in (motion.isolated, 0), (motion.changes, 1):
         places = places[places.searchsorted(starts[0], side="right") : places.searchsorted(spans[-1].piece.end.place)]
         span = starts.searchsorted(places, side="right") - 1
         inner = starts[span] < places
@@ -195,7 +170,7 @@ def _envelope(
 ) -> list[tuple[Surd, int]]:
     """Which of some legs is the farthest from when on. The float method goes by their coefficients."""
     if motion.exact:
-        return list(upper_envelope({row: motion.parabola(station, row) for row in rivals}, start, end))
+        return list(envelope_breakpoints({row: motion.parabola(station, row) for row in rivals}, start, end))
     parabolas = {row: FloatQuadratic(u - 2 * v + w, 2 * (v - u), u) for row, (u, v, w) in rivals.items()}
     changes = [(start + (end - start) * share, row) for share, row in float_envelope(parabolas)]
     return changes if start < end else changes[:1]

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from geom.arrays import Ints
+from kinetic.assignment import OFF
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Motion
-from kinetic.radii.profile import OFF, Stretches
+from kinetic.radii.profile import Profile
 
 
-def replayed(motion: Motion, borders: Sequence[Moment], supports: Ints) -> Stretches:
+def replayed(motion: Motion, borders: Sequence[Moment], supports: Ints) -> Profile:
     """Cut each interval at the waypoints of its supports. A stretch's `piece` is its interval.
 
     Interval k runs from border k to border k + 1, and has a row of `supports`: by station, an object or `OFF`.
@@ -30,4 +31,4 @@ def replayed(motion: Motion, borders: Sequence[Moment], supports: Ints) -> Stret
     rows = supports[interval]
     on = np.nonzero(rows != OFF)
     rows[on] = motion.leg_at(rows[on], moments.place[on[0]])
-    return Stretches(motion, (), interval, rows, moments, {k: b.time for k, b in zip(positions, borders, strict=True)})
+    return Profile(motion, (), interval, rows, moments, {k: b.time for k, b in zip(positions, borders, strict=True)})

@@ -14,9 +14,9 @@ from geom.arrays import Bools, Floats, Ints
 from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.quadratic import Quadratic
 from geom.surd import Surd
+from kinetic.assignment import OFF
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Arcs, Motion
-from kinetic.radii.profile import OFF
 
 _VAST = 2**480
 """In floats, a longer radius is lowered to this, which is still far beyond every distance."""

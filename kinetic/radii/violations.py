@@ -16,7 +16,7 @@ from geom.arrays import Floats, Ints, ranges
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moments
 from kinetic.motion import Arcs, Motion
-from kinetic.radii.envelope import reigns
+from kinetic.radii.envelope import envelope_pieces
 from kinetic.radii.intervals import Crowd, Gap, Span, closed, gaps_among, shortfalls
 from kinetic.radii.rims import Part, Rims
 
@@ -38,7 +38,7 @@ class Suspect(NamedTuple):
 
 def largest_square(motion: Motion) -> Surd:
     """No squared distance is more."""
-    return motion.ceiling * (motion.unit / motion.tariff.unit)
+    return motion.cost_bound * (motion.unit / motion.cost_model.unit)
 
 
 def demand_of(motion: Motion, row: int) -> int:
@@ -147,7 +147,7 @@ def lack(motion: Motion, part: Part, suspect: Suspect) -> Surd:
     rooms = {i: part.square(motion, i) - motion.parabola(i, row) for i in suspect.stations}
     if any(room.least(start, end) >= 0 for room in rooms.values()):
         return ZERO
-    return max(ZERO, *(-rooms[station].least(a, b) for a, b, station in reigns(rooms, start, end)))
+    return max(ZERO, *(-rooms[station].least(a, b) for a, b, station in envelope_pieces(rooms, start, end)))
 
 
 def gaps(motion: Motion, part: Part, found: Sequence[Suspect]) -> list[Gap]:

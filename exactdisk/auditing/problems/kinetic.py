@@ -17,7 +17,7 @@ from exactdisk.solving.motions import motion_of
 from exactdisk.solving.rules import rule_parameters, rules_of
 from geom.surd import ZERO
 from kinetic.held.solver import any_cover
-from kinetic.motion import Motion, Stranded
+from kinetic.motion import InfeasibleAt, Motion
 
 _FEW_PAIRS = 1_000
 """Up to so many stations times reports, the least energy is by default found exactly."""
@@ -49,9 +49,9 @@ def judge(case: Case) -> Audit:
 
 def _coverable(motion: Motion) -> bool:
     try:
-        if motion.perilous:
+        if motion.may_be_infeasible:
             any_cover(motion)
-    except Stranded:
+    except InfeasibleAt:
         return False
     return True
 

@@ -45,7 +45,7 @@ class Reader:
         self._case, self._motion, self._borders, clock = case, motion, borders, motion.clock
         self._first, self._last = horizon_of(motion)
         changes = {place: clock.users(clock.at(place).time).a for place in motion.changes.tolist()}
-        self._crowded = {changes[place] for place in motion.crowded.tolist()}
+        self._crowded = {changes[place] for place in motion.isolated.tolist()}
         self._meant = StandIns([*changes.values(), *borders], _neighbours if case.form == "rows" else lambda _: ())
 
     def read(self, *, energy: bool) -> _Read:

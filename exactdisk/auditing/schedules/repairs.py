@@ -22,11 +22,11 @@ from exactdisk.auditing.schedules.tiling import as_schedule, tiled
 from exactdisk.auditing.witness import ROUNDING
 from exactdisk.instance import rounding
 from geom.surd import ZERO, Surd, as_fmpq
+from kinetic.assignment import OFF, Assignment
 from kinetic.clock import Moment
-from kinetic.held.greedy import closing
-from kinetic.held.separation import Legs, Radii
+from kinetic.held.greedy import grown_to_cover
+from kinetic.held.separation import PeriodLegs, Radii
 from kinetic.motion import Motion
-from kinetic.radii.profile import OFF, Assignment
 from kinetic.radii.rims import Part
 from kinetic.radii.violations import Suspect, gaps, lack, suspects
 
@@ -170,9 +170,9 @@ def _in_steps(claimed: Schedule) -> Schedule:
         first = bisect_right(starts, start) - 1
         own = zip(*(step.first for step in steps[first : max(bisect_left(starts, end), first + 1)]), strict=True)
         greatest = [max((radius for radius in each if radius is not None), default=None) for each in own]
-        legs = Legs(motion, motion.clock.moment_of(start), motion.clock.moment_of(end))
+        legs = PeriodLegs(motion, motion.clock.moment_of(start), motion.clock.moment_of(end))
         squares = _in_motion(motion, _sizes(motion, _in_motion(motion, greatest)))
-        mended.append(Held.of(start, end, _sizes(motion, closing(legs, squares, legs.gaps(squares)) or {})))
+        mended.append(Held.of(start, end, _sizes(motion, grown_to_cover(legs, squares, legs.gaps(squares)) or {})))
     return _like(claimed, mended)
 
 
@@ -183,7 +183,7 @@ def _steps(claimed: Schedule) -> Iterator[Held]:
     def halved(part: Part, start: Moment, end: Moment, halvings: int) -> Iterator[Held]:
         before, after = (_squares(motion, part, moment) for moment in (start, end))
         squares = {i: max(before[i], after[i]) for i in before}
-        if halvings and before != after and sum(motion.tariff.exact(*disk) for disk in squares.items()) > ceiling:
+        if halvings and before != after and sum(motion.cost_model.exact(*disk) for disk in squares.items()) > ceiling:
             middle = clock.moment((start.time + end.time) / 2)
             yield from halved(part, start, middle, halvings - 1)
             yield from halved(part, middle, end, halvings - 1)

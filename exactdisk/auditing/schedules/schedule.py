@@ -114,7 +114,7 @@ class Schedule:
     def _past_range(self) -> Witness | None:
         motion, found = self.motion, None
         for batch, _, on, squares, errors in self._ends(self._all if motion.rules.max_radius else ()):
-            excess, error = motion.tariff.excess(motion.stations[:, np.newaxis], squares, errors)
+            excess, error = motion.cost_model.excess(motion.stations[:, np.newaxis], squares, errors)
             for side, station, k in np.argwhere(on & np.isfinite(excess) & (excess + error > 0)).tolist():
                 time = batch[k].moments[side].time
                 square = batch[k].square(motion, station).at(time) * motion.area
@@ -123,13 +123,13 @@ class Schedule:
 
     def peak(self) -> Surd:
         """Floats say at which ends of parts it may be. A table's seam counts only at an instant that needs it."""
-        motion, tariff, stations = self.motion, self.motion.tariff, self.motion.stations[:, np.newaxis]
+        motion, cost_model, stations = self.motion, self.motion.cost_model, self.motion.stations[:, np.newaxis]
         needed = {k for k in self._answering if self._all[k].start == self._all[k].end}
         floor, found = 0.0, []
         counted = [part for k, part in enumerate(self._all) if k in needed or not self._is_seam(k)]
         for batch, rims, on, squares, errors in self._ends(counted):
-            costs = tariff.costs(stations, squares)
-            errors = tariff.errors(stations, squares, errors) + 2 * (len(on) + 2) * ROUNDOFF * costs
+            costs = cost_model.costs(stations, squares)
+            errors = cost_model.errors(stations, squares, errors) + 2 * (len(on) + 2) * ROUNDOFF * costs
             lows, highs = (((costs + side * errors) * on).sum(axis=1) for side in (-1, 1))
             floor, highs = max(floor, lows.max()), highs + (np.inf if rims.lowered else 0)
             found += [
@@ -156,5 +156,5 @@ class Schedule:
 
 
 def cost_along(motion: Motion, part: Part) -> Quadratic:
-    costs = (motion.tariff.parabola(i, part.square(motion, i)) for i in np.flatnonzero(part.on).tolist())
+    costs = (motion.cost_model.parabola(i, part.square(motion, i)) for i in np.flatnonzero(part.on).tolist())
     return sum(costs, Quadratic.of(0, 0, 0))

@@ -13,9 +13,10 @@ from flint import fmpq
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
 from geom.arrays import Ints
 from geom.surd import Surd, as_fmpq
+from kinetic.assignment import OFF, Assignment, Piece
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.radii.profile import OFF, Assignment, Piece, stretches_of
+from kinetic.radii.profile import profiles_of
 from kinetic.radii.rims import Part, Ramps
 from kinetic.schedule import Support
 
@@ -54,7 +55,7 @@ def _cut(motion: Motion, start: Moment, end: Moment, more: Iterable[int] = ()) -
     inner = [motion.clock.at(place) for place in sorted(places) if start.place < place < end.place]
     cuts = [start, *inner, end] if start < end else [start]
     for first, last in zip_longest(cuts, cuts[1:]):
-        if _is_among(motion.crowded, first):
+        if _is_among(motion.isolated, first):
             yield first, first
         if last is not None:
             yield first, last
@@ -111,7 +112,7 @@ def assigned(motion: Motion, start: Moment, end: Moment, assignment: Assignment)
         yield from followed(motion, start, end, (None,) * len(motion.stations))
         return
     own = Assignment(*(column[present] for column in assignment))
-    for stretches in stretches_of(motion, [Piece(start, end, own), Piece(end, end, own)]):
+    for stretches in profiles_of(motion, [Piece(start, end, own), Piece(end, end, own)]):
         borders = [motion.clock.moment(stretches.time(k)) for k in range(len(stretches.rows) + 1)]
         yield from (Part(*ends, rows, fmpq(0)) for ends, rows in zip(pairwise(borders), stretches.rows, strict=True))
 
@@ -171,7 +172,7 @@ class Held(Sized):
             self.takes_over
             and start < end
             and _is_among(motion.changes, start)
-            and not _is_among(motion.crowded, start)
+            and not _is_among(motion.isolated, start)
         ):
             yield self._part(motion, start, start)  # for those who leave just then
         yield from (part for part in super().parts(motion) if not self.hands_over or part.start < end)

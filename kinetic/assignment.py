@@ -1,0 +1,35 @@
+"""Which stations are responsible for which objects, and for how long."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geom.arrays import Ints, positions_in
+from kinetic.clock import Moment
+
+OFF = -1
+"""In place of an index: a station that follows no leg, or a place that no station fills."""
+
+
+class Assignment(NamedTuple):
+    """Pairs of an object and a station. An object is in as many as it needs, and in none if it is left out."""
+
+    objects: Ints
+    """In increasing order."""
+    stations: Ints
+
+    def rows(self, objects: Ints, depth: int) -> Ints:
+        """The stations of some objects: a column for each, filled up with `OFF`."""
+        if depth == 1:
+            return np.append(self.stations, OFF)[np.newaxis, positions_in(self.objects, objects)]
+        positions = self.objects.searchsorted(objects) + np.arange(depth)[:, np.newaxis]
+        own = positions < self.objects.searchsorted(objects, side="right")
+        return np.append(self.stations, OFF)[np.where(own, positions, -1)]
+
+
+class Piece(NamedTuple):
+    """A closed span of time, and an assignment of at least the objects that exist at some time of it."""
+
+    start: Moment
+    end: Moment
+    assignment: Assignment
