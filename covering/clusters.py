@@ -75,7 +75,7 @@ def k_means(points: Floats, k: int, random: np.random.Generator, watch: Watch) -
     There must be k points or more.
     """
     labels, squares = np.zeros(len(points), dtype=np.intp), np.full(len(points), _FARTHEST)
-    with watch.hurried(1):
+    with watch.time_slice(1):
         for label in range(k):
             watch.poll()
             seed = random.choice(len(points), p=squares / squares.sum())

@@ -13,11 +13,11 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from covering.native import kernel
-from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector
+from covering.search.family import COST_SCALE, INTEGRALITY_TOLERANCE, Family, Selector
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each, squared_distances
 from geom.filters import ROUNDOFF, UNDERFLOW
-from geom.surd import Surd
+from geom.surd import ZERO, Surd
 
 Packed: TypeAlias = NDArray[np.uint8]
 
@@ -66,8 +66,6 @@ def fresh_rows(packed: Packed, seen: set[bytes]) -> Ints:
 
 
 class Listed(Family):
-    mip_size, trials = 300, 3
-
     def __init__(
         self,
         packed: Packed,
@@ -80,6 +78,7 @@ class Listed(Family):
         positions: Floats,
         watch: Watch,
         stakes: Sequence[Surd] = (),
+        quantum: Surd = ZERO,
     ) -> None:
         """Each group is a number of consecutive disks and a budget.
 
@@ -93,6 +92,7 @@ class Listed(Family):
         self._digits = np.array([float(stake.decimal(2).log10()) for stake in stakes] or [0.0] * len(demand))
         self.costs, self.unit, self.demand = np.minimum(costs, _DEAR), unit, np.array(demand, dtype=np.intp)
         self.error = COST_ERROR * float(self.costs.max(initial=1.0))
+        self.quantum = quantum
         self.offsets = np.cumsum([0, *(size for size, _ in groups)])
         self.budgets = np.array([budget for _, budget in groups], dtype=np.intp)
 
@@ -129,7 +129,7 @@ class Listed(Family):
         close = disks[self.costs[disks] <= self.costs[disks].min() * (1 + 4 * COST_ERROR) + UNDERFLOW]
         return int(min(close.tolist(), key=self.exact_cost))
 
-    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+    def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
         width, gains = self._packed.shape[1], np.empty(len(disks))
         dense = np.zeros(8 * width)
         dense[rows] = weights
@@ -139,7 +139,7 @@ class Listed(Family):
             _gains(width, self._packed, dense, len(block), block, gains[start:])
         return gains
 
-    def entering(self, disks: Ints, reduced: Floats) -> Ints:
+    def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:
         """The best-priced disks all look alike, so take the best one that holds each point, and a few more."""
         most = min(_SHORTLIST, _SHORTLIST_BITS // len(self.demand))
         best = reduced.argpartition(most)[:most] if len(disks) > most else np.arange(len(disks))
@@ -148,34 +148,34 @@ class Listed(Family):
         spread = best[:: max(len(best) // _ENTERING * 2, 1)]
         return np.concatenate([best[: _ENTERING // 2], best[firsts], spread])
 
-    def neglected(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
+    def violated_rows(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
         missing = self.demand - amounts @ self.contains(disks, np.arange(len(self.demand)))
-        points = (missing > FRACTIONAL * (len(disks) + 1)).nonzero()[0]
+        points = (missing > INTEGRALITY_TOLERANCE * (len(disks) + 1)).nonzero()[0]
         return points[(-missing[points]).argsort(kind="stable")[:_NEGLECTED]], disks[:0]
 
-    def rounded(self, disks: Ints, amounts: Floats) -> Ints | None:
+    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints | None:
         cover = disks.repeat(np.rint(amounts).astype(np.intp))
         covered = self.contains(cover, np.arange(len(self.demand))).sum(axis=0)
         used = np.bincount(self.group_of(cover), minlength=len(self.budgets))
         return cover if (covered >= self.demand).all() and (used <= self.budgets).all() else None
 
-    def branching(self, disks: Ints, amounts: Floats, most: int) -> list[Selector]:
-        return self._selectors(disks, amounts, lambda shares: np.minimum(shares, 1 - shares), most)
+    def branching_candidates(self, disks: Ints, amounts: Floats, limit: int) -> list[Selector]:
+        return self._selectors(disks, amounts, lambda shares: np.minimum(shares, 1 - shares), limit)
 
-    def leanings(self, disks: Ints, amounts: Floats) -> list[Selector]:
+    def diving_candidates(self, disks: Ints, amounts: Floats) -> list[Selector]:
         """The likeliest pair, and any of the next few that are likely too."""
         pairs = self._selectors(disks, amounts, lambda shares: shares * shares * shares, _LEANINGS)
         return pairs[:1] + [pair for pair in pairs[1:] if amounts @ self.matches(disks, pair) % 1 > _LIKELY]
 
     def _selectors(self, disks: Ints, amounts: Floats, appeal: Callable[[Floats], Floats], most: int) -> list[Selector]:
         """Pairs of points that a fraction of a disk holds, by the appeal of that fraction times their distance."""
-        fractional = np.abs(amounts - np.rint(amounts)) > FRACTIONAL
+        fractional = np.abs(amounts - np.rint(amounts)) > INTEGRALITY_TOLERANCE
         if not fractional.any():
             return []
         group = int(self.group_of(disks[fractional]).min())
         own = self.group_of(disks) == group
         everyone = self.contains(disks, np.arange(len(self.demand)))
-        inside, tight = everyone[own], amounts @ everyone < self.demand + FRACTIONAL * len(disks)
+        inside, tight = everyone[own], amounts @ everyone < self.demand + INTEGRALITY_TOLERANCE * len(disks)
         involved = inside[fractional[own]].any(axis=0).nonzero()[0]
         if len(involved) > _FEW and tight[involved].sum() > _FEW // 4:  # a point with cover to spare seldom matters
             involved = involved[tight[involved]]
@@ -185,7 +185,7 @@ class Listed(Family):
         together = (held.T * amounts[own]) @ held
         shares = together - np.floor(together)
         spans = np.sqrt(squared_distances(self._positions[involved], self._positions[involved]))
-        undecided = np.minimum(shares, 1 - shares) > 100 * FRACTIONAL
+        undecided = np.minimum(shares, 1 - shares) > 100 * INTEGRALITY_TOLERANCE
         digits = np.minimum.outer(self._digits[involved], self._digits[involved])
         undecided &= digits >= digits[undecided].max(initial=-np.inf) - _DWARFED
         scores = np.where(undecided, appeal(shares) * (spans + (spans.max(initial=0) or 1) / 100), 0)

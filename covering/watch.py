@@ -42,7 +42,7 @@ class Watch:
         self._time_limit = math.inf if time_limit is None else time_limit
         self._progress = progress
         self._next_report = 0.0
-        self.searched = 0.0
+        self.search_seconds = 0.0
         """The seconds after which the last search ended."""
         self._bounds: Callable[[], list[Surd | None]] = lambda: [None, None]
 
@@ -70,7 +70,7 @@ class Watch:
         if self.elapsed() >= self._time_limit:
             raise OutOfTime
 
-    def checking(self, share: float) -> None:
+    def report_check(self, share: float) -> None:
         """Report on the check. A callback that asks to stop is too late: there is nothing left to cut short."""
         with suppress(KeyboardInterrupt):
             self._report(share)
@@ -98,7 +98,7 @@ class Watch:
             self.stopped, self._time_limit = "interrupt", 0.0
 
     @contextmanager
-    def hurried(self, share: float) -> Iterator[None]:
+    def time_slice(self, share: float) -> Iterator[None]:
         """Run a first stage, which is cut short when it has used a share of the remaining time."""
         limit, self._time_limit = self._time_limit, self.elapsed() + share * self.remaining()
         with self._stoppable():
@@ -116,4 +116,4 @@ class Watch:
         self._bounds = lambda: [value * unit for value in bounds()]
         with self._stoppable():
             yield
-        self.searched = self.elapsed()
+        self.search_seconds = self.elapsed()

@@ -18,7 +18,7 @@ def merged(mission: Mission, singles: list[Drone], radio_range: Fraction, watch:
     drones: list[Drone | None] = list(singles)
     where = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in singles])
     reach, changed = clamped(radio_range / mission.unit), True
-    with watch.hurried(1):
+    with watch.time_slice(1):
         while changed:
             changed = False
             for k in range(len(drones)):
@@ -70,7 +70,7 @@ def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> l
 def clustered(mission: Mission, singles: list[Drone], fleet: int, seed: int, watch: Watch) -> list[Drone]:
     """k-means for k = 1, 2, ...: the first k that can be flown, or for energy the best of all k."""
     random, best = np.random.default_rng(seed), singles
-    with watch.hurried(1):
+    with watch.time_slice(1):
         for k in range(1, min(len(singles) - 1, fleet) + 1):
             drones = []
             for group in (cluster.tolist() for cluster in k_means(mission.positions, k, random, watch)):

@@ -15,6 +15,7 @@ from covering.drones.airspace import Anywhere, Grid, Place, Power
 from covering.listed import Listed, pack_masks
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import unit_for
+from covering.search.parameters import BranchingParameters, PrimalParameters, SearchParameters
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.enclosure import sum_of, upper_end
@@ -25,6 +26,8 @@ from geom.surd import ONE, ZERO, Surd, clamped
 MAX_COLUMNS = 3_000_000
 MAX_FLIGHTS = 50_000_000
 """Places times spans of time, before equal ones are merged. The checker has the same limit."""
+
+_SEARCH = SearchParameters(branching=BranchingParameters(strong_candidates=3), primal=PrimalParameters(mip_columns=300))
 
 
 class TooManyColumns(Exception):
@@ -153,11 +156,10 @@ class Placement:
             positions=mission.positions,
             watch=watch,
             stakes=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
+            quantum=ZERO if power else ONE,
         )
-        if mission.power is None:
-            family.quantum = ONE
         cover = np.array([family.cheapest_holding(drone.targets) for drone in self._first])
-        self.search = search = BranchAndBound(family, cover, watch, points=np.arange(count))
+        self.search = search = BranchAndBound(family, cover, watch, _SEARCH, points=np.arange(count))
         if enough is None:
             search.finish()
         while enough is not None and search.bound <= enough < search.cover.cost:

@@ -63,10 +63,10 @@ class Placements(Listed):
         found[disks < self.shapes] = super()._holding(disks[disks < self.shapes], points)
         return found
 
-    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+    def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
         first, dense = disks.searchsorted(self.shapes), np.zeros(len(self.demand))
         dense[rows] = weights
-        return np.append(super().gains(disks[:first], rows, weights), dense[disks[first:] - self.shapes])
+        return np.append(super().weighted_counts(disks[:first], rows, weights), dense[disks[first:] - self.shapes])
 
     def real(self, disks: Ints) -> Ints:
         """Without skips and blanks."""
@@ -79,7 +79,7 @@ class Placements(Listed):
         missed = ~self.contains(shapes, self.points).any(axis=0)
         return np.concatenate([blanks, shapes, self.shapes + np.flatnonzero(missed)])
 
-    def rounded(self, disks: Ints, amounts: Floats) -> Ints:
+    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints:
         shapes, taken, kept = self.real(disks[(-amounts).argsort(kind="stable")]), np.zeros(len(self.probes), bool), []
         for k, surrounded in enumerate(~self.contains(shapes, self.probes)):
             if not (taken & surrounded).any():
@@ -90,10 +90,10 @@ class Placements(Listed):
     def offers(self, chosen: Ints, missed: Ints) -> Floats:
         """What each shape would add to the chosen ones, which miss those points; nothing if it shares their probes."""
         everything = np.arange(self.shapes)
-        gains = self.gains(everything, missed, self.costs[self.shapes + missed])
+        gains = self.weighted_counts(everything, missed, self.costs[self.shapes + missed])
         if len(self.probes):
             taken = self.probes[~self.contains(chosen, self.probes).all(axis=0)]
-            gains[self.gains(everything, taken, np.ones(len(taken))) < len(taken)] = 0
+            gains[self.weighted_counts(everything, taken, np.ones(len(taken))) < len(taken)] = 0
         return gains
 
     def greedy(self, cover: Ints = NOTHING) -> Ints:
@@ -109,4 +109,4 @@ class Placements(Listed):
     def as_good_as(self, held: Sequence[int], avoided: Sequence[int]) -> int:
         """A shape that holds some points and avoids some probes, given that any placement does."""
         wanted = np.concatenate([self.points[list(held)], self.probes[list(avoided)]])
-        return int(self.gains(np.arange(self.shapes), wanted, np.ones(len(wanted))).argmax())
+        return int(self.weighted_counts(np.arange(self.shapes), wanted, np.ones(len(wanted))).argmax())

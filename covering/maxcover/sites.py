@@ -18,7 +18,8 @@ from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.solver import MaxCover
 from covering.search.branch_and_bound import BranchAndBound
-from covering.search.family import FRACTIONAL
+from covering.search.family import INTEGRALITY_TOLERANCE
+from covering.search.parameters import BranchingParameters, SearchParameters
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints, wholes
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
@@ -45,28 +46,28 @@ _MOST_MIDDLES, _MOST_TESTS = 50_000, 50_000_000
 _WORTHWHILE = 1e-6
 """The least gain that a swap must promise, where all the weight is thousands."""
 
+_SEARCH = SearchParameters(branching=BranchingParameters(strong_candidates=3))
+
 
 class _Sited(Placements):
     """The shapes are few, and the points many."""
 
-    mip_size = 0
-
-    def entering(self, disks: Ints, reduced: Floats) -> Ints:
+    def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:
         return disks[reduced.argsort(kind="stable")[:_BATCH]]
 
-    def neglected(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
+    def violated_rows(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
         shapes = disks < self.shapes
         missing = self.demand - amounts[shapes] @ self.contains(disks[shapes], np.arange(len(self.demand)))
         missing[disks[~shapes] - self.shapes] -= amounts[~shapes]
-        points = np.flatnonzero(missing > FRACTIONAL * (shapes.sum() + 2))
+        points = np.flatnonzero(missing > INTEGRALITY_TOLERANCE * (shapes.sum() + 2))
         points, probes = np.split(points, [points.searchsorted(len(self.points))])
         points = points[(-missing[points] * self.costs[self.shapes + points]).argsort(kind="stable")[:_BATCH]]
         probes = probes[(-missing[probes]).argsort(kind="stable")[:_PROBE_BATCH]]
         return np.append(points, probes), self.shapes + points
 
-    def improved(self, disks: Ints, watch: Watch) -> Ints:
+    def local_search(self, cover: Ints, watch: Watch) -> Ints:
         """Local search: move one shape to the site where it gains the most."""
-        chosen, moved = self.real(self.greedy(disks)), True
+        chosen, moved = self.real(self.greedy(cover)), True
         while moved and watch.remaining():
             inside, moved = self.contains(chosen, self.points), False
             holders = inside.sum(axis=0)
@@ -149,7 +150,7 @@ class MaxCoverOnSites(MaxCover):
         return _Sited(packed, self.weights, self.m, sketch(frame, int(self.shape.radius * frame.scale))[0], watch)
 
     def _search(self, family: Placements, cover: Ints, watch: Watch) -> BranchAndBound:
-        return BranchAndBound(family, cover, watch, disks=np.arange(min(family.shapes, _BATCH)))
+        return BranchAndBound(family, cover, watch, _SEARCH, disks=np.arange(min(family.shapes, _BATCH)))
 
     def _centre(self, placement: int) -> Centre:
         x, y = self.sites[self._distinct[placement]]

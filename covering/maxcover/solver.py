@@ -18,11 +18,14 @@ from covering.maxcover.candidates import candidates, centre_of
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
 from covering.search.branch_and_bound import BranchAndBound
+from covering.search.parameters import BranchingParameters, PrimalParameters, SearchParameters
 from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import Ints
 from geom.frame import Frame, Point
 from geom.surd import Surd
+
+_SEARCH = SearchParameters(branching=BranchingParameters(strong_candidates=3), primal=PrimalParameters(mip_columns=300))
 
 
 class Placed(NamedTuple):
@@ -89,7 +92,7 @@ class MaxCover:
 
     def _search(self, family: Placements, cover: Ints, watch: Watch) -> BranchAndBound:
         points = np.arange(len(self.points))
-        return BranchAndBound(family, cover, watch, points=points, disks=family.shapes + points)
+        return BranchAndBound(family, cover, watch, _SEARCH, points=points, disks=family.shapes + points)
 
     def _centre(self, placement: int) -> Centre:
         return centre_of(self._pairs[placement].tolist(), [*self.points, *self.probes], self.shape, len(self.points))

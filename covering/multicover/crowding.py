@@ -15,6 +15,7 @@ from covering.multicover.family import FreeDisks
 from covering.multicover.sites import Disk, cost_of
 from covering.multicover.solver import MultiCover
 from covering.search.branch_and_bound import BranchAndBound
+from covering.search.parameters import SearchParameters
 from covering.search.proof import Proof
 from covering.watch import Watch
 from geom.surd import Surd
@@ -51,7 +52,9 @@ class Crowding:
             if repeated.issubset(family.crowded):
                 return
             family = charging(sorted(repeated.union(family.crowded)), self._charge)
-            search = BranchAndBound(family, family.completed(cover), watch, points=np.arange(len(family.demand)))
+            search = BranchAndBound(
+                family, family.completed(cover), watch, SearchParameters(), points=np.arange(len(family.demand))
+            )
             self._rounds.append((family, search))
             search.solve_to_gap(float(watch.gap), nodes)
             yield family.disks(cover := family.real(search.cover.disks))

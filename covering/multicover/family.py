@@ -14,7 +14,8 @@ from covering.circles import Circles
 from covering.listed import COST_ERROR, Listed, Packed, pack
 from covering.multicover.local_search import swapped
 from covering.multicover.sites import Disk, Sites
-from covering.search.family import FRACTIONAL, Window, unit_for
+from covering.search.family import INTEGRALITY_TOLERANCE, Neighbourhood, unit_for
+from covering.search.parameters import SearchParameters
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, squared_distances, union
 from geom.surd import ZERO, Surd, clamped
@@ -22,17 +23,9 @@ from geom.surd import ZERO, Surd, clamped
 _NARROWEST, _WIDEST = 8, 0.6
 """A window frees at least so many disks, and at most this share of them."""
 
-_CORE = 2_000
-"""With 300 points, all but a disk or so of an optimum are among this many that the root prices best."""
-
-_LENIENCE = 0.6
-"""The checker's work goes with the cube of the points that a proof mentions. This halves it, for a tenth more nodes."""
-
 
 class FreeDisks(Listed):
     """Disk k is circle k. Any crowded circles are followed by the blank, and then by a group of their tokens."""
-
-    mip_size, trials = 0, 1
 
     def __init__(
         self,
@@ -64,8 +57,6 @@ class FreeDisks(Listed):
             packed, costs, exact_cost, unit=unit, demand=demands, groups=groups, positions=positions, watch=watch
         )
         self._sites = np.arange(len(demand))
-        if not count:
-            self.core_size, self.lenience = _CORE, _LENIENCE
 
     def real(self, disks: Ints) -> Ints:
         return disks[disks < self._blank]
@@ -89,25 +80,32 @@ class FreeDisks(Listed):
         tokens = self._blank + 1 + np.arange(len(repeats)).repeat(repeats)
         return np.concatenate([circles, np.full(self.budgets[0] - len(circles), self._blank), tokens])
 
-    def searched(self, disks: Ints, points: Ints, y: Floats, work: int, seed: int) -> Ints | None:
-        dense, inside = np.bincount(points, y, len(self.demand)).astype(float), self.contains(disks, self._sites)
-        found = swapped(inside, self.costs[disks], self.demand, int(self.budgets[0]), dense, work, seed)
-        return None if found is None else disks[found]
+    def core_search(self, core: Ints, points: Ints, multipliers: Floats, work: int, seed: int) -> Ints | None:
+        dense, inside = (
+            np.bincount(points, multipliers, len(self.demand)).astype(float),
+            self.contains(core, self._sites),
+        )
+        found = swapped(inside, self.costs[core], self.demand, int(self.budgets[0]), dense, work, seed)
+        return None if found is None else core[found]
 
-    def window_sizes(self) -> range:
+    def neighbourhood_sizes(self) -> range:
         return range(_NARROWEST, int(self.budgets[0] * _WIDEST))
 
-    def window(self, cover: Ints, favoured: Ints, random: np.random.Generator, size: int) -> Window | None:
+    def neighbourhood(
+        self, cover: Ints, promising: Ints, random: np.random.Generator, size: int
+    ) -> Neighbourhood | None:
         """The disks nearest a point. Of circles that would do the same in their place, only the cheapest is kept."""
         cover, spot = self.real(cover), self._positions[[random.integers(len(self._sites))]]
         middles = self._positions[self.circles.supports[cover]].mean(axis=1)
         freed, kept = np.split(cover[squared_distances(spot, middles)[0].argsort(kind="stable")], [size])
         lack = self.demand[self._sites] - self.contains(kept, self._sites).sum(axis=0)
         points, cost = np.flatnonzero(lack > 0), self.costs[freed].sum()
-        if not len(points) or cost < FRACTIONAL:
+        if not len(points) or cost < INTEGRALITY_TOLERANCE:
             return None
-        disks = union(self.real(favoured[self.costs[favoured] < cost]), freed)
-        keys = self.gains(disks, points, random.integers(1, 2**40, len(points)).astype(float))  # sums are exact
+        disks = union(self.real(promising[self.costs[promising] < cost]), freed)
+        keys = self.weighted_counts(
+            disks, points, random.integers(1, 2**40, len(points)).astype(float)
+        )  # sums are exact
         order = np.lexsort((self.costs[disks], keys))
         disks = union(disks[order][np.diff(keys[order], prepend=0) > 0], freed)
         costs = self.costs[disks] / float(unit_for(Surd(cost)))
@@ -121,11 +119,11 @@ class FreeDisks(Listed):
             positions=self._positions[points],
             watch=self._watch,
         )
-        family.mip_size, family.trials = 0, 1
-        return Window(
+        return Neighbourhood(
             family,
             disks.searchsorted(freed),
             lambda own: self.completed(np.append(kept, disks[own])),
+            SearchParameters(),
             np.arange(len(points)),
         )
 

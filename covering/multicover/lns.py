@@ -16,7 +16,8 @@ from flint import fmpq
 from covering.clusters import squared_to
 from covering.multicover.dispersal import deepest, dispersed
 from covering.multicover.sites import Disk, Sites, cost_of
-from covering.search.lns import Outcome, Windows
+from covering.search.lns import LnsScheduler, Outcome
+from covering.search.parameters import LnsParameters
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
 
@@ -34,7 +35,7 @@ _SAMPLE, _MISSED, _SAMPLINGS = 40, 20, 5
 _OUTSIZED = 100
 """A disk this many times as dear as the median may span a gap. A spare one can be anywhere, so it joins any window."""
 
-_PATIENCE = 1.5
+_LNS = LnsParameters(patience=1.5)
 """There is no tree to turn to, so windows widen later than they do within a search."""
 
 _VISITS = 20
@@ -56,7 +57,7 @@ class Patchwork:
 
     def improve(self, watch: Watch, seed: int, visits: float | None = None) -> None:
         visits = visits or (_VISITS if watch.remaining() == math.inf else math.inf)
-        windows = Windows(range(min(_SIZES.start, self._m), min(_SIZES.stop, self._m + 1)), self._m, seed, _PATIENCE)
+        windows = LnsScheduler(range(min(_SIZES.start, self._m), min(_SIZES.stop, self._m + 1)), self._m, _LNS, seed)
         while cost_of(self.disks) and self._visits < visits * self._m:
             paying = windows.attempt(partial(self._attempt, watch))
             if not paying and (self._visits >= _VISITS * self._m or not self._outsized()):

@@ -76,10 +76,10 @@ class Separated:
 
     def optimise(self, watch: Watch) -> None:
         self.offer(self._relaxed.disks(), watch)
-        with watch.hurried(_PROOF_SHARE):
+        with watch.time_slice(_PROOF_SHARE):
             self._relaxed.optimise(watch)
         self.offer(self._relaxed.disks(), watch)
-        with watch.hurried(_PROOF_SHARE if self._relaxed.search else 1):
+        with watch.time_slice(_PROOF_SHARE if self._relaxed.search else 1):
             self._from_pools(watch)
             if self._relaxed.exact and not watch.close_enough(*self.bounds()):
                 self._best.improve(watch, self._relaxed.seed, _VISITS if self._relaxed.search else None)
@@ -102,7 +102,7 @@ class Separated:
         sites, (family, search) = self._relaxed.sites, self._relaxed.listed
         everyone = np.arange(len(sites.names))
         largest = family.costs[search.cover.disks].max() * clamped(self._cutoff**2) + family.error
-        ranked = search.ranked(clamped(cost_of(self.disks) / family.unit))
+        ranked = search.unfixed_at_root(clamped(cost_of(self.disks) / family.unit))
         ranked = ranked[family.costs[ranked] <= largest]
         chosen = np.unique(np.concatenate([ranked[:size], search.cover.disks, everyone]))
         pool = family.disks(chosen)

@@ -13,11 +13,18 @@ from covering.multicover.heuristic import propose_clusters
 from covering.multicover.lns import Patchwork
 from covering.multicover.sites import Disk, Sites, cost_of
 from covering.search.branch_and_bound import BranchAndBound
-from covering.search.lns import NODES, SLACK
+from covering.search.parameters import MasterParameters, PrimalParameters, SearchParameters
 from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.surd import ZERO, Surd
+
+SEARCH = SearchParameters(
+    # The checker's work goes with the cube of the points that a proof mentions. This halves it, for a tenth more nodes.
+    master=MasterParameters(tolerated_violation=0.6),
+    # With 300 points, all but a disk or so of an optimum are in a core of this size.
+    primal=PrimalParameters(core_columns=2_000),
+)
 
 
 @dataclass
@@ -71,7 +78,7 @@ class MultiCover:
             cover = np.array([family.around(sites, cluster) for cluster in self.clusters])
             self.listed = (
                 family,
-                BranchAndBound(family, cover, watch, points=np.arange(len(sites.names)), exact=self.exact),
+                BranchAndBound(family, cover, watch, SEARCH, points=np.arange(len(sites.names)), exact=self.exact),
             )
         return self.search
 
@@ -86,7 +93,7 @@ def briefly_solved(sites: Sites, m: int, clusters: list[list[int]], watch: Watch
     """The cover of a window, after a few nodes of search from that of some clusters."""
     window = MultiCover(sites, m, clusters, _positions(sites, m))
     if search := window.begin(watch):
-        search.solve_to_gap(SLACK, NODES)
+        search.solve_to_gap(SEARCH.lns.gap, SEARCH.lns.nodes)
     return window.disks()
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from covering.search.family import Condition
+from covering.search.family import BranchConstraint
 from geom.arrays import Bools, Ints
 
 
@@ -10,7 +10,7 @@ class Layout(NamedTuple):
     """What the rows and columns stand for, as `Master` holds it."""
 
     rows: Ints
-    conditions: dict[Condition, int]
+    conditions: dict[BranchConstraint, int]
     columns: Ints
 
     def restricted(self, rows: Bools, columns: Bools) -> tuple["Layout", Bools]:

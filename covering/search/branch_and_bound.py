@@ -19,10 +19,11 @@ import numpy as np
 from covering.search.branching import Split, promising, strongest
 from covering.search.dual_node import Climber
 from covering.search.exact_duals import Duals
-from covering.search.family import COST_SCALE, Family, is_integral
+from covering.search.family import COST_SCALE, Family, is_integral, rounded_up
 from covering.search.lagrangian import NO_MULTIPLIERS, Prices
-from covering.search.lns import NODES, SLACK, Outcome, Windows
+from covering.search.lns import LnsScheduler, Outcome
 from covering.search.master import Master, Relaxation, shortlist_size
+from covering.search.parameters import SearchParameters
 from covering.search.primal import Cover, Incumbent
 from covering.search.proof import Node, Proof, proof_of
 from covering.search.refinement import Scale, finer_scale, first_scale
@@ -58,6 +59,7 @@ class BranchAndBound:
         family: Family,
         cover: Ints,
         watch: Watch,
+        parameters: SearchParameters,
         *,
         points: Ints = NOTHING,
         disks: Ints = NOTHING,
@@ -69,15 +71,17 @@ class BranchAndBound:
         """
         self.family = family
         self.nodes = 0
+        self._parameters = parameters
         self._watch, self._exact = watch, exact
-        self._incumbent = Incumbent(family, cover, watch)
+        self._incumbent = Incumbent(family, cover, watch, parameters.primal)
         self._guess = points, disks
         self._share = ONE
         self._scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
         self._master: Master | None = None
         self._root = Node((), self._scale.disks, self._scale.start)
-        self._climber = Climber(self._scale, self._incumbent, watch)
-        self._windows = Windows(sizes, int(family.budgets.sum())) if (sizes := family.window_sizes()) else None
+        self._climber = Climber(self._scale, self._incumbent, watch, parameters)
+        sizes = family.neighbourhood_sizes()
+        self._windows = LnsScheduler(sizes, int(family.budgets.sum()), parameters.lns) if sizes else None
         self._root_multipliers, self._favoured = NO_MULTIPLIERS, NOTHING
         self._order = itertools.count()
         self._open = [(self._root.bound, next(self._order), self._root)] if self.cover.cost else []
@@ -97,7 +101,7 @@ class BranchAndBound:
             return self.cover.cost
         # The first node's bound may have risen since it was filed; the next two are its children in the heap.
         weakest = min([self._open[0][2].bound, *(entry[0] for entry in self._open[1:3])])
-        return self.family.rounded_up(min(self.cover.goal, weakest))
+        return rounded_up(min(self.cover.goal, weakest), self.family.quantum)
 
     def bounds(self) -> tuple[Surd, Surd]:
         return self.cover.cost, self.bound
@@ -105,7 +109,7 @@ class BranchAndBound:
     def proof(self) -> Proof:
         return proof_of(self._root, self.cover.goal, self.family.unit)
 
-    def ranked(self, ceiling: float) -> Ints:
+    def unfixed_at_root(self, ceiling: float) -> Ints:
         """The disks that the root's multipliers allow in a cover below `ceiling`, the best priced first."""
         prices = self._scale.price(self.family.candidates(), (), self._root_multipliers)
         return prices.best_first(len(prices.survivors(ceiling)))
@@ -172,7 +176,12 @@ class BranchAndBound:
     def _climbed(self, node: Node) -> bool:
         """Whether a node has done without the LP. If it was tried, the LP has what that found."""
         family, scale = self.family, self._scale
-        if node.master or not family.climbs or not can_climb(family, node.path) or self._outgrown(scale):
+        if (
+            node.master
+            or not self._parameters.smoothed_dual
+            or not can_climb(family, node.path)
+            or self._outgrown(scale)
+        ):
             return False
         if found := self._climber.work(node, self.nodes, self._settled):
             points = found.multipliers.dearest_first()[: _ROWS_PER_DISK * len(found.disks)]
@@ -182,11 +191,13 @@ class BranchAndBound:
     def _try_window(self, random: np.random.Generator, size: int) -> Outcome:
         incumbent, costs = self._incumbent, self.family.costs
         disks = self.cover.disks if incumbent.challenger is None else incumbent.challenger
-        if (window := self.family.window(disks, self._favoured, random, size)) is None:
+        if (window := self.family.neighbourhood(disks, self._favoured, random, size)) is None:
             return Outcome(paid=False, nodes=0)
-        search = BranchAndBound(window.family, window.cover, self._watch, points=window.points, exact=False)
-        search.solve_to_gap(SLACK, NODES)
-        found = window.whole(search.cover.disks)
+        search = BranchAndBound(
+            window.family, window.cover, self._watch, window.parameters, points=window.first_rows, exact=False
+        )
+        search.solve_to_gap(self._parameters.lns.gap, self._parameters.lns.nodes)
+        found = window.lift(search.cover.disks)
         if paid := bool(costs[found].sum() < costs[disks].sum() - _BLUR):
             incumbent.challenge(found)
         return Outcome(paid, search.nodes)
@@ -210,7 +221,7 @@ class BranchAndBound:
             if prices.bound >= ceiling or (self._share < 1 and self._settled(node)):
                 return
             unsettled, room = abs(relaxed.value - previous) + relaxed.value - bound, ceiling - relaxed.value
-            lagging = not node.tied and 0 <= unsettled < self.family.impatience * room
+            lagging = not node.tied and 0 <= unsettled < self._parameters.master.tailing_off * room
             stalled = lagging and not is_integral(relaxed.amounts)
             growing, previous = not stalled and master.grow(relaxed, prices), relaxed.value
             if growing and len(node.alive) > _SHORTLIST_FROM:
@@ -220,7 +231,16 @@ class BranchAndBound:
                 if self._share < 1 and self._settled(node):
                     return
             roomy = not growing and scale.level(self.cover.goal) - bound > _BLUR
-            splits = promising(self.family, relaxed, partial(master.stiffness, node.alive)) if roomy else []
+            splits = (
+                promising(
+                    self.family,
+                    relaxed,
+                    partial(master.stiffness, node.alive),
+                    self._parameters.branching.strong_candidates,
+                )
+                if roomy
+                else []
+            )
             mark = master.bookmark(prices) if splits else None
             if roomy and not node.tied and not self._outgrown(scale):
                 incumbent.explore(self.nodes, master, node.path, relaxed, prices)
@@ -264,7 +284,7 @@ class BranchAndBound:
         return self._master
 
     def _new_master(self, scale: Scale, points: Ints, disks: Ints) -> Master:
-        master, disks = Master(scale, self._watch), np.concatenate([disks, self.cover.disks])
+        master, disks = Master(scale, self._watch, self._parameters.master), np.concatenate([disks, self.cover.disks])
         master.add(points, disks[among(disks, scale.disks)])
         return master
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covering.search.cuts import are_triples
+from covering.search.cuts import are_cuts
 from covering.search.lagrangian import Prices
 from covering.search.proof import Node
 from covering.search.refinement import Scale
@@ -88,8 +88,8 @@ class Cooling:
         if not due or self._rounds >= rounds or self.bound - self._cut_at <= _CUT_GAIN * ceiling:
             return False
         rows = found.multipliers.dearest_first()
-        cuts = self._family.cuts(found.disks, found.amounts, rows[~are_triples(rows)])
-        room = _MOST_PAIRS // len(self._family.budgets) - int(are_triples(self.heat.points).sum())
+        cuts = self._family.violated_cuts(found.disks, found.amounts, rows[~are_cuts(rows)])
+        room = _MOST_PAIRS // len(self._family.budgets) - int(are_cuts(self.heat.points).sum())
         cuts = cuts[: max(room, 0)]
         self.heat, self._rounds, self._cut_at = self.heat.joined_by(cuts), self._rounds + 1, self.bound
         return bool(len(cuts))
@@ -117,7 +117,7 @@ class Cooling:
         family, heat = self._family, self.heat
         if heat.heeded >= min(len(family.demand), _MOST_PAIRS // len(family.budgets)):
             return False
-        points, helpers = family.neglected(self.found.disks, self.found.amounts)
+        points, helpers = family.violated_rows(self.found.disks, self.found.amounts)
         if among(points, np.sort(heat.points)).all():
             return False
         disks: Ints = union(heat.disks, helpers[among(helpers, self._node.alive)])

@@ -10,23 +10,23 @@ import numpy as np
 
 from geom.arrays import Bools, Ints
 
-ASKED = 2
+CUT_DEMAND = 2
 
-MOST_POINTS = 2**20
+MAX_CUT_POINTS = 2**20
 """A family with more has no triples."""
 
-_FIRST = MOST_POINTS**3
-_PLACES = MOST_POINTS ** np.arange(3)
+_FIRST = MAX_CUT_POINTS**3
+_PLACES = MAX_CUT_POINTS ** np.arange(3)
 
 
-def rows_of(triples: Ints) -> Ints:
+def cut_rows(triples: Ints) -> Ints:
     return np.asarray(_FIRST + np.sort(triples, axis=1) @ _PLACES)
 
 
-def are_triples(rows: Ints) -> Bools:
+def are_cuts(rows: Ints) -> Bools:
     return rows >= _FIRST
 
 
-def members(rows: Ints) -> Ints:
+def cut_points(rows: Ints) -> Ints:
     """The three points of each of some triples."""
-    return rows[:, np.newaxis] // _PLACES % MOST_POINTS
+    return rows[:, np.newaxis] // _PLACES % MAX_CUT_POINTS

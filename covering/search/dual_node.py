@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from covering.search.branching import Split, splits_of, strongest
 from covering.search.cooling import COOLING, MARGIN, PAST, SHARP, Cooling
-from covering.search.family import Condition
+from covering.search.family import BranchConstraint
+from covering.search.parameters import SearchParameters
 from covering.search.primal import Incumbent
 from covering.search.proof import Node
 from covering.search.refinement import Scale
@@ -39,7 +40,8 @@ _WORTH_A_STEP = 0.5, 0.2
 class Climber:
     """For the nodes of a search's first scale."""
 
-    def __init__(self, scale: Scale, incumbent: Incumbent, watch: Watch) -> None:
+    def __init__(self, scale: Scale, incumbent: Incumbent, watch: Watch, parameters: SearchParameters) -> None:
+        self._branches = bool(parameters.smoothed_dual and parameters.smoothed_dual.branches)
         self._scale, self._incumbent, self._watch = scale, incumbent, watch
 
     @property
@@ -61,9 +63,9 @@ class Climber:
                 continue
             found, room, sharp = cooling.found, ceiling - cooling.bound, cooling.is_sharp(ceiling)
             idle = node.idle + 1 if cooling.bound - inherited < _IDLE_RISE * room else 0
-            soft = scale.family.soft_splits and idle < _IDLE_SPLITS
+            soft = self._branches and idle < _IDLE_SPLITS
             by_lp = len(found.multipliers.points) <= (_SMALL_LP if soft else _LARGE_LP)
-            cut = scale.family.soft_splits and not by_lp and cooling.cut(ceiling)
+            cut = self._branches and not by_lp and cooling.cut(ceiling)
             node.strike(scale, cooling.prices, ceiling, least=_WORTH_A_STEP[sharp and not cut])
             if cut:
                 continue
@@ -86,9 +88,9 @@ class Climber:
     def _split(self, node: Node, cooling: Cooling, splits: list[Split], idle: int) -> None:
         found, heat, ceiling = cooling.found, cooling.heat, self._ceiling
         ascent = Ascent.over(self._scale, heat, self._watch).under(node.path)
-        tried: dict[Condition, Estimate] = {}
+        tried: dict[BranchConstraint, Estimate] = {}
 
-        def trial(side: Condition) -> float:
+        def trial(side: BranchConstraint) -> float:
             tried[side] = ascent.under([side]).climb(heat, ceiling * PAST, _TRIAL_STEPS)
             return tried[side].value
 
@@ -106,7 +108,7 @@ class Climber:
         heat = found.heat._replace(temperature=temperature, disks=prices.survivors(min(self._ceiling, reach)))
         ascent, found = Ascent.over(self._scale, heat, self._watch).under(node.path), replace(found, heat=heat)
 
-        def deeper(conditions: list[Condition]) -> Estimate:
+        def deeper(conditions: list[BranchConstraint]) -> Estimate:
             nonlocal ascent, found
             ascent = ascent.under(conditions)
             found = ascent.climb(found.heat, 2 * self._ceiling, _DIVE_STEPS * (1 + warm))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from covering.search.family import Condition, Family
+from covering.search.family import BranchConstraint, Family
 from covering.watch import Watch
 from geom.arrays import Bools, Counts, Ints
 from geom.surd import ZERO, Surd, from_parts, parts
@@ -28,13 +28,13 @@ class Duals:
     conditions: Mapping[int, Surd]
     """Keyed by the depth of the condition on the path from the root."""
 
-    def paid(self, family: Family, path: Sequence[Condition]) -> Surd:
+    def paid(self, family: Family, path: Sequence[BranchConstraint]) -> Surd:
         """The sum of each multiplier times what its point or condition asks for."""
-        asked = family.asked(np.array(list(self.points), dtype=np.intp)).tolist()
+        asked = family.row_demands(np.array(list(self.points), dtype=np.intp)).tolist()
         terms = [y * count for y, count in zip(self.points.values(), asked, strict=True)]
         return sum(terms + [y * path[depth].count for depth, y in self.conditions.items()], ZERO)
 
-    def plus(self, change: "Duals", path: Sequence[Condition]) -> "Duals":
+    def plus(self, change: "Duals", path: Sequence[BranchConstraint]) -> "Duals":
         """The sum, without any multiplier that ends up with the wrong sign."""
         points, conditions = _sum(self.points, change.points), _sum(self.conditions, change.conditions)
         return Duals(
@@ -50,7 +50,9 @@ def _sum(first: Mapping[int, Surd], second: Mapping[int, Surd]) -> dict[int, Sur
     return {**first, **{key: first[key] + y if key in first else y for key, y in second.items()}}
 
 
-def reduced_costs(family: Family, disks: Ints, path: Sequence[Condition], y: Duals, watch: Watch) -> Iterator[Surd]:
+def reduced_costs(
+    family: Family, disks: Ints, path: Sequence[BranchConstraint], y: Duals, watch: Watch
+) -> Iterator[Surd]:
     """Each disk's cost, less the multipliers of the points and conditions that it counts for."""
     points, multipliers = np.array(list(y.points), dtype=np.intp), [*y.points.values(), *y.conditions.values()]
     for start in range(0, len(disks), _BLOCK):

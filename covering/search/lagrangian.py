@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covering.search.family import Condition, Family
+from covering.search.family import BranchConstraint, Family
 from geom.arrays import Floats, Ints
 from geom.filters import ROUNDOFF
 
@@ -61,20 +61,26 @@ class Prices:
         return self.disks[self.less(self.minima) < ceiling - self.bound]
 
 
-def earnings(family: Family, disks: Ints, path: Sequence[Condition], y: Multipliers) -> Floats:
+def earnings(family: Family, disks: Ints, path: Sequence[BranchConstraint], y: Multipliers) -> Floats:
     """For each disk, the sum of the multipliers of the points and conditions that it counts for."""
-    total = family.gains(disks, y.points, y.weights)
+    total = family.weighted_counts(disks, y.points, y.weights)
     for depth, weight in y.conditions.items():
         total += weight * family.matches(disks, path[depth].selector)
     return total
 
 
 def price(
-    family: Family, disks: Ints, costs: Floats, path: Sequence[Condition], y: Multipliers, error: float, dearest: float
+    family: Family,
+    disks: Ints,
+    costs: Floats,
+    path: Sequence[BranchConstraint],
+    y: Multipliers,
+    error: float,
+    dearest: float,
 ) -> Prices:
     """Evaluate multipliers on disks in increasing order. Their costs err by `error`, and are at most `dearest`."""
     reduced = costs - earnings(family, disks, path, y)
-    paid = magnitude = float(y.weights @ family.asked(y.points))
+    paid = magnitude = float(y.weights @ family.row_demands(y.points))
     for depth, weight in y.conditions.items():
         paid += weight * path[depth].count
         magnitude += abs(weight) * max(path[depth].count, 1)

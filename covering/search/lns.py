@@ -9,10 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-NODES, SLACK = 3, 0.002
-"""A window's search ends after so many nodes, or this close to its bound. Many wide windows beat few deep ones."""
+from covering.search.parameters import LnsParameters
 
-_WIDENING, _PATIENCE = 1.25, 0.75
+_WIDENING = 1.25
 """Windows widen by this factor once so many have failed in a row that they would hold each disk this often."""
 
 _EVEN_GAP, _WIDEST_GAP = 0.02, 0.12
@@ -31,11 +30,11 @@ Attempt: TypeAlias = Callable[[np.random.Generator, int], Outcome]
 """Solves a window of some size at a random spot."""
 
 
-class Windows:
-    def __init__(self, sizes: range, total: int, seed: int = 0, patience: float = _PATIENCE) -> None:
+class LnsScheduler:
+    def __init__(self, sizes: range, total: int, parameters: LnsParameters, seed: int = 0) -> None:
         """The sizes that a window may have, and that of the whole cover."""
         self._sizes, self._total, self._random = sizes, total, np.random.default_rng(seed)
-        self._patience = patience
+        self._patience = parameters.patience
         self._size, self._failed = float(sizes.start), 0.0
         self._credit = 0.0
         """The work that is owed to windows, in nodes times their size."""

@@ -13,9 +13,10 @@ import numpy as np
 
 from covering.search.bookmark import Bookmark, Layout
 from covering.search.exact_duals import Duals, solved
-from covering.search.family import FRACTIONAL, Condition, is_integral
+from covering.search.family import INTEGRALITY_TOLERANCE, BranchConstraint, is_integral
 from covering.search.highs import LinearProgram, NestedProgram, Solution
 from covering.search.lagrangian import GRID, Multipliers, Prices
+from covering.search.parameters import MasterParameters
 from covering.search.refinement import Scale
 from covering.search.stiffness import Stiffness
 from covering.watch import Watch
@@ -55,21 +56,22 @@ def shortlist_size(disks: int) -> int:
 
 
 class Master:
-    def __init__(self, scale: Scale, watch: Watch) -> None:
+    def __init__(self, scale: Scale, watch: Watch, parameters: MasterParameters) -> None:
+        self._parameters = parameters
         self.scale, self._watch = scale, watch
         self._family = family = scale.family
         self._box = float(max(family.budgets.max(), family.demand.max()) + 1)
         """No optimum reaches this upper bound. With it, a new column leaves the basis dual feasible after a flip."""
-        self._lp = NestedProgram(watch) if family.chained else LinearProgram(watch)
+        self._lp = NestedProgram(watch) if parameters.nested_columns else LinearProgram(watch)
         groups = len(family.budgets)
         self._lp.add_rows(np.full(groups, -np.inf), family.budgets.astype(float), np.zeros((groups, 0), bool))
         self._rows: Ints = np.full(groups, -1)
         """The point or triple of each row, or -1."""
-        self._conditions: dict[Condition, int] = {}
+        self._conditions: dict[BranchConstraint, int] = {}
         """The row of each condition, whether or not it is on the present path."""
         self._columns: Ints = np.zeros(0, dtype=np.intp)
         """The disk of each column, or -1 - r for the shortfall of row r."""
-        self._path: Sequence[Condition] = ()
+        self._path: Sequence[BranchConstraint] = ()
         self._last: Solution | None = None
         self._purge_at = _SPARE_SIZE
         self._paid_for = NOTHING
@@ -93,7 +95,7 @@ class Master:
             return None
         basic, tight = self._lp.basis()
         rows = self._binding(last, _NEARLY_TIGHT)
-        if self._family.lenience:
+        if self._parameters.tolerated_violation:
             self._paid_for = union(self._paid_for, prices.multipliers.points)
             rows &= (self._rows < 0) | among(self._rows, self._paid_for)
         rows |= tight
@@ -101,12 +103,12 @@ class Master:
         layout, columns = self._layout.restricted(rows, columns)
         return Bookmark(layout, basic[columns], tight[rows], prices.best_first(shortlist_size(len(prices.disks))))
 
-    def resume(self, mark: Bookmark, path: Sequence[Condition], alive: Ints) -> None:
+    def resume(self, mark: Bookmark, path: Sequence[BranchConstraint], alive: Ints) -> None:
         """Enter a node from its parent's LP. Best-first search jumps about, and the LP of another node is far off."""
         self._lp.clear()
         (self._rows, conditions, self._columns), self._path = mark.layout, ()
         self._conditions, groups = dict(conditions), len(self._family.budgets)
-        lower = np.where(self._rows >= 0, self._family.asked(self._rows), -np.inf)
+        lower = np.where(self._rows >= 0, self._family.row_demands(self._rows), -np.inf)
         upper = np.append(self._family.budgets, np.full(len(lower) - groups, np.inf))
         self._lp.add_rows(lower, upper, np.zeros((len(lower), 0), bool))
         entries, is_disk = self._entries(self._columns.clip(0)), self._columns >= 0
@@ -119,7 +121,7 @@ class Master:
         self._purge_at = 2 * (len(self._rows) + len(self._columns))
         self.enter(path, alive)
 
-    def enter(self, path: Sequence[Condition], alive: Ints) -> None:
+    def enter(self, path: Sequence[BranchConstraint], alive: Ints) -> None:
         """Impose a node's conditions, and allow only its disks."""
         for condition in self._path:
             if condition in self._conditions:
@@ -146,7 +148,7 @@ class Master:
         family = self._family
         if len(points):
             entries = family.counts(self.disks, points).T
-            self._add_rows(points, family.asked(points).astype(float), entries, shortfall=True)
+            self._add_rows(points, family.row_demands(points).astype(float), entries, shortfall=True)
         if len(disks):
             self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
         return True
@@ -166,7 +168,7 @@ class Master:
         """Add well-priced disks and neglected points, and say whether there were any."""
         reduced = prices.less(relaxed.group_duals)
         cheap = (reduced < _ENTERING).nonzero()[0]
-        entering = self._family.entering(prices.disks[cheap], reduced[cheap]) if len(cheap) else NOTHING
+        entering = self._family.entering_columns(prices.disks[cheap], reduced[cheap]) if len(cheap) else NOTHING
         points, helpers = self._neglected(relaxed)
         return self.add(points, np.concatenate([entering, helpers[among(helpers, prices.disks)]]))
 
@@ -174,10 +176,10 @@ class Master:
         """With lenience: points that have been paid for, or else the one that is shortest, if it is too short."""
         family, disks, amounts = self._family, relaxed.disks, relaxed.amounts
         if not len(self._paid_for) or is_integral(amounts):
-            return family.neglected(disks, amounts)
+            return family.violated_rows(disks, amounts)
         missing = family.demand - amounts @ family.counts(disks, np.arange(len(family.demand)))
-        points = self._paid_for[missing[self._paid_for] > FRACTIONAL * (len(disks) + 1)]
-        if not len(points) and missing.max() > family.lenience:
+        points = self._paid_for[missing[self._paid_for] > INTEGRALITY_TOLERANCE * (len(disks) + 1)]
+        if not len(points) and missing.max() > self._parameters.tolerated_violation:
             points = np.array([missing.argmax()])
         return points, NOTHING
 
@@ -201,7 +203,7 @@ class Master:
             disks, last.columns[own].clip(0), last.reduced[own], self._entries(disks)[:, tight], last.duals[tight]
         )
 
-    def trial(self, path: Sequence[Condition], alive: Ints, side: Condition) -> float:
+    def trial(self, path: Sequence[BranchConstraint], alive: Ints, side: BranchConstraint) -> float:
         """The value with one more condition, in the LP as it stands."""
         present = np.sort(self.disks[among(self.disks, alive)])
         self.enter((*path, side), present[~self._family.matches(present, side.selector)] if side.forbids else present)
@@ -210,7 +212,7 @@ class Master:
     def solve(self) -> Relaxation:
         self._last = found = self._lp.solve()
         duals = np.rint(found.duals / GRID) * GRID
-        used = (found.columns > FRACTIONAL) & (self._columns >= 0)
+        used = (found.columns > INTEGRALITY_TOLERANCE) & (self._columns >= 0)
         paying = (duals > 0) & (self._rows >= 0)
         conditions = {}
         for depth, condition in enumerate(self._path):
@@ -254,15 +256,18 @@ class Master:
 
     def _binding(self, last: Solution, slack: float) -> Bools:
         """The rows of groups and of conditions that matter, and those of the points with less slack than some."""
-        binding: Bools = (self._rows < 0) | (last.rows < self._family.asked(self._rows) + slack)
+        binding: Bools = (self._rows < 0) | (last.rows < self._family.row_demands(self._rows) + slack)
         for condition, row in self._conditions.items():
             binding[row] = condition in self._path or last.duals[row] != 0
         return binding
 
     def _purge(self, last: Solution) -> None:
         """Drop rows with slack and the dearer unused columns. The basis survives both."""
-        rows, dearness = self._binding(last, FRACTIONAL), np.abs(last.reduced)  # one that is ruled out may be negative
-        cheap = dearness <= max(float(np.median(np.append(dearness[self._columns >= 0], 0))), FRACTIONAL)
+        rows, dearness = (
+            self._binding(last, INTEGRALITY_TOLERANCE),
+            np.abs(last.reduced),
+        )  # one that is ruled out may be negative
+        cheap = dearness <= max(float(np.median(np.append(dearness[self._columns >= 0], 0))), INTEGRALITY_TOLERANCE)
         (self._rows, self._conditions, self._columns), columns = self._layout.restricted(rows, cheap)
         self._lp.delete((~rows).nonzero()[0], (~columns).nonzero()[0])
         # The threshold only ever rises, so adding and purging cannot cycle.

@@ -13,17 +13,18 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.branching import split_on
-from covering.search.family import FRACTIONAL, Condition, Family
+from covering.search.family import INTEGRALITY_TOLERANCE, BranchConstraint, Family
 from covering.search.highs import IntegerProgram
 from covering.search.lagrangian import Prices
 from covering.search.master import Master, Relaxation
+from covering.search.parameters import PrimalParameters
 from covering.search.refinement import Scale
 from covering.watch import Watch
 from geom.arrays import Ints, among
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd, clamped
 
-Diver: TypeAlias = Callable[[list[Condition]], Relaxation]
+Diver: TypeAlias = Callable[[list[BranchConstraint]], Relaxation]
 """Adds conditions to those that it was given before, and solves again."""
 
 _ALMOST_ONE = fmpq(1023, 1024)
@@ -55,7 +56,8 @@ class Cover:
 
 
 class Incumbent:
-    def __init__(self, family: Family, disks: Ints, watch: Watch) -> None:
+    def __init__(self, family: Family, disks: Ints, watch: Watch, parameters: PrimalParameters) -> None:
+        self._parameters = parameters
         self._family, self._watch = family, watch
         self.cover = self._measured(disks)
         self.content: Surd | None = None
@@ -72,7 +74,7 @@ class Incumbent:
         return self.content is not None and self.cover.cost <= self.content
 
     def _measured(self, disks: Ints) -> Cover:
-        family, cost = self._family, self._family.total(disks)
+        family, cost = self._family, self._family.total_cost(disks)
         goal = max(cost - family.quantum * _ALMOST_ONE, ZERO) if family.quantum else cost
         return Cover(disks, cost, goal, math.nextafter(clamped(goal / family.unit), math.inf))
 
@@ -83,7 +85,7 @@ class Incumbent:
         total = self._family.costs[disks].sum()
         if polish and total < _POLISH_WITHIN * self.cover.ceiling and disks.tobytes() not in self._polished:
             self._polished.add(disks.tobytes())
-            self.offer(self._family.improved(disks, self._watch))  # in floats, so it may be exactly worse
+            self.offer(self._family.local_search(disks, self._watch))  # in floats, so it may be exactly worse
         likely = total - len(disks) * (self._family.error + 2 * ROUNDOFF * total) < self.cover.ceiling
         if (
             likely
@@ -93,9 +95,9 @@ class Incumbent:
             self.cover = cover
 
     def round(self, relaxed: Relaxation) -> None:
-        if self._family.mip_size:
+        if self._parameters.mip_columns:
             self._used.update(relaxed.disks.tolist())
-        self.offer(self._family.rounded(relaxed.disks, relaxed.amounts), polish=True)
+        self.offer(self._family.round_to_cover(relaxed.disks, relaxed.amounts), polish=True)
 
     def due(self, nodes: int) -> bool:
         """Whether to look harder for a cover now: at first, and then ever more seldom."""
@@ -104,13 +106,13 @@ class Incumbent:
         return due
 
     def explore(
-        self, nodes: int, master: Master, path: Sequence[Condition], relaxed: Relaxation, prices: Prices
+        self, nodes: int, master: Master, path: Sequence[BranchConstraint], relaxed: Relaxation, prices: Prices
     ) -> None:
         """Look harder below a solved LP when that is due, and at the first of each scale."""
-        scale, size = master.scale, self._family.mip_size
-        if (due := self.due(nodes)) and (core := self._family.core_size):
+        scale, size = master.scale, self._parameters.mip_columns
+        if (due := self.due(nodes)) and (core := self._parameters.core_columns):
             y, work = relaxed.multipliers, min(_WORK * len(prices.disks), _MOST_WORK)
-            self.offer(self._family.searched(prices.best_first(core), y.points, y.weights, work, seed=nodes))
+            self.offer(self._family.core_search(prices.best_first(core), y.points, y.weights, work, seed=nodes))
         if due and size and nodes >= _MIP_FROM:
             favourites = np.array([disk for disk, _ in self._used.most_common(size)], dtype=np.intp)
             disks = np.unique(np.concatenate([favourites, prices.best_first(size // 2), self.cover.disks]))
@@ -119,18 +121,18 @@ class Incumbent:
             count = min(len(prices.survivors(scale.level(self.cover.goal))), _DIVE_DISKS)
             self.dive(scale, path, relaxed, _diver(master, list(path), np.sort(prices.best_first(count))))
 
-    def dive(self, scale: Scale, path: Sequence[Condition], relaxed: Relaxation, deeper: Diver) -> None:
+    def dive(self, scale: Scale, path: Sequence[BranchConstraint], relaxed: Relaxation, deeper: Diver) -> None:
         """Round up what a relaxation leans to, solve again, and repeat while a better cover is still possible."""
         family, imposed = self._family, set(path)
-        far = family.window_sizes() and relaxed.value < (1 - _FAR) * self.cover.ceiling
+        far = family.neighbourhood_sizes() and relaxed.value < (1 - _FAR) * self.cover.ceiling
         while relaxed.value < scale.level(self.cover.goal) * (1 + _FAR if far else 1) and not self.suffices:
-            selectors = family.leanings(relaxed.disks, relaxed.amounts)
+            selectors = family.diving_candidates(relaxed.disks, relaxed.amounts)
             conditions = [split_on(family, selector, relaxed.disks, relaxed.amounts)[1] for selector in selectors]
             if imposed.issuperset(conditions):
                 break
             imposed.update(conditions)
             self.round(relaxed := deeper(conditions))
-        if far and (disks := family.rounded(relaxed.disks, relaxed.amounts)) is not None:
+        if far and (disks := family.round_to_cover(relaxed.disks, relaxed.amounts)) is not None:
             self.challenge(disks)
 
     def start_afresh(self) -> None:
@@ -139,9 +141,9 @@ class Incumbent:
 
     def challenge(self, disks: Ints) -> None:
         """Consider a cover, and keep it as the challenger unless it wins or is out of the race."""
-        self.offer(disks := self._family.improved(disks, self._watch))
+        self.offer(disks := self._family.local_search(disks, self._watch))
         behind = self._family.costs[disks].sum() / self.cover.ceiling - 1
-        self.challenger = disks if FRACTIONAL < behind < _FAR else None
+        self.challenger = disks if INTEGRALITY_TOLERANCE < behind < _FAR else None
 
     def _mip(self, scale: Scale, disks: Ints) -> None:
         family = self._family
@@ -152,11 +154,11 @@ class Incumbent:
         program.add_rows(family.demand.astype(float), np.full(len(family.demand), np.inf), inside.T)
         program.add_rows(np.zeros(len(family.budgets)), family.budgets.astype(float), groups.T)
         if (amounts := program.solve(scale.level(self.cover.goal))) is not None:
-            self.offer(family.rounded(disks[amounts > 0], amounts[amounts > 0].astype(float)))
+            self.offer(family.round_to_cover(disks[amounts > 0], amounts[amounts > 0].astype(float)))
 
 
-def _diver(master: Master, path: list[Condition], disks: Ints) -> Diver:
-    def deeper(conditions: list[Condition]) -> Relaxation:
+def _diver(master: Master, path: list[BranchConstraint], disks: Ints) -> Diver:
+    def deeper(conditions: list[BranchConstraint]) -> Relaxation:
         path.extend(conditions)
         master.enter(tuple(path), disks)
         return master.settle(disks, _DIVE_ROUNDS)

@@ -11,8 +11,8 @@ from flint import fmpq
 
 from covering.search.bookmark import Bookmark
 from covering.search.branching import Split
-from covering.search.cuts import are_triples, members
-from covering.search.family import Condition, Family, Selector
+from covering.search.cuts import are_cuts, cut_points
+from covering.search.family import BranchConstraint, Family, Selector
 from covering.search.lagrangian import GRID, Prices
 from covering.search.master import Master
 from covering.search.refinement import PRECISION, Scale, Witness
@@ -26,21 +26,21 @@ class Step:
     """Multipliers for points, and for conditions by their depth, as multiples of the proof's unit."""
 
     points: Mapping[int, int | Surd]
-    conditions: Mapping[int, int | Surd]
-    triples: Sequence[tuple[Sequence[int], int | Surd]] = ()
+    constraints: Mapping[int, int | Surd]
+    cuts: Sequence[tuple[Sequence[int], int | Surd]] = ()
     """The three points of each, and its multiplier."""
 
     def renamed(self, names: Sequence[int]) -> Step:
-        triples = [([names[j] for j in points], y) for points, y in self.triples]
-        return Step({names[j]: y for j, y in self.points.items()}, self.conditions, triples)
+        triples = [([names[j] for j in points], y) for points, y in self.cuts]
+        return Step({names[j]: y for j, y in self.points.items()}, self.constraints, triples)
 
 
 @dataclass(frozen=True)
 class ProofNode:
     steps: list[Step]
-    branch: Condition | None
+    branch: BranchConstraint | None
     """The "at most" side, which comes first. The other side is "at least one more"."""
-    parts: Sequence[tuple[Sequence[int], Proof]] = ()
+    components: Sequence[tuple[Sequence[int], Proof]] = ()
     """For a leaf whose living disks fall apart: the groups of each part, and the proof of that part's bound."""
 
 
@@ -55,15 +55,16 @@ class Proof:
     """The bits of the bound at which the steps must be taken."""
 
     def scaled(self, factor: fmpq) -> Proof:
-        nodes = [replace(node, parts=[(own, part.scaled(factor)) for own, part in node.parts]) for node in self.nodes]
+        nodes = [
+            replace(node, components=[(own, part.scaled(factor)) for own, part in node.components])
+            for node in self.nodes
+        ]
         return replace(self, bound=self.bound * factor, unit=self.unit * factor, nodes=nodes)
 
     def priced_points(self) -> set[int]:
         """Those with a multiplier in some step, alone or in a triple. Branches and parts may mention more."""
         steps = [step for node in self.nodes for step in node.steps]
-        return {j for step in steps for j in step.points} | {
-            j for step in steps for own, _ in step.triples for j in own
-        }
+        return {j for step in steps for j in step.points} | {j for step in steps for own, _ in step.cuts for j in own}
 
     def mentioning(self, points: Iterable[int]) -> Proof:
         """The same proof, with a multiplier for each of some points in its first step, if only of 0."""
@@ -82,7 +83,7 @@ class Proof:
             if branch := node.branch:
                 points = tuple(names[j] for j in branch.selector.points)
                 branch = replace(branch, selector=Selector(groups[branch.selector.group], points))
-            parts = [([groups[g] for g in own], part.renamed(names, groups)) for own, part in node.parts]
+            parts = [([groups[g] for g in own], part.renamed(names, groups)) for own, part in node.components]
             nodes.append(ProofNode(steps, branch, parts))
         return replace(self, nodes=nodes)
 
@@ -92,7 +93,7 @@ NOTHING_PROVED = Proof(ZERO, fmpq(1), [])
 
 @dataclass(eq=False)
 class Node:
-    path: tuple[Condition, ...]
+    path: tuple[BranchConstraint, ...]
     alive: Ints
     """The disks that no ancestor has struck."""
     best: Witness
@@ -160,6 +161,6 @@ def _step(witness: Witness, grid: fmpq) -> Step:
         return {key: exact.get(key, ZERO) / grid + factor * wholes.get(key, 0) for key in {*exact, *wholes}}
 
     points = dict(merged(witness.exact.points, zip(y.points.tolist(), y.weights.tolist(), strict=True)))
-    cuts = (rows := np.array(list(points), dtype=np.intp))[are_triples(rows)]
-    triples = list(zip(members(cuts).tolist(), map(points.pop, cuts.tolist()), strict=True))
+    cuts = (rows := np.array(list(points), dtype=np.intp))[are_cuts(rows)]
+    triples = list(zip(cut_points(cuts).tolist(), map(points.pop, cuts.tolist()), strict=True))
     return Step(points, merged(witness.exact.conditions, y.conditions.items()), triples)

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from covering.search.cuts import are_triples
+from covering.search.cuts import are_cuts
 from covering.search.exact_duals import NO_DUALS, Duals, reduced_costs
-from covering.search.family import COST_SCALE, Condition, Family, unit_for
+from covering.search.family import COST_SCALE, BranchConstraint, Family, unit_for
 from covering.search.lagrangian import NO_MULTIPLIERS, Multipliers, Prices, earnings, price
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
@@ -80,14 +80,14 @@ class Scale:
         """An exact cost in these floats, rounded up."""
         return math.nextafter(clamped((cost - self.floor) / self.unit), math.inf)
 
-    def price(self, disks: Ints, path: Sequence[Condition], y: Multipliers) -> Prices:
+    def price(self, disks: Ints, path: Sequence[BranchConstraint], y: Multipliers) -> Prices:
         return price(self.family, disks, self.costs[disks], path, y, self.error, self.dearest)
 
     def witness(self, prices: Prices) -> Witness:
         bound = self.floor + Surd(prices.bound) * self.unit
         return Witness(bound, self.base, prices.multipliers, self.unit, self.start.precision)
 
-    def exact_costs(self, disks: Ints, path: Sequence[Condition], watch: Watch) -> list[Surd]:
+    def exact_costs(self, disks: Ints, path: Sequence[BranchConstraint], watch: Watch) -> list[Surd]:
         """What `costs` times `unit` approximate."""
         reduced = list(reduced_costs(self.family, disks, path, self.base, watch))
         if not self.premiums:
@@ -104,7 +104,7 @@ def first_scale(family: Family, disks: Ints, cost: Surd) -> Scale:
 
 
 def finer_scale(
-    family: Family, disks: Ints, path: Sequence[Condition], y: Duals, goal: Surd, watch: Watch
+    family: Family, disks: Ints, path: Sequence[BranchConstraint], y: Duals, goal: Surd, watch: Watch
 ) -> tuple[Witness, Scale | None]:
     """The exact bound of some multipliers and, if it is short of the goal, the scale for the room that is left."""
     groups: list[list[Surd]] = [[] for _ in family.budgets]
@@ -123,7 +123,7 @@ def finer_scale(
     )
     left = Multipliers(np.array(list(point_play), dtype=np.intp), np.array([*point_play.values()]), condition_play)
     # Each of these terms is at most the play, so a cost that is lowered to `dearest` still has an excess above it.
-    terms = len(point_play) + int(are_triples(left.points).sum()) + len(condition_play) + 1 + int(family.demand.max())
+    terms = len(point_play) + int(are_cuts(left.points).sum()) + len(condition_play) + 1 + int(family.demand.max())
     dearest = terms * _PLAY
     most, per_unit, costs = Surd(2 * dearest) * unit, Surd(1 / unit), []
     for own, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):
@@ -144,7 +144,7 @@ def finer_scale(
     )
 
 
-def _bound(family: Family, path: Sequence[Condition], y: Duals, premiums: Sequence[Surd]) -> Surd:
+def _bound(family: Family, path: Sequence[BranchConstraint], y: Duals, premiums: Sequence[Surd]) -> Surd:
     budgets = zip(premiums, family.budgets.tolist(), strict=True)
     return y.paid(family, path) - sum((premium * budget for premium, budget in budgets if premium), ZERO)
 

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.native import kernel
-from covering.search.cuts import are_triples
-from covering.search.family import Condition, Family
+from covering.search.cuts import are_cuts
+from covering.search.family import BranchConstraint, Family
 from covering.search.lagrangian import GRID, Multipliers
 from covering.search.master import Relaxation
 from covering.search.refinement import Scale
@@ -45,11 +45,11 @@ class Heat(NamedTuple):
     @property
     def heeded(self) -> int:
         """How many of the points are no triples."""
-        return int((~are_triples(self.points)).sum())
+        return int((~are_cuts(self.points)).sum())
 
     def joined_by(self, rows: Ints) -> Heat:
         """With those of some rows that are new, and without the triples that pay nothing."""
-        kept = (self.y > 0) | ~are_triples(self.points)
+        kept = (self.y > 0) | ~are_cuts(self.points)
         rows = rows[~among(rows, np.sort(self.points[kept]))]
         return self._replace(points=np.append(self.points[kept], rows), y=np.append(self.y[kept], np.zeros(len(rows))))
 
@@ -63,7 +63,7 @@ class Estimate(Relaxation):
     """About how much more the fractional cover costs. The LP's optimum lies in between."""
 
 
-def can_climb(family: Family, path: Sequence[Condition]) -> bool:
+def can_climb(family: Family, path: Sequence[BranchConstraint]) -> bool:
     """Whether each condition rules disks out, or fills its group's budget."""
     return all(each.forbids or (each.at_least and each.count == family.budgets[each.selector.group]) for each in path)
 
@@ -83,19 +83,19 @@ class Ascent:
     """Infinite for a disk that a condition rules out."""
     forced: Bools
     """The groups that must use their whole budget."""
-    path: tuple[Condition, ...] = ()
+    path: tuple[BranchConstraint, ...] = ()
 
     @staticmethod
     def over(scale: Scale, heat: Heat, watch: Watch) -> Ascent:
         family, disks = scale.family, heat.disks
-        steps, marks = family.walk(disks, heat.points)
+        steps, marks = family.column_differences(disks, heat.points)
         if heat.heeded < len(family.demand):
             fresh = np.diff(marks, prepend=0) > 0  # any other disk is of no use, or holds no more than the one before
             disks, marks = disks[fresh], marks[fresh]
         starts, forced = disks.searchsorted(family.offsets), np.zeros(len(family.budgets), dtype=bool)
         return Ascent(scale, watch, disks, starts, (steps, marks), scale.costs[disks], forced)
 
-    def under(self, conditions: Sequence[Condition]) -> Ascent:
+    def under(self, conditions: Sequence[BranchConstraint]) -> Ascent:
         costs, forced = self.costs.copy(), self.forced.copy()
         for condition in conditions:
             group = condition.selector.group
@@ -110,7 +110,7 @@ class Ascent:
         budgets, amounts, report = family.budgets.astype(float), np.empty(len(self.disks)), np.zeros(2)
         problem = (
             len(y),
-            family.asked(heat.points).astype(float),
+            family.row_demands(heat.points).astype(float),
             len(budgets),
             self.starts[1:],
             budgets,

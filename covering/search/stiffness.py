@@ -7,7 +7,7 @@ explain. With fraction f, the product of the two sides' rises goes roughly as f 
 
 import numpy as np
 
-from covering.search.family import FRACTIONAL
+from covering.search.family import INTEGRALITY_TOLERANCE
 from geom.arrays import Bools, Counts, Floats, Ints
 
 _GIVE = 0.02
@@ -21,7 +21,7 @@ class Stiffness:
     def __init__(self, disks: Ints, amounts: Floats, reduced: Floats, entries: Counts, duals: Floats) -> None:
         """For the LP's disks. `entries` and `duals` are those of its tight rows."""
         self.disks, self._amounts = disks, amounts
-        typical = max(float(np.median(reduced)), FRACTIONAL)
+        typical = max(float(np.median(reduced)), INTEGRALITY_TOLERANCE)
         self._springs = amounts + _GIVE * np.exp(-np.maximum(reduced, 0) / typical)
         weighted = entries.T * self._springs
         system = weighted @ entries + np.diag(_GIVE * np.exp(-np.abs(duals) / typical) + _LEAST)
@@ -32,5 +32,5 @@ class Stiffness:
         rows = matches.astype(float)
         shares, explained = (rows @ self._amounts) % 1, rows @ self._explained
         compliance = rows @ self._springs - np.einsum("ij,ij->i", explained, explained)
-        undecided = np.minimum(shares, 1 - shares) > 100 * FRACTIONAL
+        undecided = np.minimum(shares, 1 - shares) > 100 * INTEGRALITY_TOLERANCE
         return np.where(undecided, shares * (1 - shares) / np.sqrt(np.maximum(compliance, _LEAST)), 0)

@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from covering.search.family import COST_SCALE, FRACTIONAL, Family, Selector, Window
+from covering.search.family import COST_SCALE, INTEGRALITY_TOLERANCE, Family, Neighbourhood, Selector
 from covering.stations.demands import NONE, ONCE, Demands, pairs_of
 from covering.stations.local_search import OFF, Reaches
+from covering.stations.parameters import search_parameters
 from covering.stations.rows import Rows
 from covering.stations.table import CostTable
 from covering.watch import Watch
@@ -26,29 +27,27 @@ _LIKELY = 0.7
 _BAND, _BANDS = 4.0, 32
 """The width of a band of radii, where a whole cover is as dear as one disk of radius 64 to 90."""
 
-_FEW = 20
-"""The LP of so few stations is small, however many points there are."""
-
 _NARROWEST, _WIDEST = 40, 81
 """The stations in a window. Local search does as well as a narrower one, and a fresh dive better than a wider."""
 
 _STRANDS = 16
-"""A chained LP gains this many points and disks at a time where another gains one. At most `_BANDS`."""
+"""A nested LP gains this many points and disks at a time where another gains one. At most `_BANDS`."""
 
 
 class FixedStations(Family):
-    climbs = True
-    impatience = 0.3  # with many points, row generation has a long tail
+    def __init__(self, table: CostTable, assignments: Sequence[Ints] = (), *, nested: bool = False) -> None:
+        """For a sharpened table. The assignments, which may fall short, are candidates for `first_cover`.
 
-    def __init__(self, table: CostTable, assignments: Sequence[Ints] = ()) -> None:
-        """For a sharpened table. The assignments, which may fall short, are candidates for `first_cover`."""
+        `nested` is the search's `MasterParameters.nested_columns`. Rows and columns then come in larger batches.
+        """
+        self._nested = nested
         self._exact, self._demands, self._flat = table.exact, table.demands, table.flat  # its floats are not kept
         error = float(np.max(table.error, initial=0))
         m, n = table.approx.shape
         self._n = max(n, 1)
         self._stations = np.arange(m)
         self.demand = np.full(n, table.demands.counts, dtype=np.intp)
-        self.quantum, self.soft_splits = table.quantum, m > _FEW
+        self.quantum = table.quantum
         self.budgets = np.ones(m, dtype=np.intp)
         self.offsets = np.arange(m + 1) * n
 
@@ -110,55 +109,55 @@ class FixedStations(Family):
         found: Bools = (disks >= first + smallest) & (disks < first + self._n)
         return found
 
-    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+    def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
         return self._rows.gains(disks, rows, weights)
 
-    def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    def column_differences(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
         return self._rows.walk(disks, rows)
 
-    def cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
+    def violated_cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
         return self._rows.short_triples(disks, amounts, points[self.demand[points] == 1])
 
-    def entering(self, disks: Ints, reduced: Floats) -> Ints:
+    def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:
         """The best disk of each station in each band of radii."""
         bands = np.minimum(np.sqrt(self.costs[disks]) / _BAND, _BANDS - 1).astype(np.intp)
-        bands = disks % _STRANDS if self.chained else bands
+        bands = disks % _STRANDS if self._nested else bands
         return disks[best_of_each(disks // self._n * _BANDS + bands, -reduced)]
 
-    def neglected(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
+    def violated_rows(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
         """Group the points by the two stations that would cover them most cheaply, and take the dearest of each."""
         return self._dearest(disks, amounts, self.demand)
 
     def _dearest(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> tuple[Ints, Ints]:
         stations, missing = disks // self._n, self._rows.missing(disks, amounts, demand)
-        points = (missing > FRACTIONAL * (len(disks) + 1)).nonzero()[0]
+        points = (missing > INTEGRALITY_TOLERANCE * (len(disks) + 1)).nonzero()[0]
         paid = np.bincount(stations, amounts * self.costs[disks], minlength=len(self._stations))
         extra = self._approx[:, points] - paid[:, np.newaxis]
         if self.demand.max() > 1:  # a station that mostly holds a point has little more to give it
             shares = ((self._stations[:, np.newaxis] == stations) * amounts) @ self.contains(disks, points)
             extra[shares > _LIKELY] = 2 * self._useful
-        helpers, urgency = extra.argmin(axis=0), missing[points] * np.maximum(extra.min(axis=0), FRACTIONAL)
+        helpers, urgency = extra.argmin(axis=0), missing[points] * np.maximum(extra.min(axis=0), INTEGRALITY_TOLERANCE)
         extra[helpers, np.arange(len(points))] = np.inf
         pairs = helpers * len(paid) + extra.argmin(axis=0)
-        if self.chained:  # where two disks meet, take several points of the way
+        if self._nested:  # where two disks meet, take several points of the way
             pairs = pairs * _STRANDS + self._rank[helpers, points] % _STRANDS
         chosen = best_of_each(pairs, urgency)
-        reaching = np.array([helpers, extra.argmin(axis=0)])[:, chosen] if self.chained else helpers[chosen]
+        reaching = np.array([helpers, extra.argmin(axis=0)])[:, chosen] if self._nested else helpers[chosen]
         return points[chosen], self._through(reaching, points[chosen]).ravel()
 
-    def rounded(self, disks: Ints, amounts: Floats) -> Ints:
+    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints:
         """Give each station its median radius, reach for the points left out, and shrink."""
-        reach = self._reach(disks[self._at_least(disks, amounts) >= 0.5 - FRACTIONAL])
+        reach = self._reach(disks[self._at_least(disks, amounts) >= 0.5 - INTEGRALITY_TOLERANCE])
         return self._disks(self._reaches.shrunk(self._reaches.completed(reach)))
 
-    def branching(self, disks: Ints, amounts: Floats, most: int) -> list[Selector]:
+    def branching_candidates(self, disks: Ints, amounts: Floats, limit: int) -> list[Selector]:
         """Ask whether a station reaches a point, where that explains most of the variance of its cost."""
         shares, (stations, points) = self._at_least(disks, amounts), self.supports(disks)
         paid = amounts * self.costs[disks]
         spread = self._at_least(disks, paid) - shares * np.bincount(stations, paid)[stations]
-        undecided = np.flatnonzero(np.minimum(shares, 1 - shares) > FRACTIONAL)
+        undecided = np.flatnonzero(np.minimum(shares, 1 - shares) > INTEGRALITY_TOLERANCE)
         best = undecided[best_of_each(stations[undecided], spread[undecided])]
-        best = best[(-spread[best]).argsort(kind="stable")[:most]]
+        best = best[(-spread[best]).argsort(kind="stable")[:limit]]
         return [Selector(i, (j,)) for i, j in zip(stations[best].tolist(), points[best].tolist(), strict=True)]
 
     def _at_least(self, disks: Ints, amounts: Floats) -> Floats:
@@ -170,14 +169,14 @@ class FixedStations(Family):
         )
         return shares
 
-    def leanings(self, disks: Ints, amounts: Floats) -> list[Selector]:
+    def diving_candidates(self, disks: Ints, amounts: Floats) -> list[Selector]:
         """For each undecided station, the farthest point that it all but reaches; or else the likeliest of all."""
         shares = self._at_least(disks, amounts)
-        shares[shares > 1 - FRACTIONAL] = 0
+        shares[shares > 1 - INTEGRALITY_TOLERANCE] = 0
         stations, points = self.supports(disks)
         likely = np.flatnonzero(shares >= _LIKELY)
         likely = likely[best_of_each(stations[likely], self.costs[disks[likely]])]
-        if not len(likely) and shares.max(initial=0) > FRACTIONAL:
+        if not len(likely) and shares.max(initial=0) > INTEGRALITY_TOLERANCE:
             likely = np.array([shares.argmax()])
         return [Selector(i, (j,)) for i, j in zip(stations[likely].tolist(), points[likely].tolist(), strict=True)]
 
@@ -189,13 +188,15 @@ class FixedStations(Family):
         whole = self._demands.plain and kept.sum() == len(self.demand)
         return self._disks(self._reaches.shrunk(reach if whole else self._reaches.completed(reach)))
 
-    def improved(self, disks: Ints, watch: Watch) -> Ints:
-        return self._disks(self._reaches.improved(self._reach(disks), watch))
+    def local_search(self, cover: Ints, watch: Watch) -> Ints:
+        return self._disks(self._reaches.improved(self._reach(cover), watch))
 
-    def window_sizes(self) -> range:
+    def neighbourhood_sizes(self) -> range:
         return range(_NARROWEST, min(len(self._stations) // 2, _WIDEST))
 
-    def window(self, cover: Ints, favoured: Ints, random: np.random.Generator, size: int) -> Window | None:
+    def neighbourhood(
+        self, cover: Ints, promising: Ints, random: np.random.Generator, size: int
+    ) -> Neighbourhood | None:
         """The stations nearest a point, by their centres or their rims. Points that are left out stay so."""
         reaches, reach = self._reaches, self._reach(cover)
         nearness = np.sqrt(self._approx[:, random.integers(self._n)]) - random.random() * np.sqrt(reaches.paid(reach))
@@ -211,13 +212,13 @@ class FixedStations(Family):
             table, [demands.cheapest((self._rank[block] > reach[stations, np.newaxis]).astype(float))]
         )
 
-        def whole(disks: Ints) -> Ints:
+        def lift(disks: Ints) -> Ints:
             own, held = family.contains(disks, np.arange(len(points))).nonzero()
             return self._disks(
                 reaches.shrunk(np.maximum(kept, reaches.of(points[held], stations[disks[own] // len(points)])))
             )
 
-        return Window(family, family.first_cover, whole)
+        return Neighbourhood(family, family.first_cover, lift, search_parameters(table), first_rows=NOTHING)
 
     def _disks(self, reach: Ints) -> Ints:
         disks: Ints = (self.offsets[self._stations] + reach)[reach != OFF]

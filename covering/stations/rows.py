@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.native import kernel
-from covering.search.cuts import MOST_POINTS, are_triples, members, rows_of
+from covering.search.cuts import MAX_CUT_POINTS, are_cuts, cut_points, cut_rows
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 
 _RANKS = "int int32* int32*"
@@ -39,25 +39,27 @@ class Rows:
         return inside
 
     def counts(self, disks: Ints, rows: Ints) -> Counts:
-        if not (cut := are_triples(rows)).any():
+        if not (cut := are_cuts(rows)).any():
             return self.contains(disks, rows)
         counts = self.contains(disks, np.where(cut, 0, rows)).astype(np.int8)
-        counts[:, cut] = (sum(self.contains(disks, points).view(np.int8) for points in members(rows[cut]).T) + 1) // 2
+        counts[:, cut] = (
+            sum(self.contains(disks, points).view(np.int8) for points in cut_points(rows[cut]).T) + 1
+        ) // 2
         return counts
 
     def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
-        dense, gains, cut = np.zeros(self._n), np.empty(len(disks)), are_triples(rows)
+        dense, gains, cut = np.zeros(self._n), np.empty(len(disks)), are_cuts(rows)
         dense[rows[~cut]] = weights[~cut]
-        triples = members(rows[cut])
+        triples = cut_points(rows[cut])
         _gains(self._n, self.rank, self.order, dense, len(triples), triples, weights[cut], len(disks), disks, gains)
         return gains
 
     def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
         """Each station's rows in order, as far as its largest disk."""
         positions, codes = np.arange(len(rows), dtype=np.int32), np.full(self._n, -1, dtype=np.int32)
-        cut = are_triples(rows)
+        cut = are_cuts(rows)
         codes[rows[~cut]] = positions[~cut]
-        triples, marks = members(rows[cut]), np.empty(len(disks), dtype=np.intp)
+        triples, marks = cut_points(rows[cut]), np.empty(len(disks), dtype=np.intp)
         steps: Ints = np.empty(len(self.rank) * (len(rows) + len(triples)), dtype=np.int32)
         _walk(
             self._n,
@@ -85,7 +87,7 @@ class Rows:
 
         The points come in the order in which they are tried.
         """
-        if self._n > MOST_POINTS:
+        if self._n > MAX_CUT_POINTS:
             return NOTHING
         points = points[self.missing(disks, amounts, np.ones(self._n))[points] > -_SLACK]
         stations, own = np.unique(disks // self._n, return_inverse=True)
@@ -96,4 +98,4 @@ class Rows:
         shares = np.take_along_axis(reaching, ranks, axis=1)
         starts, found = np.flatnonzero(shares.max(axis=0, initial=0) < 1 - _SLACK), np.empty((len(points), 3), np.intp)
         count = _short_triples(*shares.shape, shares, shares.sum(axis=0), len(starts), starts, _SHORT, found)
-        return rows_of(points[found[: int(count)]])
+        return cut_rows(points[found[: int(count)]])

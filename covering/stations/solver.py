@@ -14,6 +14,7 @@ from covering.search.proof import NOTHING_PROVED, Proof, ProofNode, Step
 from covering.stations.decomposition import Part, split
 from covering.stations.family import FixedStations
 from covering.stations.outliers import SkippingStations
+from covering.stations.parameters import search_parameters
 from covering.stations.table import CostTable
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Ints, positions_in
@@ -23,11 +24,15 @@ from geom.surd import ZERO, Surd
 class _ComponentSearch(BranchAndBound):
     family: FixedStations
 
-    def __init__(self, part: Part, table: CostTable, assignments: Sequence[Ints], watch: Watch, exact: bool) -> None:
+    def __init__(
+        self, part: Part, table: CostTable, assignments: Sequence[Ints], watch: Watch, exact: bool, along_legs: bool
+    ) -> None:
         self.part = part
         kind = SkippingStations if table.demands.outliers else FixedStations
-        family = kind(table, [self.own(assignment) for assignment in assignments])
-        super().__init__(family, family.first_cover, watch, exact=exact)
+        parameters = search_parameters(table, along_legs=along_legs)
+        own = [self.own(assignment) for assignment in assignments]
+        family = kind(table, own, nested=parameters.master.nested_columns)
+        super().__init__(family, family.first_cover, watch, parameters, exact=exact)
 
     def own(self, assignment: Ints) -> Ints:
         return positions_in(self.part.stations, assignment[..., self.part.points])
@@ -40,12 +45,23 @@ class _ComponentSearch(BranchAndBound):
 class StationSearch:
     """Like a `BranchAndBound`, it can be paused after any step, and always has a cover and a proved bound."""
 
-    def __init__(self, table: CostTable, watch: Watch, assignments: Sequence[Ints] = (), *, exact: bool = True) -> None:
-        """The assignments, which may fall short, are what similar problems suggest."""
+    def __init__(
+        self,
+        table: CostTable,
+        watch: Watch,
+        assignments: Sequence[Ints] = (),
+        *,
+        exact: bool = True,
+        along_legs: bool = False,
+    ) -> None:
+        """The assignments, which may fall short, are what similar problems suggest.
+
+        `along_legs` says that the points are dense samples of line segments, for which the search is tuned otherwise.
+        """
         self._size = table.approx.shape[1]
         self._searches: list[_ComponentSearch] = []
         self._free: list[Part] = []
-        start = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact)
+        start = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact, along_legs=along_legs)
         self._proof = self._take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table, start)
 
     def _take(self, whole: Part, table: CostTable, start: Callable[..., _ComponentSearch]) -> Callable[[], Proof]:
@@ -93,19 +109,19 @@ class StationSearch:
     def proof(self) -> Proof:
         return self._proof()
 
-    def solve_to_gap(self, slack: float) -> None:
+    def solve_to_gap(self, gap: float) -> None:
         """Search until the bound is within a share of the cost, and no further."""
         for search in self._searches:
-            search.solve_to_gap(slack)
+            search.solve_to_gap(gap)
 
-    def step(self, content: Surd | None = None) -> None:
-        """Take a step in the part that leaves the most open, and end it early once the cost is at most `content`."""
+    def step(self, target: Surd | None = None) -> None:
+        """Take a step in the part that leaves the most open, and end it early once the cost is at most `target`."""
         unfinished = [search for search in self._searches if not search.finished]
         search = max(unfinished, key=lambda each: each.cover.cost - each.bound) if unfinished[1:] else unfinished[0]
-        if content is not None and self._searches[1:]:  # `content` may have another root than the costs
-            content = Surd(content.decimal(40)) - Surd((self.cost - search.cover.cost).decimal(40))
-            content = content if content < search.cover.cost else None
-        search.step(content)
+        if target is not None and self._searches[1:]:  # `target` may have another root than the costs
+            target = Surd(target.decimal(40)) - Surd((self.cost - search.cover.cost).decimal(40))
+            target = target if target < search.cover.cost else None
+        search.step(target)
 
     def improve_locally(self) -> None:
         """Improve the cover by local search alone."""

@@ -13,12 +13,13 @@ from hypothesis import strategies as st
 import exactdisk
 from covering.native import kernel
 from covering.search.branch_and_bound import BranchAndBound
-from covering.search.lns import Windows
+from covering.search.lns import LnsScheduler
 from covering.search.refinement import first_scale
 from covering.search.smoothed_dual import Ascent, Heat
 from covering.stations.demands import Demands
 from covering.stations.family import FixedStations
 from covering.stations.outliers import SkippingStations
+from covering.stations.parameters import BRANCH_ON_DUAL
 from covering.stations.table import CostTable
 from covering.watch import Watch
 from exact_tests import ruled
@@ -52,7 +53,7 @@ def textbook_optimum(squares, category):
 def test_a_walk_arrives_at_the_points_of_each_disk(demands):
     family = random_family(0, 5, 30, demands)[1]
     disks = family.candidates()[::3].copy()
-    steps, marks = family.walk(disks, np.arange(30))
+    steps, marks = family.column_differences(disks, np.arange(30))
     starts = np.append(0, marks)[disks.searchsorted(family.offsets[family.group_of(disks)])]
     for disk, start, mark in zip(disks, starts, marks, strict=True):
         entered, left = np.bincount(steps[start:mark], minlength=60).reshape(2, 30)
@@ -62,7 +63,7 @@ def test_a_walk_arrives_at_the_points_of_each_disk(demands):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_cooling_climb_nears_the_linear_optimum_from_below(seed):
     squares, family = random_family(seed, 12, 60)
-    scale = first_scale(family, family.candidates(), family.total(family.first_cover))
+    scale = first_scale(family, family.candidates(), family.total_cost(family.first_cover))
     ascent = Ascent.over(scale, heat := Heat(np.arange(60), np.zeros(60), 0, scale.disks), Watch())
     for temperature in 30, 10, 3, 1, 0.3, 0.1:
         heat = (found := ascent.climb(heat._replace(temperature=temperature), np.inf)).heat
@@ -74,7 +75,10 @@ def test_a_cooling_climb_nears_the_linear_optimum_from_below(seed):
 @ruled.SOME
 @given(data=st.data())
 def test_splits_without_an_lp_agree_with_brute_force(mix, data):
-    with mock.patch("covering.search.dual_node._SMALL_LP", 0), mock.patch("covering.stations.family._FEW", 0):
+    with (
+        mock.patch("covering.search.dual_node._SMALL_LP", 0),
+        mock.patch("covering.stations.parameters._MAX_STATIONS_FOR_LP", 0),
+    ):
         agree(*data.draw(ruled.cases(mix, moving=False, stations=4, points=5)))
 
 
@@ -89,8 +93,8 @@ def test_many_stations_agree_with_the_textbook_program(seed):
 @pytest.mark.parametrize("demands", [Demands(), Demands(2), Demands(2, 5)])
 def test_windows_alone_make_a_cover_cheaper_and_keep_it_a_cover(demands):
     squares, family = random_family(1, 60, 400, demands)
-    search, costs = BranchAndBound(family, family.first_cover, Watch()), []
-    windows = Windows(range(8, 20), 60)
+    search, costs = BranchAndBound(family, family.first_cover, Watch(), BRANCH_ON_DUAL), []
+    windows = LnsScheduler(range(8, 20), 60, BRANCH_ON_DUAL.lns)
     for _ in range(12):
         costs.append(search.cover.cost)
         windows.attempt(search._try_window)

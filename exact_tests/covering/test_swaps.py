@@ -1,13 +1,16 @@
 """The local search for multi-covers, and LPs that are resumed from a bookmark and lenient."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import exactdisk
 from covering.multicover.local_search import swapped
+from covering.multicover.solver import SEARCH
 from covering.search.master import Master
+from covering.search.parameters import MasterParameters
 from diskcheck.core.fields import Field
 from diskcheck.core.tree import points_of
 from exact_tests.catalogue import proved
@@ -45,7 +48,7 @@ def test_a_resumed_lp_has_the_value_that_it_was_left_with(solve, monkeypatch):
 
     def compared(master, prices):
         if mark := bookmark(master, prices):
-            twin = Master(master.scale, master._watch)
+            twin = Master(master.scale, master._watch, master._parameters)
             twin.resume(mark._replace(shortlist=mark.shortlist[:0]), master._path, prices.disks)
             values.append((master._last.value, twin.solve().value, twin._lp._highs.getInfo().simplex_iteration_count))
         return mark
@@ -60,7 +63,8 @@ def test_a_resumed_lp_has_the_value_that_it_was_left_with(solve, monkeypatch):
 
 def test_lenience_keeps_the_optimum_and_mentions_fewer_points(monkeypatch):
     def solved(lenience):
-        monkeypatch.setattr("covering.multicover.family._LENIENCE", lenience)
+        parameters = replace(SEARCH, master=MasterParameters(tolerated_violation=lenience))
+        monkeypatch.setattr("covering.multicover.solver.SEARCH", parameters)
         results = [exactdisk.solve_multicover(exactdisk.generate("uni_sm", 100, seed=seed), 20) for seed in (0, 2)]
         trees = [Field(result.to_json())["proof"]["tree"] for result in results]
         return list(map(proved, results)), sum(len(points_of(tree)) for tree in trees)

@@ -24,7 +24,7 @@ from exact_tests.diskcheck.corruptions import node, tree, value
 def eager(request, monkeypatch):
     """Even a handful of stations is cut, and then split by one or the other."""
     monkeypatch.setattr("covering.search.dual_node._SMALL_LP", 0)
-    monkeypatch.setattr("covering.stations.family._FEW", 0)
+    monkeypatch.setattr("covering.stations.parameters._MAX_STATIONS_FOR_LP", 0)
     if request.param == "the LP":
         monkeypatch.setattr("covering.search.dual_node.splits_of", lambda *_: [])
 
@@ -46,11 +46,13 @@ def test_counts_gains_and_walks_follow_the_definition(seed):
     corners, disks = np.array([rng.permutation(30)[:3] for _ in range(9)]), family.candidates()[::2].copy()
     stations, supports = family.supports(disks)
     inside = squares[stations] <= squares[stations, supports][:, np.newaxis]
-    order, rows = rng.permutation(24), np.append(np.arange(0, 30, 2), cuts.rows_of(corners))
+    order, rows = rng.permutation(24), np.append(np.arange(0, 30, 2), cuts.cut_rows(corners))
     rows, expected = rows[order], np.hstack([inside[:, ::2], np.ceil(inside[:, corners].sum(axis=2) / 2)])[:, order]
     assert (family.counts(disks, rows) == expected).all()
-    assert (family.gains(disks, rows, weights := rng.integers(99, size=24).astype(float)) == expected @ weights).all()
-    steps, marks = family.walk(disks, rows)
+    assert (
+        family.weighted_counts(disks, rows, weights := rng.integers(99, size=24).astype(float)) == expected @ weights
+    ).all()
+    steps, marks = family.column_differences(disks, rows)
     starts = np.append(0, marks)[disks.searchsorted(family.offsets[stations])]
     walked = [np.bincount(steps[start:mark], minlength=24) for start, mark in zip(starts, marks, strict=True)]
     assert (np.array(walked) == expected).all()
@@ -59,8 +61,8 @@ def test_counts_gains_and_walks_follow_the_definition(seed):
 def test_the_triples_that_are_found_are_short_and_disjoint():
     family, rng = random_family(0, 12, 60)[1], np.random.default_rng(0)
     disks = np.intersect1d(family.candidates(), (family.offsets[:-1, np.newaxis] + np.arange(8, 16)).ravel())
-    rows = family.cuts(disks, amounts := rng.random(len(disks)) / 8, np.arange(60))
-    assert len(set(cuts.members(rows).ravel().tolist())) == 3 * len(rows) > 0
+    rows = family.violated_cuts(disks, amounts := rng.random(len(disks)) / 8, np.arange(60))
+    assert len(set(cuts.cut_points(rows).ravel().tolist())) == 3 * len(rows) > 0
     assert (amounts @ family.counts(disks, rows) < 2).all()
 
 

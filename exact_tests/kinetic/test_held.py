@@ -137,7 +137,7 @@ def test_the_commands_work_on_held_radii(cli):
 
 @pytest.mark.parametrize(("options", "optimum"), [({}, 52), ({"fixed_cost": 4}, 60), ({"cost_factor": 3}, 156)])
 def test_the_sparse_lp_for_long_rows_of_positions_proves_the_same(options, optimum, monkeypatch):
-    monkeypatch.setattr("kinetic.held.relaxation._CROWDED", 0)
+    monkeypatch.setattr("covering.stations.parameters._POINTS_PER_STATION_FOR_NESTING", 0)
     result = checked(solve_kinetic(FERRY, hold="all", gap=GAP, **options))
     assert optimum * (1 - GAP) <= result.bound <= optimum <= result.objective
     assert proved(solve_kinetic(FERRY, hold=300)) == 26

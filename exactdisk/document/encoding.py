@@ -128,8 +128,8 @@ def tree(proof: Proof) -> dict[str, Any]:
         if branch := node.branch:
             selector = branch.selector
             form["branch"] = {"group": selector.group, "points": list(selector.points), "count": branch.count}
-        if node.parts:
-            form["parts"] = [{"groups": list(groups), "tree": tree(part)} for groups, part in node.parts]
+        if node.components:
+            form["parts"] = [{"groups": list(groups), "tree": tree(part)} for groups, part in node.components]
         nodes.append(form)
     finer = {"precision": proof.precision} if nodes and proof.precision > PRECISION else {}
     return {"bound": number(proof.bound), "unit": number(proof.unit), **finer, "nodes": nodes}
@@ -142,5 +142,5 @@ def _step(step: Step) -> dict[str, Any]:
     def listed(multipliers: Mapping[int, int | Surd]) -> dict[str, Any]:
         return {str(key): plain(y) for key, y in sorted(multipliers.items())}
 
-    triples = {"triples": [[*points, plain(y)] for points, y in step.triples]} if step.triples else {}
-    return {"points": listed(step.points), "conditions": listed(step.conditions), **triples}
+    triples = {"triples": [[*points, plain(y)] for points, y in step.cuts]} if step.cuts else {}
+    return {"points": listed(step.points), "conditions": listed(step.constraints), **triples}

@@ -12,6 +12,7 @@ from covering.clusters import sketch
 from covering.drones.airspace import Anywhere, Grid, Power
 from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
+from covering.search.family import rounded_up
 from covering.search.proof import NOTHING_PROVED
 from covering.watch import Watch
 from exactdisk.document import encoding
@@ -141,7 +142,7 @@ def solve_drones(
         drones, search = placement.drones(), placement.search
         if search:
             proof = search.proof()
-            bound = search.family.rounded_up(proof.bound)
+            bound = rounded_up(proof.bound, search.family.quantum)
             proved = {"bound": bound, "proof": {"tree": encoding.tree(proof)}, "counts": {"nodes": search.nodes}}
     disks = [_drone_form(mission, drone) for drone in drones]
     return result(objective=sum_of([mission.cost(drone) for drone in drones]), solution={"disks": disks}, **proved)

@@ -65,7 +65,7 @@ def make_result(
     run = {
         "method": method,
         "seconds": round(watch.elapsed(), 4),
-        "search_seconds": round(watch.searched, 4),
+        "search_seconds": round(watch.search_seconds, 4),
         "stopped": watch.stopped,
         **(counts or {}),
     }
@@ -104,7 +104,7 @@ def _verdict(document: dict[str, Any], watch: Watch) -> diskcheck.Verdict:
     import diskcheck
 
     try:
-        return diskcheck.check(document, progress=watch.checking)
+        return diskcheck.check(document, progress=watch.report_check)
     except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
         return diskcheck.Verdict(False, f"the checker failed with {error!r}")
 

@@ -95,9 +95,11 @@ class Floors:
         The search makes one disk of the objects that cost a station the same, and the checker has one for each.
         A branch on the first of them means the same to both.
         """
-        if any(node.parts for node in proof.nodes):
+        if any(node.components for node in proof.nodes):
             (root,) = proof.nodes
-            return replace(proof, nodes=[replace(root, parts=[(own, self.stated(p, table)) for own, p in root.parts])])
+            return replace(
+                proof, nodes=[replace(root, components=[(own, self.stated(p, table)) for own, p in root.components])]
+            )
         branches = [node.branch.selector for node in proof.nodes if node.branch]
         if not branches:
             return proof

@@ -20,9 +20,6 @@ from kinetic.radii.intervals import Gap, grid_times
 _BUDGET = 120
 """A round has about so many positions to spend on the surroundings of its gaps."""
 
-_FEW, _CROWDED = 6, 60
-"""With so few stations, and more than so many positions for each, they lie in rows where two disks meet."""
-
 Positions: TypeAlias = dict[tuple[int, Surd], tuple[int, Moment]]
 """By object and time, the leg's row and the moment."""
 
@@ -59,11 +56,7 @@ class SampleSearch(StationSearch):
         self._costs = motion.cost_model.table(self._squares, demands)
         paid = (paid_for(motion, bounds_of(motion, radii)[1])[:, np.newaxis] for radii in covers)
         assignments = [demands.cheapest(self._costs.approx - own) for own in paid]
-        super().__init__(self._costs, watch, assignments)
-        for search in self._searches:
-            count, size = len(search.part.stations), len(search.part.points)
-            search.family.soft_splits = False  # positions lie in rows, along which a soft cover hardly changes its cost
-            search.family.chained = not demands.outliers and count <= _FEW and size > _CROWDED * count
+        super().__init__(self._costs, watch, assignments, along_legs=True)
 
     def radii(self) -> Radii:
         return squared_radii(self._squares, self._costs, self.disks()[0], self.inside())
