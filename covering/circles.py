@@ -15,7 +15,7 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from covering.listed import COST_ERROR, Packed, fresh_rows, pack
-from covering.native import kernel
+from covering.native import kernels
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through
@@ -26,8 +26,6 @@ from geom.surd import Surd, from_parts
 
 MAX_POINTS = 500
 """There are about n^3 / 24 circles of n / 8 bytes each: 5 million and 330 MB at this size."""
-
-_pack_powers = kernel("pack_powers", "int double* double* double* int double* double* double* byte* int*")
 
 _NO_ROOT = fmpz(0)
 _Block = tuple[NDArray[np.int16], Floats, Packed]
@@ -103,7 +101,7 @@ def _by_floats(plane: Plane, a: int, centres: Floats) -> tuple[Packed, Ints]:
     lifted = np.array([[0.0], [0.0], [np.inf]]).repeat(8 * width, axis=1)
     lifted[:, : len(plane.points)] = plane.lifted(a)
     packed, unsure = np.empty((len(centres), width), dtype=np.uint8), np.empty(len(centres), dtype=np.intp)
-    _pack_powers(
+    kernels.listed_filter_powers(
         width, *lifted, len(centres), *np.ascontiguousarray(-2 * centres.T), power_error(centres), packed, unsure
     )
     return packed, unsure

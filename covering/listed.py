@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from covering.native import kernel
+from covering.native import kernels
 from covering.search.family import COST_SCALE, INTEGRALITY_TOLERANCE, Family, Selector
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each, squared_distances
@@ -26,9 +26,6 @@ COST_ERROR = 256 * ROUNDOFF
 
 _DEAR = 4 * COST_SCALE
 """More than the first cover costs. A dearer disk is no candidate, so that its size blurs no other cost."""
-
-_gains = kernel("listed_gains", "int byte* double* int int* double*")
-_holding = kernel("listed_holding", "int byte* int int* int int* bool*")
 
 _BLOCK, _PRICED = 2**15, 2**18
 _SHORTLIST, _SHORTLIST_BITS = 20_000, 10_000_000
@@ -118,7 +115,7 @@ class Listed(Family):
     def _holding(self, disks: Ints, points: Sequence[int]) -> Bools:
         found, wanted = np.empty(len(disks), dtype=bool), np.array(points, dtype=np.intp)
         disks = np.ascontiguousarray(disks)
-        _holding(self._packed.shape[1], self._packed, len(wanted), wanted, len(disks), disks, found)
+        kernels.listed_contain_all(*self._packed.shape, self._packed, len(wanted), wanted, len(disks), disks, found)
         return found
 
     def cheapest_holding(self, points: Sequence[int], likely: Ints = NOTHING) -> int:
@@ -136,7 +133,9 @@ class Listed(Family):
         for start in range(0, len(disks), _PRICED):
             self._watch.poll()
             block = np.ascontiguousarray(disks[start : start + _PRICED])
-            _gains(width, self._packed, dense, len(block), block, gains[start:])
+            kernels.listed_weighted_counts(
+                *self._packed.shape, self._packed, dense, len(block), block, gains[start : start + _PRICED]
+            )
         return gains
 
     def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:

@@ -80,7 +80,7 @@ def test_imports_have_no_cycle(depth):
 def test_the_search_knows_no_problem_and_no_geometry():
     used = {other for name, own in module_graph().items() if name.startswith("covering.search") for other in own}
     outside = {name for name in used if not name.startswith("covering.search")}
-    assert outside == {"covering.native", "covering.watch", "geom.arrays", "geom.filters", "geom.surd"}
+    assert outside == {"covering.native.kernels", "covering.watch", "geom.arrays", "geom.filters", "geom.surd"}
 
 
 def test_the_top_of_the_front_door_has_only_nouns_and_public_modules():

@@ -9,17 +9,32 @@ import math
 
 import numpy as np
 
-from covering.native import kernel
+from covering.native import kernels
 from geom.arrays import Bools, Floats, Ints
-
-_swap_disks = kernel("swap_disks", "int int* double* int* int32* int double* int* int32* int int int int*")
 
 
 def swapped(inside: Bools, costs: Floats, demand: Ints, m: int, y: Floats, work: int, seed: int) -> Ints | None:
     """The best cover that it meets while it looks at `work` entries, if any. `inside` has a row for each disk."""
     best = np.empty(m, dtype=np.intp)
-    points, disks = (len(demand), demand.copy(), y, *_lists(inside.T)), (len(costs), costs, *_lists(inside))
-    return best if math.isfinite(_swap_disks(*points, *disks, m, work, seed, best)) else None
+    point_starts, disks = _lists(inside.T)
+    disk_starts, points = _lists(inside)
+    cost = kernels.multicover_local_search(
+        n=len(demand),
+        deficit=demand.copy(),
+        y=y,
+        count=len(costs),
+        costs=costs,
+        entries=len(points),
+        point_starts=point_starts,
+        disks=disks,
+        disk_starts=disk_starts,
+        points=points,
+        m=m,
+        work=work,
+        seed=seed,
+        best=best,
+    )
+    return best if math.isfinite(cost) else None
 
 
 def _lists(matrix: Bools) -> tuple[Ints, Ints]:

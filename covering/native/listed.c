@@ -1,73 +1,101 @@
-/* The inner loops of listed disks, whose points are packed bits, the lowest first. See listed.py and circles.py. */
+/* Bit sets of listed disks: containment, pricing by byte tables (the method of Four Russians), and a float filter for
+   in-circle tests.
+
+   Invariant: containment is exact. A weighted count is a float sum in which each of the disk's weights occurs once.
+   Cost: O(width) for each disk, after O(256 width) to build the tables. The filter takes O(8 width) for each circle. */
+
+#include "kernels.h"
 
 #include <math.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdlib.h>
 
-/* The bits of the k-th of some disks. Those of a later one are fetched meanwhile, as they lie scattered. */
-static const uint8_t *row_of(int64_t width, const uint8_t *packed, int64_t count, const int64_t *disks, int64_t k) {
-    if (k + 16 < count) {
-        __builtin_prefetch(packed + disks[k + 16] * width);
-        __builtin_prefetch(packed + disks[k + 16] * width + width - 1);
+enum {
+    BYTE_BITS = 8,
+    BYTE_VALUES = 256,
+    PREFETCH_DISTANCE = 16, /* in disks */
+};
+
+/* The bit set of disks[k]. The disks lie scattered in memory, so that of a later one is fetched meanwhile. */
+static const uint8_t *bit_set(int64_t width, const uint8_t *packed, int64_t count, const int64_t *disks, int64_t k) {
+    if (k + PREFETCH_DISTANCE < count) {
+        const uint8_t *later = packed + disks[k + PREFETCH_DISTANCE] * width;
+        __builtin_prefetch(later);
+        __builtin_prefetch(later + width - 1);
     }
     return packed + disks[k] * width;
 }
 
-/* For each of some disks, whether it holds all of some points. */
-double listed_holding(int64_t width, const uint8_t *packed, int64_t size, const int64_t *points, int64_t count,
-                      const int64_t *disks, bool *holding) {
+double listed_contain_all(int64_t listed, int64_t width, const uint8_t *packed, int64_t size, const int64_t *points,
+                          int64_t count, const int64_t *disks, bool *contain) {
+    (void)listed;
     for (int64_t k = 0; k < count; k++) {
-        const uint8_t *row = row_of(width, packed, count, disks, k);
+        const uint8_t *bits = bit_set(width, packed, count, disks, k);
         unsigned all = 1;
-        for (int64_t p = 0; p < size; p++) all &= row[points[p] >> 3] >> (points[p] & 7);
-        holding[k] = all;
+        for (int64_t p = 0; p < size; p++) {
+            const uint64_t point = (uint64_t)points[p];
+            all &= (unsigned)bits[point / BYTE_BITS] >> (point % BYTE_BITS);
+        }
+        contain[k] = all;
     }
     return 0;
 }
 
-/* For each of some disks, the sum of the weights of its points, from a table of 256 sums for each byte. */
-double listed_gains(int64_t width, const uint8_t *packed, const double *weights, int64_t count, const int64_t *disks,
-                    double *gains) {
-    double *tables = malloc((256 * width + 1) * sizeof(double));
-    int64_t *bytes = malloc((width + 1) * sizeof(int64_t)), busy = 0;
-    const double outcome = tables && bytes ? 0 : NAN;
-    for (int64_t byte = 0; outcome == 0 && byte < width; byte++) {
-        double *table = tables + 256 * busy, size = table[0] = 0;
-        for (int bit = 0; bit < 8; bit++) {
-            size += fabs(weights[8 * byte + bit]);
-            for (int low = 0; low < 1 << bit; low++) table[low + (1 << bit)] = table[low] + weights[8 * byte + bit];
-        }
-        if (size) bytes[busy++] = byte;
+/* Tabulate the sum of every subset of eight weights, and return whether any of them is not zero. */
+static bool tabulate_sums(const double *weights, double *table) {
+    bool any = false;
+    table[0] = 0;
+    for (int bit = 0; bit < BYTE_BITS; bit++) {
+        any |= weights[bit] != 0;
+        for (int subset = 0; subset < 1 << bit; subset++) table[subset + (1 << bit)] = table[subset] + weights[bit];
     }
-    for (int64_t k = 0; k < count; k++) {
-        const uint8_t *row = row_of(width, packed, count, disks, k);
-        double even = 0, odd = 0;
-        for (int64_t b = 0; b + 1 < busy; b += 2)
-            even += tables[256 * b + row[bytes[b]]], odd += tables[256 * b + 256 + row[bytes[b + 1]]];
-        gains[k] = even + odd + (busy % 2 ? tables[256 * (busy - 1) + row[bytes[busy - 1]]] : 0);
-    }
-    free(tables), free(bytes);
-    return outcome;
+    return any;
 }
 
-/* For each disk, a bit for each point whose power, a.u + b.v + w, is at most the disk's error; and the number of those
-   for which it is at least minus that, and so of unknown sign. The arrays u, v and w have 8 * width entries. */
-double pack_powers(int64_t width, const double *u, const double *v, const double *w, int64_t count, const double *a,
-                   const double *b, const double *errors, uint8_t *packed, int64_t *unsure) {
+double listed_weighted_counts(int64_t listed, int64_t width, const uint8_t *packed, const double *weights,
+                              int64_t count, const int64_t *disks, double *sums) {
+    (void)listed;
+    /* Most weights are zero, so only some bytes get a table: table t is for byte bytes[t]. */
+    double *tables = ALLOCATE(BYTE_VALUES * width, double);
+    int64_t *bytes = ALLOCATE(width, int64_t);
+    if (!tables || !bytes) {
+        free(tables);
+        free(bytes);
+        return NAN;
+    }
+    int64_t used = 0;
+    for (int64_t byte = 0; byte < width; byte++)
+        if (tabulate_sums(weights + BYTE_BITS * byte, tables + BYTE_VALUES * used)) bytes[used++] = byte;
+
     for (int64_t k = 0; k < count; k++) {
-        const double along = a[k], across = b[k], error = errors[k];
-        int64_t doubts = 0;
+        const uint8_t *bits = bit_set(width, packed, count, disks, k);
+        double even = 0, odd = 0; /* two sums, so that an addition need not wait for the one before */
+        for (int64_t t = 0; t + 1 < used; t += 2) {
+            even += tables[BYTE_VALUES * t + bits[bytes[t]]];
+            odd += tables[BYTE_VALUES * (t + 1) + bits[bytes[t + 1]]];
+        }
+        const double unpaired = used % 2 ? tables[BYTE_VALUES * (used - 1) + bits[bytes[used - 1]]] : 0;
+        sums[k] = even + odd + unpaired;
+    }
+    free(tables);
+    free(bytes);
+    return 0;
+}
+
+double listed_filter_powers(int64_t width, const double *u, const double *v, const double *w, int64_t listed,
+                            const double *a, const double *b, const double *errors, uint8_t *packed, int64_t *unsure) {
+    for (int64_t k = 0; k < listed; k++) {
+        const double a_k = a[k], b_k = b[k], error = errors[k];
+        int64_t unknown_signs = 0;
         for (int64_t byte = 0; byte < width; byte++) {
             unsigned bits = 0;
-            for (int bit = 0; bit < 8; bit++) {
-                const int64_t j = 8 * byte + bit;
-                const double power = along * u[j] + across * v[j] + w[j];
-                bits |= (unsigned)(power <= error) << bit, doubts += fabs(power) <= error;
+            for (int bit = 0; bit < BYTE_BITS; bit++) {
+                const int64_t j = BYTE_BITS * byte + bit;
+                const double power = a_k * u[j] + b_k * v[j] + w[j];
+                bits |= (unsigned)(power <= error) << bit;
+                unknown_signs += fabs(power) <= error;
             }
             packed[k * width + byte] = (uint8_t)bits;
         }
-        unsure[k] = doubts;
+        unsure[k] = unknown_signs;
     }
     return 0;
 }

@@ -1,68 +1,100 @@
-/* Find triples of points that a fractional cover from fixed stations counts too little. See rows.py.
+/* Heuristic separation of {0, 1/2} Chvátal-Gomory cuts on three points, for fixed stations, by local search.
 
-   A station's disks are nested. So if it reaches three points with the shares a, b and c, it counts for the largest
-   share plus the smallest: a + b + c less their median. A triple falls short if the medians add up to enough. */
+   A station's share of a point is the amount of its disks that hold the point. The disks are nested, so with shares
+   a, b and c of a cut's points, the station counts for the largest plus the smallest: a + b + c less their median.
+   The cut asks for 2. Its violation is therefore 2, plus the stations' medians, less the coverage of its points.
+
+   Invariant: the cuts share no point, since the points of each get an infinite coverage. Every cut is valid, so
+   rounding can only make one useless.
+   Cost: O(m n) for each starting point. */
+
+#include "kernels.h"
 
 #include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { MOVES = 3 }; /* how often one point of a triple is replaced by the best for the other two */
+enum {
+    NO_POINT = -1,
+    CUT_DEMAND = 2,
+    REPLACEMENTS = 3, /* how often the oldest point of a cut is replaced by the best one for the other two */
+};
+
+/* The disks that hold two points of a most violated cut add up to this. */
+static const float IDEAL_OVERLAP = 0.5f;
 
 typedef struct {
     int64_t m, n;
-    const float *shares; /* by station and point */
-    float *loads;        /* each point's sum of shares; infinite once it is in a triple */
-    float *sums;
-} Cover;
+    const float *shares;
+    const float *coverage;
+    float *scores; /* [n] work space */
+} Separation;
 
-static float least(float a, float b) { return a < b ? a : b; }
-static float most(float a, float b) { return a > b ? a : b; }
+static float min(float a, float b) { return a < b ? a : b; }
+static float max(float a, float b) { return a > b ? a : b; }
 
-/* For each point, the sum over the stations of its share, held between those of a and b. With a = b, below a's. */
-static void add_medians(const Cover *c, int64_t a, int64_t b) {
-    float *restrict sums = c->sums;
-    memset(sums, 0, c->n * sizeof(float));
-    for (int64_t i = 0; i < c->m; i++) {
-        const float *restrict row = c->shares + i * c->n;
-        const float low = a == b ? 0 : least(row[a], row[b]), high = most(row[a], row[b]);
+/* Score each point j by the sum over the stations of the median share of a, b and j. For a = b, the median is taken
+   with 0 for b, and the score is the amount of the disks that hold both a and j. */
+static void score_by_medians(const Separation *separation, int64_t a, int64_t b) {
+    const int64_t n = separation->n;
+    float *restrict scores = separation->scores;
+    memset(scores, 0, BYTES(n, float));
+    for (int64_t i = 0; i < separation->m; i++) {
+        const float *restrict shares = separation->shares + i * n;
+        const float low = a == b ? 0 : min(shares[a], shares[b]);
+        const float high = max(shares[a], shares[b]);
         if (high > 0)
-            for (int64_t j = 0; j < c->n; j++) sums[j] += least(most(row[j], low), high);
+            for (int64_t j = 0; j < n; j++) scores[j] += min(max(shares[j], low), high);
     }
 }
 
-/* The point with the largest sum less its load, but for a and b. It is -1 if there is none. */
-static int64_t best_other(const Cover *c, int64_t a, int64_t b) {
-    int64_t best = -1;
-    float worth = -INFINITY;
-    for (int64_t j = 0; j < c->n; j++)
-        if (c->sums[j] - c->loads[j] > worth && j != a && j != b) best = j, worth = c->sums[j] - c->loads[j];
+/* The unused point, other than a and b, whose score less its coverage is greatest. */
+static int64_t best_other_point(const Separation *separation, int64_t a, int64_t b) {
+    int64_t best = NO_POINT;
+    float greatest = -INFINITY;
+    for (int64_t j = 0; j < separation->n; j++) {
+        const float net = separation->scores[j] - separation->coverage[j];
+        if (net > greatest && j != a && j != b) {
+            best = j;
+            greatest = net;
+        }
+    }
     return best;
 }
 
-/* Start from each of some points in turn, with one that shares half its disks. Writes disjoint triples that are
-   short by more than `enough`, and returns their number. */
-double short_triples(int64_t m, int64_t n, const float *shares, float *loads, int64_t count, const int64_t *starts,
-                     double enough, int64_t *triples) {
-    const Cover c = {m, n, shares, loads, malloc((n + 1) * sizeof(float))};
-    if (!c.sums) return NAN;
+double station_separate_cuts(int64_t m, int64_t n, const float *shares, float *coverage, int64_t count,
+                             const int64_t *starts, double min_violation, int64_t *cut_points) {
+    float *scores = ALLOCATE(n, float);
+    if (!scores) return NAN;
+    const Separation separation = {.m = m, .n = n, .shares = shares, .coverage = coverage, .scores = scores};
     int64_t found = 0;
     for (int64_t k = 0; k < count; k++) {
-        int64_t a = starts[k], b, third = -1;
-        if (isinf(loads[a])) continue;
-        add_medians(&c, a, a);
-        for (int64_t j = 0; j < n; j++) c.sums[j] = -fabsf(c.sums[j] - 0.5f);
-        if ((b = best_other(&c, a, a)) < 0) break;
-        for (int move = 0; move <= MOVES; move++) {
-            if (third >= 0) a = b, b = third;
-            add_medians(&c, a, b);
-            if ((third = best_other(&c, a, b)) < 0) break;
+        int64_t a = starts[k];
+        if (isinf(coverage[a])) continue;
+
+        score_by_medians(&separation, a, a);
+        for (int64_t j = 0; j < n; j++) scores[j] = -fabsf(scores[j] - IDEAL_OVERLAP);
+        int64_t b = best_other_point(&separation, a, a);
+        if (b == NO_POINT) break;
+
+        score_by_medians(&separation, a, b);
+        int64_t c = best_other_point(&separation, a, b);
+        for (int replaced = 0; replaced < REPLACEMENTS && c != NO_POINT; replaced++) {
+            a = b;
+            b = c;
+            score_by_medians(&separation, a, b);
+            c = best_other_point(&separation, a, b);
         }
-        if (third < 0 || 2 + c.sums[third] - loads[a] - loads[b] - loads[third] <= enough) continue;
-        triples[3 * found] = a, triples[3 * found + 1] = b, triples[3 * found++ + 2] = third;
-        loads[a] = loads[b] = loads[third] = INFINITY;
+        if (c == NO_POINT) continue;
+
+        const float violation = CUT_DEMAND + scores[c] - coverage[a] - coverage[b] - coverage[c];
+        if (violation <= min_violation) continue;
+        const int64_t cut[3] = {a, b, c};
+        for (int p = 0; p < 3; p++) {
+            cut_points[3 * found + p] = cut[p];
+            coverage[cut[p]] = INFINITY;
+        }
+        found++;
     }
-    free(c.sums);
+    free(scores);
     return (double)found;
 }

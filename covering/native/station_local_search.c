@@ -1,188 +1,316 @@
-/* The inner loops of fixed stations. See reaches.py. Only ranks decide what a disk holds; costs merely steer. */
+/* Primal heuristics for fixed stations: greedy completion, removal of redundancy, and a local search whose move grows
+   one disk so that others can shrink.
+
+   A point is *critical* if its surplus is 0, so that no disk can give it up. An outlier has a negative surplus.
+
+   Invariant: only ranks decide what a disk holds, and they are exact. Float costs merely choose among covers. Neither
+   shrinking nor a move takes a point's surplus from 0 or more to below 0.
+   Cost: with h the number of pairs of a disk and a point in it, shrinking takes O(m log m + h). A pass of local search
+   takes O(m (n + h)) to rank the moves, and a copy and a shrinking for each that it tries. Completion takes O(m + n)
+   for each disk that it grows, or O(m n) with `per_point`, and O(m) for a point that gains one and needs more. */
+
+#include "kernels.h"
 
 #include <math.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { OFF = -1, TRIES = 3 };          /* this many promising moves in a row may fail before a pass ends */
-static const double WORTHWHILE = 1e-6; /* the least saving of a move, where a whole cover costs thousands */
-
-#define TABLE int64_t m, int64_t n, const int32_t *rank, const int32_t *order, const double *costs
-#define PASSED m, n, rank, order, costs
-#define PAID(i, reach) ((reach) == OFF ? 0.0 : costs[(i) * n + (reach)])
+enum {
+    OFF = -1, /* the outer rank of a station without a disk */
+    NO_STATION = -1,
+    /* A pass ends after BASE_FAILURES + m / STATIONS_PER_FAILURE moves in a row have failed. */
+    BASE_FAILURES = 3,
+    STATIONS_PER_FAILURE = 8,
+};
 
 typedef struct {
-    double worth;
-    int32_t station, reach;
-} Move;
+    int64_t m, n;
+    const int32_t *rank, *order;
+    const double *costs;
+} Table;
 
-static int best_first(const void *first, const void *second) {
-    const Move *a = first, *b = second;
-    return a->worth != b->worth ? (a->worth < b->worth) - (a->worth > b->worth) : a->station - b->station;
+static int32_t rank_of(Table table, int64_t station, int64_t point) { return table.rank[station * table.n + point]; }
+static int32_t point_at(Table table, int64_t station, int64_t rank) { return table.order[station * table.n + rank]; }
+static double cost_at(Table table, int64_t station, int64_t rank) { return table.costs[station * table.n + rank]; }
+
+/* What a station pays for an outer rank, which may be OFF. */
+static double paid(Table table, int64_t station, int64_t outer) {
+    return outer == OFF ? 0 : cost_at(table, station, outer);
 }
 
-/* Add to each point's surplus the disks that hold it. */
-double count_holders(int64_t m, int64_t n, const int32_t *order, const int32_t *reach, int32_t *surplus) {
+/* A station's disk, in a list that is sorted by priority. */
+typedef struct {
+    double priority;
+    int32_t station, outer;
+} Disk;
+
+/* For qsort: by falling priority, and then by station. */
+static int compare_disks(const void *first, const void *second) {
+    const Disk *a = first, *b = second;
+    if (a->priority > b->priority) return -1;
+    if (a->priority < b->priority) return 1;
+    return a->station - b->station;
+}
+
+double station_count_coverage(int64_t m, int64_t n, const int32_t *order, const int32_t *outer, int32_t *surplus) {
     for (int64_t i = 0; i < m; i++)
-        for (int64_t k = 0; k <= reach[i]; k++) surplus[order[i * n + k]]++;
+        for (int64_t k = 0; k <= outer[i]; k++) surplus[order[i * n + k]]++;
     return 0;
 }
 
-/* Pull each disk in to the farthest point that needs it: the dearest first, and `spare` last. Returns the saving. */
-static double pull_in(TABLE, int32_t *reach, int32_t *surplus, int64_t spare, Move *loose) {
+/* ---- Removal of redundancy ---- */
+
+/* Shrink each disk to its outermost critical point, and return the saving. The costliest disk goes first, and that of
+   `last_station` last. `queue` is work space for m disks. */
+static double shrink(Table table, int32_t *outer, int32_t *surplus, int64_t last_station, Disk *queue) {
     int64_t count = 0;
-    for (int32_t i = 0; i < m; i++)
-        if (reach[i] != OFF && surplus[order[i * n + reach[i]]])
-            loose[count++] = (Move){i == spare ? -1 : PAID(i, reach[i]), i, reach[i]};
-    qsort(loose, count, sizeof(Move), best_first);
+    for (int32_t i = 0; i < table.m; i++) {
+        if (outer[i] == OFF || surplus[point_at(table, i, outer[i])] == 0) continue;
+        const double priority = i == last_station ? -1 : cost_at(table, i, outer[i]);
+        queue[count++] = (Disk){.priority = priority, .station = i, .outer = outer[i]};
+    }
+    qsort(queue, (size_t)count, sizeof(Disk), compare_disks);
+
     double saving = 0;
-    for (int64_t l = 0; l < count; l++) {
-        const int64_t i = loose[l].station;
-        const int32_t *members = order + i * n;
-        int64_t k = reach[i];
-        while (k != OFF && surplus[members[k]]) k--;
-        const int32_t to = k == OFF ? OFF : rank[i * n + members[k]];
-        saving += PAID(i, reach[i]) - PAID(i, to);
-        while (reach[i] > to) surplus[members[reach[i]--]]--;
+    for (int64_t q = 0; q < count; q++) {
+        const int64_t i = queue[q].station;
+        int64_t k = outer[i];
+        while (k != OFF && surplus[point_at(table, i, k)] != 0) k--;
+        const int32_t needed = k == OFF ? OFF : rank_of(table, i, point_at(table, i, k)); /* with the points it ties */
+        saving += paid(table, i, outer[i]) - paid(table, i, needed);
+        for (; outer[i] > needed; outer[i]--) surplus[point_at(table, i, outer[i])]--;
     }
     return saving;
 }
 
-double tighten(TABLE, int32_t *reach, int32_t *surplus) {
-    Move *loose = malloc((m + 1) * sizeof(Move));
-    const double saving = loose ? pull_in(PASSED, reach, surplus, OFF, loose) : NAN;
-    free(loose);
+double station_shrink_cover(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, const double *costs,
+                            int32_t *outer, int32_t *surplus) {
+    const Table table = {.m = m, .n = n, .rank = rank, .order = order, .costs = costs};
+    Disk *queue = ALLOCATE(m, Disk);
+    if (!queue) return NAN;
+    const double saving = shrink(table, outer, surplus, NO_STATION, queue);
+    free(queue);
     return saving;
 }
 
-/* What station i would pay more to hold point j; infinite if it does already. */
-static double extra(TABLE, const int32_t *reach, int64_t i, int64_t j) {
-    (void)m, (void)order;
-    return rank[i * n + j] > reach[i] ? costs[i * n + rank[i * n + j]] - PAID(i, reach[i]) : INFINITY;
+/* ---- Greedy completion ---- */
+
+/* What station i would pay more to hold point j; infinite if it holds it already. */
+static double marginal_cost(Table table, const int32_t *outer, int64_t i, int64_t j) {
+    const int32_t rank = rank_of(table, i, j);
+    return rank > outer[i] ? cost_at(table, i, rank) - paid(table, i, outer[i]) : INFINITY;
 }
 
-/* The station that holds point j for the least more. If `lumpy`, for each point in want that it gains on the way. */
-static int64_t helper(TABLE, const int32_t *reach, const int32_t *lack, int64_t j, bool lumpy, double affordable) {
-    int64_t best = OFF;
+/* Among the stations that do not hold point j, the one of least marginal cost. */
+static int64_t cheapest_station(Table table, const int32_t *outer, int64_t j) {
+    int64_t best = NO_STATION;
     double least = INFINITY;
-    for (int64_t i = 0; i < m; i++) {
-        const int32_t to = rank[i * n + j];
-        if (to <= reach[i] || (lumpy && costs[i * n + to] > affordable)) continue;
-        int64_t gained = !lumpy;
-        for (int64_t k = reach[i] + 1; lumpy && k <= to; k++) gained += lack[order[i * n + k]] > 0;
-        const double price = extra(PASSED, reach, i, j) / (double)gained;
-        if (best == OFF || price < least) best = i, least = price;
+    for (int64_t i = 0; i < table.m; i++) {
+        if (rank_of(table, i, j) <= outer[i]) continue;
+        const double price = marginal_cost(table, outer, i, j);
+        if (best == NO_STATION || price < least) {
+            best = i;
+            least = price;
+        }
     }
-    return best == OFF && lumpy ? helper(PASSED, reach, lack, j, false, affordable) : best;
+    return best;
 }
 
-/* Grow disks until no point lacks any: always serve the dearest point in the cheapest way. */
-double complete(TABLE, int32_t *reach, int32_t *lack, int64_t lumpy, double affordable) {
-    Move *left = malloc((n + 1) * sizeof(Move)); /* the price of each point in want; its `reach` is the point */
-    if (!left) return NAN;
+/* The same by the greedy rule of set cover: marginal cost for each point with a deficit that the disk gains. Only
+   disks up to `max_cost` compete, unless there is none. */
+static int64_t cheapest_station_per_point(Table table, const int32_t *outer, const int32_t *deficit, int64_t j,
+                                          double max_cost) {
+    int64_t best = NO_STATION;
+    double least = INFINITY;
+    for (int64_t i = 0; i < table.m; i++) {
+        const int32_t rank = rank_of(table, i, j);
+        if (rank <= outer[i] || cost_at(table, i, rank) > max_cost) continue;
+        int64_t gained = 0;
+        for (int64_t k = outer[i] + 1; k <= rank; k++) gained += deficit[point_at(table, i, k)] > 0;
+        const double price = marginal_cost(table, outer, i, j) / (double)gained;
+        if (best == NO_STATION || price < least) {
+            best = i;
+            least = price;
+        }
+    }
+    return best == NO_STATION ? cheapest_station(table, outer, j) : best;
+}
+
+/* A point with a deficit. */
+typedef struct {
+    double price; /* the least marginal cost of one more disk for it */
+    int32_t point;
+    int32_t deficit; /* when it was priced */
+} Request;
+
+/* After station `grown` has grown, drop the requests that are met and price the others again. Return their number. */
+static int64_t update_requests(Table table, const int32_t *outer, const int32_t *deficit, int64_t grown,
+                               Request *requests, int64_t count) {
+    int64_t kept = 0;
+    for (int64_t r = 0; r < count; r++) {
+        const int32_t j = requests[r].point;
+        if (deficit[j] <= 0) continue;
+        double price = requests[r].price;
+        if (deficit[j] < requests[r].deficit) { /* it has gained a disk, perhaps that of its cheapest station */
+            const int64_t i = cheapest_station(table, outer, j);
+            price = i == NO_STATION ? INFINITY : marginal_cost(table, outer, i, j);
+        } else if (grown != NO_STATION) {
+            const double offer = marginal_cost(table, outer, grown, j);
+            price = offer < price ? offer : price;
+        }
+        requests[kept++] = (Request){.price = price, .point = j, .deficit = deficit[j]};
+    }
+    return kept;
+}
+
+/* Each round serves the point of highest price, in the cheapest way. */
+double station_complete_cover(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, const double *costs,
+                              int32_t *outer, int32_t *deficit, bool per_point, double max_cost) {
+    const Table table = {.m = m, .n = n, .rank = rank, .order = order, .costs = costs};
+    Request *requests = ALLOCATE(n, Request);
+    if (!requests) return NAN;
     int64_t count = 0;
     for (int32_t j = 0; j < n; j++)
-        if (lack[j] > 0) left[count++] = (Move){INFINITY, lack[j], j};
+        if (deficit[j] > 0) requests[count++] = (Request){.price = INFINITY, .point = j, .deficit = deficit[j]};
     for (int64_t i = 0; i < m; i++)
-        for (int64_t l = 0; l < count; l++) {
-            const double price = extra(PASSED, reach, i, left[l].reach);
-            left[l].worth = price < left[l].worth ? price : left[l].worth;
+        for (int64_t r = 0; r < count; r++) {
+            const double offer = marginal_cost(table, outer, i, requests[r].point);
+            requests[r].price = offer < requests[r].price ? offer : requests[r].price;
         }
+
     while (count) {
-        int64_t dearest = 0, kept = 0;
-        for (int64_t l = 1; l < count; l++) dearest = left[l].worth > left[dearest].worth ? l : dearest;
-        const int64_t point = left[dearest].reach, i = helper(PASSED, reach, lack, point, lumpy, affordable);
-        if (i == OFF) lack[point] = 0; /* every station holds it */
-        while (i != OFF && reach[i] < rank[i * n + point]) lack[order[i * n + ++reach[i]]]--;
-        for (int64_t l = 0; l < count; l++) {
-            const int32_t j = left[l].reach;
-            if (lack[j] <= 0) continue;
-            const bool served = lack[j] < left[l].station; /* so its cheapest station may be used up */
-            const int64_t other = served ? helper(PASSED, reach, lack, j, false, affordable) : i;
-            const double price = other == OFF ? INFINITY : extra(PASSED, reach, other, j);
-            left[kept++] = (Move){served || price < left[l].worth ? price : left[l].worth, lack[j], j};
+        int64_t highest = 0;
+        for (int64_t r = 1; r < count; r++) highest = requests[r].price > requests[highest].price ? r : highest;
+        const int64_t j = requests[highest].point;
+        const int64_t i = per_point ? cheapest_station_per_point(table, outer, deficit, j, max_cost)
+                                    : cheapest_station(table, outer, j);
+        if (i == NO_STATION) {
+            deficit[j] = 0; /* every station holds it */
+        } else {
+            while (outer[i] < rank_of(table, i, j)) {
+                outer[i]++;
+                deficit[point_at(table, i, outer[i])]--;
+            }
         }
-        count = kept;
+        count = update_requests(table, outer, deficit, i, requests, count);
     }
-    free(left);
+    free(requests);
     return 0;
 }
 
-/* A point that a disk cannot give up, and what the disk saves by doing so once it has given up those farther out. */
-typedef struct {
-    double step;
-    int32_t point, next; /* `next` is where the burdens of the following disk begin */
-} Burden;
+/* ---- Local search ---- */
 
-static int64_t list_burdens(TABLE, const int32_t *reach, const int32_t *surplus, Burden *burdens) {
-    (void)rank;
+/* A critical point of a disk. These are listed disk by disk, and from the outside inward. */
+typedef struct {
+    double saving; /* if the disk gives up this point, once it has given up those before it in the list */
+    int32_t point;
+    int32_t end; /* of this disk's part of the list */
+} Critical;
+
+/* Write that list, and return its length. */
+static int64_t list_critical_points(Table table, const int32_t *outer, const int32_t *surplus, Critical *critical) {
     int64_t count = 0;
-    for (int64_t i = 0; i < m; i++) {
+    for (int64_t i = 0; i < table.m; i++) {
         const int64_t first = count;
-        for (int64_t k = reach[i]; k != OFF; k--) {
-            if (surplus[order[i * n + k]]) continue;
-            if (count > first) burdens[count - 1].step -= costs[i * n + k];
-            burdens[count++] = (Burden){costs[i * n + k], order[i * n + k], 0};
+        for (int64_t k = outer[i]; k != OFF; k--) {
+            const int32_t j = point_at(table, i, k);
+            if (surplus[j] != 0) continue;
+            if (count > first) critical[count - 1].saving -= cost_at(table, i, k);
+            critical[count++] = (Critical){.saving = cost_at(table, i, k), .point = j};
         }
-        for (int64_t b = first; b < count; b++) burdens[b].next = (int32_t)count;
+        for (int64_t c = first; c < count; c++) critical[c].end = (int32_t)count;
     }
     return count;
 }
 
-/* Station i's best growth. A burden is worth its step to any other station that reaches it and all before it. */
-static Move best_growth(TABLE, const int32_t *reach, int32_t i, const Burden *burdens, int64_t count,
-                        double affordable, double *worth) {
-    (void)m;
-    const int32_t *ranks = rank + i * n;
-    int32_t end = reach[i] + 1;
-    while (end < n && costs[i * n + end] <= affordable) worth[end++] = 0;
-    for (int64_t first = 0; first < count; first = burdens[first].next) {
+/* The larger disk of station i that promises the greatest net saving, which is its priority. Its outer rank is OFF if
+   none promises more than `min_saving`. It is credited with the saving of another disk's critical point if it gains
+   that point and all those before it. `credits` is work space for n ranks. */
+static Disk best_growth(Table table, const int32_t *outer, int32_t i, const Critical *critical, int64_t count,
+                        double max_cost, double min_saving, double *credits) {
+    const int32_t current = outer[i];
+    int32_t end = current + 1; /* of the ranks that cost at most `max_cost` */
+    for (; end < table.n && cost_at(table, i, end) <= max_cost; end++) credits[end] = 0;
+    for (int64_t first = 0; first < count; first = critical[first].end) {
         int32_t needed = OFF;
-        for (int64_t b = first; b < burdens[first].next; b++) {
-            const int32_t own = ranks[burdens[b].point];
-            if (own <= reach[i] || own >= end) break;
-            worth[needed = own > needed ? own : needed] += burdens[b].step;
+        for (int64_t c = first; c < critical[first].end; c++) {
+            const int32_t rank = rank_of(table, i, critical[c].point);
+            if (rank <= current || rank >= end) break;
+            needed = rank > needed ? rank : needed;
+            credits[needed] += critical[c].saving;
         }
     }
-    Move best = {WORTHWHILE, i, OFF};
-    double balance = PAID(i, reach[i]);
-    for (int32_t k = reach[i] + 1; k < end; k++)
-        if ((balance += worth[k]) - costs[i * n + k] > best.worth) best = (Move){balance - costs[i * n + k], i, k};
-    if (best.reach != OFF) best.reach = ranks[order[i * n + best.reach]];
+
+    Disk best = {.priority = min_saving, .station = i, .outer = OFF};
+    double freed = paid(table, i, current);
+    for (int32_t k = current + 1; k < end; k++) {
+        freed += credits[k];
+        const double saving = freed - cost_at(table, i, k);
+        if (saving > best.priority) {
+            best.priority = saving;
+            best.outer = k;
+        }
+    }
+    if (best.outer != OFF) best.outer = rank_of(table, i, point_at(table, i, best.outer)); /* with the points it ties */
     return best;
 }
 
-/* One pass of local search: grow one disk so that others can shrink by more. Returns the saving. */
-double improve(TABLE, int32_t *reach, int32_t *surplus, double affordable) {
-    int64_t held = 0, count = 0;
-    for (int64_t i = 0; i < m; i++) held += reach[i] + 1;
-    Burden *burdens = malloc((held + 1) * sizeof(Burden));
-    Move *moves = malloc((2 * m + 1) * sizeof(Move));
-    double *worth = malloc((n + 1) * sizeof(double)), saving = NAN;
-    int32_t *grown = malloc((m + n + 1) * sizeof(int32_t));
-    if (burdens && moves && worth && grown) {
-        int32_t *spare = grown + m;
-        saving = pull_in(PASSED, reach, surplus, OFF, moves);
-        held = list_burdens(PASSED, reach, surplus, burdens);
+/* Grow one disk, shrink all, and return the net saving. `queue` is work space for m disks. */
+static double apply_move(Table table, Disk move, int32_t *outer, int32_t *surplus, Disk *queue) {
+    const int64_t i = move.station;
+    const double paid_before = paid(table, i, outer[i]);
+    while (outer[i] < move.outer) {
+        outer[i]++;
+        surplus[point_at(table, i, outer[i])]++;
+    }
+    const double price = paid(table, i, outer[i]) - paid_before;
+    return shrink(table, outer, surplus, i, queue) - price;
+}
+
+/* Each station proposes one move. They are tried on a copy, the most promising first, and kept if they do save. */
+double station_improve_cover(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, const double *costs,
+                             int32_t *outer, int32_t *surplus, double max_cost, double min_saving) {
+    const Table table = {.m = m, .n = n, .rank = rank, .order = order, .costs = costs};
+    int64_t incidences = 0;
+    for (int64_t i = 0; i < m; i++) incidences += outer[i] + 1;
+    Critical *critical = ALLOCATE(incidences, Critical);
+    Disk *moves = ALLOCATE(m, Disk);
+    Disk *queue = ALLOCATE(m, Disk);
+    double *credits = ALLOCATE(n, double);
+    int32_t *trial_outer = ALLOCATE(m, int32_t);
+    int32_t *trial_surplus = ALLOCATE(n, int32_t);
+
+    double total_saving = NAN;
+    if (critical && moves && queue && credits && trial_outer && trial_surplus) {
+        total_saving = shrink(table, outer, surplus, NO_STATION, queue);
+        const int64_t critical_count = list_critical_points(table, outer, surplus, critical);
+        int64_t count = 0;
         for (int32_t i = 0; i < m; i++) {
-            moves[count] = best_growth(PASSED, reach, i, burdens, held, affordable, worth);
-            count += moves[count].reach != OFF;
+            const Disk move = best_growth(table, outer, i, critical, critical_count, max_cost, min_saving, credits);
+            if (move.outer != OFF) moves[count++] = move;
         }
-        qsort(moves, count, sizeof(Move), best_first);
-        for (int64_t k = 0, failures = 0; k < count && failures < TRIES + m / 8; k++) {
-            const int64_t i = moves[k].station;
-            memcpy(grown, reach, m * sizeof(int32_t)), memcpy(spare, surplus, n * sizeof(int32_t));
-            while (grown[i] < moves[k].reach) spare[order[i * n + ++grown[i]]]++;
-            const double price = PAID(i, grown[i]) - PAID(i, reach[i]);
-            const double gain = pull_in(PASSED, grown, spare, i, moves + m) - price;
-            failures = gain > WORTHWHILE ? 0 : failures + 1;
-            if (failures) continue;
-            memcpy(reach, grown, m * sizeof(int32_t)), memcpy(surplus, spare, n * sizeof(int32_t));
-            saving += gain;
+        qsort(moves, (size_t)count, sizeof(Disk), compare_disks);
+
+        const int64_t max_failures = BASE_FAILURES + m / STATIONS_PER_FAILURE;
+        int64_t failures = 0;
+        for (int64_t k = 0; k < count && failures < max_failures; k++) {
+            memcpy(trial_outer, outer, BYTES(m, int32_t));
+            memcpy(trial_surplus, surplus, BYTES(n, int32_t));
+            const double saving = apply_move(table, moves[k], trial_outer, trial_surplus, queue);
+            if (saving > min_saving) {
+                memcpy(outer, trial_outer, BYTES(m, int32_t));
+                memcpy(surplus, trial_surplus, BYTES(n, int32_t));
+                total_saving += saving;
+                failures = 0;
+            } else {
+                failures++;
+            }
         }
     }
-    free(burdens), free(moves), free(worth), free(grown);
-    return saving;
+    free(critical);
+    free(moves);
+    free(queue);
+    free(credits);
+    free(trial_outer);
+    free(trial_surplus);
+    return total_saving;
 }

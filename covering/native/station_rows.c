@@ -1,70 +1,97 @@
-/* What the nested disks of fixed stations count for: points, and triples of them. See rows.py. */
+/* Pricing by prefix sums: the constraint matrix of fixed stations, which is never stored.
+
+   Invariant: a station's disks are nested, so each counts for the rows of the one before, and for those that enter
+   between their ranks. A point enters at its rank. A cut enters twice: at its points' least and greatest rank.
+   Cost: O(cuts + k) for each station that has a disk, where k is the rank of its largest. The deficits take O(k) for
+   each disk. */
+
+#include "kernels.h"
 
 #include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
 
-#define RANKS int64_t n, const int32_t *rank, const int32_t *order
-
-/* The last of some disks, in increasing order, that is at the station of the k-th. */
+/* Among disks in increasing order, the position of the last one that has the same station as disks[k]. */
 static int64_t last_of_station(int64_t n, int64_t count, const int64_t *disks, int64_t k) {
     const int64_t end = (disks[k] / n + 1) * n;
     while (k + 1 < count && disks[k + 1] < end) k++;
     return k;
 }
 
-/* A triple counts at two ranks. End 2t is that of the t-th triple's nearest point, and end 2t + 1 of its farthest. */
-static int64_t rank_of_end(const int32_t *ranks, const int64_t *triples, int64_t end) {
-    const int64_t *triple = triples + end / 2 * 3;
-    const int32_t a = ranks[triple[0]], b = ranks[triple[1]], c = ranks[triple[2]];
+/* The rank at which a cut enters, given one station's ranks. Entry 2c is the first of cut c, and 2c + 1 its second. */
+static int64_t rank_of_entry(const int32_t *ranks, const int64_t *cut_points, int64_t entry) {
+    const int64_t *points = cut_points + entry / 2 * 3;
+    const int32_t a = ranks[points[0]], b = ranks[points[1]], c = ranks[points[2]];
     const int32_t low = a < b ? a : b, high = a < b ? b : a;
-    return end % 2 ? (c > high ? c : high) : (c < low ? c : low);
+    if (entry % 2) return c > high ? c : high;
+    return c < low ? c : low;
 }
 
-/* For disks in increasing order, the sum of the weights of the points and triples that each counts for. */
-double station_gains(RANKS, const double *weights, int64_t cuts, const int64_t *triples, const double *cut_weights,
-                     int64_t count, const int64_t *disks, double *gains) {
-    double *extra = calloc(n + 1, sizeof(double)); /* by rank; zero again after each station */
-    if (!extra) return NAN;
+double station_weighted_counts(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, const double *weights,
+                               int64_t cuts, const int64_t *cut_points, const double *cut_weights, int64_t count,
+                               const int64_t *disks, double *sums) {
+    (void)m;
+    double *entering = ALLOCATE_ZEROS(n, double); /* the weight of the cuts at each rank; zero between stations */
+    if (!entering) return NAN;
     for (int64_t k = 0; k < count;) {
-        const int64_t first = disks[k] / n * n, last = last_of_station(n, count, disks, k);
-        for (int64_t end = 0, place; end < 2 * cuts; end++)
-            if (first + (place = rank_of_end(rank + first, triples, end)) <= disks[last])
-                extra[place] += cut_weights[end / 2];
+        const int64_t offset = disks[k] / n * n; /* of the station, in `rank`, in `order` and among the disks */
+        const int64_t last = last_of_station(n, count, disks, k);
+        for (int64_t entry = 0; entry < 2 * cuts; entry++) {
+            const int64_t r = rank_of_entry(rank + offset, cut_points, entry);
+            if (offset + r <= disks[last]) entering[r] += cut_weights[entry / 2];
+        }
         double sum = 0;
-        for (int64_t place = 0; k <= last; gains[k++] = sum)
-            for (; first + place <= disks[k]; extra[place++] = 0) sum += weights[order[first + place]] + extra[place];
+        for (int64_t r = 0; k <= last; k++) {
+            for (; offset + r <= disks[k]; r++) {
+                sum += weights[order[offset + r]] + entering[r];
+                entering[r] = 0;
+            }
+            sums[k] = sum;
+        }
     }
-    free(extra);
+    free(entering);
     return 0;
 }
 
-/* The walk through disks in increasing order. Point j is the step `codes[j]`, unless that is negative, and triple t
-   the step `cut_codes[t]`. Writes the steps, and how many have been taken at each disk. */
-double station_walk(RANKS, const int32_t *codes, int64_t cuts, const int64_t *triples, const int32_t *cut_codes,
-                    int64_t count, const int64_t *disks, int32_t *steps, int64_t *marks) {
-    int64_t *heads = calloc(n + 2 * cuts + 1, sizeof(int64_t)); /* by rank, a list of ends that are counted from 1 */
+double station_column_differences(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, int64_t points,
+                                  const int32_t *point_rows, int64_t cuts, const int64_t *cut_points,
+                                  const int32_t *cut_rows, int64_t count, const int64_t *disks, int32_t *changes,
+                                  int64_t *column_ends) {
+    (void)m;
+    (void)points;
+    /* A linked list of the cuts' entries at each rank. A link is an entry plus 1, so 0 ends a list. All lists are
+       empty between stations. */
+    int64_t *heads = ALLOCATE_ZEROS(n + 2 * cuts, int64_t);
     if (!heads) return NAN;
-    int64_t *next = heads + n, length = 0;
+    int64_t *next = heads + n;
+    int64_t length = 0;
     for (int64_t k = 0; k < count;) {
-        const int64_t first = disks[k] / n * n, last = last_of_station(n, count, disks, k);
-        for (int64_t end = 0, place; end < 2 * cuts; end++)
-            if (first + (place = rank_of_end(rank + first, triples, end)) <= disks[last])
-                next[end] = heads[place], heads[place] = end + 1;
-        for (int64_t place = 0; k <= last; marks[k++] = length)
-            for (; first + place <= disks[k]; heads[place++] = 0) {
-                if (codes[order[first + place]] >= 0) steps[length++] = codes[order[first + place]];
-                for (int64_t end = heads[place]; end; end = next[end - 1]) steps[length++] = cut_codes[(end - 1) / 2];
+        const int64_t offset = disks[k] / n * n;
+        const int64_t last = last_of_station(n, count, disks, k);
+        for (int64_t entry = 0; entry < 2 * cuts; entry++) {
+            const int64_t r = rank_of_entry(rank + offset, cut_points, entry);
+            if (offset + r <= disks[last]) {
+                next[entry] = heads[r];
+                heads[r] = entry + 1;
             }
+        }
+        for (int64_t r = 0; k <= last; k++) {
+            for (; offset + r <= disks[k]; r++) {
+                const int32_t row = point_rows[order[offset + r]];
+                if (row >= 0) changes[length++] = row;
+                for (int64_t link = heads[r]; link; link = next[link - 1]) changes[length++] = cut_rows[(link - 1) / 2];
+                heads[r] = 0;
+            }
+            column_ends[k] = length;
+        }
     }
     free(heads);
-    return 0;
+    return (double)length;
 }
 
-/* Take off what each point misses the amounts of the disks that hold it. */
-double station_loads(int64_t n, const int32_t *order, int64_t count, const int64_t *disks, const double *amounts,
-                     double *missing) {
+double station_deficits(int64_t m, int64_t n, const int32_t *order, int64_t count, const int64_t *disks,
+                        const double *amounts, double *deficit) {
+    (void)m;
     for (int64_t k = 0; k < count; k++)
-        for (int64_t place = disks[k] / n * n; place <= disks[k]; place++) missing[order[place]] -= amounts[k];
+        for (int64_t position = disks[k] / n * n; position <= disks[k]; position++)
+            deficit[order[position]] -= amounts[k];
     return 0;
 }

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covering.native import kernel
+from covering.native import kernels
 from covering.search.cuts import are_cuts
 from covering.search.family import BranchConstraint, Family
 from covering.search.lagrangian import GRID, Multipliers
@@ -22,10 +22,6 @@ from covering.search.master import Relaxation
 from covering.search.refinement import Scale
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints, among
-
-_ascend = kernel(
-    "ascend", "int double* int int* double* bool* int32* int* double* double int double double double* double* double*"
-)
 
 _STALL = 1 / 100
 """A climb ends when ten steps gain less than this many temperatures for each place in the budgets."""
@@ -108,21 +104,33 @@ class Ascent:
         """Until the bound reaches the target, or all but stops rising. With patience, less of a rise will do."""
         family, (y, temperature) = self.scale.family, (heat.y.copy(), heat.temperature)
         budgets, amounts, report = family.budgets.astype(float), np.empty(len(self.disks)), np.zeros(2)
-        problem = (
-            len(y),
-            family.row_demands(heat.points).astype(float),
-            len(budgets),
-            self.starts[1:],
-            budgets,
-            self.forced,
-            *self.walk,
-        )
+        demand = family.row_demands(heat.points).astype(float)
+        changes, column_ends = self.walk
         stall = _STALL / patience * temperature * budgets.sum()
-        at_once = max(_SLICE // (len(self.walk[0]) + len(y)), 50)
+        at_once = max(_SLICE // (len(changes) + len(y)), 50)
         while True:
             self.watch.poll()
             most = min(steps, at_once)
-            bound = _ascend(*problem, self.costs, temperature, most, stall, target, y, amounts, report)
+            bound = kernels.maximise_smoothed_dual(
+                rows=len(y),
+                demand=demand,
+                groups=len(budgets),
+                group_ends=self.starts[1:],
+                budgets=budgets,
+                forced=self.forced,
+                length=len(changes),
+                changes=changes,
+                count=len(self.disks),
+                column_ends=column_ends,
+                costs=self.costs,
+                temperature=temperature,
+                max_evaluations=most,
+                min_progress=stall,
+                target=target,
+                y=y,
+                amounts=amounts,
+                report=report,
+            )
             if report[1] < most or not (steps := steps - most):
                 break
         paying, used = (y >= GRID).nonzero()[0], amounts.nonzero()[0]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covering.native import kernel
+from covering.native import kernels
 from covering.stations.demands import Demands, turns
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
@@ -18,12 +18,6 @@ OFF = -1
 
 _WORTHWHILE = 1e-6
 """The least saving that a move must promise, where a whole cover costs thousands."""
-
-_TABLE = "int int int32* int32* double*"
-_count_holders = kernel("count_holders", "int int int32* int32* int32*")
-_complete = kernel("complete", f"{_TABLE} int32* int32* int double")
-_tighten = kernel("tighten", f"{_TABLE} int32* int32*")
-_improve = kernel("improve", f"{_TABLE} int32* int32* double")
 
 
 class _Burdens(NamedTuple):
@@ -66,7 +60,7 @@ class Reaches:
     def surplus(self, reach: Ints) -> Ints:
         """By point: how many more disks hold it than it needs."""
         surplus = np.full(self.rank.shape[1], -self.demands.counts, dtype=self.rank.dtype)
-        _count_holders(*self.rank.shape, self.order, reach, surplus)
+        kernels.station_count_coverage(*self.rank.shape, self.order, reach, surplus)
         return surplus
 
     def completed(self, reach: Ints) -> Ints:
@@ -77,14 +71,14 @@ class Reaches:
             ranks, rest = self.rank[:, left], replace(self.demands.restricted(left), counts=lack[left])
             needs = np.where(ranks > reach[:, np.newaxis], np.take_along_axis(self.costs, ranks, axis=1), np.inf)
             lack[left[rest.excused(rest.needs(needs - self.paid(reach)[:, np.newaxis]))]] = 0
-        _complete(*self._table, reach, lack, self.lumpy, self.affordable)
+        kernels.station_complete_cover(*self._table, reach, lack, self.lumpy, self.affordable)
         return reach
 
     def shrunk(self, reach: Ints) -> Ints:
         """With no disk larger than it need be, and as many points left out as pays."""
         while True:
             reach, surplus = reach.copy(), self.surplus(reach)
-            _tighten(*self._table, reach, surplus)
+            kernels.station_shrink_cover(*self._table, reach, surplus)
             if not self.demands.outliers or (smaller := self._excusing(reach, surplus)) is None:
                 return reach
             reach = smaller
@@ -126,6 +120,10 @@ class Reaches:
     def improved(self, reach: Ints, watch: Watch) -> Ints:
         """Local search: grow one disk so that others can shrink by more."""
         reach = reach.copy()
-        while _improve(*self._table, reach, self.surplus(reach), self.affordable) > _WORTHWHILE and watch.remaining():
+        while (
+            kernels.station_improve_cover(*self._table, reach, self.surplus(reach), self.affordable, _WORTHWHILE)
+            > _WORTHWHILE
+            and watch.remaining()
+        ):
             reach = self.shrunk(reach) if self.demands.outliers else reach
         return reach

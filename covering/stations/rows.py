@@ -8,15 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covering.native import kernel
+from covering.native import kernels
 from covering.search.cuts import MAX_CUT_POINTS, are_cuts, cut_points, cut_rows
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
-
-_RANKS = "int int32* int32*"
-_gains = kernel("station_gains", f"{_RANKS} double* int int* double* int int* double*")
-_walk = kernel("station_walk", f"{_RANKS} int32* int int* int32* int int* int32* int*")
-_loads = kernel("station_loads", "int int32* int int* double* double*")
-_short_triples = kernel("short_triples", "int int float* float* int int* double int*")
 
 _SHORT, _SLACK = 0.1, 0.05
 """A triple is worth a row if it is short by the first number. Its points have less than the second to spare."""
@@ -48,23 +42,35 @@ class Rows:
         return counts
 
     def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
-        dense, gains, cut = np.zeros(self._n), np.empty(len(disks)), are_cuts(rows)
+        dense, gains, cut = np.zeros(self.rank.shape[1]), np.empty(len(disks)), are_cuts(rows)
         dense[rows[~cut]] = weights[~cut]
         triples = cut_points(rows[cut])
-        _gains(self._n, self.rank, self.order, dense, len(triples), triples, weights[cut], len(disks), disks, gains)
+        kernels.station_weighted_counts(
+            *self.rank.shape,
+            self.rank,
+            self.order,
+            dense,
+            len(triples),
+            triples,
+            weights[cut],
+            len(disks),
+            disks,
+            gains,
+        )
         return gains
 
     def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
         """Each station's rows in order, as far as its largest disk."""
-        positions, codes = np.arange(len(rows), dtype=np.int32), np.full(self._n, -1, dtype=np.int32)
+        positions, codes = np.arange(len(rows), dtype=np.int32), np.full(self.rank.shape[1], -1, dtype=np.int32)
         cut = are_cuts(rows)
         codes[rows[~cut]] = positions[~cut]
         triples, marks = cut_points(rows[cut]), np.empty(len(disks), dtype=np.intp)
         steps: Ints = np.empty(len(self.rank) * (len(rows) + len(triples)), dtype=np.int32)
-        _walk(
-            self._n,
+        kernels.station_column_differences(
+            *self.rank.shape,
             self.rank,
             self.order,
+            len(rows) - len(triples),
             codes,
             len(triples),
             triples,
@@ -79,7 +85,7 @@ class Rows:
     def missing(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> Floats:
         """By how much a fractional cover falls short of each point's demand."""
         missing = demand.astype(float)
-        _loads(self._n, self.order, len(disks), disks, amounts, missing)
+        kernels.station_deficits(*self.rank.shape, self.order, len(disks), disks, amounts, missing)
         return missing
 
     def short_triples(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
@@ -89,13 +95,18 @@ class Rows:
         """
         if self._n > MAX_CUT_POINTS:
             return NOTHING
-        points = points[self.missing(disks, amounts, np.ones(self._n))[points] > -_SLACK]
+        points = points[self.missing(disks, amounts, np.ones(self.rank.shape[1]))[points] > -_SLACK]
         stations, own = np.unique(disks // self._n, return_inverse=True)
         reaching = np.zeros((len(stations), int((disks % self._n).max(initial=0)) + 2), dtype=np.float32)
         reaching[own, disks % self._n] = amounts
         reaching = reaching[:, ::-1].cumsum(axis=1)[:, ::-1]
         ranks = np.minimum(self.rank[np.ix_(stations, points)], reaching.shape[1] - 1)
         shares = np.take_along_axis(reaching, ranks, axis=1)
-        starts, found = np.flatnonzero(shares.max(axis=0, initial=0) < 1 - _SLACK), np.empty((len(points), 3), np.intp)
-        count = _short_triples(*shares.shape, shares, shares.sum(axis=0), len(starts), starts, _SHORT, found)
+        starts, found = (
+            np.flatnonzero(shares.max(axis=0, initial=0) < 1 - _SLACK),
+            np.empty((len(points) // 3, 3), np.intp),
+        )
+        count = kernels.station_separate_cuts(
+            *shares.shape, shares, shares.sum(axis=0), len(starts), starts, _SHORT, found
+        )
         return cut_rows(points[found[: int(count)]])

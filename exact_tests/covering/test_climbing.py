@@ -1,4 +1,4 @@
-"""The search without an LP, its windows, and the kernels under both."""
+"""The search without an LP, and its windows."""
 
 import itertools
 from unittest import mock
@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactdisk
-from covering.native import kernel
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.lns import LnsScheduler
 from covering.search.refinement import first_scale
@@ -103,16 +102,6 @@ def test_windows_alone_make_a_cover_cheaper_and_keep_it_a_cover(demands):
         assert (holders < demands.counts).sum() <= demands.outliers
     assert all(after <= before for before, after in itertools.pairwise(costs))
     assert costs[-1] < costs[0]
-
-
-def test_a_kernel_refuses_an_array_that_it_would_misread():
-    count = kernel("count_holders", "int int int32* int32* int32*")
-    order, reach = np.array([[2, 0, 1]], dtype=np.int32), np.array([1], dtype=np.int32)
-    count(1, 3, order, reach, holders := np.zeros(3, dtype=np.int32))
-    assert holders.tolist() == [1, 0, 1]
-    for wrong in np.zeros(3), np.zeros(6, dtype=np.int32)[::2]:
-        with pytest.raises(TypeError, match="contiguous array of int32"):
-            count(1, 3, order, reach, wrong)
 
 
 def test_a_proof_for_many_stations_speaks_of_few_enough_points(monkeypatch):
