@@ -85,7 +85,7 @@ def test_the_search_knows_no_problem_and_no_geometry():
 
 def test_the_top_of_the_front_door_has_only_nouns_and_public_modules():
     names = {path.stem for path in (ROOT / "exactdisk").glob("[!_]*.py")}
-    assert names == {"errors", "result", *exactdisk._SUBMODULES} - {"testing"}  # which is a folder
+    assert names == {"errors", "problems", "result", *exactdisk._SUBMODULES} - {"testing"}  # which is a folder
 
 
 def test_one_module_talks_to_highs():

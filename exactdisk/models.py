@@ -22,12 +22,13 @@ from covering.circles import MAX_POINTS, smallest_circles
 from covering.multicover.sites import Sites
 from covering.watch import Watch
 from exactdisk.auditing.problems.cover import time_member
+from exactdisk.document.rules import rule_parameters
 from exactdisk.errors import InputError
 from exactdisk.instance import rounding, values
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
 from exactdisk.solving.motions import still_motion
-from exactdisk.solving.rules import rule_parameters, rules_of
+from exactdisk.solving.rules import rules_of
 from geom.surd import Surd
 
 __all__ = ["Model", "cover_model", "multicover_model"]
@@ -55,15 +56,14 @@ def cover_model(
     """Fixed stations, with one binary for each station and point. The rules are those of `solve_cover`.
 
     In the kinetic paper's "dense" model it says that the station's circle passes through the point. In the
-    "chain" model it says that the station reaches at least that far, which needs far fewer nonzeros.
-    Out of range, it is fixed at 0. If points may be left out, each has one more binary for that.
+    incremental model, "chain", it says that the station reaches at least that far, which needs far fewer
+    nonzeros. Out of range, it is fixed at 0. If points may be left out, each has one more binary for that.
     """
-    chain = values.choice(formulation, "formulation", "dense", "chain") == "chain"
+    stated = rule_parameters(**locals())
+    incremental = values.choice(formulation, "formulation", "dense", "chain") == "chain"
     instance = read_instance(instance)
-    stated = rule_parameters(
-        max_radius=max_radius, cost_factor=cost_factor, fixed_cost=fixed_cost, fold=fold, uncovered=uncovered
-    )
-    motion, moment = still_motion(instance, at, rules := rules_of(instance, stated), exact=False)
+    rules = rules_of(instance, stated)
+    motion, moment = still_motion(instance, at, rules, exact=False)
     objects = motion.throughout(moment, moment)
     table, demands = motion.distances(objects, moment), rules.folds(objects)
     allowed = motion.cost_model.allowed(table)
@@ -78,7 +78,7 @@ def cover_model(
     ]
     prices = costs.copy()
     for i, order in enumerate(np.lexsort((squares, ~allowed)).tolist()):
-        if chain:
+        if incremental:
             prices[i, order] = np.diff(costs[i, order], prepend=0)
             for near, far in pairwise(order):
                 problem += chosen[i][near] >= chosen[i][far]
@@ -91,20 +91,20 @@ def cover_model(
     if skips:
         problem += pulp.lpSum(skips) <= rules.uncovered
     for j, demand in enumerate(demands.tolist()):
-        around = None if chain else (squares >= squares[:, [j]]) & allowed[:, [j]]
+        around = None if incremental else (squares >= squares[:, [j]]) & allowed[:, [j]]
         reaching = [(i, j) for i in range(len(costs))] if around is None else np.argwhere(around).tolist()
         depth = pulp.lpSum([*(chosen[i][k] for i, k in reaching), *(demand * skip for skip in skips[j : j + 1])])
         problem += depth >= demand
 
     def claim() -> dict[str, Any]:
         _require_solved(problem)
-        rims = [
+        supports = [
             max((j for j, x in enumerate(xs) if _amount(x)), key=row.__getitem__, default=None)
             for row, xs in zip(squares.tolist(), chosen, strict=True)
         ]
         return {
-            "radii": [None if j is None else math.sqrt(squares[i, j]) for i, j in enumerate(rims)],
-            "objective": math.fsum(costs[i, j] for i, j in enumerate(rims) if j is not None),
+            "radii": [None if j is None else math.sqrt(squares[i, j]) for i, j in enumerate(supports)],
+            "objective": math.fsum(costs[i, j] for i, j in enumerate(supports) if j is not None),
             **time_member(motion, moment, instance),
             **stated,
         }

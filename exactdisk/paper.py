@@ -17,12 +17,14 @@ from typing import Any, NamedTuple
 from covering.stations import nearest
 from covering.watch import Watch
 from exactdisk.errors import InputError
-from exactdisk.instance import values
+from exactdisk.instance import Instance, values
+from exactdisk.options.record import OptionValues
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, start_watch
+from exactdisk.solving.answer import Answer
 from exactdisk.solving.motions import motion_of, require_straight
-from exactdisk.solving.schedules import kinetic_result, peak_bound
+from exactdisk.solving.request import Callback, Request, solve
+from exactdisk.solving.schedules import peak_answer
 from geom.surd import Surd
 from kinetic.motion import Motion
 from kinetic.paper import envelope, iterative
@@ -109,16 +111,23 @@ def iterate(
     check: bool = True,
 ) -> Result:
     """The iterative algorithm, with a switch for each improvement. It proves the same optimum as `solve_kinetic`."""
-    watch, instance = start_watch(time_limit, gap, progress), read_instance(instance)
-    motion = _motion(instance)
-    answer = iterative.iterate(motion, watch, iterative.Improvements(remove_duplicates, handovers, partial_extension))
-    return kinetic_result(
-        instance, motion, answer.pieces, watch, "iterative", peak_bound(motion, answer), answer.counts, check=check
-    )
+    improvements = iterative.Improvements(remove_duplicates, handovers, partial_extension)
+
+    def read(_: OptionValues) -> tuple[Instance, Motion]:
+        straight = read_instance(instance)
+        return straight, _motion(straight)
+
+    def answer(request: Request, motion: Motion) -> Answer:
+        return peak_answer(
+            request.instance, motion, iterative.iterate(motion, request.watch, improvements), "iterative"
+        )
+
+    return solve("kinetic", {"time_limit": time_limit, "gap": gap, "progress": progress, "check": check}, read, answer)
 
 
 def _motion(source: Any, *, exact: bool = True) -> Motion:
-    require_straight(instance := read_instance(source), "the paper's algorithm")
+    instance = read_instance(source)
+    require_straight(instance, "the paper's algorithm")
     return motion_of(instance, exact=exact)
 
 

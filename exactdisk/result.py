@@ -44,7 +44,7 @@ class Result(ResultView):
     def cost_at(self, time: Any) -> Surd | Enclosure:
         """A kinetic result's exact cost at a time: a number, or a date if the tracks have dates.
 
-        Where the schedule jumps, it is that of the interval that covers all who are present, or the dearer of two
+        Where the schedule jumps, it is that of the interval that covers all who are present, or the costlier of two
         such. With a margin it is a sum of roots, and as a rule enclosed. Between two periods, it is the later one's.
         """
         with unchecked(self):

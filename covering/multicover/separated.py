@@ -25,9 +25,6 @@ from geom.arrays import Bools, Floats
 from geom.predicates import squared_distance
 from geom.surd import Surd, clamped
 
-CUTOFF = Fraction(6, 5)
-"""Candidates may be this many times as large as the largest disk of the unseparated optimum."""
-
 _POOLS = (400, 800, 1600)
 """The program runs on this many well-priced candidates, then on more."""
 

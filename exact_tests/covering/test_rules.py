@@ -19,8 +19,9 @@ from diskcheck.stations.motion import Scene
 from exact_tests import oracles, ruled
 from exact_tests.catalogue import TRIANGLE, checked, proved
 from exactdisk.document import encoding
+from exactdisk.document.rules import rule_parameters
 from exactdisk.solving.motions import still_motion
-from exactdisk.solving.rules import rule_parameters, rules_of
+from exactdisk.solving.rules import rules_of
 from kinetic.static import StaticSearch
 
 

@@ -14,8 +14,9 @@ from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR, TRIANGLE, checked, mixed, moving, nudged, proved, unsynchronised
 from exactdisk import Surd, testing
+from exactdisk.document.rules import rule_parameters
 from exactdisk.solving.motions import motion_of, still_motion
-from exactdisk.solving.rules import rule_parameters, rules_of
+from exactdisk.solving.rules import rules_of
 from kinetic.static import StaticSearch
 
 

@@ -90,9 +90,13 @@ def test_rules_that_play_no_part_get_a_warning():
         ({}, {"fold": "twice"}, "or demand"),
         ({}, {"fold": "demand"}, 'have no "demand"'),
         ({}, {"uncovered": 0.5}, "uncovered"),
-        ({}, {"uncovered": 1, "fold": 2, "objective": "energy"}, "energy objective cannot honour fold and uncovered"),
-        ({"fixed_cost": [0, 0, 1]}, {"method": "nn"}, "method nn cannot honour fixed_cost"),
-        ({}, {"max_radius": 9, "margin": 1}, "margin cannot honour max_radius"),
+        (
+            {},
+            {"uncovered": 1, "fold": 2, "objective": "energy"},
+            "^--fold and --uncovered cannot be combined with --objective energy",
+        ),
+        ({"fixed_cost": [0, 0, 1]}, {"method": "nn"}, "^the stations' fixed_cost cannot be combined with --method nn"),
+        ({}, {"max_radius": 9, "margin": 1}, "^--max-radius cannot be combined with --margin"),
     ],
 )
 def test_bad_rules_and_methods_that_cannot_honour_them_are_refused_by_name(members, options, complaint):
@@ -102,9 +106,10 @@ def test_bad_rules_and_methods_that_cannot_honour_them_are_refused_by_name(membe
 
 def test_the_papers_methods_refuse_rules():
     limited = CROSSING | {"max_radius": [9, None, None]}
-    for refusing in exactdisk.paper.iterate, lambda instance: exactdisk.solve_cover(instance, at=0, method="nn"):
-        with pytest.raises(InputError, match="cannot honour max_radius"):
-            refusing(limited)
+    with pytest.raises(InputError, match="cannot honour the stations' max_radius"):
+        exactdisk.paper.iterate(limited)
+    with pytest.raises(InputError, match="the stations' max_radius cannot be combined with --method nn"):
+        exactdisk.solve_cover(limited, at=0, method="nn")
 
 
 def test_options_that_change_nothing_leave_the_result_as_it_is():

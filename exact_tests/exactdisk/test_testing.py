@@ -15,10 +15,11 @@ from benchmarks.stress import still
 from benchmarks.stress.moving import kinetic
 from benchmarks.stress.solvers import BUGGY, SOUND
 from exactdisk import testing
+from exactdisk.problems import STRESSED
 from exactdisk.testing import Case
-from exactdisk.testing.case import PROBLEMS, read_case
-from exactdisk.testing.judging import Fault, HastyFault
-from exactdisk.testing.search import Search, judge_of
+from exactdisk.testing.case import read_case
+from exactdisk.testing.judging import Fault, ProvisionalHang
+from exactdisk.testing.search import FailureSearch, judge_of
 
 LONG = settings().max_examples > 50
 QUICK = ("textbook quadratic formula", "absolute threshold for collinearity", "a diameter apart is too far")
@@ -160,18 +161,18 @@ def test_shrinking_keeps_what_was_fixed():
 def test_a_hang_that_was_declared_in_haste_is_confirmed_or_dropped(least, size):
     hangs = []
 
-    def patiently(case):
+    def with_full_time(case):
         if len(case.points) >= least:
             raise Fault("hang")
         return still.circle(case)
 
-    def hastily(case):
+    def with_little_time(case):
         if hangs:
-            raise HastyFault("hang")
+            raise ProvisionalHang("hang")
         hangs.extend([case] if len(case.points) == 3 else [])
-        return patiently(case) if hangs else still.circle(case)
+        return with_full_time(case) if hangs else still.circle(case)
 
-    outcome = Search(hastily, judge_of(1e-9, 0, 0), 100).run(testing.circle_cases(), 0, patiently)
+    outcome = FailureSearch(with_little_time, judge_of(1e-9, 0, 0), 100).run(testing.circle_cases(), 0, with_full_time)
     assert len(outcome.failure.case.points) == size
 
 
@@ -199,7 +200,7 @@ def test_an_interrupt_keeps_the_smallest_failure_so_far():
 
 
 @settings(max_examples=settings().max_examples // 5)
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", STRESSED)
 @given(data=st.data())
 def test_a_case_survives_its_json(problem, data):
     case = data.draw(getattr(testing, f"{problem}_cases")())

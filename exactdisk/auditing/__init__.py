@@ -3,21 +3,15 @@
 from typing import Any
 
 from exactdisk.auditing.case import Case
-from exactdisk.auditing.problems import circle, cover, drones, kinetic, maxcover, multicover
 from exactdisk.auditing.verdict import Audit
+from exactdisk.problems import AUDITED
 from exactdisk.reading.sources import read_instance
-from exactdisk.solving.common import Callback
+from exactdisk.solving.request import Callback
 
 __all__ = ["Audit", "audit"]
 
-_JUDGES = {
-    "cover": cover.judge,
-    "kinetic": kinetic.judge,
-    "circle": circle.judge,
-    "multicover": multicover.judge,
-    "maxcover": maxcover.judge,
-    "drones": drones.judge,
-}
+_OPTION_NAMES = {name for auditing in AUDITED.values() for name in auditing.option_names}
+_LIMIT_NAMES = ("time_limit", "gap", "progress")
 
 
 def audit(
@@ -50,6 +44,7 @@ def audit(
     time_limit: float | None = None,
     gap: Any = None,
     progress: Callback = None,
+    **others: Any,
 ) -> Audit:
     """Judge a claim, whose numbers are taken as the doubles they are. docs/claims.md lists its forms.
 
@@ -68,17 +63,21 @@ def audit(
         grid, altitudes, lens, duration, fleet: As for `solve_drones`.
         hover_power, power_per_metre, climb_power, climb_speed: Likewise.
         time_limit, gap, progress: For the exact solve that decides optimality. Feasibility is always decided.
+        others: Any further option that a problem's record lists for its audit.
 
     >>> verdict = audit({"stations": [[0, 0]], "points": [[2, 3]]}, {"radii": [13**0.5]})
     >>> verdict.feasible, round(verdict.shortfall.ulps, 2), verdict.repaired
     (False, 0.38, {'radii': [3.6055512754639896]})
     """
-    options = {name: x for name, x in locals().items() if x is not None and name not in ("instance", "claim")}
-    limits: dict[str, Any]
-    limits = {name: options.pop(name) for name in ("time_limit", "gap", "progress") if name in options}
+    given = {name: value for name, value in (locals() | others).items() if value is not None}
+    if unknown := sorted(others.keys() - _OPTION_NAMES):
+        raise TypeError(f"audit() got an unexpected keyword argument {unknown[0]!r}")
+    options = {name: value for name, value in given.items() if name in _OPTION_NAMES}
+    limits = {name: value for name, value in given.items() if name in _LIMIT_NAMES}
     if stations is None or isinstance(stations, bool):
         instance = read_instance(instance)
     else:
         instance, options["stations"] = read_instance(instance, stations=stations), True
     case = Case(instance, claim, options, limits)
-    return _JUDGES[case.problem](case)
+    verdict: Audit = AUDITED[case.problem.name].judge(case)
+    return verdict

@@ -8,30 +8,37 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from exactdisk.auditing.claims import PROBLEMS, SHARED, read_claim
+from exactdisk.auditing.claims import NEVER_IGNORED, read_claim
 from exactdisk.auditing.entries import Roster
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import Scale, Witness
-from exactdisk.document.rules import DEFAULTS
+from exactdisk.document.rules import rule_parameters
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import STATION_RULES, Instance, has_dates, reports_of, values
+from exactdisk.instance import Instance, has_dates, reports_of, values
+from exactdisk.options import RULE_NAMES, STATION_RULES
+from exactdisk.options.record import OptionValues
+from exactdisk.problems import AUDITED
 from exactdisk.reading import files
 from exactdisk.reading.columns.times import time_text
 from exactdisk.result import Result
-from exactdisk.solving.rules import rule_parameters
+from exactdisk.solving.request import with_instance
 from geom.enclosure import Enclosure, upper_end
 from geom.surd import Surd
 
 _Value = TypeVar("_Value")
-_WAY_BITS = 64
+_TRAVEL_BITS = 64
+"""Binary places to which `Scale.way` is worked out."""
+_HARMLESS = ("at", "m", "separation")
+"""In a claim for a problem that lacks them, these options get a warning. Any other is an error."""
 
 
 class Optimum(NamedTuple):
-    """Without either, there is no solution."""
+    """What the exact solve found out. With neither a best objective nor a bound, there is no solution."""
 
     best: Surd | None
     bound: Surd | None
     proved_excess: Surd | None = None
+    """The claim's objective less the optimum, where that is proved but can only be enclosed."""
 
     @staticmethod
     def of(result: Result) -> "Optimum":
@@ -39,25 +46,35 @@ class Optimum(NamedTuple):
 
 
 class Repair(NamedTuple):
+    """A feasible claim near the one that was given."""
+
     claim: dict[str, Any]
     objective: Surd | Enclosure
 
 
 class Case:
+    """One claim under audit."""
+
     def __init__(self, instance: Instance, source: Any, options: Mapping[str, Any], limits: Mapping[str, Any]) -> None:
         """`options` are those that were set, and `limits` are for the exact solve."""
-        self.instance, self.limits, self.roster = instance, dict(limits), Roster(instance)
+        self.instance = instance
+        self.limits = dict(limits)
+        self.roster = Roster(instance)
         self.name = source if files.is_path(source) else "claim"
         with files.naming(self.name):
             self.problem, self.form, self.members, stated, self._foreign = read_claim(source, instance, options)
             self.stated = None if stated is None else values.rational(stated, "objective")
         self.notes: list[str] = []
+        self._option_names = AUDITED[self.problem.name].option_names
         self.options = self._merged(options)
-        self._note_idle_parts()
+        for name, message in self._without_effect(self.options | self.limits).items():
+            if name in options or name in limits:
+                warn(message)
+        self._note_unused_members()
 
     def _merged(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """An option goes before the claim's own."""
-        names = (*SHARED, *PROBLEMS[self.problem].options)
+        """The problem's options. One that the audit is given goes before the claim's own."""
+        names = (*NEVER_IGNORED, *self._option_names)
         own = {name: self.members[name] for name in names if name in self.members}
         options = own | dict(given)
         self.notes += [
@@ -65,26 +82,40 @@ class Case:
             for name in own
             if name in given and not _same(own[name], given[name])
         ]
-        for name in [name for name in options if name not in PROBLEMS[self.problem].options]:
-            if name in ("at", "m", "separation"):
+        for name in [name for name in options if name not in self._option_names]:
+            if name in _HARMLESS:
                 if name == "at" and self.form == "radii":
                     raise InputError("at: is for radii at one moment, and hold for radii over time; give one of them")
-                warn(f"{name} has no effect on a claim for {self.problem}")
-            elif name != "stations" and (name not in DEFAULTS or rule_parameters(**{name: options[name]})):
-                raise InputError(f"{name}: has no meaning in a claim for {self.problem}")
+                warn(f"{name} has no effect on a claim for {self.problem.name}")
+            elif name != "stations" and (name not in RULE_NAMES or rule_parameters(**{name: options[name]})):
+                raise InputError(f"{name}: has no meaning in a claim for {self.problem.name}")
             del options[name]
         return options
 
-    def _note_idle_parts(self) -> None:
-        instance, read = self.instance, set(PROBLEMS[self.problem].reads)
-        read |= {"demand"} if self.options.get("fold") == "demand" else set()
-        read |= {"stations"} if self.options.get("stations") else set()
+    def _without_effect(self, arguments: Mapping[str, Any]) -> dict[str, str]:
+        records = [option for option in self.problem.all_options if not option.required]
+        return with_instance(OptionValues.of(records, arguments), self.instance).without_effect()
+
+    def solve(self, instance: Instance | None = None, **options: Any) -> Result:
+        """Solve the claim's problem within the audit's limits, with no second warning about an option."""
+        arguments = options | self.limits
+        idle = self._without_effect(arguments)
+        effective = {name: value for name, value in arguments.items() if name not in idle}
+        result: Result = self.problem.solve(self.instance if instance is None else instance, **effective)
+        return result
+
+    def _note_unused_members(self) -> None:
+        instance, used = self.instance, set(self.problem.uses)
+        if self.options.get("fold") == "demand":
+            used.add("demand")
+        if self.options.get("stations"):
+            used.add("stations")
         for name in ("stations", "demand", "weights", "windows", *STATION_RULES):
             entries = getattr(instance, name) or ()
-            if name not in read and any(entry != 1 or name in STATION_RULES for entry in entries):
-                hint = "; see --fold demand" if name == "demand" and "fold" in PROBLEMS[self.problem].options else ""
+            if name not in used and any(entry != 1 or name in STATION_RULES for entry in entries):
+                hint = "; see --fold demand" if name == "demand" and "fold" in self._option_names else ""
                 self.notes.append(f'the instance\'s "{name}" played no part in this verdict{hint}')
-        if self._foreign and instance.projection and "stations" not in PROBLEMS[self.problem].reads:
+        if self._foreign and instance.projection and not self.problem.has_stations:
             warn("the claim's centres are taken as metres of the instance's projection, not as degrees")
 
     def read(self, name: str, reader: Callable[[Any, str], _Value]) -> _Value:
@@ -104,8 +135,8 @@ class Case:
         rows = np.setdiff1d(np.arange(len(reports.ticks)), reports.starts[1:] - 1)
         ticks = reports.ticks[rows].astype(object)
         steps = np.abs(reports.places[rows + 1] - reports.places[rows]).max(axis=1, initial=0)
-        ways = (np.abs(ticks) * steps << _WAY_BITS) // (reports.ticks[rows + 1] - ticks)
-        return Scale(max(sizes), Fraction(ways.max(initial=0), reports.scale << _WAY_BITS))
+        ways = (np.abs(ticks) * steps << _TRAVEL_BITS) // (reports.ticks[rows + 1] - ticks)
+        return Scale(max(sizes), Fraction(ways.max(initial=0), reports.scale << _TRAVEL_BITS))
 
     def verdict(
         self,
@@ -116,16 +147,34 @@ class Case:
         rules: Mapping[str, Any] = {},
         near_miss: Witness | None = None,
     ) -> Audit:
-        """The repair gets the rules, so that it stands alone. It is the best that is known, if the solver did worse."""
-        (best, bound, excess), claim, cost = optimum, None, None
-        if repair:
-            claim, cost = repair.claim | dict(rules), repair.objective
-            if best is None or best != bound:
-                best = (max if self.problem == "maxcover" else min)(x for x in (best, upper_end(cost)) if x is not None)
-        more = dict(rules), tuple(self.notes), self._described(near_miss), excess
-        return Audit(self.problem, self._described(witness), objective, self.stated, best, bound, claim, cost, *more)
+        """The audit's outcome.
+
+        The repaired claim gets the `rules` as members, so that it stands alone. Its objective becomes the best that is
+        known if the exact solve was stopped at a worse one.
+        """
+        best = optimum.best
+        if repair and best is None:
+            best = upper_end(repair.objective)
+        elif repair and best is not None and best != optimum.bound:
+            better = max if self.problem.maximises else min
+            best = better(best, upper_end(repair.objective))
+        return Audit(
+            problem=self.problem.name,
+            witness=self._described(witness),
+            objective=objective,
+            stated_objective=self.stated,
+            best=best,
+            bound=optimum.bound,
+            repaired=repair.claim | dict(rules) if repair else None,
+            repaired_objective=repair.objective if repair else None,
+            rules=dict(rules),
+            notes=tuple(self.notes),
+            near_miss=self._described(near_miss),
+            proved_excess=optimum.proved_excess,
+        )
 
     def _described(self, witness: Witness | None) -> Witness | None:
+        """The witness with its object's name and its date, where the instance has those."""
         ids, clock = self.instance.ids, self.instance.clock
         if witness is None:
             return None
@@ -135,7 +184,7 @@ class Case:
 
 
 def _same(first: Any, second: Any) -> bool:
-    """As far as doubles can tell."""
+    """Whether two values of an option agree, as far as doubles can tell."""
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(_same, first, second))
     try:

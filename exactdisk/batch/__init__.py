@@ -4,7 +4,6 @@ A result records a fingerprint of its input and options, so a second run redoes 
 """
 
 import hashlib
-import math
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -15,11 +14,13 @@ from typing import Any
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, InputWarning, MissingExtra, NoAnswer
 from exactdisk.instance import rounding, values
+from exactdisk.options import BATCH
+from exactdisk.options.record import OptionValues
 from exactdisk.parallel import workers
+from exactdisk.problems import PROBLEMS
 from exactdisk.reading import bundles, files
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result, noted
-from exactdisk.solving.problems import SOLVERS
 from exactdisk.writing import saving
 
 COLUMNS = ("file", "status", "objective", "bound", "gap", "check", "seconds", "result", "message")
@@ -33,9 +34,11 @@ class _Job:
     source: files.Loaded
     reading: dict[str, Any]
     options: dict[str, Any]
+    warned: tuple[str, ...] = ()
+    """What the batch has said once for all files, and a file's row need not repeat."""
 
     def fingerprint(self) -> str:
-        """The names of files do not count, only their content and the kind of file that the ending says."""
+        """A digest of the input and the options. Of a file's name, only the ending counts."""
         reading = {
             name: _content(value) if isinstance(value, files.Loaded) else value for name, value in self.reading.items()
         }
@@ -64,7 +67,7 @@ def solve_batch(
     Workers are spawned processes, so a script must call this under `if __name__ == "__main__":`.
 
     Args:
-        problem: "kinetic", "cover", "circle", "multicover", "maxcover", "drones" or "line".
+        problem: The name of its command, such as "kinetic".
         workers: The number of local processes; by default one for each core.
         scheduler: The address of a Dask scheduler, to use its workers instead. They need no shared disk.
         kill_after: Seconds, or a duration like "10min", after which a local worker is killed, at the cost of its file.
@@ -72,10 +75,14 @@ def solve_batch(
         on_row: Called with each row as it is finished.
         options: Arguments of the problem's solving function.
     """
-    values.choice(problem, "problem", *SOLVERS)
-    paths, folder, reading = list(dict.fromkeys(map(Path, sources))), Path(directory), dict(reading or {})
-    count = None if workers is None else values.count(workers, "workers", least=1)
-    patience = None if kill_after in (None, math.inf) else rounding.nearest(values.seconds(kill_after, "kill_after"))
+    own = OptionValues.of(BATCH, locals())
+    solving = OptionValues.of(PROBLEMS[values.choice(problem, "problem", *PROBLEMS)].all_options, options)
+    solving.refuse_conflicts()
+    own.warn_of_no_effect()
+    solving.warn_of_no_effect()
+    warned = tuple(solving.without_effect().values())
+    paths = list(dict.fromkeys(map(Path, sources)))
+    folder, reading = Path(directory), dict(reading or {})
     if reading.get("stations") is not None:
         if not files.is_path(stations := reading["stations"]):
             raise InputError("stations: a batch takes them from a file")
@@ -96,7 +103,7 @@ def solve_batch(
     def pending() -> Iterable[tuple[Path, _Job]]:
         for path in paths:
             try:
-                job = _Job(problem, bundles.load(path), reading, options)
+                job = _Job(problem, bundles.load(path), reading, options, warned)
             except InputError as error:
                 finish(path, f"{path}: {error}")
                 continue
@@ -106,7 +113,7 @@ def solve_batch(
                 yield path, job
 
     try:
-        for path, outcome in _outcomes(pending(), count, scheduler, patience):
+        for path, outcome in _outcomes(pending(), own):
             if isinstance(outcome, Result):
                 outcome.save(targets[path])
             finish(path, outcome)
@@ -116,14 +123,15 @@ def solve_batch(
     return ordered
 
 
-def _outcomes(
-    jobs: Iterable[tuple[Path, _Job]], count: int | None, scheduler: str | None, kill_after: float | None
-) -> Iterable[tuple[Path, Any]]:
-    return workers.on_dask(_solve, jobs, scheduler) if scheduler else workers.locally(_solve, jobs, count, kill_after)
+def _outcomes(jobs: Iterable[tuple[Path, _Job]], options: OptionValues) -> Iterable[tuple[Path, Any]]:
+    if options["scheduler"]:
+        return workers.on_dask(_solve, jobs, options["scheduler"])
+    kill_after = None if options["kill_after"] is None else rounding.nearest(options["kill_after"])
+    return workers.locally(_solve, jobs, options["workers"], kill_after)
 
 
 def _targets(paths: list[Path], folder: Path) -> dict[Path, Path]:
-    """Files of one name from different folders are told apart by a digest of the folder."""
+    """Where each file's result goes. Files of one name are told apart by a digest of their paths."""
     names = Counter(path.name.casefold() for path in paths)
     tags = {path: "." + hashlib.sha256(bytes(path.resolve())).hexdigest()[:8] for path in paths}
     targets = {
@@ -136,27 +144,26 @@ def _targets(paths: list[Path], folder: Path) -> dict[Path, Path]:
 
 
 def _saved(path: Path, fingerprint: str) -> Result | None:
+    """The result of an earlier run, if it is whole, for the same input and options, and was not rejected."""
     try:
         result = Result.load(path)
-        return (
-            result
-            if result.run["fingerprint"] == fingerprint and _row(path, result, path)["check"] != "rejected"
-            else None
-        )
+        is_current = result.run["fingerprint"] == fingerprint and _row(path, result, path)["check"] != "rejected"
+        return result if is_current else None
     except (ArithmeticError, LookupError, TypeError, ValueError):
         return None
 
 
 def _solve(job: _Job) -> Result | str:
-    """In a worker. Returns the result, which its solver has checked, or what went wrong."""
+    """Solve one file in a worker. Returns the result, which its solver has checked, or what went wrong."""
     try:
         with warnings.catch_warnings(record=True) as remarks:
             warnings.simplefilter("always", InputWarning)
             warnings.simplefilter("always", RuntimeWarning)
-            result = SOLVERS[job.problem](read_instance(job.source, **job.reading), **job.options)
+            result = PROBLEMS[job.problem].solve(read_instance(job.source, **job.reading), **job.options)
     except (InputError, MissingExtra, NoAnswer) as error:
         return str(error)
-    message = "; ".join(dict.fromkeys(str(remark.message) for remark in remarks))
+    said = dict.fromkeys(str(remark.message) for remark in remarks)
+    message = "; ".join(text for text in said if text not in job.warned)
     return noted(result, fingerprint=job.fingerprint(), message=message)
 
 

@@ -18,14 +18,22 @@ from exactdisk.errors import InputError
 if TYPE_CHECKING:
     from covering.watch import Progress
 
-REJECTED, BAD_INPUT, INFEASIBLE, NO_ANSWER, INTERRUPTED = 1, 2, 3, 4, 130
+# The exit statuses
+REJECTED = 1
+BAD_INPUT = 2
+INFEASIBLE = 3
+NO_ANSWER = 4
+INTERRUPTED = 130
 
-_QUIET_SECONDS, _TICK_SECONDS = 0.5, 0.1
+_QUIET_SECONDS = 0.5
+"""A status line appears only after this long."""
+_TICK_SECONDS = 0.1
+"""Between two updates of a status line."""
 _CLEAR = "\r\x1b[K"
 
 
 def say(text: object, *, err: bool = False) -> None:
-    """Users' text may hold control characters, which a terminal would obey."""
+    """Print a text with its control characters escaped. They may come from a user's file, and a terminal obeys them."""
     click.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text)), err=err)
 
 
@@ -35,7 +43,7 @@ def complain(message: object, kind: str = "error") -> None:
 
 
 def require_writable(output: str | None, *inputs: str | None) -> None:
-    """Refuse before the work, not after it."""
+    """Refuse an output that cannot be written or is also an input, before any work is done for it."""
     if output is None:
         return
     if output == "-":
@@ -75,7 +83,7 @@ def status(text: str) -> Iterator[Callable[[str], None]]:
 def live() -> Iterator[Callable[["Progress"], None]]:
     """A progress callback that shows the bounds, and then the check, on a terminal.
 
-    The first Ctrl-C is held until the solver next reports, so that it cannot strike while an answer is being
+    The first Ctrl-C is held until the solver next reports, so that it cannot arrive while an answer is being
     finished or saved. A second one stops at once.
     """
     pressed = False

@@ -1,7 +1,7 @@
 """`check` for our own results, and `audit` for another solver's."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any
 
@@ -9,57 +9,21 @@ import click
 
 import exactdisk
 from exactdisk.cli import console
-from exactdisk.cli.options import (
-    AIRCRAFT,
-    AT,
-    DISJOINT,
-    DURATION,
-    FLEET,
-    GRID,
-    HOLD,
-    JSON,
-    READING,
-    RULES,
-    SEPARATION,
-    SHAPE,
-    TIME_LIMIT,
-    Command,
-    given,
-    number,
-    one_of,
-    option,
-    reading_of,
-    source_of,
-)
+from exactdisk.cli.flags import JSON, READING, Command, flag, flag_of, flags_of, given, reading_of, source_of
 from exactdisk.errors import warn
-
-_SOLVING = [
-    one_of("--objective", "peak", "energy", "count", help="What a schedule or a fleet is judged by.", default=False),
-    TIME_LIMIT,
-    number("--gap", metavar="G", help="Bound the optimum only within this share."),
-]
-_NOT_OF_A_FLEET = ("objective", "radio_range", "seed")
-_QUESTION = {
-    "For cover and kinetic": [AT, *RULES, HOLD],
-    "For multicover and maxcover": [
-        option("-m", type=int, help="How many disks are allowed. [default: as many as claimed]"),
-        SEPARATION,
-        number("--radius", metavar="R", help="For maxcover: the radius of a disk, or half a square's side."),
-        SHAPE,
-        DISJOINT,
-    ],
-    "For drones": [GRID, DURATION, FLEET, *(each for each in AIRCRAFT if each.name not in _NOT_OF_A_FLEET)],
-}
+from exactdisk.options import GAP, SITES, TIME_LIMIT, domains
+from exactdisk.options.record import Option
+from exactdisk.problems import AUDITED
 
 _CHECK = [
-    option(
+    flag(
         "--instance",
         metavar="FILE",
         multiple=True,
         help="Confirm that the result is about this file or folder. Repeat it for several.",
     ),
-    option("--strict", is_flag=True, help="That file must state every part of the instance that the result uses."),
-    option(
+    flag("--strict", is_flag=True, help="That file must state every part of the instance that the result uses."),
+    flag(
         "--expect",
         metavar="KEY=VALUE,...",
         multiple=True,
@@ -92,10 +56,39 @@ def check(
     return 0 if verdict else console.REJECTED
 
 
+def _claim_sections() -> dict[str, list[click.Option]]:
+    """A flag for each option that a claim may be judged under, grouped by the problems that take it."""
+    by_name: dict[str, dict[str, Option]] = {}
+    for problem, auditing in AUDITED.items():
+        for option in auditing.options:
+            if option is not SITES:
+                by_name.setdefault(option.name, {})[problem] = option
+    sections: dict[str, list[click.Option]] = {}
+    for by_problem in by_name.values():
+        sections.setdefault(f"For {' and '.join(by_problem)}", []).append(flag_of(_for_any_claim(by_problem)))
+    return sections
+
+
+def _for_any_claim(by_problem: dict[str, Option]) -> Option:
+    """One record for the options of one name, whose choices may differ between problems. None is required."""
+    first, *others = by_problem.values()
+    if first.required:
+        return replace(first, required=False, help=f"{first.help} [default: as in the claim]")
+    if not first.domain.choices or all(other is first for other in others):
+        return first
+    choices = dict.fromkeys(choice for option in by_problem.values() for choice in option.domain.choices)
+    help = " ".join(f"For {problem}, {' or '.join(own.domain.choices)}." for problem, own in by_problem.items())
+    return replace(first, domain=domains.one_of(*choices), help=help, default=None)
+
+
+_SOLVING = flags_of([TIME_LIMIT, replace(GAP, help="Bound the optimum only within this share.", default=None)])
+_QUESTION = _claim_sections()
+
+
 @click.command(
     cls=Command,
     sections={
-        "Options": [*_SOLVING, option("-o", "--output", metavar="FILE", help="Save the repaired claim."), JSON],
+        "Options": [*_SOLVING, flag("-o", "--output", metavar="FILE", help="Save the repaired claim."), JSON],
         **_QUESTION,
         "Reading the instance": READING,
     },

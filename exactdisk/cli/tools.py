@@ -7,14 +7,16 @@ import click
 
 import exactdisk
 from exactdisk.cli import console
-from exactdisk.cli.options import AIRCRAFT, AT, JSON, SEED, given, number, one_of, option, warn_of_idle
+from exactdisk.cli.flags import JSON, flag, flag_of, flags_of, given, warn_of_no_effect
+from exactdisk.options import AT, SEED
+from exactdisk.simulation.options import OPTIONS as SIMULATOR_OPTIONS
 
 _GENERATE = [
-    option("-n", type=int, help="Objects or points. [default: the family's largest; for traffic 100]"),
-    option("-m", type=int, help="Stations. [default: 25]"),
-    SEED,
-    option("--points", metavar="FILE", help="For pub: the point set."),
-    option("--reports", type=int, help="For traffic: of each object, about one a minute. [default: 60]"),
+    flag("-n", type=int, help="Objects or points. [default: the family's largest; for traffic 100]"),
+    flag("-m", type=int, help="Stations. [default: 25]"),
+    flag_of(SEED),
+    flag("--points", metavar="FILE", help="For pub: the point set."),
+    flag("--reports", type=int, help="For traffic: of each object, about one a minute. [default: 60]"),
 ]
 
 
@@ -50,22 +52,7 @@ def generate(family: str, unscaled: bool, suite: bool, output: str | None, **arg
         click.echo(saving.json_text(document), nl=False)
 
 
-_SIMULATE = [
-    option("--targets", type=int, help="The number of targets. [default: 30]"),
-    option("--rounds", type=int, help="Seconds to simulate. [default: 500]"),
-    one_of("--controller", "centralised", "localised", "las", "single", "static", help="How the drones are steered."),
-    one_of("--mobility-model", "direction", "waypoint", "attractors", help="How targets move."),
-    option("--attractors", type=int, help="Places at which that model's targets gather. [default: 3]"),
-    number("--side", help="The side of the square field. [default: 100]"),
-    number("--speed", help="The most that a target moves in a round. [default: 1]"),
-    number("--turn", metavar="DEGREES", help="The most that a target turns in a round. [default: 45]"),
-    number("--loss", help="The chance that a message is lost. [default: 0]"),
-    option("--detection-period", type=int, help="Rounds between detections. [default: 1]"),
-    number("--flight-speed", help="The speed of a drone that is called in. [default: 100/9]"),
-    option("--instant", is_flag=True, help="Called drones arrive at once."),
-    number("--horizon", metavar="DURATION", help="How long a merge or split is expected to last. [default: 10]"),
-    *AIRCRAFT,
-]
+_SIMULATE = flags_of(SIMULATOR_OPTIONS)
 
 
 @click.command(params=[*_SIMULATE, JSON])
@@ -86,19 +73,20 @@ def simulate(output: str | None, as_json: bool, **arguments: Any) -> None:
 
 
 _DEFAULT_TILES = "openstreetmap"
-_IDLE = {
+_NO_EFFECT = {
     "at": ((".gif",), "a .gif shows the whole horizon"),
     "frames": ((".png", ".svg", ".pdf"), "only a .gif moves, or a page"),
     "tiles": ((".png", ".svg", ".pdf", ".gif"), "only an .html page has a map under it"),
 }
+"""For each flag of `plot`, the endings of the files on which it has no effect, and why."""
 _PLOT = [
-    AT,
-    option(
+    flag_of(AT),
+    flag(
         "--frames",
         type=int,
         help="Frames in an animation, or stops on a page's slider. [default: 60; a page, up to 600]",
     ),
-    option(
+    flag(
         "--tiles",
         is_flag=False,
         flag_value=_DEFAULT_TILES,
@@ -124,9 +112,9 @@ def plot(result: str, output: str, **arguments: Any) -> None:
     options = given(arguments, _PLOT)
     if options.get("tiles") == _DEFAULT_TILES:
         options["tiles"] = True
-    for name, (endings, reason) in _IDLE.items():
+    for name, (endings, reason) in _NO_EFFECT.items():
         if ending in endings and options.pop(name, None) is not None:
-            warn_of_idle([name], reason)
+            warn_of_no_effect([name], reason)
     loaded = exactdisk.Result.load(result)
     with files.naming(result):
         if ending in page.ENDINGS:
@@ -148,7 +136,7 @@ def report(result: str, as_json: bool) -> None:
     console.say(saving.json_text(found.to_json()).rstrip() if as_json else found)
 
 
-@click.command(params=[AT])
+@click.command(params=[flag_of(AT)])
 @click.argument("result")
 @click.option("--step", metavar="DURATION", help="The longest row of a kinetic table. [default: 1/200 of the horizon]")
 @click.option("-o", "--output", metavar="FILE", required=True, help="A .geojson, .gpkg, .csv or .parquet.")

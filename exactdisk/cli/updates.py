@@ -19,8 +19,13 @@ _USAGE = {"insert": "ID X Y [WEIGHT]", "delete": "ID", "reweight": "ID WEIGHT", 
 _LONGEST_LINE = 2**16
 
 
-def replay(instance: Instance, path: str, options: dict[str, Any], *, quiet: bool) -> tuple[Instance, int]:
-    """The points after all updates, and the exit status. A bad line is reported, and changes nothing."""
+def replay(
+    instance: Instance, path: str, options: dict[str, Any], *, quiet: bool
+) -> tuple[Instance, dict[str, Any], int]:
+    """The points after all updates, the options to solve them with, and the exit status.
+
+    A bad line is reported, and changes nothing.
+    """
     if options.get("method", "grid") != "grid":
         raise click.UsageError("--updates keeps the grid method's answer, so it takes no other --method")
     if "stations" in options:
@@ -42,8 +47,8 @@ def replay(instance: Instance, path: str, options: dict[str, Any], *, quiet: boo
             console.complain(f"{path}: line {number}: {error}")
             status = console.BAD_INPUT
     if not quiet:
-        console.say(f"at the end: {_standing(drones)}")
-    return changed(drones.instance(), projection=instance.projection), status
+        console.say(f"at the end: {_bounds_text(drones)}")
+    return changed(drones.instance(), projection=instance.projection), options | {"method": "grid"}, status
 
 
 def _lines(path: str) -> Iterator[str]:
@@ -58,7 +63,7 @@ def _lines(path: str) -> Iterator[str]:
 
 
 def _apply(drones: DynamicCoverage, words: list[str]) -> list[str]:
-    """What there is to say about one line."""
+    """Make the update of one line, and return what there is to say about it."""
     if "," in words:  # either all fields are separated by commas, or a comma is a decimal mark and refused
         if set(words[1::2]) != {","}:
             raise InputError("separate all fields by spaces or all by commas, and write decimals with a point")
@@ -75,13 +80,13 @@ def _apply(drones: DynamicCoverage, words: list[str]) -> list[str]:
         case "move", name, x, y:
             moves = drones.move(name, (x, y))
         case ("bound",):
-            return [_standing(drones)]
+            return [_bounds_text(drones)]
         case _:
             raise InputError(f"expected: {words[0].lower()} {_USAGE[words[0].lower()]}".rstrip())
     return [_described(drones, move) for move in moves]
 
 
-def _standing(drones: DynamicCoverage) -> str:
+def _bounds_text(drones: DynamicCoverage) -> str:
     return f"the drones' cells hold {drones.cell_weight}, and no placement covers more than {drones.bound}"
 
 

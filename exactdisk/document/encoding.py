@@ -8,7 +8,7 @@ import numpy as np
 
 from covering.search.proof import Proof, Step
 from covering.search.refinement import PRECISION
-from exactdisk.instance import STATION_RULES
+from exactdisk.options import RULE_NAMES
 from geom.arrays import Ints
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
@@ -19,20 +19,7 @@ from kinetic.energy.cell import Cell
 from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
-_NEWER = {
-    "parts",
-    "precision",
-    "triples",
-    "changes",
-    "floors",
-    "crowded",
-    "centers",
-    "disjoint",
-    "hold",
-    *STATION_RULES,
-    "fold",
-    "uncovered",
-}
+_NEWER = {"parts", "precision", "triples", "changes", "floors", "crowded", "centers", "disjoint", "hold", *RULE_NAMES}
 """The members of a proof, of the parameters and of the instance that the first format lacks."""
 
 _FEW = 10**6

@@ -13,6 +13,7 @@ from exactdisk._checking import check
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, rounding
+from exactdisk.problems import PROBLEMS, Problem
 from exactdisk.reading.sources import read_instance
 from geom.enclosure import Enclosure, lower_end, upper_end
 from geom.surd import ZERO, Surd
@@ -143,7 +144,7 @@ class ResultView:
 
     @property
     def peak_time(self) -> Surd:
-        """When a kinetic solution's cost is highest. With `hold`, the start of the dearest period."""
+        """When a kinetic solution's cost is highest. With `hold`, the start of the costliest period."""
         return encoding.read_number(self._part("peak_time"))
 
     @property
@@ -163,6 +164,13 @@ class ResultView:
         if key not in self._document["solution"]:
             raise AttributeError(f"this {self.status} {self.problem} result has no {key}")
         return self._document["solution"][key]
+
+
+def problem_of(result: ResultView) -> Problem:
+    """The record of the problem that a result answers."""
+    if result.problem not in PROBLEMS:
+        raise InputError(f"the problem {excerpt(result.problem)} is unknown; is it from a later release?")
+    return PROBLEMS[result.problem]
 
 
 @contextmanager

@@ -1,7 +1,9 @@
 """Drones that follow moving targets: the options of a simulation, and its report."""
 
 import math
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from statistics import fmean
@@ -9,18 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from exactdisk.errors import InputError, warn
-from exactdisk.instance import values
+from exactdisk.errors import InputError
+from exactdisk.options.record import OptionValues
 from exactdisk.reading import files
-from exactdisk.solving.aircraft import MAX_TARGETS, PAPER_POWER, power_of, spread_of
+from exactdisk.simulation.options import OPTIONS
+from exactdisk.solving.aircraft import MAX_TARGETS, power_of, spread_of
 from exactdisk.writing import saving
+from geom.arrays import Floats
 from online import mobility, simulation
 from online.controllers import Radio
-from online.simulation import CONTROLLERS, Round
+from online.simulation import Round
 from online.swarm import Rules
 
 _LARGEST = 10**9
-_ATTRACTORS = 3
+"""The simulation runs in doubles, so each size is at most this, and one that must be positive at least its inverse."""
+
+_PLAIN = ("targets", "rounds", "controller", "objective", "mobility_model")
+_POSITIVE_SIZES = ("side", "flight_speed", "lens", "climb_speed")
+_SIZES = ("speed", "turn", "radio_range", "loss", "horizon", "hover_power", "power_per_metre", "climb_power")
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,8 @@ class Simulation:
         rows = []
         for number, each in enumerate(self.rounds, start=1):
             waits = each.response_times
-            rows.append([number, *astuple(each)[:4], len(waits), fmean(waits) if waits else None])
+            mean_wait = fmean(waits) if waits else None
+            rows.append([number, each.drones, each.energy, each.uncovered, each.messages, len(waits), mean_wait])
         return saving.write_csv(path, header, rows)
 
 
@@ -82,10 +91,10 @@ def simulate(
     flight_speed: Any = "100/9",
     instant: bool = False,
     horizon: Any = 10,
-    hover_power: Any = PAPER_POWER.hover,
-    power_per_metre: Any = PAPER_POWER.per_metre,
-    climb_power: Any = PAPER_POWER.climb,
-    climb_speed: Any = PAPER_POWER.speed,
+    hover_power: Any = 30,
+    power_per_metre: Any = 10.5,
+    climb_power: Any = 85,
+    climb_speed: Any = 2,
     seed: int = 0,
 ) -> Simulation:
     """Simulate drones over targets that move at random in a square. A round is a second; lengths are metres.
@@ -108,64 +117,63 @@ def simulate(
     >>> simulate(targets=5, rounds=20, controller="single").summary["mean_drones"]
     5.0
     """
-    heights = sorted(_size(h, "altitudes", positive=True) for h in values.sequence(altitudes, "altitudes")) or [0.0]
-    power = power_of(hover_power, power_per_metre, climb_power, climb_speed)
-    settings: dict[str, Any] = {
-        "targets": values.count(targets, "targets", least=1),
-        "rounds": values.count(rounds, "rounds", least=1),
-        "controller": values.choice(controller, "controller", *CONTROLLERS),
-        "objective": values.choice(objective, "objective", "count", "energy"),
-        "mobility_model": values.choice(mobility_model, "mobility_model", "direction", "waypoint", "attractors"),
-        "altitudes": [heights[0], heights[-1]],
-        "detection_period": values.count(detection_period, "detection_period", least=1),
-        "instant": bool(instant),
-        "seed": values.seed(seed),
-    }
-    if mobility_model == "attractors":
-        settings["attractors"] = values.count(_ATTRACTORS if attractors is None else attractors, "attractors", least=1)
-    elif attractors is not None:
-        warn("--attractors has no effect: it is for --mobility-model attractors")
-    sizes = {"side": side, "flight_speed": flight_speed, "lens": lens, "climb_speed": climb_speed}
-    settings |= {name: _size(value, name, positive=True) for name, value in sizes.items()}
-    sizes = {
-        "speed": speed,
-        "turn": turn,
-        "radio_range": radio_range,
-        "loss": loss,
-        "horizon": values.seconds(horizon, "horizon"),
-    }
-    sizes |= {"hover_power": hover_power, "power_per_metre": power_per_metre, "climb_power": climb_power}
-    settings |= {name: _size(value, name) for name, value in sizes.items()}
+    options = OptionValues.of(OPTIONS, locals())
+    options.warn_of_no_effect()
+    settings = _settings(options)
+    return Simulation(settings, tuple(islice(_rounds(settings, options), settings["rounds"])))
+
+
+def _settings(options: OptionValues) -> dict[str, Any]:
+    """The options as a report states them, with sizes in doubles."""
+    heights = [_size(height, "altitudes", positive=True) for height in options["altitudes"]]
+    settings = {name: options[name] for name in _PLAIN} | {"altitudes": [heights[0], heights[-1]]}
+    settings |= {name: options[name] for name in ("detection_period", "instant", "seed")}
+    if options["mobility_model"] == "attractors":
+        settings["attractors"] = options["attractors"]
+    settings |= {name: _size(options[name], name, positive=True) for name in _POSITIVE_SIZES}
+    settings |= {name: _size(options[name], name) for name in _SIZES}
     if settings["loss"] > 1 or settings["targets"] > MAX_TARGETS:
         raise InputError(f"the loss is a share of at most 1, and there can be up to {MAX_TARGETS} targets")
-
-    side, speed, period = settings["side"], settings["speed"], settings["detection_period"]
-    tangent, energy = math.sqrt(spread_of(lens)), objective == "energy"
-    rules = Rules(
-        tangent, heights[0], heights[-1], speed * period, settings["radio_range"], power, energy, settings["horizon"]
-    )
-    walk, air = np.random.default_rng(settings["seed"]).spawn(2)
-    start = walk.uniform(0, side, (settings["targets"], 2))
-    if controller == "static":
-        if (needed := rules.rows_to_see(side) ** 2) > MAX_TARGETS:
-            raise InputError(f"to see the whole field takes {needed} drones, more than the limit of {MAX_TARGETS}")
-    elif rules.over(start, {0}).altitude > rules.highest:
-        raise InputError("a target can cross a whole footprint between two detections; lower the speed or the period")
-    if mobility_model == "direction":
-        movement = mobility.random_direction(start, side, speed, math.radians(settings["turn"]), walk)
-    elif mobility_model == "attractors":
-        movement = mobility.attracted(start, side, speed, settings["attractors"], walk)
-    else:
-        movement = mobility.random_waypoint(start, side, speed, walk)
-    pace = math.inf if instant else settings["flight_speed"]
-    played = simulation.rounds(
-        start, movement, controller, rules, Radio(settings["loss"], air), period=period, side=side, flight_speed=pace
-    )
-    return Simulation(settings, tuple(islice(played, settings["rounds"])))
+    return settings
 
 
-def _size(value: Any, name: str, *, positive: bool = False) -> float:
-    exact = (values.positive if positive else values.at_least_zero)(value, name)
+def _size(exact: Fraction, name: str, *, positive: bool = False) -> float:
     if exact > _LARGEST or (positive and exact * _LARGEST < 1):
         raise InputError(f"{name}: must be between 1/{_LARGEST} and {_LARGEST}")
     return float(exact)
+
+
+def _rounds(settings: dict[str, Any], options: OptionValues) -> Iterator[Round]:
+    """The rounds of the simulation, without end."""
+    side, period, controller = settings["side"], settings["detection_period"], settings["controller"]
+    lowest, highest = settings["altitudes"]
+    rules = Rules(
+        math.sqrt(spread_of(options["lens"])),
+        lowest,
+        highest,
+        settings["speed"] * period,
+        settings["radio_range"],
+        power_of(options),
+        settings["objective"] == "energy",
+        settings["horizon"],
+    )
+    for_targets, for_radio = np.random.default_rng(settings["seed"]).spawn(2)
+    start = for_targets.uniform(0, side, (settings["targets"], 2))
+    if controller == "static":
+        needed = rules.rows_to_see(side) ** 2
+        if needed > MAX_TARGETS:
+            raise InputError(f"to see the whole field takes {needed} drones, more than the limit of {MAX_TARGETS}")
+    elif rules.over(start, {0}).altitude > rules.highest:
+        raise InputError("a target can cross a whole footprint between two detections; lower the speed or the period")
+    movement, radio = _movement(start, settings, for_targets), Radio(settings["loss"], for_radio)
+    pace = math.inf if settings["instant"] else settings["flight_speed"]
+    return simulation.rounds(start, movement, controller, rules, radio, period=period, side=side, flight_speed=pace)
+
+
+def _movement(start: Floats, settings: dict[str, Any], random: np.random.Generator) -> Iterator[Floats]:
+    side, speed = settings["side"], settings["speed"]
+    if settings["mobility_model"] == "direction":
+        return mobility.random_direction(start, side, speed, math.radians(settings["turn"]), random)
+    if settings["mobility_model"] == "attractors":
+        return mobility.attracted(start, side, speed, settings["attractors"], random)
+    return mobility.random_waypoint(start, side, speed, random)

@@ -1,1 +1,1 @@
-"""One module for each problem: check the arguments, run the solver, and write the result."""
+"""The solving functions. Each problem's module reads its input and finds an `Answer`; `request.solve` does the rest."""

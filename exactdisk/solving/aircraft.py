@@ -4,27 +4,23 @@ from fractions import Fraction
 from typing import Any
 
 from covering.drones.airspace import Power
-from exactdisk.errors import InputError
-from exactdisk.instance import values
+from exactdisk.options import LENS, POWER_NAMES
+from exactdisk.options.record import OptionValues
 from geom.angles import tangent
 
 MAX_TARGETS = 5_000
 
-PAPER_POWER = Power()
-POWER_NAMES = ("hover_power", "power_per_metre", "climb_power", "climb_speed")
+_SPREAD_DIGITS = 30
+"""Of the rational that stands for an irrational spread."""
 
 
 def spread_of(lens: Any) -> Fraction:
     """The footprint's r^2 over the altitude's square. If it is irrational, a rational just below."""
-    degrees = values.positive(lens, "lens")
-    if degrees >= 180:
-        raise InputError("lens: must be below 180 degrees")
-    square = tangent(degrees / 2)[0] ** 2
-    if not square.b and square.a.denominator < 10:
+    square = tangent(LENS.read(lens) / 2)[0] ** 2
+    if not square.b and square.a.denominator < 10:  # a lens of 60, 90 or 120 degrees
         return square.a
-    return Fraction((square * (1 - Fraction(1, 10**29))).decimal(30))
+    return Fraction((square * (1 - Fraction(1, 10 ** (_SPREAD_DIGITS - 1)))).decimal(_SPREAD_DIGITS))
 
 
-def power_of(hover: Any, per_metre: Any, climb: Any, speed: Any) -> Power:
-    values.positive(speed, "climb_speed")
-    return Power(*map(values.at_least_zero, (hover, per_metre, climb, speed), POWER_NAMES))
+def power_of(options: OptionValues) -> Power:
+    return Power(*(options[name] for name in POWER_NAMES))

@@ -1,15 +1,16 @@
 """The smallest circle around points in the plane."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from covering.multicover.sites import Disk
 from exactdisk.errors import InputError
 from exactdisk.reading.planar import planar_points
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, disk_form, start_watch
-from exactdisk.solving.finishing import make_result
+from exactdisk.solving.answer import Answer, disk_form
+from exactdisk.solving.request import Callback, Request, solve
 from geom.circles import circle_through, enclosing_support
-from geom.frame import Frame
+from geom.frame import Frame, Point
 from geom.surd import Surd
 
 
@@ -24,8 +25,10 @@ def solve_circle(
     >>> solve_circle([[0, 0], [2, 0], [2, 0], [1, 0]]).disks
     (Disk(center=(Surd('1'), Surd('0')), r2=Surd('1')),)
     """
-    watch = start_watch(time_limit, gap, progress)
-    instance, places = planar_points(points, "circle")
+    return solve("circle", locals(), lambda _: planar_points(points, "circle"), _answer)
+
+
+def _answer(_: Request, places: Sequence[Point]) -> Answer:
     if not places:
         raise InputError("there are no points to enclose")
     frame = Frame(places)
@@ -33,6 +36,4 @@ def solve_circle(
     disk = Disk.of(circle_through(*(frame.integers[k] for k in support)))
     r2 = Surd(disk.square * frame.area)
     solution = {"disks": [disk_form(frame.outside(disk.centre), r2)], "support": list(support)}
-    return make_result(
-        "circle", instance, watch, check=check, method="exact", objective=r2, bound=r2, solution=solution
-    )
+    return Answer(method="exact", objective=r2, bound=r2, solution=solution)

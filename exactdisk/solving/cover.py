@@ -8,15 +8,18 @@ import numpy as np
 from covering.stations.nearest import nearest_neighbour
 from covering.stations.radii import squared_radii
 from exactdisk.document import encoding
-from exactdisk.instance import moves, values
+from exactdisk.document.rules import rule_parameters
+from exactdisk.instance import Instance, moves
+from exactdisk.options.record import OptionValues
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, disk_form, start_watch, stations_and_rest
-from exactdisk.solving.finishing import make_result
-from exactdisk.solving.motions import still_motion
-from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of, shortage
+from exactdisk.solving.answer import Answer, disk_form
+from exactdisk.solving.motions import stations_and_rest, still_motion
+from exactdisk.solving.request import Callback, Request, solve
+from exactdisk.solving.rules import infeasibility_text, rules_of
 from geom.surd import ZERO
-from kinetic.motion import InfeasibleAt
+from kinetic.clock import Moment
+from kinetic.motion import InfeasibleAt, Motion
 from kinetic.static import StaticSearch
 
 
@@ -63,35 +66,36 @@ def solve_cover(
     >>> solve_cover([[0, 0]], [[1, 0], [0, 2], [900, 0]], uncovered=1).uncovered
     (2,)
     """
-    watch = start_watch(time_limit, gap, progress)
-    values.choice(method, "method", "exact", "float", "nn")
-    stations, points = stations_and_rest(source, stations, points, "points")
+    return solve("cover", locals(), partial(_read, *stations_and_rest(source, stations, points, "points")), _answer)
+
+
+def _read(stations: Any, points: Any, options: OptionValues) -> tuple[Instance, tuple[Motion, Moment]]:
     instance = read_instance(stations) if points is None else read_instance(points, stations=stations)
-    parameters = rule_parameters(
-        max_radius=max_radius, cost_factor=cost_factor, fixed_cost=fixed_cost, fold=fold, uncovered=uncovered
-    )
-    rules = rules_of(instance, parameters)
-    if method == "nn":
-        refuse_rules(rules, "the method nn")
-    motion, moment = still_motion(instance, at, rules, exact=method != "float")
+    rules = rules_of(instance, rule_parameters(**options.values))
+    return instance, still_motion(instance, options["at"], rules, exact=options["method"] != "float")
+
+
+def _answer(request: Request, still: tuple[Motion, Moment]) -> Answer:
+    motion, moment = still
+    instance, watch, rules = request.instance, request.watch, motion.rules
+    method, parameters = request.options["method"], rule_parameters(**request.options.values)
     if moves(instance) and len(instance):
         parameters["at"] = encoding.number(motion.clock.users(moment.time))
-    finish = partial(make_result, "cover", instance, watch, check=check, parameters=parameters)
-    watch.restart()
     objects, area = motion.throughout(moment, moment), motion.area
     try:
-        table, proof, nodes = motion.table(objects, moment), None, 0
-    except InfeasibleAt as short:
-        names = short.objects.tolist()
-        reason = shortage(instance, rules, names)
-        return finish(method="exact", objective=None, solution={"reason": reason}, proof={"points": names})
+        table = motion.table(objects, moment)
+    except InfeasibleAt as infeasible:
+        points = infeasible.objects.tolist()
+        return Answer.infeasible(infeasibility_text(instance, rules, points), {"points": points}, parameters)
+    proof, nodes = None, 0
     if method == "nn":
         supports = nearest_neighbour(table)[1]
     else:
         search = StaticSearch(motion, objects, table, [], watch)
         with watch.running(search.bounds, area):
             watch.close_gap(search.bounds, search.step)
-        supports, proof, nodes = dict(np.transpose(search.disks()).tolist()), search.proof(), search.nodes
+        supports = dict(np.transpose(search.disks()).tolist())
+        proof, nodes = search.proof(), search.nodes
     if rules.plain:
         squares = {station: table.exact(station, supports[station]) * area for station in sorted(supports)}
     else:
@@ -100,11 +104,12 @@ def solve_cover(
     solution = {"disks": [disk_form(instance.stations[i], square, station=i) for i, square in squares.items()]}
     if rules.uncovered:
         solution["uncovered"] = objects[search.inside().sum(axis=0) < table.demands.counts].tolist()
-    return finish(
+    return Answer(
         method=method,
+        parameters=parameters,
         objective=sum((rules.cost(*disk) for disk in squares.items()), ZERO),
         bound=rules.rounded_up(proof.bound) if proof else None,
         solution=solution,
-        proof={"tree": encoding.tree(proof)} if proof else None,
+        proof={"tree": encoding.tree(proof)} if proof else {},
         counts={"nodes": nodes, "fallbacks": motion.filter.fallbacks},
     )

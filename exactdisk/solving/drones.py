@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from fractions import Fraction
-from numbers import Real
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from covering import circles
 from covering.clusters import sketch
-from covering.drones.airspace import Anywhere, Grid, Power
+from covering.drones.airspace import Anywhere, Grid
 from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
 from covering.search.family import rounded_up
@@ -17,20 +17,28 @@ from covering.search.proof import NOTHING_PROVED
 from covering.watch import Watch
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, NoAnswer, excerpt, warn
-from exactdisk.instance import Instance, changed, values
+from exactdisk.instance import Instance, changed
+from exactdisk.options import POWER_NAMES
+from exactdisk.options.record import OptionValues
 from exactdisk.reading.columns.times import ticks_per_second
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
-from exactdisk.solving.aircraft import MAX_TARGETS, PAPER_POWER, POWER_NAMES, power_of, spread_of
-from exactdisk.solving.common import Callback, disk_form, point_name, start_watch
-from exactdisk.solving.finishing import make_result
+from exactdisk.solving.aircraft import MAX_TARGETS, power_of, spread_of
+from exactdisk.solving.answer import Answer, disk_form, point_name
+from exactdisk.solving.request import Callback, Request, solve
 from geom.enclosure import sum_of
 from geom.frame import Frame, Point
 from geom.surd import ZERO, Surd
 
 MAX_GRID_ROWS = 1_000_000
-LENS, DURATION = 120, 600
+
+
+class Targets(NamedTuple):
+    places: Sequence[Point]
+    windows: Sequence[Point]
+    name: Callable[[int], str]
+    """Takes a target's index, and returns how a message names it."""
 
 
 def solve_drones(
@@ -41,13 +49,13 @@ def solve_drones(
     grid: Any = None,
     altitudes: Any = None,
     method: str = "exact",
-    lens: Any = LENS,
-    duration: Any = DURATION,
+    lens: Any = 120,
+    duration: Any = 600,
     fleet: int | None = None,
-    hover_power: Any = PAPER_POWER.hover,
-    power_per_metre: Any = PAPER_POWER.per_metre,
-    climb_power: Any = PAPER_POWER.climb,
-    climb_speed: Any = PAPER_POWER.speed,
+    hover_power: Any = 30,
+    power_per_metre: Any = 10.5,
+    climb_power: Any = 85,
+    climb_speed: Any = 2,
     radio_range: Any = 50,
     seed: int = 0,
     time_limit: float | None = None,
@@ -82,113 +90,107 @@ def solve_drones(
     >>> print(solve_drones([[7, 7]], grid=20, altitudes=[1]).solution["reason"])
     no position can see point 0
     """
-    watch = start_watch(time_limit, gap, progress)
-    values.choice(method, "method", "exact", "merge", "kmeans")
-    counting = values.choice(objective, "objective", "count", "energy") == "count"
+    return solve("drones", locals(), partial(_read, points, windows), _answer)
+
+
+def _read(points: Any, windows: Any, options: OptionValues) -> tuple[Instance, Targets]:
     instance = read_instance(points)
     instance = instance if windows is None else changed(instance, windows=windows)
-    seconds = values.seconds(duration, "duration")
-    if not counting and ticks_per_second(instance.clock) != 1:
+    if options["objective"] == "energy" and ticks_per_second(instance.clock) != 1:
         warn(f"the times are in {instance.clock}, but the energy of a flight takes them for seconds")
-    step = None if grid is None else values.positive(grid, "grid")
-    places, spans, name = targets_of(instance, seconds)
-    heights, spread = altitudes_of(altitudes, step), spread_of(lens)
-    power = power_of(hover_power, power_per_metre, climb_power, climb_speed)
-    limit = len(places) if fleet is None else min(values.count(fleet, "fleet"), len(places))
-    reach, seed = values.at_least_zero(radio_range, "radio_range"), values.seed(seed)
-    parameters = {
-        "objective": objective,
-        "spread": encoding.number(spread),
-        "grid": step and encoding.number(step),
-        "altitudes": [encoding.number(height) for height in heights],
-        "duration": encoding.number(seconds),
-        "fleet": None if fleet is None else values.count(fleet, "fleet"),
-        **dict(zip(POWER_NAMES, map(encoding.number, astuple(power)), strict=True)),
-    }
+    return instance, targets_of(instance, options["duration"])
 
-    def result(**members: Any) -> Result:
-        return make_result("drones", instance, watch, check=check, method=method, parameters=parameters, **members)
 
-    if not places:
-        return result(objective=ZERO, bound=ZERO, solution={"disks": []}, proof={"tree": encoding.tree(NOTHING_PROVED)})
-    mission = _mission(
-        places, spans, spread, step, heights, None if counting else power, watch, exact=method == "exact"
-    )
-    singles = [drone for j in range(len(places)) if (drone := mission.drone_over([j]))]
-    if len(singles) < len(places):
-        unseen = min(set(range(len(places))).difference(drone.targets[0] for drone in singles))
-        return result(
-            objective=None, solution={"reason": f"no position can see {name(unseen)}"}, proof={"point": unseen}
-        )
+def _answer(request: Request, targets: Targets) -> Answer:
+    options, watch = request.options, request.watch
+    method, parameters, count = options["method"], _parameters(options), len(targets.places)
+    answer = partial(Answer, method=method, parameters=parameters)
+    if not count:
+        return answer(objective=ZERO, bound=ZERO, solution={"disks": []}, proof={"tree": encoding.tree(NOTHING_PROVED)})
+    mission = _mission(targets, options, watch)
+    singles = [drone for j in range(count) if (drone := mission.drone_over([j]))]
+    if len(singles) < count:
+        unseen = min(set(range(count)).difference(drone.targets[0] for drone in singles))
+        return Answer.infeasible(f"no position can see {targets.name(unseen)}", {"point": unseen}, parameters, method)
 
-    if method == "kmeans":
-        drones = clustered(mission, singles, limit, seed, watch)
-    elif len(drones := merged(mission, singles, reach, watch)) > limit:
-        drones = merged(replace(mission, power=None), drones, reach, watch)  # for the count, whatever it costs
-    if len(drones) > limit and method == "exact":
-        fewest = _search(replace(mission, power=None), drones, len(places), watch, enough=limit)
-        if fewest.search and fewest.search.bound > limit:
-            reason = f"it takes at least {fewest.search.bound} drones, but the fleet is {limit}"
-            return result(
-                objective=None, solution={"reason": reason}, proof={"tree": encoding.tree(fewest.search.proof())}
-            )
+    fleet = count if options["fleet"] is None else min(options["fleet"], count)
+    drones = _heuristic(mission, singles, fleet, options, watch)
+    if len(drones) > fleet and method == "exact":
+        fewest = _search(replace(mission, power=None), drones, count, watch, enough=fleet)
+        if fewest.search and fewest.search.bound > fleet:
+            reason = f"it takes at least {fewest.search.bound} drones, but the fleet is {fleet}"
+            return Answer.infeasible(reason, {"tree": encoding.tree(fewest.search.proof())}, parameters)
         drones = fewest.drones()
-    if len(drones) > limit:
-        raise NoAnswer(f"found no placement with at most {limit} drones, and no proof that there is none")
+    if len(drones) > fleet:
+        raise NoAnswer(f"found no placement with at most {fleet} drones, and no proof that there is none")
 
     proved: dict[str, Any] = {}
     if method == "exact":
-        placement = _search(mission, drones, limit, watch)
+        placement = _search(mission, drones, fleet, watch)
         drones, search = placement.drones(), placement.search
         if search:
             proof = search.proof()
             bound = rounded_up(proof.bound, search.family.quantum)
             proved = {"bound": bound, "proof": {"tree": encoding.tree(proof)}, "counts": {"nodes": search.nodes}}
     disks = [_drone_form(mission, drone) for drone in drones]
-    return result(objective=sum_of([mission.cost(drone) for drone in drones]), solution={"disks": disks}, **proved)
+    return answer(objective=sum_of([mission.cost(drone) for drone in drones]), solution={"disks": disks}, **proved)
 
 
-def targets_of(instance: Instance, duration: Fraction) -> tuple[Sequence[Point], Sequence[Point], Callable[[int], str]]:
+def _parameters(options: OptionValues) -> dict[str, Any]:
+    return {
+        "objective": options["objective"],
+        "spread": encoding.number(spread_of(options["lens"])),
+        "grid": options["grid"] and encoding.number(options["grid"]),
+        "altitudes": list(map(encoding.number, altitudes_of(options))),
+        "duration": encoding.number(options["duration"]),
+        "fleet": options["fleet"],
+        **{name: encoding.number(options[name]) for name in POWER_NAMES},
+    }
+
+
+def _heuristic(mission: Mission, singles: list[Drone], fleet: int, options: OptionValues, watch: Watch) -> list[Drone]:
+    """A placement by k-means, or by merging the drones of single targets. It may have more drones than the fleet."""
+    if options["method"] == "kmeans":
+        return clustered(mission, singles, fleet, options["seed"], watch)
+    drones = merged(mission, singles, options["radio_range"], watch)
+    if len(drones) > fleet:  # so merge on, whatever energy that costs
+        drones = merged(replace(mission, power=None), drones, options["radio_range"], watch)
+    return drones
+
+
+def targets_of(instance: Instance, duration: Fraction) -> Targets:
+    """The points, or else each waypoint of each track, which is a target until the time of the next."""
     if any(demand != 1 for demand in instance.demand or ()):
         warn("this problem covers each point once; the demands are only for `multicover`, or with --fold demand")
     if instance.tracks is None:
         places = planar_points(instance, "drones")[1]
-        return (places, instance.windows or [(Fraction(0), duration)] * len(places), lambda j: point_name(instance, j))
+        windows = instance.windows or [(Fraction(0), duration)] * len(places)
+        return Targets(places, windows, partial(point_name, instance))
     if instance.dimension != 2:
         raise InputError("drones works in the plane, but the tracks have three coordinates")
-    copies = [(j, k, track) for j, track in enumerate(instance.tracks) for k in range(len(track.times))]
+    waypoints = [(j, k, track) for j, track in enumerate(instance.tracks) for k in range(len(track.times))]
     names = [excerpt(name) for name in instance.ids] if instance.ids else range(len(instance))
-    return (
-        [track.points[k] for _, k, track in copies],
-        [(track.times[k], track.times[min(k + 1, len(track.times) - 1)]) for _, k, track in copies],
-        lambda index: f"waypoint {copies[index][1]} of object {names[copies[index][0]]}",
+    return Targets(
+        [track.points[k] for _, k, track in waypoints],
+        [(track.times[k], track.times[min(k + 1, len(track.times) - 1)]) for _, k, track in waypoints],
+        lambda index: f"waypoint {waypoints[index][1]} of object {names[waypoints[index][0]]}",
     )
 
 
-def altitudes_of(given: Any, step: Fraction | None) -> list[Fraction]:
-    given = [given] if isinstance(given, Real) else given
-    heights = sorted(
-        {values.positive(h, "altitudes") for h in values.sequence((1, 5, 10) if given is None else given, "altitudes")}
-    )
-    if not heights:
-        raise InputError("altitudes: give at least one")
-    return heights if step else [heights[0], heights[-1]]
+def altitudes_of(options: OptionValues) -> list[Fraction]:
+    """On a grid the altitudes that are allowed, and off it the two ends of their range."""
+    heights = list(options["altitudes"])
+    return heights if options["grid"] else [heights[0], heights[-1]]
 
 
-def _mission(
-    places: Sequence[Point],
-    spans: Sequence[Point],
-    spread: Fraction,
-    step: Fraction | None,
-    heights: list[Fraction],
-    power: Power | None,
-    watch: Watch,
-    *,
-    exact: bool,
-) -> Mission:
+def _mission(targets: Targets, options: OptionValues, watch: Watch) -> Mission:
+    """The engine's form of the problem, unless it is past a limit on the size."""
+    places, step = targets.places, options["grid"]
+    heights, spread = altitudes_of(options), spread_of(options["lens"])
+    power = power_of(options) if options["objective"] == "energy" else None
     if len(places) > MAX_TARGETS:
         raise InputError(f"there are {len(places)} targets, more than the limit of {MAX_TARGETS}")
-    if exact and not step and len(set(places)) > circles.MAX_POINTS:
+    if options["method"] == "exact" and not step and len(set(places)) > circles.MAX_POINTS:
         raise InputError(
             f"off the grid the exact method takes up to {circles.MAX_POINTS} targets; use --grid or --method merge"
         )
@@ -197,10 +199,11 @@ def _mission(
         raise InputError("grid: the step is too fine for these altitudes; leave it out to let drones go anywhere")
     frame = Frame(places)
     positions, unit = sketch(frame, math.isqrt(math.ceil(spread * (heights[-1] * frame.scale) ** 2)))
-    return Mission(places, airspace, spans, power, positions, Fraction(unit, frame.scale))
+    return Mission(places, airspace, targets.windows, power, positions, Fraction(unit, frame.scale))
 
 
 def _search(mission: Mission, first: list[Drone], fleet: int, watch: Watch, enough: int | None = None) -> Placement:
+    """Branch and bound from a first placement. With `enough`, it ends once it is clear whether that count is met."""
     placement = Placement(mission, first, fleet)
     try:
         with watch.running(placement.bounds):
@@ -214,6 +217,7 @@ def _search(mission: Mission, first: list[Drone], fleet: int, watch: Watch, enou
 
 
 def _drone_form(mission: Mission, drone: Drone) -> dict[str, Any]:
-    (start, end), altitude = mission.span(drone.targets), Surd(drone.place.altitude)
+    start, end = mission.span(drone.targets)
+    altitude = Surd(drone.place.altitude)
     flight = {"altitude": encoding.number(altitude), "from": encoding.number(start), "to": encoding.number(end)}
     return disk_form(drone.place[:2], altitude**2 * mission.airspace.spread, **flight, targets=sorted(drone.targets))

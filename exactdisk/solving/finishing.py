@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 from covering.watch import Watch
 from exactdisk.document import encoding
 from exactdisk.errors import warn
-from exactdisk.instance import STATION_RULES, Instance
+from exactdisk.instance import Instance
+from exactdisk.options import STATION_RULES
+from exactdisk.problems import Problem, names_where
 from exactdisk.result import Result
+from exactdisk.solving.answer import Answer
 from exactdisk.writing import saving
-from geom.enclosure import Enclosure
-from geom.surd import Surd
 
 if TYPE_CHECKING:
     import diskcheck
@@ -24,56 +25,46 @@ _BOUND_MEMBERS = ("tree", "time", "period", "positions", "side", "floors", "prob
 """The members of a proof that show a bound. The others show that the solution is valid."""
 
 
-def make_result(
-    problem: str,
-    instance: Instance,
-    watch: Watch,
-    *,
-    check: bool,
-    method: str,
-    objective: Surd | Enclosure | None,
-    bound: Surd | None = None,
-    attained: bool | None = None,
-    parameters: dict[str, Any] | None = None,
-    solution: dict[str, Any],
-    proof: dict[str, Any] | None = None,
-    counts: dict[str, int] | None = None,
-    ratio: Surd | Enclosure | None = None,
-) -> Result:
-    """`attained` says whether the proof reaches the objective, where comparing the bound with that cannot tell."""
-    if method == "float":
-        status, bound, proof = "unverified", None, None
-    else:
-        attained = objective == bound if attained is None else attained
-        status = "infeasible" if objective is None else "optimal" if attained else "feasible"
-    if problem not in ("cover", "kinetic"):
-        for name in (name for name in STATION_RULES if getattr(instance, name)):
-            warn(f"the stations' {name} is not used: it is only for `cover` and `kinetic`")
-    given = instance.to_json()
+def make_result(problem: Problem, instance: Instance, answer: Answer, watch: Watch, *, check: bool) -> Result:
+    """Derive an answer's status, write its document, and have the checker confirm that."""
+    for name in STATION_RULES:
+        if getattr(instance, name) and not problem.has_stations:
+            warn(f"the stations' {name} is not used: it is only for {names_where('has_stations', 'and')}")
+    status, given = _status(answer), instance.to_json()
+    bound, proof = (None, {}) if status == "unverified" else (answer.bound, answer.proof)
     document = {
-        "format": encoding.format_for(proof or {}, parameters or {}, given),
-        "problem": problem,
+        "format": encoding.format_for(proof, answer.parameters, given),
+        "problem": problem.name,
         "status": status,
-        "objective": encoding.value(objective),
+        "objective": encoding.value(answer.objective),
         "bound": encoding.value(bound),
-        **({} if ratio is None else {"ratio": encoding.value(ratio)}),
-        "parameters": parameters or {},
+        **({} if answer.ratio is None else {"ratio": encoding.value(answer.ratio)}),
+        "parameters": answer.parameters,
         "instance": given,
-        "solution": solution,
-        "proof": proof or {},
+        "solution": answer.solution,
+        "proof": proof,
     }
     run = {
-        "method": method,
+        "method": answer.method,
         "seconds": round(watch.elapsed(), 4),
         "search_seconds": round(watch.search_seconds, 4),
         "stopped": watch.stopped,
-        **(counts or {}),
+        **answer.counts,
     }
     if status == "unverified" or not check:
         return _result(document, instance, run | {"check": "none" if status == "unverified" else "skipped"})
     began = time.monotonic()
     document, findings = _accepted_part(document, watch)
     return _result(document, instance, run | findings | {"check_seconds": round(time.monotonic() - began, 4)})
+
+
+def _status(answer: Answer) -> str:
+    if answer.method == "float":
+        return "unverified"
+    if answer.objective is None:
+        return "infeasible"
+    attained = answer.objective == answer.bound if answer.attained is None else answer.attained
+    return "optimal" if attained else "feasible"
 
 
 def _result(document: dict[str, Any], instance: Instance, run: dict[str, Any]) -> Result:
@@ -95,7 +86,7 @@ def _accepted_part(document: dict[str, Any], watch: Watch) -> tuple[dict[str, An
         f"this is a bug in exactdisk: the checker rejects its answer ({verdict.reason}), so {kept}. "
         f"Please report it; the rejected result is {_filed(document)}"
     )
-    warnings.warn(message, RuntimeWarning, stacklevel=4)
+    warnings.warn(message, RuntimeWarning, stacklevel=5)  # the caller of the solving function
     original = {name: document[name] for name in ("status", "bound", "proof")}
     return weaker, {"check": "rejected", "message": message, "rejected": original}
 
@@ -110,7 +101,7 @@ def _verdict(document: dict[str, Any], watch: Watch) -> diskcheck.Verdict:
 
 
 def _filed(document: dict[str, Any]) -> str:
-    """Where the evidence is. A result holds it too, but may never be saved."""
+    """Save a rejected document, and say where. The result holds it too, but may never be saved."""
     try:
         path = Path(tempfile.mkdtemp(prefix="exactdisk-")) / "rejected.json"
         saving.write_json(path, document)

@@ -1,6 +1,5 @@
 """`kinetic --hold`: radii that change only between periods."""
 
-from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -9,21 +8,21 @@ from exactdisk.document import encoding
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance
 from exactdisk.reading.columns.times import read_span, warn_of_unknown_unit
-from exactdisk.result import Result
-from exactdisk.solving.finishing import make_result
+from exactdisk.solving.answer import Answer
 from kinetic.clock import Moment
 from kinetic.held.separation import PeriodLegs
 from kinetic.held.solver import borders_of, least_held_peak
 from kinetic.motion import Motion
 
-HOLD_GAP = Fraction(1, 10_000)
 MAX_PERIODS = 100_000
 
 
 def hold_parameter(hold: Any, instance: Instance) -> dict[str, Any]:
     """The option as a result states it: in the instance's own unit of time."""
-    if hold is None or (isinstance(hold, str) and hold == "all"):
-        return {} if hold is None else {"hold": "all"}
+    if hold is None:
+        return {}
+    if isinstance(hold, str) and hold == "all":
+        return {"hold": "all"}
     length = read_span(hold, instance.clock, "hold")
     if instance.clock is None:
         warn_of_unknown_unit(hold, "hold")
@@ -37,8 +36,8 @@ def period_borders(motion: Motion, stated: Any) -> list[Moment]:
     return borders_of(motion, length)
 
 
-def held_result(instance: Instance, motion: Motion, stated: dict[str, Any], watch: Watch, *, check: bool) -> Result:
-    """For the parameters of the rules and of `hold`. Raises `InfeasibleAt` if there is no cover."""
+def held_answer(motion: Motion, stated: dict[str, Any], watch: Watch) -> Answer:
+    """The least peak, for the parameters of the rules and of `hold`. Raises `InfeasibleAt` if there is no cover."""
     borders, clock = period_borders(motion, stated["hold"]), motion.clock
     answer = least_held_peak(motion, borders, watch)
     schedule = []
@@ -47,18 +46,14 @@ def held_result(instance: Instance, motion: Motion, stated: dict[str, Any], watc
         left = {"uncovered": PeriodLegs(motion, start, end).left_out(radii)} if motion.rules.uncovered else {}
         first, last = (encoding.number(clock.users(moment.time)) for moment in (start, end))
         schedule.append({"from": first, "to": last, "r2": squares, **left})
-    dearest = max(range(len(schedule)), key=lambda k: answer.covers[k].cost)
+    costliest = max(range(len(schedule)), key=lambda k: answer.covers[k].cost)
     positions = [[index, encoding.number(clock.users(time))] for index, time in answer.positions]
-    return make_result(
-        "kinetic",
-        instance,
-        watch,
-        check=check,
+    return Answer(
         method="exact",
         parameters={"objective": "peak", **stated},
-        objective=answer.covers[dearest].cost * motion.area,
+        objective=answer.covers[costliest].cost * motion.area,
         bound=motion.rules.rounded_up(answer.proof.bound),
-        solution={"peak_time": schedule[dearest]["from"], "schedule": schedule},
+        solution={"peak_time": schedule[costliest]["from"], "schedule": schedule},
         proof={"period": answer.period, "positions": positions, "tree": encoding.tree(answer.proof)},
         counts=answer.counts,
     )

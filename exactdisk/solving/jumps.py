@@ -16,17 +16,18 @@ from exactdisk.reading.columns.times import ticks_per_second, time_text
 from geom.surd import Surd
 from kinetic.schedule import Interval
 
-_WILD = 20
+_JUMP_FACTOR = 20
 """A leg is a jump if it is this many times faster than its object usually is."""
-_STRAY = 5
+_MOST_STRAY_REPORTS = 5
 """An object comes back from a jump within this many reports, unless its track begins or ends there."""
 
 
 def warn_of_jump(instance: Instance, peak_time: Surd, schedule: Sequence[Interval]) -> None:
-    """If at the peak a disk reaches out for an object that has just jumped, or is about to jump back."""
+    """Warn if at the peak a disk reaches out for an object that has just jumped, or is about to jump back."""
     first = bisect_left(schedule, peak_time, key=lambda interval: interval.end)
-    rims = {pair for each in schedule[first : first + 3] if each.start <= peak_time for pair in enumerate(each.support)}
-    for station, index in sorted((station, index) for station, index in rims if index is not None):
+    at_peak = [each for each in schedule[first : first + 3] if each.start <= peak_time]
+    supports = {pair for each in at_peak for pair in enumerate(each.support)}
+    for station, index in sorted((station, index) for station, index in supports if index is not None):
         try:
             with np.errstate(all="ignore"):
                 message = _jump(instance, station, index, peak_time)
@@ -38,21 +39,24 @@ def warn_of_jump(instance: Instance, peak_time: Surd, schedule: Sequence[Interva
 
 
 def _jump(instance: Instance, station: int, index: int, time: Surd) -> str | None:
+    """The warning, if the object is at a stray report around this time, and the jump explains the radius."""
     reports = reports_of(instance)
     rows = slice(reports.starts[index], reports.starts[index + 1])
     ticks, places = reports.ticks[rows], reports.places[rows]
-    if len(ticks) < 4:
+    if len(ticks) < 4:  # a jump, the way back, and one usual leg
         return None
     lengths = np.linalg.norm(Scaled(np.diff(places, axis=0), reports.scale).floats(), axis=1)
     speeds = lengths / Scaled(np.diff(ticks), reports.tick_scale).floats() * float(ticks_per_second(instance.clock))
     moving = np.sort(speeds)[:-2]  # less the jump and the way back
     usual = np.median(moving[moving > 0]) if moving.any() else 0
-    jumps = (speeds > _WILD * usual).nonzero()[0].tolist()
+    jumps = (speeds > _JUMP_FACTOR * usual).nonzero()[0].tolist()
     after = min(bisect_left(ticks.tolist(), time * reports.tick_scale), len(ticks) - 1)
-    near = [leg for leg in jumps if -_STRAY <= leg - after < _STRAY]
+    near = [leg for leg in jumps if -_MOST_STRAY_REPORTS <= leg - after < _MOST_STRAY_REPORTS]
     if not near or (len(near) == 1 and near[0] not in (0, len(speeds) - 1)):
         return None
-    stray = range(near[0] + 1, near[-1] + 1) if len(near) > 1 else [0 if near[0] == 0 else len(speeds)]
+    stray: Sequence[int] = range(near[0] + 1, near[-1] + 1)
+    if len(near) == 1:  # the track begins or ends astray
+        stray = [0 if near[0] == 0 else len(speeds)]
     reported = Fraction(int(ticks[after]), reports.tick_scale) == time
     row = next((row for row in (after, after if reported else after - 1) if row in stray), None)
     if row is None:

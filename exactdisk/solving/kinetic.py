@@ -1,36 +1,35 @@
-"""Fixed stations over moving objects: which options go together, and which solver they call for."""
+"""Fixed stations over moving objects: the forms of the input, and which solver the options call for."""
 
-import math
 import os
 from collections.abc import Mapping
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from covering.watch import OutOfTime, Watch
+from exactdisk.document.rules import rule_parameters
 from exactdisk.errors import InputError, NoAnswer
-from exactdisk.instance import Instance, values
+from exactdisk.instance import Instance
+from exactdisk.options import ENERGY_GAP as ENERGY_GAP
+from exactdisk.options.record import HEURISTIC, OptionValues
 from exactdisk.parallel.workers import locally, on_dask
 from exactdisk.reading.formats.objects import is_structured
 from exactdisk.reading.sources import read_instance, read_pair
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, start_watch, stations_and_rest
-from exactdisk.solving.held import HOLD_GAP, held_result, hold_parameter
-from exactdisk.solving.motions import motion_of, require_straight
-from exactdisk.solving.rules import refuse_rules, rule_parameters, rules_of
-from exactdisk.solving.schedules import energy_result, infeasible_result, kinetic_result, peak_bound
+from exactdisk.solving.answer import Answer
+from exactdisk.solving.held import held_answer, hold_parameter
+from exactdisk.solving.motions import motion_of, require_straight, stations_and_rest
+from exactdisk.solving.request import Callback, Request, solve
+from exactdisk.solving.rules import rules_of
+from exactdisk.solving.schedules import covering_answer, energy_answer, infeasible_answer, peak_answer
 from kinetic.motion import InfeasibleAt, Motion
 from kinetic.paper import iterative
 from kinetic.peak.parallel import least_peak_in_parallel
 from kinetic.peak.solver import PeakAnswer, least_peak
 
-ENERGY_GAP = Fraction(1, 100)
-
-_HEURISTICS = ("nn", "fixed-nn")
 _CLUSTER_WORKERS = 4
-"""A cluster gets as many windows as this many local workers would."""
+"""A cluster gets as many spans of time as this many local workers would."""
 
 
 def solve_kinetic(
@@ -75,7 +74,7 @@ def solve_kinetic(
         uncovered: How many objects may be left out at any instant.
         hold: Radii change only this often from the start: a duration such as "10min", a span of the
             instance's own time, or "all" for never.
-        workers: Spread windows of time over this many local processes. They are spawned, so a script must
+        workers: Spread spans of time over this many local processes. They are spawned, so a script must
             call this under `if __name__ == "__main__":`.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds after which to return the best schedule so far, with the bound that is proved.
@@ -92,65 +91,35 @@ def solve_kinetic(
     >>> [(str(i.start), str(i.end), i.support) for i in result.schedule]
     [('0', '1/2', (0, None)), ('1/2', '1', (None, 0))]
     """
-    energy = values.choice(objective, "objective", "peak", "energy") == "energy"
-    usual = ENERGY_GAP if energy else 0 if hold is None else HOLD_GAP
-    watch = start_watch(time_limit, usual if gap is None else gap, progress)
-    values.choice(method, "method", "exact", "float", *_HEURISTICS)
-    room = values.at_least_zero(margin, "margin")
-    count = None if workers is None else values.count(workers, "workers", least=1)
-    _require_compatible(watch, objective, method, room, hold, count, scheduler)
     stations, tracks = stations_and_rest(source, stations, tracks, "tracks")
-    instance = _moving_instance(stations, start, end, tracks)
-    stated = rule_parameters(
-        max_radius=max_radius, cost_factor=cost_factor, fixed_cost=fixed_cost, fold=fold, uncovered=uncovered
-    )
-    rules = rules_of(instance, stated)
-    if energy or method in _HEURISTICS:
-        refuse_rules(rules, "the energy objective" if energy else f"the method {method}")
-    if room:
-        refuse_rules(rules, "a margin", allowed=("fold", "uncovered"))
-    motion = motion_of(instance, rules, exact=method != "float")
-    stated |= hold_parameter(hold, instance)
-    watch.restart()
+    return solve("kinetic", locals(), partial(_read, stations, start, end, tracks), _answer)
 
-    if method in _HEURISTICS:
+
+def _read(stations: Any, start: Any, end: Any, tracks: Any, options: OptionValues) -> tuple[Instance, Motion]:
+    instance = _moving_instance(stations, start, end, tracks)
+    rules = rules_of(instance, rule_parameters(**options.values))
+    return instance, motion_of(instance, rules, exact=options["method"] != "float")
+
+
+def _answer(request: Request, motion: Motion) -> Answer:
+    instance, options, watch = request.instance, request.options, request.watch
+    method, margin = options["method"], options["margin"]
+    if HEURISTIC in options.settings:
         require_straight(instance, f"the method {method}")
         pieces = iterative.nearest_neighbours(motion, watch, fixed=method == "fixed-nn")
-        return kinetic_result(instance, motion, pieces, watch, method, margin=room, check=check)
-    if energy:
-        return energy_result(instance, motion, watch, room, check=check)
+        return covering_answer(instance, motion, pieces, method, margin)
+    if options["objective"] == "energy":
+        return energy_answer(instance, motion, watch, margin)
+    stated = rule_parameters(**options.values) | hold_parameter(options["hold"], instance)
     try:
-        if hold is not None:
-            return held_result(instance, motion, stated, watch, check=check)
-        answer = _least_peak(instance, motion, watch, count, scheduler)
+        if "hold" in stated:
+            return held_answer(motion, stated, watch)
+        found = _least_peak(instance, motion, watch, options["workers"], options["scheduler"])
     except InfeasibleAt as infeasible:
-        return infeasible_result(instance, motion, watch, infeasible, stated, check=check)
+        return infeasible_answer(instance, motion, infeasible, stated)
     except OutOfTime:
         raise NoAnswer("the time ran out before any schedule within the stations' ranges was found") from None
-    lower = peak_bound(motion, answer)
-    return kinetic_result(
-        instance, motion, answer.pieces, watch, method, lower, answer.counts, room, check=check, stated=stated
-    )
-
-
-def _require_compatible(
-    watch: Watch, objective: str, method: str, margin: Fraction, hold: Any, workers: int | None, scheduler: str | None
-) -> None:
-    """Refuse options that do not go together, before anything is read."""
-    energy = objective == "energy"
-    if hold is not None:
-        others = {"objective energy": energy, f"method {method}": method != "exact", "margin": bool(margin)}
-        others |= {"workers": bool(workers), "scheduler": bool(scheduler)}
-        if names := " and ".join(name for name, used in others.items() if used):
-            raise InputError(f"hold: is for the least peak, by the exact method in one process; drop {names}")
-        if not watch.gap and watch.remaining() == math.inf:
-            raise InputError("gap: held radii and their bound need never meet, so give a gap above 0 or a time limit")
-    if energy and method != "exact":
-        raise InputError("the energy objective takes the exact method")
-    if margin and method == "float":
-        raise InputError("margin: needs a verified schedule, which the float method does not give")
-    if (workers or scheduler) and (energy or method in _HEURISTICS):
-        raise InputError("workers and scheduler are for the least peak, by the exact or the float method")
+    return peak_answer(instance, motion, found, method, margin, stated)
 
 
 def _least_peak(

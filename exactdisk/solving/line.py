@@ -1,15 +1,19 @@
 """A whole sequence of targets on a line, flown by one of the online algorithms."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exactdisk.document import encoding
 from exactdisk.errors import InputError
-from exactdisk.instance import Instance, values
+from exactdisk.instance import Instance
 from exactdisk.line import Greedy, Hedge, StraightUp
+from exactdisk.options.record import OptionValues
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, start_watch
-from exactdisk.solving.finishing import make_result
+from exactdisk.solving.answer import Answer
+from exactdisk.solving.request import Callback, Request, solve
 from geom.enclosure import lower_end
 
 _ALGORITHMS = {"hedge": Hedge, "greedy": Greedy, "straight-up": StraightUp}
@@ -34,21 +38,25 @@ def solve_line(
     >>> solve_line(["-1/2", 1], half_angle=45).ratio
     Surd('5/4')
     """
-    watch = start_watch(time_limit, gap, progress)
-    drone = _ALGORITHMS[values.choice(algorithm, "algorithm", *_ALGORITHMS)](half_angle, tangent=tangent)
+    return solve("line", locals(), partial(_read, targets), _answer)
+
+
+def _read(targets: Any, _: OptionValues) -> tuple[Instance, Sequence[Fraction]]:
     instance = read_instance(targets)
     if len(instance) and instance.targets is None:
         raise InputError('line needs "targets": one number each')
-    for target in instance.targets or ():
+    return (instance, instance.targets) if instance.targets else (Instance(targets=()), ())
+
+
+def _answer(request: Request, targets: Sequence[Fraction]) -> Answer:
+    options = request.options
+    drone = _ALGORITHMS[options["algorithm"]](options["half_angle"], tangent=options["tangent"])
+    for target in targets:
         drone.visit(target)
     optimum = drone.optimum
     angle = {} if drone.half_angle is None else {"half_angle": encoding.number(drone.half_angle)}
-    return make_result(
-        "line",
-        instance if instance.targets else Instance(targets=()),
-        watch,
-        check=check,
-        method=algorithm,
+    return Answer(
+        method=options["algorithm"],
         objective=drone.length,
         bound=lower_end(optimum),
         ratio=drone.ratio,

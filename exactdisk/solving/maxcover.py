@@ -1,7 +1,9 @@
 """Maximum coverage: m equal shapes over the most weight, anywhere or on sites."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from covering.maxcover.candidates import MAX_POINTS, TooManyPlacements
 from covering.maxcover.cells import CellGrid, projection_bound
@@ -9,16 +11,22 @@ from covering.maxcover.disjoint import Disjoint
 from covering.maxcover.shape import Shape
 from covering.maxcover.sites import MAX_CLASSES, MaxCoverOnSites
 from covering.maxcover.solver import MaxCover
-from covering.watch import Watch
 from exactdisk.document import encoding
 from exactdisk.errors import MAX_PAIRS, InputError, warn
-from exactdisk.instance import Instance, values
+from exactdisk.instance import Instance
+from exactdisk.options.record import OptionValues
 from exactdisk.reading.planar import planar_points
 from exactdisk.reading.sources import read_instance
 from exactdisk.result import Result
-from exactdisk.solving.common import Callback, disk_form, start_watch
-from exactdisk.solving.finishing import make_result
+from exactdisk.solving.answer import Answer, disk_form
+from exactdisk.solving.request import Callback, Request, solve
+from geom.frame import Point
 from geom.surd import ZERO, Surd
+
+
+class _WeightedPoints(NamedTuple):
+    places: Sequence[Point]
+    weights: Sequence[Fraction]
 
 
 def solve_maxcover(
@@ -61,90 +69,94 @@ def solve_maxcover(
     >>> solve_maxcover(cross, 2, 1, stations=[[0, 0], [0, 1]], disjoint=True).objective
     Surd('3')
     """
-    watch = start_watch(time_limit, gap, progress)
-    values.choice(method, "method", "exact", "grid")
-    square = values.choice(shape, "shape", "disk", "square") == "square"
-    sited = stations is not None and stations is not False
-    if sited and method == "grid":
-        raise InputError("stations: the grid method puts its centres on a grid; sites take the exact method")
-    source = read_instance(points, stations=stations) if sited and stations is not True else points
+    return solve("maxcover", locals(), partial(_read, points, weights, stations), _answer)
+
+
+def _read(points: Any, weights: Any, stations: Any, _: OptionValues) -> tuple[Instance, _WeightedPoints]:
+    source = points if stations is None or isinstance(stations, bool) else read_instance(points, stations=stations)
     instance, places = planar_points(source, "maxcover", weights=weights)
-    m, size = values.count(m, "m"), values.positive(radius, "radius")
-    masses = instance.weights or (Fraction(1),) * len(places)
-    parameters = {"m": m, "radius": encoding.number(size), "shape": shape} | ({"disjoint": True} if disjoint else {})
-    outline = Shape(size, square)
-    if sited:
-        sites = MaxCoverOnSites(instance.stations, places, masses, m, outline)
-        most = Surd(projection_bound(places, masses, m, size, watch))
-        return _on_sites(instance, sites, most, parameters | {"centers": "stations"}, watch, check=check)
-    if instance.stations:
+    return instance, _WeightedPoints(places, instance.weights or (Fraction(1),) * len(places))
+
+
+def _answer(request: Request, points: _WeightedPoints) -> Answer:
+    options = request.options
+    parameters = {"m": options["m"], "radius": encoding.number(options["radius"]), "shape": options["shape"]}
+    if options["disjoint"]:
+        parameters["disjoint"] = True
+    shape = Shape(options["radius"], options["shape"] == "square")
+    if options["stations"]:
+        return _on_sites(request, points, shape, parameters | {"centers": "stations"})
+    return _anywhere(request, points, shape, parameters)
+
+
+def _anywhere(request: Request, points: _WeightedPoints, shape: Shape, parameters: dict[str, Any]) -> Answer:
+    """The grid method's placement and the projection bound, which the exact method then closes in on."""
+    options, watch = request.options, request.watch
+    m, method, disjoint = options["m"], options["method"], options["disjoint"]
+    if request.instance.stations:
         warn("the centres are free, and the instance's stations play no part; to choose among them, give --stations")
-    too_many = InputError(
+    too_large = InputError(
         f"this is too large for the exact method, which takes up to {MAX_POINTS} points; use --method grid"
     )
-    if method == "exact" and sum(map(bool, masses)) > MAX_POINTS:
-        raise too_many
+    if method == "exact" and sum(map(bool, points.weights)) > MAX_POINTS:
+        raise too_large
 
-    grid = CellGrid(size, square=square)
-    cells, weight = grid.heaviest(places, masses, m, disjoint=disjoint)
-    centres, covered = [grid.centre(cell) for cell in cells], Surd(weight)
-    bound, proof, nodes = Surd(projection_bound(places, masses, m, size, watch)), {}, 0
+    grid = CellGrid(shape.radius, square=shape.square)
+    cells, weight = grid.heaviest(*points, m, disjoint=disjoint)
+    centres = [grid.centre(cell) for cell in cells]
+    covered, bound = Surd(weight), Surd(projection_bound(*points, m, shape.radius, watch))
+    proof, nodes = {}, 0
     if method == "exact" and covered < bound:
-        plain = MaxCover(places, masses, m, outline)
+        plain = MaxCover(*points, m, shape)
         exact = Disjoint(plain, centres) if disjoint else plain
         known = covered, bound
         try:
             with watch.running(lambda: exact.bounds(*known)):
                 exact.optimise(watch, *known)
         except TooManyPlacements:
-            raise too_many from None
+            raise too_large from None
         if exact.search:
             found, bound = exact.bounds(*known)
-            centres, covered = exact.centres() if found > covered else centres, found
+            if found > covered:
+                centres = exact.centres()
+            covered = found
             proof, nodes = _proof(exact), exact.nodes
-    return make_result(
-        "maxcover",
-        instance,
-        watch,
-        check=check,
+    return Answer(
         method=method,
         objective=covered,
         bound=bound,
         parameters=parameters,
-        solution={"disks": [disk_form(centre, size * size) for centre in centres]},
+        solution={"disks": [disk_form(centre, shape.radius**2) for centre in centres]},
         proof=proof,
         counts={"nodes": nodes},
     )
 
 
-def _on_sites(
-    instance: Instance, sites: MaxCoverOnSites, most: Surd, parameters: dict[str, Any], watch: Watch, *, check: bool
-) -> Result:
-    """`most` is a bound that needs no search."""
-    if not instance.stations:
+def _on_sites(request: Request, points: _WeightedPoints, shape: Shape, parameters: dict[str, Any]) -> Answer:
+    """The exact method with the centres on the instance's stations."""
+    stations, watch, m = request.instance.stations, request.watch, request.options["m"]
+    if not stations:
         raise InputError("stations: there are none to put the centres on")
-    if len(instance.stations) * len(instance) > MAX_PAIRS:
+    if len(stations) * len(points.places) > MAX_PAIRS:
         raise InputError(f"stations times points is more than the limit of {MAX_PAIRS}")
-    exact = Disjoint(sites) if "disjoint" in parameters else sites
+    plain = MaxCoverOnSites(stations, *points, m, shape)
+    exact = Disjoint(plain) if request.options["disjoint"] else plain
+    projected = Surd(projection_bound(*points, m, shape.radius, watch))
     try:
-        with watch.running(lambda: exact.bounds(ZERO, most)):
-            exact.optimise(watch, ZERO, most)
+        with watch.running(lambda: exact.bounds(ZERO, projected)):
+            exact.optimise(watch, ZERO, projected)
     except TooManyPlacements:
         raise InputError(f"stations: they split the points into more than {MAX_CLASSES} classes") from None
-    covered, bound = exact.bounds(ZERO, most)
-    first_at: dict[tuple[Any, ...], int] = {site: i for i, site in reversed(list(enumerate(instance.stations)))}
-    chosen, radius = sorted(first_at[centre] for centre in exact.centres()), sites.shape.radius
-    return make_result(
-        "maxcover",
-        instance,
-        watch,
-        check=check,
+    covered, bound = exact.bounds(ZERO, projected)
+    first_at: dict[tuple[Any, ...], int] = {site: i for i, site in reversed(list(enumerate(stations)))}
+    chosen = sorted(first_at[centre] for centre in exact.centres())
+    return Answer(
         method="exact",
         objective=covered,
         bound=bound,
         parameters=parameters,
-        solution={"disks": [disk_form(instance.stations[i], radius * radius, station=i) for i in chosen]},
-        proof=_proof(exact) if bound < most else {},
+        solution={"disks": [disk_form(stations[i], shape.radius**2, station=i) for i in chosen]},
+        proof=_proof(exact) if bound < projected else {},  # the checker works out the projection bound by itself
         counts={"nodes": exact.nodes},
     )
 

@@ -5,17 +5,31 @@ from typing import Any
 import numpy as np
 
 from covering.stations.rules import Rules
+from exactdisk.document.rules import rules_in_force
 from exactdisk.errors import MAX_PAIRS, InputError
 from exactdisk.instance import Instance, moves, reports_of
 from exactdisk.reading.columns.times import outside_horizon, read_moment
-from exactdisk.solving.rules import refuse_rules, rules_of
+from exactdisk.solving.rules import rules_of
 from kinetic.clock import Moment
 from kinetic.motion import Motion
 from kinetic.reports import Reports, standing
 
 
+def stations_and_rest(source: Any, stations: Any, rest: Any, name: str) -> tuple[Any, Any]:
+    """The stations and what they cover. A solver's first argument is whichever of the two was not given by name."""
+    if source is None and stations is None:
+        raise TypeError(f"give an instance, or stations and {name}")
+    if source is None:
+        return stations, rest
+    if stations is None:
+        return source, rest
+    if rest is not None:
+        raise TypeError(f"with both stations= and {name}=, there is nothing left for the first argument to be")
+    return stations, source
+
+
 def motion_of(instance: Instance, rules: Rules | None = None, *, exact: bool = True) -> Motion:
-    """A caller that gives no rules knows of none, so an instance that has some is refused."""
+    """The motion of an instance's objects. Without `rules`, an instance that has rules of its own is refused."""
     if instance.points or instance.targets or (not moves(instance) and instance.points is None):
         raise InputError('there are no moving "objects"; still points are covered by `cover`')
     return _motion(instance, reports_of(instance), rules, exact)
@@ -51,7 +65,9 @@ def _motion(instance: Instance, reports: Reports, rules: Rules | None, exact: bo
     if not instance.stations:
         raise InputError('there are no stations; give "stations" in the instance, or a file with --stations')
     if rules is None:
-        refuse_rules(rules := rules_of(instance, {}), "this method")
+        rules = rules_of(instance, {})
+        if names := " and ".join(rule.name for rule in rules_in_force(instance, {})):
+            raise InputError(f"the paper's algorithm cannot honour the stations' {names}; use `solve_kinetic`")
     if len(instance.stations) * len(reports) > MAX_PAIRS:
         raise InputError(f"stations times objects is more than the limit of {MAX_PAIRS}")
     return Motion(instance.stations, reports, rules, exact=exact)

@@ -1,6 +1,7 @@
-"""The results of `kinetic` with radii that follow objects: for a peak, for the energy, and where there is no cover."""
+"""The answers of `kinetic` with radii that follow objects: for a peak, for the energy, and where there is no cover."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -8,10 +9,9 @@ from covering.watch import Watch
 from exactdisk.document import encoding
 from exactdisk.instance import Instance
 from exactdisk.reading.columns.times import time_text
-from exactdisk.result import Result
-from exactdisk.solving.finishing import make_result
+from exactdisk.solving.answer import Answer
 from exactdisk.solving.jumps import warn_of_jump
-from exactdisk.solving.rules import shortage
+from exactdisk.solving.rules import infeasibility_text
 from geom.surd import Surd
 from kinetic.assignment import Piece
 from kinetic.energy.solver import least_energy
@@ -22,88 +22,91 @@ from kinetic.radii.profile import Profile, profiles_of
 from kinetic.schedule import Schedule
 
 
-def peak_bound(motion: Motion, answer: PeakAnswer) -> tuple[Surd, dict[str, Any]]:
-    time = encoding.number(motion.clock.users(answer.moment.time))
-    side = {"side": "after" if answer.side > 0 else "before"} if answer.side else {}
-    return motion.rules.rounded_up(answer.proof.bound), {"time": time, **side, "tree": encoding.tree(answer.proof)}
-
-
-def kinetic_result(
-    instance: Instance,
-    motion: Motion,
-    pieces: Sequence[Piece],
-    watch: Watch,
-    method: str,
-    lower: tuple[Surd, dict[str, Any]] | None = None,
-    counts: dict[str, int] | None = None,
-    margin: Fraction = Fraction(0),
-    *,
-    check: bool,
-    stated: Mapping[str, Any] = {},
-) -> Result:
-    """The peak's result for a chain of assignments. `lower` is a bound and the members of the proof that show it."""
+def covering_answer(
+    instance: Instance, motion: Motion, pieces: Sequence[Piece], method: str, margin: Fraction = Fraction(0)
+) -> Answer:
+    """The schedule of a sequence of assignments, judged by its peak. It claims no bound."""
     batches = list(profiles_of(motion, pieces))
     peak, solution, coverage = _written(instance, motion, batches)
-    grown = margin and len(instance)
-    return make_result(
-        "kinetic",
-        instance,
-        watch,
-        check=check,
+    stated_margin = _margin_parameter(instance, margin)
+    return Answer(
         method=method,
-        objective=widened_peak(batches, margin) if grown else peak,
-        bound=lower[0] if lower else None,
-        parameters={"objective": "peak", **stated, **({"margin": encoding.number(margin)} if grown else {})},
+        objective=widened_peak(batches, margin) if stated_margin else peak,
+        parameters={"objective": "peak", **stated_margin},
         solution=solution,
-        proof={**coverage, **(lower[1] if lower else {})},
-        counts=counts,
+        proof=coverage,
     )
 
 
-def energy_result(instance: Instance, motion: Motion, watch: Watch, margin: Fraction, *, check: bool) -> Result:
+def peak_answer(
+    instance: Instance,
+    motion: Motion,
+    found: PeakAnswer,
+    method: str,
+    margin: Fraction = Fraction(0),
+    rules: Mapping[str, Any] = {},
+) -> Answer:
+    """The schedule that a search found, with the bound that it proved at one moment. `rules` are parameters."""
+    answer = covering_answer(instance, motion, found.pieces, method, margin)
+    time = encoding.number(motion.clock.users(found.moment.time))
+    side = {"side": "after" if found.side > 0 else "before"} if found.side else {}
+    return replace(
+        answer,
+        parameters={"objective": "peak", **rules, **answer.parameters},
+        bound=motion.rules.rounded_up(found.proof.bound),
+        proof={**answer.proof, "time": time, **side, "tree": encoding.tree(found.proof)},
+        counts=found.counts,
+    )
+
+
+def energy_answer(instance: Instance, motion: Motion, watch: Watch, margin: Fraction) -> Answer:
     found = least_energy(motion, watch)
     _, solution, coverage = _written(instance, motion, found.batches)
-    grown = margin and len(instance)
-    return make_result(
-        "kinetic",
-        instance,
-        watch,
-        check=check,
+    stated_margin = _margin_parameter(instance, margin)
+    return Answer(
         method="exact",
-        objective=widened_energy(found.batches, margin) if grown else found.energy,
+        objective=widened_energy(found.batches, margin) if stated_margin else found.energy,
         bound=found.bound,
-        attained=found.optimal and not grown,
-        parameters={"objective": "energy", **({"margin": encoding.number(margin)} if grown else {})},
+        attained=found.optimal and not stated_margin,
+        parameters={"objective": "energy", **stated_margin},
         solution=solution,
         proof={**coverage, "floors": encoding.floors(found.cells, motion.clock)},
         counts=found.counts,
     )
 
 
-def infeasible_result(
-    instance: Instance, motion: Motion, watch: Watch, infeasible: InfeasibleAt, stated: dict[str, Any], *, check: bool
-) -> Result:
+def infeasible_answer(instance: Instance, motion: Motion, infeasible: InfeasibleAt, stated: dict[str, Any]) -> Answer:
     time, objects = motion.clock.users(infeasible.moment.time), infeasible.objects.tolist()
-    return make_result(
-        "kinetic",
-        instance,
-        watch,
-        check=check,
-        method="exact",
-        objective=None,
-        parameters={"objective": "peak", **stated},
-        solution={"reason": f"at time {time_text(time, instance.clock)}, {shortage(instance, motion.rules, objects)}"},
-        proof={"time": encoding.number(time), "points": objects},
-    )
+    reason = f"at time {time_text(time, instance.clock)}, {infeasibility_text(instance, motion.rules, objects)}"
+    proof = {"time": encoding.number(time), "points": objects}
+    return Answer.infeasible(reason, proof, {"objective": "peak", **stated})
+
+
+def _margin_parameter(instance: Instance, margin: Fraction) -> dict[str, Any]:
+    """A result states a margin only if there is a disk to add it to."""
+    return {"margin": encoding.number(margin)} if margin and len(instance) else {}
 
 
 def _written(instance: Instance, motion: Motion, batches: list[Profile]) -> tuple[Surd, dict[str, Any], dict[str, Any]]:
     """A schedule's peak, its solution, and the members of the proof that show that it covers."""
     plan = Schedule(motion)
-    for stretches in batches:
-        plan.extend(stretches)
+    for profile in batches:
+        plan.extend(profile)
     peak, ticks = peak_of(batches)
     peak_time = motion.clock.users(ticks)
     warn_of_jump(instance, peak_time, plan.around(peak_time))
     schedule, coverage = encoding.schedule(plan)
     return peak * motion.area, {"peak_time": encoding.number(peak_time), "schedule": schedule}, coverage
+
+
+def peak_bound(_: Motion, found: PeakAnswer) -> PeakAnswer:
+    return found
+
+
+def kinetic_result(
+    instance: Instance, motion: Motion, _: Any, watch: Watch, method: str, found: PeakAnswer, *__: Any, check: bool
+) -> Any:
+    from exactdisk.problems import PROBLEMS
+    from exactdisk.solving.finishing import make_result
+
+    return make_result(PROBLEMS["kinetic"], instance, peak_answer(instance, motion, found, method), watch, check=check)

@@ -9,6 +9,8 @@ from fractions import Fraction
 
 from exactdisk.auditing.witness import Witness
 from exactdisk.instance import values
+from exactdisk.options import ALTITUDES
+from exactdisk.problems import STRESSED
 from exactdisk.solving.aircraft import spread_of
 from exactdisk.testing.case import Case
 from exactdisk.testing.transforms import PRECISIONS
@@ -26,65 +28,73 @@ _DIGITS = Context(prec=20)
 
 @dataclass(frozen=True)
 class Allowance:
+    """The backward error that is granted on one instance, and the forward errors that follow from it."""
+
     tolerance: Fraction
     epsilon: Fraction
     roundoff: Fraction
     extent: Fraction
     """The longest side of the bounding box, or a length that the problem fixes if that is more."""
     magnitude: Fraction
+    """The largest coordinate, or that length."""
     disks: int
     moving: bool
 
     @staticmethod
     def of(case: Case, tolerance: Fraction, epsilon: Fraction) -> "Allowance":
-        """A tolerance of 0 allows no rounding either."""
+        """The allowance for a case. A tolerance of 0 allows no rounding either."""
         axes = [[values.rational(x, "a coordinate") for x in axis] for axis in zip(*case.places, strict=True)]
-        own = max(2 * max(reaches(case), default=Fraction(0)), Fraction(case.separation or 0) * (case.m or 0))
+        own = max(2 * max(fixed_radii(case), default=Fraction(0)), Fraction(case.separation or 0) * (case.m or 0))
         extent = max(own, *(max(axis) - min(axis) for axis in axes))
         magnitude = max(own, *(abs(x) for axis in axes for x in axis))
-        roundoff = Fraction(bool(tolerance), 2 ** PRECISIONS[case.precision or "double"].bits)
+        roundoff = Fraction(1 if tolerance else 0, 2 ** PRECISIONS[case.precision or "double"].bits)
         disks = len(case.stations or ()) or case.m or 1
         return Allowance(tolerance, epsilon, roundoff, extent, magnitude, disks, case.start is not None)
 
     @property
     def length(self) -> Fraction:
-        return self._blur + self.tolerance * self.extent
+        """How far a length may be off."""
+        return self._length_error + self.tolerance * self.extent
 
     @property
     def share(self) -> Fraction:
-        """Of a sum of positive terms that are given, such as weights."""
+        """The relative error allowed in a sum of positive terms that are given, such as weights."""
         return self.tolerance + _ROUNDINGS * self.roundoff
 
     @property
-    def _blur(self) -> Fraction:
+    def _length_error(self) -> Fraction:
         return _ROUNDINGS * self.roundoff * self.magnitude + self.epsilon
 
     @property
-    def _squared_blur(self) -> Fraction:
-        return _SQUARED_ROUNDINGS * self.roundoff * self.extent**2 * self.moving
+    def _squared_error(self) -> Fraction:
+        return _SQUARED_ROUNDINGS * self.roundoff * self.extent**2 if self.moving else Fraction(0)
 
     def miss(self, case: Case, witness: Witness) -> Fraction:
         """How far an object may lie outside the disk that was meant for it, whichever station has that."""
-        if not self._squared_blur or witness.object is None or witness.time is None:
+        if not self._squared_error or witness.object is None or witness.time is None:
             return self.length
         time = Fraction(witness.time.decimal(_DIGITS.prec))
         start, end = (case.instance.tracks or ())[witness.object].points
         place = [a + time * (b - a) for a, b in zip(start, end, strict=True)]
         nearest = min(squared_distance(station, place) for station in case.instance.stations)
-        return self.length + self._squared_blur / _root(max(nearest, self._squared_blur))
+        return self.length + self._squared_error / _root(max(nearest, self._squared_error))
 
     def cost(self, cost: Surd) -> Fraction:
         """How far a sum of squared radii may be from this one."""
         norm = _root(cost)
         tolerated = self.tolerance * max(self.extent, norm) * norm + (self.tolerance * self.extent) ** 2
-        return tolerated + 2 * self._blur * _root(self.disks) * norm + self.disks * (self._blur**2 + self._squared_blur)
+        return (
+            tolerated
+            + 2 * self._length_error * _root(self.disks) * norm
+            + self.disks * (self._length_error**2 + self._squared_error)
+        )
 
 
-def reaches(case: Case) -> list[Fraction]:
+def fixed_radii(case: Case) -> list[Fraction]:
     """The radii that a problem fixes."""
-    if case.problem == "drones":
-        spread = spread_of(case.lens or 120)
-        return [_root(spread * Fraction(height) ** 2) for height in case.altitudes or (1, 10)]
+    if "lens" in STRESSED[case.problem].members:
+        spread = spread_of(case.lens)
+        return [_root(spread * Fraction(height) ** 2) for height in case.altitudes or ALTITUDES.default]
     return [Fraction(case.radius)] if case.radius else []
 
 

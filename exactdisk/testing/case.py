@@ -2,40 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, rounding, values
+from exactdisk.problems import PROBLEMS, STRESSED
 from exactdisk.reading.formats.documents import known_members
 from exactdisk.result import Result
-from exactdisk.solving.circle import solve_circle
-from exactdisk.solving.cover import solve_cover
-from exactdisk.solving.drones import solve_drones
-from exactdisk.solving.kinetic import solve_kinetic
-from exactdisk.solving.maxcover import solve_maxcover
-from exactdisk.solving.multicover import solve_multicover
 
 Points: TypeAlias = list[list[float]]
 
 
-class _Problem(NamedTuple):
-    solve: Callable[..., Result]
-    needs: tuple[str, ...]
-    """The members of its JSON."""
-    takes: tuple[str, ...] = ()
-    """Further members, which may be absent."""
-
-
-PROBLEMS = {
-    "cover": _Problem(solve_cover, ("stations", "points")),
-    "kinetic": _Problem(solve_kinetic, ("stations", "objects"), ("objective",)),
-    "circle": _Problem(solve_circle, ("points",)),
-    "multicover": _Problem(solve_multicover, ("points", "m"), ("demand", "separation")),
-    "maxcover": _Problem(solve_maxcover, ("points", "m", "radius"), ("weights",)),
-    "drones": _Problem(solve_drones, ("points", "altitudes", "lens"), ("objective", "grid")),
-}
-
-_OPTIONS = ("m", "radius", "separation", "objective", "altitudes", "lens", "grid")
+_INSTANCE_MEMBERS = ("stations", "points", "objects", "demand", "weights")
+"""The other members of a case's JSON are options."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +37,8 @@ class Case:
     grid: float | None = None
     precision: str | None = None
     """Is "single" if the solver is to be allowed the rounding errors of 32-bit floats."""
+    other_options: dict[str, Any] | None = None
+    """Those of its problem that have no field here, as JSON."""
 
     @property
     def instance(self) -> Instance:
@@ -67,7 +48,7 @@ class Case:
     @property
     def options(self) -> dict[str, Any]:
         """What the solving function and `audit` take besides the instance."""
-        return {name: value for name, value in self.to_json().items() if name in _OPTIONS}
+        return {name: value for name, value in self.to_json().items() if name not in _INSTANCE_MEMBERS}
 
     @property
     def places(self) -> Points:
@@ -75,14 +56,15 @@ class Case:
 
     def solve(self) -> Result:
         """The exact answer."""
-        return PROBLEMS[self.problem].solve(self.instance, **self.options, gap=0)
+        result: Result = PROBLEMS[self.problem].solve(self.instance, **self.options, gap=0)
+        return result
 
     def to_json(self) -> dict[str, Any]:
         """The members of an instance file, and the options beside them."""
         objects = [{"start": a, "end": b} for a, b in zip(self.start or (), self.end or (), strict=True)]
-        members = vars(self) | {"objects": objects}
-        _, needs, takes = PROBLEMS[self.problem]
-        return {name: members[name] for name in (*needs, *takes) if members[name] is not None}
+        members = vars(self) | {"objects": objects} | (self.other_options or {})
+        names = *STRESSED[self.problem].members, *STRESSED[self.problem].optional_members
+        return {name: members[name] for name in names if members.get(name) is not None}
 
     def __repr__(self) -> str:
         return f"Case({', '.join(f'{name}={value!r}' for name, value in vars(self).items() if value is not None)})"
@@ -90,7 +72,7 @@ class Case:
 
 def read_case(problem: str, document: Any) -> Case:
     """The reverse of `to_json`. Each number becomes the nearest double."""
-    _, needs, takes = PROBLEMS[problem]
+    needs, takes = STRESSED[problem].members, STRESSED[problem].optional_members
     members = _members(document, "", needs, takes)
     objects = [
         _members(entry, f"objects[{k}].", ("start", "end"))
@@ -98,7 +80,9 @@ def read_case(problem: str, document: Any) -> Case:
     ]
     if "objects" in needs:
         members |= {end: [entry[end] for entry in objects] for end in ("start", "end")}
-    case = Case(problem, **{name: _READERS[name](value, name) for name, value in members.items()})
+    fields = {name: _READERS[name](value, name) for name, value in members.items() if name in _READERS}
+    others = {name: value for name, value in members.items() if name not in _READERS}
+    case = Case(problem, **fields, other_options=others or None)
     if not len(case.instance):
         raise InputError("there is nothing to cover")
     return case

@@ -1,6 +1,5 @@
 """Whether an answer is wrong by more than the allowance. `audit` finds by how much it is wrong."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,9 +8,10 @@ from typing import Any, NamedTuple
 from exactdisk.auditing import Audit, audit
 from exactdisk.errors import InputError
 from exactdisk.instance import values
+from exactdisk.problems import PROBLEMS
 from exactdisk.result import Result
-from exactdisk.testing.allowance import Allowance, reaches
-from exactdisk.testing.case import PROBLEMS, Case
+from exactdisk.testing.allowance import Allowance, fixed_radii
+from exactdisk.testing.case import Case
 from geom.balls import enclosing_ball
 from geom.enclosure import lower_end, upper_end
 from geom.surd import ZERO, Surd
@@ -22,6 +22,8 @@ _SMALL = 2**7
 
 @dataclass(frozen=True)
 class Failure:
+    """A case on which a solver fails."""
+
     case: Case
     reason: str
     """What is wrong, and then the audit, the traceback, or what the program wrote."""
@@ -46,7 +48,7 @@ class Fault(Exception):
         self.kind = kind
 
 
-class HastyFault(Fault):
+class ProvisionalHang(Fault):
     """A hang that was declared before the full time was up."""
 
 
@@ -57,6 +59,8 @@ class _Range(NamedTuple):
 
 @dataclass(frozen=True)
 class Judge:
+    """Holds the audit of an answer against the allowance."""
+
     tolerance: Fraction
     epsilon: Fraction
     gap: Fraction
@@ -76,23 +80,25 @@ class Judge:
         optimum = _optimum(case)
         if not optimum.low <= value <= optimum.high:
             low, high = _excused(case, optimum, allowance)
-            better = value > high if case.problem == "maxcover" else value < low
+            better = value > high if _maximises(case) else value < low
             if better or self._lags(case, value, low, high):
                 kind = "wrong" if better else "suboptimal"
                 raise Fault(kind, f"the answer's objective is {value:.17g}, not {optimum.high:.17g}")
 
     def _claim(self, case: Case, claim: Any, allowance: Allowance) -> None:
         verdict = self._audited(case, claim)
-        if (witness := verdict.witness) and witness.severity > (allowed := allowance.miss(case, witness)):
-            excuse = "" if witness.miss is None else f": it may miss by {Surd(allowed):.3g}"
-            raise Fault("infeasible", f"the answer is infeasible{excuse}", verdict)
+        if witness := verdict.witness:
+            allowed = allowance.miss(case, witness)
+            if witness.severity > allowed:
+                excuse = "" if witness.miss is None else f": it may miss by {Surd(allowed):.3g}"
+                raise Fault("infeasible", f"the answer is infeasible{excuse}", verdict)
         own = _Range(lower_end(verdict.objective), upper_end(verdict.objective))
-        if case.problem == "maxcover" and (verdict.objective_confirmed is False or not verdict.optimal):
-            shrunk, grown = (audit(each.instance, claim, **each.options) for each in _blurred(case, allowance))
+        if _maximises(case) and (verdict.objective_confirmed is False or not verdict.optimal):
+            shrunk, grown = (audit(each.instance, claim, **each.options) for each in _perturbed(case, allowance))
             own = _Range(lower_end(shrunk.objective), upper_end(grown.objective))
         if verdict.best is not None:
             optimum = _Range(verdict.best, verdict.best)
-            value = own.high if case.problem == "maxcover" else own.low
+            value = own.high if _maximises(case) else own.low
             if self._lags(case, value, *optimum) and self._lags(case, value, *_excused(case, optimum, allowance)):
                 raise Fault("suboptimal", "the answer is not optimal, by more than rounding explains", verdict)
         low, high = _widened(case, own, allowance)
@@ -104,8 +110,8 @@ class Judge:
             verdict = audit(case.instance, claim, **case.options)
         except InputError as error:
             raise Fault("no claim", f"the answer is no claim for {case.problem}: {error}") from None
-        at_one_moment = not self.strict and (case.problem, verdict.problem) == ("kinetic", "cover")
-        if verdict.problem != case.problem and not at_one_moment:
+        at_one_moment = PROBLEMS[case.problem].has_schedule and PROBLEMS[verdict.problem].has_stations
+        if verdict.problem != case.problem and (self.strict or not at_one_moment):
             raise Fault("no claim", f"the answer is a claim for {verdict.problem}, not for {case.problem}")
         if self.strict and (foreign := _foreign_options(case, claim, verdict)):
             raise Fault("no claim", f"the answer is to another question: it sets {', '.join(foreign)}")
@@ -113,17 +119,17 @@ class Judge:
 
     def _lags(self, case: Case, value: Surd, low: Surd, high: Surd) -> bool:
         """Whether a value is worse than a range by more than the gap. With a separation, no optimum is known."""
-        if case.problem == "maxcover":
+        if _maximises(case):
             return value < low * (1 - self.gap)
         return not case.separation and value * (1 - self.gap) > high
 
 
 def _foreign_options(case: Case, claim: Any, verdict: Audit) -> list[str]:
-    """Those that the claim sets, and neither the case nor the defaults do."""
+    """The options that the claim sets, and neither the case nor the defaults do."""
     own = dict(verdict.rules)
     if isinstance(claim, Mapping) and claim.get("separation"):
         own["separation"] = claim["separation"]
-    usual = inspect.signature(PROBLEMS[case.problem].solve).parameters
+    usual = {option.name: option for option in PROBLEMS[case.problem].options}
     return [name for name in sorted(own.keys() - case.options.keys()) if not _equal(own[name], usual[name].default)]
 
 
@@ -144,37 +150,42 @@ def _optimum(case: Case) -> _Range:
     return _Range(*sorted((exact.bound or ZERO, upper_end(exact.objective))))
 
 
+def _maximises(case: Case) -> bool:
+    return PROBLEMS[case.problem].maximises
+
+
 def is_ball(case: Case) -> bool:
-    return case.problem == "circle" and len(case.places[0]) == 3
+    """Whether a case asks for the smallest ball in space, which is judged though no solving function takes it."""
+    return PROBLEMS[case.problem].solution == "disk" and len(case.places[0]) == 3
 
 
 def _excused(case: Case, optimum: _Range, allowance: Allowance) -> _Range:
     """The optima of the instances that a sound solver cannot tell from this one."""
-    if reaches(case):
-        shrunk, grown = map(_optimum, _blurred(case, allowance))
+    if fixed_radii(case):
+        shrunk, grown = map(_optimum, _perturbed(case, allowance))
         ends = [*(optimum if _ties_bind(case) else shrunk), *grown]
         optimum = _Range(min(ends), max(ends))
     return _widened(case, optimum, allowance)
 
 
-def _widened(case: Case, span: _Range, allowance: Allowance) -> _Range:
-    """By the error of working an objective out."""
-    if not reaches(case):
-        return _Range(span.low - allowance.cost(span.low), span.high + allowance.cost(span.high))
-    share = allowance.share if case.problem == "maxcover" else allowance.length / min(reaches(case))
-    return _Range(span.low * (1 - share), span.high * (1 + share))
+def _widened(case: Case, exact: _Range, allowance: Allowance) -> _Range:
+    """A range of objectives, widened by the error of working one out in floats."""
+    if not fixed_radii(case):
+        return _Range(exact.low - allowance.cost(exact.low), exact.high + allowance.cost(exact.high))
+    share = allowance.share if _maximises(case) else allowance.length / min(fixed_radii(case))
+    return _Range(exact.low * (1 - share), exact.high * (1 + share))
 
 
-def _blurred(case: Case, allowance: Allowance) -> list[Case]:
-    """With every fixed radius smaller, and then larger, by about the allowance. These hold fractions, not doubles."""
-    stretch = 1 + allowance.length / min(reaches(case))
-    return [_with_radii_times(case, factor) for factor in (1 / stretch, stretch)]
+def _perturbed(case: Case, allowance: Allowance) -> list[Case]:
+    """The case with every fixed radius smaller, and then larger, by about the allowance. Both hold fractions."""
+    factor = 1 + allowance.length / min(fixed_radii(case))
+    return [_with_radii_times(case, each) for each in (1 / factor, factor)]
 
 
 def _with_radii_times(case: Case, factor: Any) -> Case:
     if case.radius:
         return replace(case, radius=Fraction(case.radius) * factor)
-    # Altitudes have a price, so the ground shrinks in their place.
+    # Altitudes have a price, so the targets' distances shrink in their place.
     points = [[Fraction(x) / factor for x in point] for point in case.points or ()]
     return replace(case, points=points, grid=case.grid and Fraction(case.grid) / factor)
 
@@ -182,4 +193,4 @@ def _with_radii_times(case: Case, factor: Any) -> Case:
 def _ties_bind(case: Case) -> bool:
     """Whether there is no rounding to blame for losing points that just fit into a disk."""
     numbers = [2 * (case.radius or 0), *(x for place in case.places for x in place)]
-    return case.problem == "maxcover" and not case.precision and all(abs(x) <= _SMALL and x == int(x) for x in numbers)
+    return _maximises(case) and not case.precision and all(abs(x) <= _SMALL and x == int(x) for x in numbers)

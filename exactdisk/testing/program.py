@@ -17,27 +17,32 @@ from typing import IO, Any
 from exactdisk.errors import InputError
 from exactdisk.reading import files
 from exactdisk.testing.case import Case
-from exactdisk.testing.judging import Fault, HastyFault
+from exactdisk.testing.judging import Fault, ProvisionalHang
 from exactdisk.writing import saving
 
 MAX_OUTPUT_BYTES = 2**24
 
 _SHOWN_BYTES = 2_000
+"""A failure quotes this much from the end of a stream."""
 _POLL_SECONDS = 0.005
-_LEAST_PATIENCE, _SLOWDOWN = 0.5, 10
+_HANG_FACTOR = 10
+"""After one hang, a run counts as another once it takes this many times as long as the slowest that ended."""
+_LEAST_HANG_SECONDS = 0.5
 
 
 class Program:
     def __init__(self, command: Sequence[str], kill_after: float) -> None:
-        self._command, self._kill_after = list(command), kill_after
-        self._slowest, self._hung = 0.0, False
+        self._command = list(command)
+        self._kill_after = kill_after
+        self._slowest = 0.0
+        self._hung = False
 
     def __call__(self, case: Case) -> Any:
-        """The claim. After one hang, a run that takes far longer than any that ended is taken for another."""
-        patience = max(_LEAST_PATIENCE, _SLOWDOWN * self._slowest) if self._hung else math.inf
-        return self._claim(case, min(patience, self._kill_after))
+        """Run the program and return its claim. After one hang, the time that it gets is cut short."""
+        seconds = max(_LEAST_HANG_SECONDS, _HANG_FACTOR * self._slowest) if self._hung else math.inf
+        return self._claim(case, min(seconds, self._kill_after))
 
-    def patiently(self, case: Case) -> Any:
+    def with_full_time(self, case: Case) -> Any:
         return self._claim(case, self._kill_after)
 
     def _claim(self, case: Case, seconds: float) -> Any:
@@ -50,7 +55,7 @@ class Program:
                 raise Fault("no claim", f"the program wrote more than {MAX_OUTPUT_BYTES >> 20} MiB")
             if status is None:
                 self._hung = True
-                fault = HastyFault if seconds < self._kill_after else Fault
+                fault = ProvisionalHang if seconds < self._kill_after else Fault
                 raise fault("hang", f"the program hangs: it was killed after {seconds:g} s", said)
             if status:
                 raise Fault("crash", f"the program {_ending(status)}", said)

@@ -1,4 +1,7 @@
-"""Finding a failure and shrinking it. A solver may be slow, so it sees each instance once, under a clock."""
+"""Random testing with shrinking: find a case on which a solver fails, and reduce it to a smallest one.
+
+A solver may be slow, so it sees each instance once, and the search has a time limit.
+"""
 
 import copy
 import math
@@ -18,7 +21,7 @@ from hypothesis.errors import NoSuchExample
 from exactdisk.errors import InputError
 from exactdisk.instance import values
 from exactdisk.testing.case import Case
-from exactdisk.testing.judging import Failure, Fault, HastyFault, Judge, is_ball
+from exactdisk.testing.judging import Failure, Fault, Judge, ProvisionalHang, is_ball
 from exactdisk.testing.shrinking import complexity, shrunk, size
 from exactdisk.testing.sources import RECIPES, Plain, Recipe, Seeded, Source
 
@@ -26,14 +29,14 @@ Ask: TypeAlias = Callable[[Case], Any]
 
 TOLERANCE = 1e-9
 
-_DRAWS = 4
-"""For each example that is asked for, as some draws give an instance that was seen before."""
+_DRAWS_PER_EXAMPLE = 4
+"""More than 1, as some draws give an instance that was seen before."""
 
-_WARM_UP = 20
-"""So many cases come first in the order of their sizes, so that a plain bug needs little shrinking."""
+_SORTED_CASES = 20
+"""The first cases, which are tried in the order of their sizes, so that a plain bug needs little shrinking."""
 
-_ESCAPES = 40
-"""So many fresh cases are tried in the hope of a smaller failure."""
+_RESTARTS = 40
+"""Fresh cases that are tried when shrinking ends, in the hope of a smaller failure."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def find_failure(
         max_examples: How many different cases to try.
         seed: Of their choice.
     """
-    outcome = Search(catching(solver), judge_of(tolerance, epsilon, gap), max_examples).run(cases, seed)
+    outcome = FailureSearch(catching(solver), judge_of(tolerance, epsilon, gap), max_examples).run(cases, seed)
     if outcome.stopped == "interrupt":
         raise KeyboardInterrupt
     return outcome.failure
@@ -88,6 +91,8 @@ def judge_of(tolerance: Any, epsilon: Any, gap: Any, *, strict: bool = False) ->
 
 
 def catching(solver: Callable[[Case], Any]) -> Ask:
+    """A solver that gets its own copy of each case, and whose exceptions become a `Fault`."""
+
     def ask(case: Case) -> Any:
         try:
             return solver(copy.deepcopy(case))
@@ -103,7 +108,7 @@ class _Stop(BaseException):
     """Ends a search. Hypothesis would take an `Exception` for a failure to shrink."""
 
 
-class Search:
+class FailureSearch:
     def __init__(
         self,
         ask: Ask,
@@ -112,8 +117,11 @@ class Search:
         seconds: float = math.inf,
         progress: Callable[[str], object] | None = None,
     ) -> None:
-        """`ask` gives the solver's answer or raises a `Fault`. Finding and shrinking have so many seconds each."""
-        self._ask, self._judge, self._seconds, self._progress = ask, judge, seconds, progress
+        """`ask` gives the solver's answer or raises a `Fault`. Finding and shrinking each have `seconds`."""
+        self._ask = ask
+        self._judge = judge
+        self._seconds = seconds
+        self._progress = progress
         self._most = values.count(max_examples, "max_examples", 1)
         self._deadline = time.monotonic() + seconds
         self._seen: dict[str, bool] = {}
@@ -123,8 +131,8 @@ class Search:
         self._faults: list[tuple[Case, Fault]] = []
         """The smallest first."""
 
-    def run(self, cases: st.SearchStrategy[Case], seed: int, patiently: Ask | None = None) -> Outcome:
-        """`patiently` stands in for `ask` where that raised a `HastyFault`."""
+    def run(self, cases: st.SearchStrategy[Case], seed: int, with_full_time: Ask | None = None) -> Outcome:
+        """`with_full_time` stands in for `ask` where that raised a `ProvisionalHang`."""
         try:
             with suppress(_Stop):
                 if recipe := RECIPES.get(cases):
@@ -133,8 +141,8 @@ class Search:
                     self._delegate(cases, seed)
             if self._error:
                 raise self._error
-            if patiently and self._faults:
-                self._confirm(patiently)
+            if with_full_time and self._faults:
+                self._confirm(with_full_time)
         except KeyboardInterrupt:
             self._stopped = "interrupt"
         return Outcome(self._failure(), self._examples, len(self._seen) - self._examples, self._stopped)
@@ -144,18 +152,18 @@ class Search:
         return Outcome(self._failure(), 1, 0)
 
     def _follow(self, recipe: Recipe[Case], source: Source) -> None:
-        """Shrinking can get stuck. Fresh cases with fewer points are its way out."""
-        fresh = (recipe.build(source) for _ in range(_DRAWS * max(self._most, _ESCAPES)))
-        trials: Iterable[Case] = chain([recipe.build(Plain())], sorted(islice(fresh, _WARM_UP), key=size), fresh)
+        """Search with one of our own generators. Where shrinking gets stuck, restart from fresh, smaller cases."""
+        fresh = (recipe.build(source) for _ in range(_DRAWS_PER_EXAMPLE * max(self._most, _RESTARTS)))
+        trials: Iterable[Case] = chain([recipe.build(Plain())], sorted(islice(fresh, _SORTED_CASES), key=size), fresh)
         while case := next(filter(self._fails, trials), None):
             limit = size(shrunk(case, recipe, self._fails))
-            fresh = (recipe.build(source) for _ in range(_DRAWS * _ESCAPES))
-            trials = [each for each in fresh if size(each) < limit][:_ESCAPES]
+            fresh = (recipe.build(source) for _ in range(_DRAWS_PER_EXAMPLE * _RESTARTS))
+            trials = [each for each in fresh if size(each) < limit][:_RESTARTS]
 
     def _delegate(self, cases: st.SearchStrategy[Case], seed: int) -> None:
-        """Only Hypothesis knows what another strategy allows."""
+        """Leave the search to Hypothesis, which alone knows what a user's strategy allows."""
         settings = hypothesis.settings(
-            max_examples=_DRAWS * self._most,
+            max_examples=_DRAWS_PER_EXAMPLE * self._most,
             deadline=None,
             database=None,
             derandomize=False,
@@ -166,10 +174,10 @@ class Search:
             hypothesis.find(cases, self._fails, settings=settings, random=Random(seed))
 
     def _confirm(self, ask: Ask) -> None:
-        """If the smallest failure was declared in haste, ask again. Should it pass, no such failure is trusted."""
+        """If the smallest failure is a provisional hang, ask again. Should it pass, no such failure is trusted."""
         case, fault = self._faults[0]
-        if isinstance(fault, HastyFault):
-            self._faults = [entry for entry in self._faults if not isinstance(entry[1], HastyFault)]
+        if isinstance(fault, ProvisionalHang):
+            self._faults = [entry for entry in self._faults if not isinstance(entry[1], ProvisionalHang)]
             self._ask = ask
             self._attempt(case)
 
@@ -198,12 +206,16 @@ class Search:
         if self._progress:
             smallest = self._faults and f"shrinking: {size(self._faults[0][0])} points"
             self._progress(smallest or f"instance {self._examples + 1} of {self._most}")
-        searching, failed = not self._faults, False
+        searching = not self._faults
+        failed = False
         try:
             self._judge(case, self._ask(case))
         except Fault as fault:
-            self._faults, failed = sorted([(case, fault), *self._faults], key=lambda entry: complexity(entry[0])), True
-            self._deadline = time.monotonic() + self._seconds if searching else self._deadline
-        self._examples += searching
+            failed = True
+            self._faults = sorted([(case, fault), *self._faults], key=lambda entry: complexity(entry[0]))
+            if searching:  # shrinking begins, with a time limit of its own
+                self._deadline = time.monotonic() + self._seconds
+        if searching:
+            self._examples += 1
         self._seen[repr(case)] = failed
         return failed

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 from exactdisk.errors import InputError
 from exactdisk.instance import values
+from exactdisk.problems import STRESSED
 from exactdisk.reading import files
 from exactdisk.result import read_result_document
-from exactdisk.testing import strategies
-from exactdisk.testing.case import PROBLEMS, Case, read_case
+from exactdisk.testing.case import Case, read_case
 from exactdisk.testing.judging import is_ball
 from exactdisk.testing.program import Program
-from exactdisk.testing.search import TOLERANCE, Outcome, Search, catching, judge_of
+from exactdisk.testing.search import TOLERANCE, FailureSearch, Outcome, catching, judge_of
 from exactdisk.testing.transforms import PRECISIONS, Sweep
 from geom.surd import clamped
 
@@ -39,10 +39,10 @@ def stress(
     progress: Callable[[str], object] | None = None,
     **shape: Any,
 ) -> Outcome:
-    """Search for a smallest instance on which a solver fails. Ctrl-C returns what was found so far.
+    """FailureSearch for a smallest instance on which a solver fails. Ctrl-C returns what was found so far.
 
     Args:
-        problem: "cover", "kinetic", "circle", "multicover", "maxcover" or "drones".
+        problem: The name of its command, such as "cover". Any that `audit` judges will do.
         solver: The words of a command, which reads an instance as JSON and prints a claim; or a function of a `Case`.
         tolerance, epsilon, gap, max_examples, seed: As for `find_failure`.
         time_limit: Seconds for the search, and as many again for shrinking. None for no limit.
@@ -55,21 +55,22 @@ def stress(
     >>> outcome.failure.kind, len(outcome.failure.case.points)
     ('infeasible', 2)
     """
-    values.choice(problem, "problem", *PROBLEMS)
+    values.choice(problem, "problem", *STRESSED)
     judge, seed = judge_of(tolerance, epsilon, gap, strict=True), values.seed(seed)
     ask = catching(solver) if callable(solver) else Program(_words(solver), _seconds(kill_after, "kill_after"))
-    search = Search(ask, judge, max_examples, _seconds(time_limit, "time_limit"), progress)
+    search = FailureSearch(ask, judge, max_examples, _seconds(time_limit, "time_limit"), progress)
     if replay is not None:
         return search.replay(_saved(problem, replay, shape))
-    return search.run(_cases(problem, shape), seed, ask.patiently if isinstance(ask, Program) else None)
+    return search.run(_cases(problem, shape), seed, ask.with_full_time if isinstance(ask, Program) else None)
 
 
 def _cases(problem: str, shape: dict[str, Any]) -> st.SearchStrategy[Case]:
-    strategy: Callable[..., st.SearchStrategy[Case]] = getattr(strategies, f"{problem}_cases")
-    known, arguments = {*inspect.signature(strategy).parameters, *inspect.signature(Sweep).parameters}, {}
+    strategy: Callable[..., st.SearchStrategy[Case]] = STRESSED[problem].strategy.function
+    known = {*inspect.signature(strategy).parameters, *inspect.signature(Sweep).parameters} - {"sweep"}
+    arguments = {}
     for name, value in shape.items():
-        own = "max_objects" if (problem, name) == ("kinetic", "max_points") else name
-        if own not in known - {"sweep"}:
+        own = "max_objects" if name == "max_points" and "max_objects" in known else name
+        if own not in known:
             raise InputError(f"{name}: has no meaning for {problem}")
         if name in ("max_points", "max_objects", "max_stations", "max_disks", "m"):
             value = values.count(value, name, 1)
@@ -82,6 +83,7 @@ def _cases(problem: str, shape: dict[str, Any]) -> st.SearchStrategy[Case]:
 
 
 def _saved(problem: str, path: files.PathLike, shape: dict[str, Any]) -> Case:
+    """The case in a file that an earlier run saved."""
     if idle := sorted(shape.keys() - {"precision"}):
         raise InputError(f"{idle[0]}: is for making instances, and replay takes one as it is")
     single = values.choice(shape.get("precision", "double"), "precision", *PRECISIONS) == "single"

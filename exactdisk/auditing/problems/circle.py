@@ -1,13 +1,17 @@
 """Claims for `circle`: one circle, or in space one ball."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from covering.stations.rules import NO_RULES
 from exactdisk.auditing import entries
 from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.disks import Scene, cost_of, squared
+from exactdisk.auditing.results import rounded_disks
 from exactdisk.auditing.verdict import Audit
 from exactdisk.instance import values
 from exactdisk.reading.planar import planar_points
-from exactdisk.solving.circle import solve_circle
+from exactdisk.result import Result
 from geom.balls import enclosing_ball
 from geom.surd import Surd
 
@@ -19,11 +23,14 @@ def judge(case: Case) -> Audit:
         "center", lambda entry, place: values.vector(entry, place, (dimension,), f"{dimension} coordinates")
     )
     square = Surd(case.read("radius", values.at_least_zero) ** 2)
-    least = (
-        Surd(enclosing_ball(points)[1]) if dimension == 3 else Optimum.of(solve_circle(instance, **case.limits)).best
-    )
+    least = Surd(enclosing_ball(points)[1]) if dimension == 3 else Optimum.of(case.solve()).best
     scene = Scene.around([centre], points)
-    (radius,) = entries.claimed_radii(radii := scene.repaired([square]))
+    radii = scene.repaired([square])
+    (radius,) = entries.claimed_radii(radii)
     claim = {"center": list(map(entries.claimed_number, centre)), "radius": radius}
     repair = Repair(claim, cost_of(NO_RULES, squared(radii)))
     return case.verdict(scene.witness([square], case.scale), square, Optimum(least, least), repair)
+
+
+def claim_of(result: Result, _options: Mapping[str, Any]) -> dict[str, Any]:
+    return rounded_disks(result)[0]

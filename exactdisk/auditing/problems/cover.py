@@ -1,15 +1,19 @@
 """Claims for `cover`: a radius for each station, or a station for each point."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.disks import Scene, Squares, cost_of, squared
 from exactdisk.auditing.entries import claimed_radii
+from exactdisk.auditing.results import rounded_disks
 from exactdisk.auditing.verdict import Audit
-from exactdisk.document.rules import stated_rules
+from exactdisk.document import encoding
+from exactdisk.document.rules import rule_parameters, stated_rules
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, moves
-from exactdisk.solving.cover import solve_cover
+from exactdisk.result import Result
 from exactdisk.solving.motions import still_motion
-from exactdisk.solving.rules import rule_parameters
 from kinetic.clock import Moment
 from kinetic.motion import Motion
 
@@ -25,7 +29,8 @@ def judge(case: Case) -> Audit:
     motion, moment = still_motion(instance, at, stated_rules(instance, rules))
     scene = Scene(motion, moment)
     squares = squared(case.read("radii", case.roster.radii)) if case.form == "radii" else _assigned(case, scene)
-    optimum, repair = Optimum.of(solve_cover(instance, at=at, **rules, **case.limits)), None
+    optimum = Optimum.of(case.solve(at=at, **rules))
+    repair = None
     if optimum.best is not None:
         radii = scene.repaired(squares)
         claim = {"radii": claimed_radii(radii), **time_member(motion, moment, instance)}
@@ -35,7 +40,8 @@ def judge(case: Case) -> Audit:
 
 def _assigned(case: Case, scene: Scene) -> Squares:
     """Each station reaches exactly as far as the farthest of its points that are present."""
-    stations, own = case.read("assignment", case.roster.assignment), [list[int]() for _ in case.instance.stations]
+    stations = case.read("assignment", case.roster.assignment)
+    own: list[list[int]] = [[] for _ in case.instance.stations]
     for point, index in enumerate(scene.objects.tolist()):
         for station in stations[index]:
             own[station].append(point)
@@ -45,3 +51,11 @@ def _assigned(case: Case, scene: Scene) -> Squares:
 def time_member(motion: Motion, moment: Moment, instance: Instance) -> dict[str, str]:
     """What a claim of radii needs in order to stand alone, if the objects move."""
     return {"at": str(motion.clock.users(moment.time))} if moves(instance) and len(instance) else {}
+
+
+def claim_of(result: Result, _options: Mapping[str, Any]) -> dict[str, Any]:
+    members = result.parameters
+    if isinstance(members.get("at"), dict):
+        members["at"] = encoding.read_number(members["at"])
+    radii = {disk.station: own["radius"] for disk, own in zip(result.disks, rounded_disks(result), strict=True)}
+    return members | {"radii": [radii.get(station) for station in range(len(result.instance.stations))]}

@@ -1,6 +1,7 @@
 """Claims for `drones`: where each hovers, and perhaps from when to when."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -17,12 +18,17 @@ from exactdisk.auditing.witness import Scale, Witness, outside_by, worst
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import moves, reports_of, rounding, values
+from exactdisk.options import DURATION, POWER_NAMES
+from exactdisk.options.record import OptionValues
 from exactdisk.result import Result
 from exactdisk.solving import drones
-from exactdisk.solving.aircraft import PAPER_POWER, POWER_NAMES, power_of, spread_of
+from exactdisk.solving.aircraft import power_of, spread_of
 from geom.arrays import Bools
 from geom.frame import Point
 from geom.surd import ZERO, Surd
+
+_LENS_DIGITS = 12
+"""To which the angle of a lens is recovered from the footprint that a result states."""
 
 
 class _Drone(NamedTuple):
@@ -38,7 +44,8 @@ class _Drone(NamedTuple):
 def judge(case: Case) -> Audit:
     airspace = _Airspace(case)
     fleet = [airspace.meant(drone) for drone in case.listed(_drone)]
-    witness, cost, exact = airspace.witness(fleet), airspace.cost(fleet), _solved(case)
+    witness, cost = airspace.witness(fleet), airspace.cost(fleet)
+    exact = _solved(case)
     mended = airspace.mended(fleet) if witness else fleet
     if mended is None and exact is not None and exact.objective is not None:
         mended = airspace.mended([_Drone(entries.doubles(d.center), _double(d.altitude), None) for d in exact.disks])
@@ -62,7 +69,7 @@ def _double(altitude: Surd | None) -> Fraction:
 
 
 def _stated(option: Any) -> Any:
-    """In a form that JSON can hold."""
+    """An option's value in a form that JSON can hold."""
     if isinstance(option, str | int | float):
         return option
     if hasattr(option, "__len__"):
@@ -74,41 +81,43 @@ def _solved(case: Case) -> Result | None:
     """Past the exact method's size, merging can still show that a claim is not optimal."""
     try:
         try:
-            return drones.solve_drones(case.instance, **case.options, **case.limits)
+            return case.solve(**case.options)
         except InputError:
-            return drones.solve_drones(case.instance, **case.options, method="merge", **case.limits)
+            return case.solve(**case.options, method="merge")
     except NoAnswer:
         return None
 
 
 class _Airspace:
+    """The targets, and where drones may be and what they cost there."""
+
     def __init__(self, case: Case) -> None:
-        options, self._case = case.options, case
-        self._counting = values.choice(options.get("objective", "count"), "objective", "count", "energy") == "count"
-        self._duration = values.seconds(options.get("duration", drones.DURATION), "duration")
+        self._case = case
+        options = OptionValues.of(case.problem.options, case.options)
+        self._counting = options["objective"] == "count"
+        self._duration: Fraction = options["duration"]
         self._targets, self._windows, _ = drones.targets_of(case.instance, self._duration)
-        self._step = values.positive(options["grid"], "grid") if "grid" in options else None
-        self._heights = drones.altitudes_of(options.get("altitudes"), self._step)
-        self._spread = spread_of(options.get("lens", drones.LENS))
-        usual = zip(POWER_NAMES, vars(PAPER_POWER).values(), strict=True)
-        self._power = power_of(*(options.get(name, default) for name, default in usual))
-        self._most = values.count(options["fleet"], "fleet") if "fleet" in options else None
+        self._step: Fraction | None = options["grid"]
+        self._heights = drones.altitudes_of(options)
+        self._spread = spread_of(options["lens"])
+        self._power = power_of(options)
+        self._most: int | None = options["fleet"]
         self._time = entries.StandIns(time for window in self._windows for time in window)
         self._timed = bool(case.instance.windows) or moves(case.instance)
-        if idle := [name for name in POWER_NAMES if name in options and self._counting]:
+        if idle := [name for name in POWER_NAMES if name in case.options and self._counting]:
             case.notes.append(f"{' and '.join(idle)} played no part, as the objective is the count")
-        if "duration" in options and self._timed:
+        if "duration" in case.options and self._timed:
             case.notes.append("the duration played no part, as the targets have times of their own")
 
     def _allowed(self, drone: _Drone) -> _Drone:
-        """At the nearest place where a drone may be."""
+        """The drone, moved to the nearest place where it may be."""
         if (step := self._step) is None:
             return drone._replace(altitude=min(max(drone.altitude, self._heights[0]), self._heights[-1]))
         altitude = min(self._heights, key=lambda height: abs(height - drone.altitude))
         return _Drone(tuple(round(x / step) * step for x in drone.place), altitude, drone.flight)
 
     def meant(self, drone: _Drone) -> _Drone:
-        """The nearest double stands for a place on the grid, an allowed altitude, and the end of a window."""
+        """The drone with the exact grid place, altitude and ends of windows for which it gives the nearest doubles."""
         allowed = self._allowed(drone)
         pairs = zip((*drone.place, drone.altitude), (*allowed.place, allowed.altitude), strict=True)
         x, y, altitude = (exact if given == encoding.approx(Surd(exact)) else given for given, exact in pairs)
@@ -142,7 +151,7 @@ class _Airspace:
         return worst(failures)
 
     def _of_track(self, missed: Witness | None) -> Witness | None:
-        """Where the targets are waypoints, it names the object and the time."""
+        """The witness of a missed target, which names the object and the time if the targets are waypoints."""
         if missed is None or missed.object is None or not moves(self._case.instance):
             return missed
         index = int(reports_of(self._case.instance).starts.searchsorted(missed.object, side="right")) - 1
@@ -169,12 +178,13 @@ class _Airspace:
             rates = [self._power.hover + self._power.per_metre * drone.altitude for drone in fleet]
             flights, least = cheapest_flights(flights, rates, self._windows, self._watchers(fleet))
             note = "the drones share the targets in the cheapest way that was found; state their flights to settle it"
-            self._case.notes += [] if least or note in self._case.notes else [note]
+            if not least and note not in self._case.notes:
+                self._case.notes.append(note)
         times = (flight[1] - flight[0] if flight else Fraction(0) for flight in flights)
         return sum((self._power.energy(drone.altitude, time) for drone, time in zip(fleet, times, strict=True)), ZERO)
 
     def mended(self, fleet: Sequence[_Drone]) -> list[_Drone] | None:
-        """At allowed places, and as much higher as it takes. None if that is not enough."""
+        """The drones at allowed places, and raised until they see their targets. None if that is not enough."""
         fleet = [self._allowed(drone)._replace(flight=None) for drone in fleet]
         scene = self._scene(fleet)
         for target, watchers in enumerate(self._watchers(fleet)):
@@ -184,3 +194,22 @@ class _Airspace:
                     enough = min((h for h in heights if square <= self._spread * h**2), default=self._heights[-1])
                     fleet[k] = self._allowed(fleet[k]._replace(altitude=enough))
         return None if self.witness(fleet) else fleet
+
+
+def claim_of(result: Result, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A result states every parameter, so the idle ones are left out. For the lens, it states the footprint."""
+    parameters, instance = result.parameters, result.instance
+    idle = {"spread"}
+    if options.get("objective", parameters["objective"]) == "count":
+        idle.update(POWER_NAMES)
+    if instance.windows or instance.points is None or encoding.read_number(parameters["duration"]) == DURATION.default:
+        idle.add("duration")
+    spread = encoding.read_number(parameters["spread"])
+    lens = f"{2 * math.degrees(math.atan(rounding.nearest_root(spread))):.{_LENS_DIGITS}g}"
+    if "lens" not in options and spread_of(lens) != spread:
+        raise InputError(f"the result's lens has more than {_LENS_DIGITS} digits; give it with --lens")
+    rows = [
+        [*map(rounding.nearest, disk.center), rounding.nearest(disk.altitude or ZERO), form["from"], form["to"]]
+        for disk, form in zip(result.disks, result.solution["disks"], strict=True)
+    ]
+    return {name: value for name, value in parameters.items() if name not in idle} | {"lens": lens, "drones": rows}

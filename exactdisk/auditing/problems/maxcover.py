@@ -4,7 +4,7 @@ To miss a point is no failure here, only less weight. So rounding shows as a nea
 weight in question if they were a hair larger.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any
@@ -15,13 +15,15 @@ from covering.maxcover.shape import Shape
 from exactdisk.auditing import entries
 from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.placing import crowding, overlapping, spread_out, too_many
+from exactdisk.auditing.results import rounded_disks
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import ROUNDING, Witness, worst
 from exactdisk.document import encoding
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, values
+from exactdisk.options import RADIUS, SHAPE, M
 from exactdisk.reading.planar import planar_points
-from exactdisk.solving.maxcover import solve_maxcover
+from exactdisk.result import Result
 from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.frame import Point
 from geom.surd import Surd
@@ -30,11 +32,17 @@ from kinetic.reports import standing
 
 _BLOCK = 2**20
 """Pairs of a centre and a point that are looked at together."""
+_DISTANCE_ERROR = 64 * ROUNDOFF
+"""Above the relative error of two squared distances in floats."""
 
 
 class _Shapes:
+    """The weight that shapes around some centres cover, as a function of their common radius."""
+
     def __init__(self, case: Case, shape: Shape) -> None:
-        self._case, self._shape, self._radius = case, shape, shape.radius
+        self._case = case
+        self._shape = shape
+        self._radius = shape.radius
         self._points = planar_points(case.instance, "maxcover")[1]
         self._weights = case.instance.weights or (Fraction(1),) * len(self._points)
 
@@ -60,72 +68,75 @@ class _Shapes:
 def judge(case: Case) -> Audit:
     centres = case.listed(values.planar_point)
     rules = _rules(case, len(centres))
-    shape = Shape(values.positive(rules["radius"], "radius"), square="shape" in rules)
-    shapes, failures, sound = _Shapes(case, shape), [too_many(len(centres), rules["m"], "centres")], centres
+    shape = Shape(RADIUS.read(rules["radius"]), square="shape" in rules)
+    shapes = _Shapes(case, shape)
+    failures = [too_many(len(centres), rules["m"], "centres")]
+    feasible = centres
     if "stations" in rules:
-        centres, sound, failure = _on_sites(case, centres, shape.radius)
+        centres, feasible, failure = _on_sites(case, centres, shape.radius)
         failures.append(failure)
     if "disjoint" in rules:
         failures.append(crowding(centres, shape, case.scale))
-        sound = _apart(sound, shape, movable="stations" not in rules)
-    reaches, optimum = shapes.reaches(centres), _solved(case, rules)
-    weight, near_miss = shapes.weight(reaches), None
+        feasible = _apart(feasible, shape, movable="stations" not in rules)
+    optimum = _solved(case, rules)
+    reaches = shapes.reaches(centres)
+    weight = shapes.weight(reaches)
+    near_miss = None
     if case.stated is not None:  # a sum of weights in doubles may be a hair too large
         near_miss = shapes.near_miss(reaches, Surd(case.stated * (1 - Fraction(ROUNDING))), "the stated weight")
     near_miss = near_miss or shapes.near_miss(reaches, optimum.best or weight, "the best weight")
-    sound = sound[: rules["m"]]
-    listed = [list(map(entries.claimed_number, centre)) for centre in sound]
-    repaired = weight if sound == centres else shapes.weight(shapes.reaches(sound))
+    feasible = feasible[: rules["m"]]
+    listed = [list(map(entries.claimed_number, centre)) for centre in feasible]
+    repaired = weight if feasible == centres else shapes.weight(shapes.reaches(feasible))
     repair = Repair({"problem": "maxcover", "centers": listed}, repaired)
     return case.verdict(worst(failures), weight, optimum, repair, rules, near_miss)
 
 
 def _rules(case: Case, count: int) -> dict[str, Any]:
+    """The options, checked and as a claim states them. `count` is the default for m."""
     options = case.options
     if "radius" not in options:
         raise InputError(f'{case.name}: with "centers", expected "radius"; or give --radius')
-    radius = values.positive(options["radius"], "radius")
-    rules: dict[str, Any] = {"m": values.count(options.get("m", count), "m")}
+    radius = RADIUS.read(options["radius"])
+    rules: dict[str, Any] = {"m": M.read(options.get("m", count))}
     rules["radius"] = radius.numerator if radius.denominator == 1 and radius < 2**53 else entries.claimed_number(radius)
-    if values.choice(options.get("shape", "disk"), "shape", "disk", "square") == "square":
+    if SHAPE.read(options.get("shape")) == "square":
         rules["shape"] = "square"
     for name in ("stations", "disjoint"):
-        if not isinstance(flag := options.get(name, False), bool):
+        is_on = options.get(name, False)
+        if not isinstance(is_on, bool):
             raise InputError(f"{name}: must be true or false in a claim")
-        rules |= {name: True} if flag else {}
+        if is_on:
+            rules[name] = True
     return rules
 
 
 def _solved(case: Case, rules: dict[str, Any]) -> Optimum:
     """Past the exact method's size, the grid still bounds the optimum; and off the sites, it can refute a claim."""
     try:
-        return Optimum.of(solve_maxcover(case.instance, **rules, **case.limits))
+        return Optimum.of(case.solve(**rules))
     except InputError:
         free = {name: value for name, value in rules.items() if name != "stations"}
-        rough = Optimum.of(
-            solve_maxcover(
-                Instance(points=case.instance.points, weights=case.instance.weights),
-                **free,
-                method="grid",
-                **case.limits,
-            )
-        )
+        without_sites = Instance(points=case.instance.points, weights=case.instance.weights)
+        rough = Optimum.of(case.solve(without_sites, **free, method="grid"))
         return rough._replace(best=None) if "stations" in rules else rough
 
 
 def _apart(centres: list[Point], shape: Shape, *, movable: bool) -> list[Point]:
-    """Spread out by a hair if that is enough, and else without each shape that overlaps an earlier one."""
+    """Centres whose shapes are disjoint: spread out slightly, or else without each that overlaps an earlier one."""
     pairs, dropped = overlapping(centres, shape), set()
     if pairs and movable and (spread := spread_out(centres, shape)):
         return spread
     for earlier, later in pairs:
-        dropped |= set() if earlier in dropped else {later}
+        if earlier not in dropped:
+            dropped.add(later)
     return [centre for k, centre in enumerate(centres) if k not in dropped]
 
 
 def _on_sites(case: Case, centres: list[Point], radius: Fraction) -> tuple[list[Point], list[Point], Witness | None]:
     """The centres that are meant, the site nearest to each, and the one that is farthest from its site."""
-    sites, meant, failures = case.instance.stations, [], []
+    sites = case.instance.stations
+    meant, failures = [], []
     if not sites:
         raise InputError("stations: there are none to put the centres on")
     nearest = _nearest(centres, sites, Shape(radius, square=False))
@@ -140,12 +151,21 @@ def _on_sites(case: Case, centres: list[Point], radius: Fraction) -> tuple[list[
 
 def _nearest(points: Sequence[Point], centres: Sequence[Point], shape: Shape) -> list[tuple[Fraction, int]]:
     """For each point its squared distance from the nearest centre, and which that is; for squares, along an axis."""
-    motion, found, size = Motion(centres, standing(points, 2)), [], max(_BLOCK // len(centres), 1)
+    motion = Motion(centres, standing(points, 2))
+    size = max(_BLOCK // len(centres), 1)
+    found = []
     for first in range(0, len(points), size):
         rows = np.arange(first, min(first + size, len(points)))
         (offsets,), _ = motion.offsets(rows[:, np.newaxis], motion.stations[np.newaxis], np.zeros(1))
         approx = (offsets**2).max(axis=0) if shape.square else (offsets**2).sum(axis=0)
-        near = approx <= approx.min(axis=1, keepdims=True) * (1 + 64 * ROUNDOFF) + UNDERFLOW
+        near = approx <= approx.min(axis=1, keepdims=True) * (1 + _DISTANCE_ERROR) + UNDERFLOW
         for j, own in zip(rows.tolist(), near, strict=True):
             found.append(min((Surd(shape.squared_norm(points[j], centres[i])).a, i) for i in own.nonzero()[0].tolist()))
     return found
+
+
+def claim_of(result: Result, _options: Mapping[str, Any]) -> dict[str, Any]:
+    members = result.parameters
+    if members.pop("centers", None):
+        members["stations"] = True
+    return members | {"centers": [disk["center"] for disk in rounded_disks(result)]}

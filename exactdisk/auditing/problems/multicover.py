@@ -16,9 +16,9 @@ from exactdisk.auditing.witness import worst
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import values
+from exactdisk.options import SEPARATION, M
 from exactdisk.reading.planar import planar_points
 from exactdisk.result import Result
-from exactdisk.solving.multicover import solve_multicover
 from geom.frame import Point
 
 
@@ -28,16 +28,16 @@ def judge(case: Case) -> Audit:
         warn('"disks" are judged as a multicover, with free centres; for fixed stations, claim "radii"')
     disks = case.listed(_disk)
     centres, squares = [centre for centre, _ in disks], squared([radius for _, radius in disks])
-    m = values.count(case.options.get("m", len(disks)), "m")
-    apart = values.at_least_zero(case.options.get("separation", 0), "separation")
+    m = M.read(case.options.get("m", len(disks)))
+    separation = SEPARATION.read(case.options.get("separation"))
     # Past the exact method's size, the heuristic can still show that a claim is not optimal.
     method = "exact" if len(set(points)) <= MAX_POINTS else "heuristic"
-    exact = solve_multicover(instance, m, separation=apart, method=method, **case.limits)
+    exact = case.solve(m=m, separation=separation, method=method)
     missed = Scene.around(centres, points, instance.demand).witness(squares, case.scale)
     witness = worst(
-        [missed, crowding(centres, Shape(apart / 2, square=False), case.scale), too_many(len(disks), m, "disks")]
+        [missed, crowding(centres, Shape(separation / 2, square=False), case.scale), too_many(len(disks), m, "disks")]
     )
-    repair = None if exact.objective is None else _repair(centres, squares, m, apart, exact)
+    repair = None if exact.objective is None else _repair(centres, squares, m, separation, exact)
     return case.verdict(witness, cost_of(NO_RULES, squares), Optimum.of(exact), repair)
 
 
@@ -49,19 +49,19 @@ def _disk(entry: Any, place: str) -> tuple[Point, Fraction]:
     return centre, radius
 
 
-def _repair(centres: Sequence[Point], squares: Squares, m: int, apart: Fraction, exact: Result) -> Repair | None:
+def _repair(centres: Sequence[Point], squares: Squares, m: int, separation: Fraction, exact: Result) -> Repair | None:
+    """Centres in doubles that keep the separation, with the radii grown until they cover."""
     points, demand = exact.instance.points or (), exact.instance.demand
-    room = Shape(apart / 2, square=False)
-    kept = spread_out(centres, room) if max(demand or [bool(points)]) <= len(centres) <= m else None
+    clearance = Shape(separation / 2, square=False)
+    fewest = max(demand) if demand else min(len(points), 1)
+    kept = spread_out(centres, clearance) if fewest <= len(centres) <= m else None
     if kept is None:  # beyond repair by growing, so round the exact solver's answer instead
-        kept, squares = (
-            spread_out([tuple(x.a for x in disk.center) for disk in exact.disks], room),
-            [disk.r2 for disk in exact.disks],
-        )
+        kept = spread_out([tuple(x.a for x in disk.center) for disk in exact.disks], clearance)
+        squares = [disk.r2 for disk in exact.disks]
     if kept is None:
         return None
     radii = Scene.around(kept, points, demand).repaired(squares)
     disks = zip(kept, entries.claimed_radii(radii), strict=True)
     listed = [{"center": list(map(float, centre)), "radius": radius} for centre, radius in disks]
-    spacing = {"separation": encoding.number(apart)} if apart else {}
+    spacing = {"separation": encoding.number(separation)} if separation else {}
     return Repair({"disks": listed, "m": m, **spacing}, cost_of(NO_RULES, squared(radii)))
