@@ -3,19 +3,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := release growth page rules pub scale scales traffic multicover separated coverage drones simulation tracks energy paper batch limits sites hold stress
 
-.PHONY: demo test test-long lint bench $(BENCHMARKS:%=bench-%)
+.PHONY: demo test test-long test-sanitizers lint lint-c bench $(BENCHMARKS:%=bench-%)
 
 demo: .venv/.core
 	$(BIN)/exactdisk kinetic examples/crossing.json -o result.json
 	$(BIN)/exactdisk check result.json --instance examples/crossing.json
 
-test: lint
+test: lint test-sanitizers
 	$(BIN)/pytest -q -n auto
 
 test-long: .venv/.dev
 	HYPOTHESIS_PROFILE=long $(BIN)/pytest -q -n auto
 
-lint: .venv/.dev
+# Where the sanitizers have no runtime this only says so, unless CI=true.
+test-sanitizers: .venv/.dev
+	$(BIN)/python -m exact_tests.strict_builds sanitizers
+
+lint-c: .venv/.dev
+	$(BIN)/python -m exact_tests.strict_builds warnings
+
+lint: .venv/.dev lint-c
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -57,12 +57,15 @@ class Kernel:
 
     @cached_property
     def _function(self) -> Callable[..., float]:
-        types = [ctypes.c_void_p if isinstance(kind, Array) else SCALARS[kind] for kind in self.parameters.values()]
-        return ctypes.CFUNCTYPE(ctypes.c_double, *types)((self.name, _library()))
+        function = _library()[self.name]
+        kinds = self.parameters.values()
+        function.argtypes = [ctypes.c_void_p if isinstance(kind, Array) else SCALARS[kind] for kind in kinds]
+        function.restype = ctypes.c_double
+        return function
 
     @cached_property
     def _bind(self) -> Callable[..., tuple[list[Any], list[int]]]:
-        """A function with the kernel's parameters, which returns its arguments and the lengths that arrays must have.
+        """A function with the kernel's parameters. It returns its arguments, and the length that each must have.
 
         For example, `lambda m, n, order: ([m, n, order], [0, 0, m * n])`.
         """
