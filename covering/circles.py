@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from covering.listed import COST_ERROR, Packed, fresh_rows, pack
+from covering.listed import COST_ERROR, Packed, pack, unseen_rows
 from covering.native import kernels
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
@@ -66,7 +66,7 @@ def smallest_circles(
         for fallbacks, (supports, squares, packed) in _through(plane, first, most):
             watch.poll()
             # A circle with further points on it is found several times, and always by way of a fallback.
-            once = fresh_rows(packed, seen) if plane.filter.fallbacks > fallbacks else slice(None)
+            once = unseen_rows(packed, seen) if plane.filter.fallbacks > fallbacks else slice(None)
             blocks.append((supports[once], squares[once], packed[once]))
     return Circles(plane, *map(np.concatenate, zip(*blocks, strict=True)))
 

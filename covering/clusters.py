@@ -25,7 +25,7 @@ _WIDE = 2**10
 """A gap of this many reaches is too wide to matter, and narrow enough for floats to see the reach beside it."""
 
 
-def sketch(frame: Frame, reach: int) -> tuple[Floats, int]:
+def compressed_coordinates(frame: Frame, reach: int) -> tuple[Floats, int]:
     """Floats for points whose distances matter up to about `reach`, and their unit, both in the frame's integers.
 
     Along each axis a gap that is far wider is narrowed, so that a distant point does not blur the others.
@@ -43,7 +43,7 @@ def sketch(frame: Frame, reach: int) -> tuple[Floats, int]:
     return np.array([[x / unit for x in axis] for axis in axes]).T, unit
 
 
-def reach_of(frame: Frame, count: int) -> int:
+def cluster_extent(frame: Frame, count: int) -> int:
     """About the most that one of `count` clusters has to span: the extent without its widest gaps."""
     gaps = [sorted(b - a for a, b in pairwise(sorted(set(axis)))) for axis in _axes(frame)]
     return max(sum(own[: max(len(own) - count + 1, 0)]) for own in gaps) or min(filter(None, gaps), default=[1])[0]

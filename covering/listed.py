@@ -36,7 +36,7 @@ _REMEMBERED, _REMEMBERED_FROM = 24, 2_000
 _LEANINGS, _LIKELY = 6, 0.6
 
 _DWARFED = 1.5
-"""A pair is not branched on while one whose stakes have this many more digits is undecided."""
+"""A pair is not branched on while one whose point_costs have this many more digits is undecided."""
 
 
 def pack(inside: Bools) -> Packed:
@@ -52,7 +52,7 @@ def pack_masks(masks: Sequence[int], points: int, watch: Watch) -> Packed:
     return np.frombuffer(packed, np.uint8).reshape(-1, width)
 
 
-def fresh_rows(packed: Packed, seen: set[bytes]) -> Ints:
+def unseen_rows(packed: Packed, seen: set[bytes]) -> Ints:
     """The rows that are not among those seen so far, which they then join."""
     fresh = []
     for index, row in enumerate(map(bytes, packed)):
@@ -62,7 +62,7 @@ def fresh_rows(packed: Packed, seen: set[bytes]) -> Ints:
     return np.array(fresh, dtype=np.intp)
 
 
-class Listed(Family):
+class ListedFamily(Family):
     def __init__(
         self,
         packed: Packed,
@@ -74,19 +74,19 @@ class Listed(Family):
         groups: Sequence[tuple[int, int]],
         positions: Floats,
         watch: Watch,
-        stakes: Sequence[Surd] = (),
+        point_costs: Sequence[Surd] = (),
         quantum: Surd = ZERO,
     ) -> None:
         """Each group is a number of consecutive disks and a budget.
 
         The unit is `unit_for` the cost of the first cover, or of a dearer one. Branching is guided by the points'
-        `positions`, and by their `stakes`: about what each costs by itself.
+        `positions`, and by their `point_costs`: about what each costs by itself.
         """
         self._packed = np.ascontiguousarray(packed)
         self._matched: deque[tuple[Ints, Selector, Bools]] = deque(maxlen=_REMEMBERED)
         """A node asks about its conditions again in each round, with the same array of disks."""
         self._exact_cost, self._positions, self._watch = exact_cost, positions, watch
-        self._digits = np.array([float(stake.decimal(2).log10()) for stake in stakes] or [0.0] * len(demand))
+        self._digits = np.array([float(stake.decimal(2).log10()) for stake in point_costs] or [0.0] * len(demand))
         self.costs, self.unit, self.demand = np.minimum(costs, _DEAR), unit, np.array(demand, dtype=np.intp)
         self.error = COST_ERROR * float(self.costs.max(initial=1.0))
         self.quantum = quantum
@@ -107,22 +107,22 @@ class Listed(Family):
             if asked is disks and known == selector:
                 return answer
         own = (disks >= self.offsets[selector.group]) & (disks < self.offsets[selector.group + 1])
-        found: Bools = own & self._holding(disks, selector.points)
+        found: Bools = own & self._contain_all(disks, selector.points)
         if len(disks) > _REMEMBERED_FROM:
             self._matched.appendleft((disks, selector, found))
         return found
 
-    def _holding(self, disks: Ints, points: Sequence[int]) -> Bools:
+    def _contain_all(self, disks: Ints, points: Sequence[int]) -> Bools:
         found, wanted = np.empty(len(disks), dtype=bool), np.array(points, dtype=np.intp)
         disks = np.ascontiguousarray(disks)
         kernels.listed_contain_all(*self._packed.shape, self._packed, len(wanted), wanted, len(disks), disks, found)
         return found
 
-    def cheapest_holding(self, points: Sequence[int], likely: Ints = NOTHING) -> int:
+    def cheapest_containing(self, points: Sequence[int], likely: Ints = NOTHING) -> int:
         """The cheapest disk that contains all of these points. If any of the likely disks does, it is among them."""
         self._watch.poll()
-        if not len(disks := likely[self._holding(likely, points)]):
-            disks = self._holding(np.arange(len(self._packed)), points).nonzero()[0]
+        if not len(disks := likely[self._contain_all(likely, points)]):
+            disks = self._contain_all(np.arange(len(self._packed)), points).nonzero()[0]
         close = disks[self.costs[disks] <= self.costs[disks].min() * (1 + 4 * COST_ERROR) + UNDERFLOW]
         return int(min(close.tolist(), key=self.exact_cost))
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.drones.airspace import Anywhere, Grid, Place, Power
-from covering.listed import Listed, pack_masks
+from covering.listed import ListedFamily, pack_masks
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import unit_for
 from covering.search.parameters import BranchingParameters, PrimalParameters, SearchParameters
@@ -48,9 +48,9 @@ class Mission:
     power: Power | None
     """None when drones are only counted."""
     positions: Floats
-    """A `sketch` of the targets."""
+    """The targets in floats, from `compressed_coordinates`."""
     unit: Fraction
-    """Of the sketch, in metres."""
+    """The unit of those floats, in metres."""
 
     def span(self, targets: Sequence[int]) -> tuple[Fraction, Fraction]:
         return min(self.windows[j][0] for j in targets), max(self.windows[j][1] for j in targets)
@@ -146,7 +146,7 @@ class Placement:
             watch.poll()
             approx.append(clamped(cost / unit))
         power, lowest = mission.power, min(drone.place.altitude for drone in self._first)
-        family = Listed(
+        family = ListedFamily(
             pack_masks(self._masks, count, watch),
             np.array(approx)[kinds],
             lambda disk: costs[kinds[disk]],
@@ -155,10 +155,10 @@ class Placement:
             groups=[(len(kinds), self._fleet)],
             positions=mission.positions,
             watch=watch,
-            stakes=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
+            point_costs=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
             quantum=ZERO if power else ONE,
         )
-        cover = np.array([family.cheapest_holding(drone.targets) for drone in self._first])
+        cover = np.array([family.cheapest_containing(drone.targets) for drone in self._first])
         self.search = search = BranchAndBound(family, cover, watch, _SEARCH, points=np.arange(count))
         if enough is None:
             search.finish()

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from covering.listed import Listed, Packed, pack
+from covering.listed import ListedFamily, Packed, pack
 from covering.search.family import unit_for
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Floats, Ints
@@ -30,25 +30,25 @@ def blank_row(solid: int, probes: int) -> Packed:
     return pack(np.arange(solid + probes)[np.newaxis] >= solid)
 
 
-class Placements(Listed):
+class Placements(ListedFamily):
     """Only the shapes are listed. Disk `shapes + j` is the skip of point j. With probes, shape 0 is the blank."""
 
     def __init__(self, packed: Packed, weights: Sequence[Fraction], m: int, positions: Floats, watch: Watch) -> None:
         """`positions` are those of the points, and then of the probes."""
-        self.shapes, stakes = len(packed), list(map(Surd, weights))
+        self.shapes, point_costs = len(packed), list(map(Surd, weights))
         self.points, self.probes = np.split(np.arange(len(positions)), [len(weights)])
         m = min(m, len(weights)) if len(self.probes) else m
         unit = unit_for(Surd(sum(weights)))
         super().__init__(
             packed,
-            np.append(np.zeros(self.shapes), [float(weight / unit) for weight in stakes]),
-            lambda disk: stakes[disk - self.shapes] if disk >= self.shapes else ZERO,
+            np.append(np.zeros(self.shapes), [float(weight / unit) for weight in point_costs]),
+            lambda disk: point_costs[disk - self.shapes] if disk >= self.shapes else ZERO,
             unit=unit,
-            demand=[1] * len(stakes) + [m - 1] * len(self.probes),
-            groups=[(self.shapes, m), (len(stakes), len(stakes))],
+            demand=[1] * len(point_costs) + [m - 1] * len(self.probes),
+            groups=[(self.shapes, m), (len(point_costs), len(point_costs))],
             positions=positions,
             watch=watch,
-            stakes=stakes + [min(stakes) * _PROBE_STAKE] * len(self.probes),
+            point_costs=point_costs + [min(point_costs) * _PROBE_STAKE] * len(self.probes),
         )
         scale = math.lcm(*{weight.denominator for weight in weights})
         self.quantum = Surd(math.gcd(*(int(weight * scale) for weight in weights))) / scale
@@ -58,9 +58,9 @@ class Placements(Listed):
         inside[disks < self.shapes] = super().contains(disks[disks < self.shapes], points)
         return inside
 
-    def _holding(self, disks: Ints, points: Sequence[int]) -> Bools:
+    def _contain_all(self, disks: Ints, points: Sequence[int]) -> Bools:
         found: Bools = (disks - self.shapes == min(points)) & (len(set(points)) == 1)
-        found[disks < self.shapes] = super()._holding(disks[disks < self.shapes], points)
+        found[disks < self.shapes] = super()._contain_all(disks[disks < self.shapes], points)
         return found
 
     def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:

@@ -11,8 +11,8 @@ from operator import and_
 
 import numpy as np
 
-from covering.clusters import sketch
-from covering.listed import Packed, fresh_rows
+from covering.clusters import compressed_coordinates
+from covering.listed import Packed, unseen_rows
 from covering.maxcover.candidates import TooManyPlacements
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
@@ -139,7 +139,7 @@ class MaxCoverOnSites(MaxCover):
         if fresh := self.probes[inside.shape[1] - solid :]:
             inside = np.hstack([inside, self._surrounding(fresh, watch)])
         useful, packed = rows_of(inside, solid)
-        once = fresh_rows(packed, set())
+        once = unseen_rows(packed, set())
         self._inside, self._distinct, packed = inside, useful[once], packed[once]
         if self.probes:
             self._distinct, packed = (
@@ -147,7 +147,9 @@ class MaxCoverOnSites(MaxCover):
                 np.vstack([blank_row(solid, len(self.probes)), packed]),
             )
         frame = Frame([*self.points, *self.probes], self.shape.radius.denominator)
-        return _Sited(packed, self.weights, self.m, sketch(frame, int(self.shape.radius * frame.scale))[0], watch)
+        return _Sited(
+            packed, self.weights, self.m, compressed_coordinates(frame, int(self.shape.radius * frame.scale))[0], watch
+        )
 
     def _search(self, family: Placements, cover: Ints, watch: Watch) -> BranchAndBound:
         return BranchAndBound(family, cover, watch, _SEARCH, disks=np.arange(min(family.shapes, _BATCH)))

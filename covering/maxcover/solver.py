@@ -12,8 +12,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from covering.clusters import sketch
-from covering.listed import fresh_rows
+from covering.clusters import compressed_coordinates
+from covering.listed import unseen_rows
 from covering.maxcover.candidates import candidates, centre_of
 from covering.maxcover.placements import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
@@ -84,10 +84,10 @@ class MaxCover:
         for pairs, inside in candidates(frame, self.shape, solid, watch):
             watch.poll()
             useful, packed = rows_of(inside, solid)
-            once = fresh_rows(packed, seen)
+            once = unseen_rows(packed, seen)
             blocks.append((pairs[useful[once]], packed[once]))
         self._pairs = np.concatenate([pairs for pairs, _ in blocks])
-        positions = sketch(frame, int(self.shape.radius * frame.scale))[0]
+        positions = compressed_coordinates(frame, int(self.shape.radius * frame.scale))[0]
         return Placements(np.vstack([packed for _, packed in blocks]), self.weights, self.m, positions, watch)
 
     def _search(self, family: Placements, cover: Ints, watch: Watch) -> BranchAndBound:

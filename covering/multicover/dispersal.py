@@ -14,7 +14,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq
 
-from covering.clusters import sketch, squared_to
+from covering.clusters import compressed_coordinates, squared_to
 from covering.multicover.quadratic import Inequalities, minimised
 from covering.multicover.sites import Disk, Sites
 from covering.watch import Watch
@@ -104,7 +104,7 @@ def dispersed(
     places: list[Coordinates] = [*sites.frame.integers, *(disk.centre for disk in (*disks, *others))]
     sizes = [int((disk.square / grain**2).floor()) for disk in disks]
     frame = Frame([tuple(Fraction(int((x / grain).floor())) for x in place) for place in places])
-    floats, unit = sketch(frame, math.isqrt(max(sizes)) + len(disks) * _GRAINS)
+    floats, unit = compressed_coordinates(frame, math.isqrt(max(sizes)) + len(disks) * _GRAINS)
     if (gap := _GRAINS / unit * _HEADROOM) < _LEAST_GAP:
         return None
     points, centres, fixed = np.split(floats, np.cumsum([len(sites.frame.integers), len(disks)]))
@@ -127,7 +127,7 @@ def dispersed(
             break
     if best is None:
         return None
-    # The sketch keeps only short distances, so each centre is placed from one of its own points.
+    # Compression keeps only short distances, so each centre is placed from one of its own points.
     clusters, wanted = [own.nonzero()[0].tolist() for own in best[2]], []
     for (j, *_), centre in zip(clusters, best[1], strict=True):
         (x, y), (dx, dy) = sites.frame.integers[j], (centre - points[j]).tolist()

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 
 from covering.circles import Circles
-from covering.listed import COST_ERROR, Listed, Packed, pack
+from covering.listed import COST_ERROR, ListedFamily, Packed, pack
 from covering.multicover.local_search import swapped
 from covering.multicover.sites import Disk, Sites
 from covering.search.family import INTEGRALITY_TOLERANCE, Neighbourhood, unit_for
@@ -24,7 +24,7 @@ _NARROWEST, _WIDEST = 8, 0.6
 """A window frees at least so many disks, and at most this share of them."""
 
 
-class FreeDisks(Listed):
+class FreeDisks(ListedFamily):
     """Disk k is circle k. Any crowded circles are followed by the blank, and then by a group of their tokens."""
 
     def __init__(
@@ -69,7 +69,7 @@ class FreeDisks(Listed):
         support = sites.support(cluster)
         cost = clamped(sites.around(support).square / self.unit)
         near = (self.costs >= cost * (1 - 4 * COST_ERROR)) & (self.costs <= cost * (1 + 4 * COST_ERROR))
-        return self.cheapest_holding(support, near.nonzero()[0])
+        return self.cheapest_containing(support, near.nonzero()[0])
 
     def completed(self, disks: Ints) -> Ints:
         """The circles among some disks, with the blanks and the tokens that they need."""
@@ -109,7 +109,7 @@ class FreeDisks(Listed):
         order = np.lexsort((self.costs[disks], keys))
         disks = union(disks[order][np.diff(keys[order], prepend=0) > 0], freed)
         costs = self.costs[disks] / float(unit_for(Surd(cost)))
-        family = Listed(
+        family = ListedFamily(
             pack(self.contains(disks, points)),
             costs,
             lambda disk: Surd(costs[disk]),

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from covering.circles import MAX_POINTS, Circles, smallest_circles
-from covering.clusters import reach_of, sketch
+from covering.clusters import cluster_extent, compressed_coordinates
 from covering.multicover.family import FreeDisks
 from covering.multicover.heuristic import propose_clusters
 from covering.multicover.lns import Patchwork
@@ -98,4 +98,4 @@ def briefly_solved(sites: Sites, m: int, clusters: list[list[int]], watch: Watch
 
 
 def _positions(sites: Sites, m: int) -> Floats:
-    return sketch(sites.frame, reach_of(sites.frame, m))[0][: len(sites.names)]
+    return compressed_coordinates(sites.frame, cluster_extent(sites.frame, m))[0][: len(sites.names)]

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from covering import circles
-from covering.clusters import sketch
+from covering.clusters import compressed_coordinates
 from covering.drones.airspace import Anywhere, Grid
 from covering.drones.heuristics import clustered, merged
 from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
@@ -198,7 +198,7 @@ def _mission(targets: Targets, options: OptionValues, watch: Watch) -> Mission:
     if isinstance(airspace, Grid) and airspace.rows_needed() > MAX_GRID_ROWS:
         raise InputError("grid: the step is too fine for these altitudes; leave it out to let drones go anywhere")
     frame = Frame(places)
-    positions, unit = sketch(frame, math.isqrt(math.ceil(spread * (heights[-1] * frame.scale) ** 2)))
+    positions, unit = compressed_coordinates(frame, math.isqrt(math.ceil(spread * (heights[-1] * frame.scale) ** 2)))
     return Mission(places, airspace, targets.windows, power, positions, Fraction(unit, frame.scale))
 
 
