@@ -11,7 +11,7 @@ from typing import Literal
 from geom.surd import Rational, Surd
 
 REPORT_INTERVAL = 0.1
-"""Seconds between calls of the progress callback."""
+"""The least number of seconds between two calls of the progress callback."""
 
 
 class OutOfTime(Exception):
@@ -30,6 +30,8 @@ class Progress:
 
 
 class Watch:
+    """The limits of one solve. Every loop whose length depends on the data calls `poll`, or `expired`."""
+
     def __init__(
         self,
         time_limit: float | None = None,
@@ -38,16 +40,17 @@ class Watch:
     ) -> None:
         self.gap = gap
         self.stopped: Literal["time limit", "interrupt"] | None = None
+        """Why some part of the solve was cut short, if any was."""
         self._started = time.monotonic()
         self._time_limit = math.inf if time_limit is None else time_limit
         self._progress = progress
         self._next_report = 0.0
         self.search_seconds = 0.0
-        """The seconds after which the last search ended."""
+        """The elapsed time at which the last `running` block ended."""
         self._bounds: Callable[[], list[Surd | None]] = lambda: [None, None]
 
     def restart(self) -> None:
-        """What came before was reading, which does not count."""
+        """Start the clock anew, so that the time spent reading the input does not count."""
         self._started = time.monotonic()
 
     def elapsed(self) -> float:
@@ -57,21 +60,22 @@ class Watch:
         return max(self._time_limit - self.elapsed(), 0.0)
 
     def close_enough(self, objective: Surd, bound: Surd) -> bool:
+        """Whether a lower bound is within the wanted gap of the objective."""
         return bound >= (objective * (1 - self.gap) if self.gap else objective)
 
     def close_gap(self, bounds: Callable[[], tuple[Surd, Surd]], step: Callable[[], object]) -> None:
-        """Take steps until the upper and the lower of two bounds are close enough."""
+        """Take steps until the objective and the lower bound, which `bounds` gives, are `close_enough`."""
         while not self.close_enough(*bounds()):
             step()
 
     def poll(self) -> None:
-        """Report if it is time to, and raise `OutOfTime` past the deadline."""
+        """Call the progress callback if it is due, and raise `OutOfTime` past the deadline."""
         self._report(None)
         if self.elapsed() >= self._time_limit:
             raise OutOfTime
 
     def report_check(self, share: float) -> None:
-        """Report on the check. A callback that asks to stop is too late: there is nothing left to cut short."""
+        """Report the share of the check that is done. The search is over, so a callback can no longer stop it."""
         with suppress(KeyboardInterrupt):
             self._report(share)
 
@@ -82,7 +86,7 @@ class Watch:
             self._progress(Progress(seconds, objective, bound, checked))
 
     def expired(self) -> bool:
-        """`poll` for a loop that ends in its own way."""
+        """Like `poll`, for a loop that must finish its own work: a deadline or Ctrl-C gives True and raises nothing."""
         with self._stoppable():
             self.poll()
             return False
@@ -90,17 +94,20 @@ class Watch:
 
     @contextmanager
     def _stoppable(self) -> Iterator[None]:
+        """End the block quietly at the deadline or at Ctrl-C. After Ctrl-C, every later poll finds the time used up."""
         try:
             yield
         except OutOfTime:
             self.stopped = self.stopped or "time limit"
         except KeyboardInterrupt:
-            self.stopped, self._time_limit = "interrupt", 0.0
+            self.stopped = "interrupt"
+            self._time_limit = 0.0
 
     @contextmanager
     def time_slice(self, share: float) -> Iterator[None]:
-        """Run a first stage, which is cut short when it has used a share of the remaining time."""
-        limit, self._time_limit = self._time_limit, self.elapsed() + share * self.remaining()
+        """Run a block that ends quietly once it has used a share of the remaining time."""
+        limit = self._time_limit
+        self._time_limit = self.elapsed() + share * self.remaining()
         with self._stoppable():
             yield
         if self.stopped != "interrupt":

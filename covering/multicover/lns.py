@@ -16,7 +16,7 @@ from flint import fmpq
 from covering.clusters import squared_to
 from covering.multicover.dispersal import deepest, dispersed
 from covering.multicover.sites import Disk, Sites, cost_of
-from covering.search.lns import LnsScheduler, Outcome
+from covering.search.lns import LnsOutcome, LnsScheduler
 from covering.search.parameters import LnsParameters
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
@@ -59,11 +59,11 @@ class Patchwork:
         visits = visits or (_VISITS if watch.remaining() == math.inf else math.inf)
         windows = LnsScheduler(range(min(_SIZES.start, self._m), min(_SIZES.stop, self._m + 1)), self._m, _LNS, seed)
         while cost_of(self.disks) and self._visits < visits * self._m:
-            paying = windows.attempt(partial(self._attempt, watch))
+            paying = windows.step(partial(self._attempt, watch))
             if not paying and (self._visits >= _VISITS * self._m or not self._outsized()):
                 return
 
-    def _attempt(self, watch: Watch, random: np.random.Generator, size: int) -> Outcome:
+    def _attempt(self, watch: Watch, random: np.random.Generator, size: int) -> LnsOutcome:
         sites, self._visits = self._sites, self._visits + size
         self._held = {disk: self._held.get(disk) or self._measured(disk, watch) for disk in self.disks}
         held, centres = zip(*map(self._held.__getitem__, self.disks), strict=True)
@@ -89,7 +89,7 @@ class Patchwork:
             found = dispersed(sites.part(short, lack[short]), found, self._separation, watch, kept) or freed
         if paid := cost_of(found) < cost_of(freed):
             self.disks = kept + found
-        return Outcome(paid, 1)
+        return LnsOutcome(paid, 1)
 
     def _outsized(self) -> list[Disk]:
         median = statistics.median_low(disk.square for disk in self.disks if disk.square)

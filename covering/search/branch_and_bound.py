@@ -1,12 +1,15 @@
-"""Branch, price and cut over any family of disks.
+"""Best-first branch-price-and-cut over any family of disks, with an exact proof.
 
-A node climbs the smoothed Lagrangian if its family can, and solves an LP if that does not settle or split it.
-Between nodes, windows look for a better cover.
+A node is bounded by the smoothed dual if the problem asks for that, and by the master LP if that neither prunes nor
+branches it. Between nodes, large-neighbourhood search looks for a better incumbent.
 
-Floats search and exact arithmetic decides. A node closes when its bound, less a rigorous error, reaches
-the cost of the best cover. A node that floats cannot tell from that cost is set aside as tied. Tied nodes
-have the highest bounds, so they come up last. Those that still matter get exact multipliers, and either
-close or go on at a finer scale.
+Floats search and exact arithmetic decides. A node is pruned when its Lagrangian bound, less a rigorous error, reaches
+the cutoff. A node that floats cannot tell from the cutoff is set aside as *tied*. Tied nodes have the highest bounds,
+so they come up last. Those that still matter get exact duals, and are pruned or go on at a finer scale.
+
+Invariant: every cover that is cheaper than the incumbent lies below an open node, and uses only its unfixed disks. This
+holds between any two statements, so a deadline or Ctrl-C leaves a cover and a proved bound.
+Cost: exponentially many nodes at worst, as the problem is NP-hard. Each round at a node prices its unfixed disks.
 """
 
 import heapq
@@ -16,39 +19,31 @@ from functools import partial
 
 import numpy as np
 
-from covering.search.branching import Split, promising, strongest
-from covering.search.dual_node import Climber
-from covering.search.exact_duals import Duals
+from covering.search.branching import Branch, best_scored_branches, strong_branching
+from covering.search.dual_node import DualNodeSolver
+from covering.search.exact_duals import ExactMultipliers
 from covering.search.family import COST_SCALE, Family, is_integral, rounded_up
-from covering.search.lagrangian import NO_MULTIPLIERS, Prices
-from covering.search.lns import LnsScheduler, Outcome
-from covering.search.master import Master, Relaxation, shortlist_size
+from covering.search.lagrangian import NO_MULTIPLIERS, Pricing
+from covering.search.lns import LnsOutcome, LnsScheduler
+from covering.search.master import Master, Relaxation
 from covering.search.parameters import SearchParameters
 from covering.search.primal import Cover, Incumbent
-from covering.search.proof import Node, Proof, proof_of
-from covering.search.refinement import Scale, finer_scale, first_scale
-from covering.search.smoothed_dual import can_climb
+from covering.search.proof import Proof, proof_of
+from covering.search.refinement import FloatScale, first_scale, refine
+from covering.search.smoothed_dual import supports_path
+from covering.search.tree import Node
 from covering.watch import Watch
 from geom.arrays import NOTHING, Ints, among
 from geom.surd import ONE, Surd, clamped
 
 NEAR_TIE = 1e-9
-"""A bound within this share of the best cost is tied. It chooses the method and decides no result."""
+"""A bound within this share of the cutoff counts as a tie. It chooses the method and decides no proved result."""
 
-_BLUR = COST_SCALE / 2**18
-"""Less room than this above a bound is too close to the LP's tolerances for it to make headway."""
+_LP_RESOLUTION = COST_SCALE / 2**18
+"""An absolute gap below this is too close to the LP's tolerances for branching to make headway."""
 
-_OUTGROWN = COST_SCALE / 2**8
-"""A scale is replaced once better covers have left less than this of the room that it was made for."""
-
-_SHORTLIST_FROM, _SHORTLIST_ROUNDS = 20_000, 30
-"""Between two looks at more disks than this, the LP grows from a shortlist of them, for so many rounds."""
-
-_FAVOURED = 10_000
-"""So many of the disks that are best priced at the root are on offer to windows."""
-
-_ROWS_PER_DISK = 8
-"""An LP starts with at most this many of a climb's points for each disk of its fractional cover."""
+_REFINE_BELOW = COST_SCALE / 2**8
+"""A scale is made for an absolute gap of about `COST_SCALE`. It is replaced once better covers leave less than this."""
 
 
 class BranchAndBound:
@@ -65,26 +60,32 @@ class BranchAndBound:
         disks: Ints = NOTHING,
         exact: bool = True,
     ) -> None:
-        """Start from a cover. The points and disks are a guess at what the LP will need.
+        """The cover is the first incumbent. The points and disks are the first rows and columns of the LP.
 
-        Without `exact`, a tied node is taken for closed, as a float solver would, and there is no proof.
+        Without `exact`, a tied node is pruned, as a float solver would do, and there is no proof.
         """
         self.family = family
         self.nodes = 0
+        self._watch = watch
         self._parameters = parameters
-        self._watch, self._exact = watch, exact
+        self._exact = exact
         self._incumbent = Incumbent(family, cover, watch, parameters.primal)
-        self._guess = points, disks
-        self._share = ONE
-        self._scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
-        self._master: Master | None = None
-        self._root = Node((), self._scale.disks, self._scale.start)
-        self._climber = Climber(self._scale, self._incumbent, watch, parameters)
+        self._sufficient_share = ONE
+        """The present step pauses once its node's bound is this share of the cutoff."""
+
+        self._first_scale = scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
+        self._first_master: Master | None = None
+        self._first_rows_and_columns = points, disks
+        self._root = Node((), scale.disks, scale.origin)
+        self._root_multipliers = NO_MULTIPLIERS
+
         sizes = family.neighbourhood_sizes()
-        self._windows = LnsScheduler(sizes, int(family.budgets.sum()), parameters.lns) if sizes else None
-        self._root_multipliers, self._favoured = NO_MULTIPLIERS, NOTHING
+        self._lns = LnsScheduler(sizes, int(family.budgets.sum()), parameters.lns) if sizes else None
+        self._promising_disks = NOTHING
+
         self._order = itertools.count()
         self._open = [(self._root.bound, next(self._order), self._root)] if self.cover.cost else []
+        """A heap by bound. Among equal bounds, the newest node comes first."""
 
     @property
     def cover(self) -> Cover:
@@ -99,200 +100,242 @@ class BranchAndBound:
         """The proved lower bound."""
         if self.finished:
             return self.cover.cost
-        # The first node's bound may have risen since it was filed; the next two are its children in the heap.
+        # The first node's bound may have risen since it was pushed; the next two are its children in the heap.
         weakest = min([self._open[0][2].bound, *(entry[0] for entry in self._open[1:3])])
-        return rounded_up(min(self.cover.goal, weakest), self.family.quantum)
+        return rounded_up(min(self.cover.cutoff, weakest), self.family.quantum)
 
     def bounds(self) -> tuple[Surd, Surd]:
         return self.cover.cost, self.bound
 
     def proof(self) -> Proof:
-        return proof_of(self._root, self.cover.goal, self.family.unit)
+        return proof_of(self._root, self.cover.cutoff, self.family.unit)
 
-    def unfixed_at_root(self, ceiling: float) -> Ints:
-        """The disks that the root's multipliers allow in a cover below `ceiling`, the best priced first."""
-        prices = self._scale.price(self.family.candidates(), (), self._root_multipliers)
-        return prices.best_first(len(prices.survivors(ceiling)))
+    def unfixed_at_root(self, cutoff: float) -> Ints:
+        """The disks that the root LP's multipliers allow in a cover below a cutoff, those of least excess first."""
+        pricing = self._first_scale.price(self.family.candidates(), (), self._root_multipliers)
+        return pricing.best_disks(len(pricing.unfixed(cutoff)))
 
     def offer(self, disks: Ints) -> None:
-        """Consider a cover from elsewhere."""
-        self._incumbent.offer(disks, polish=True)
+        """Consider a cover from elsewhere, and what local search makes of it."""
+        self._incumbent.offer(disks, local_search=True)
 
     def finish(self) -> None:
         """Search until the watch's gap is reached."""
         self._watch.close_gap(self.bounds, self.step)
 
-    def solve_to_gap(self, slack: float, nodes: float = math.inf) -> None:
-        """Search until the bound is within a share of the cost, or so many nodes are spent, and no further."""
-        while self.nodes < nodes and self.bound < self.cover.cost * (1 - slack):
-            self.step(slack=slack)
+    def solve_to_gap(self, gap: float, nodes: float = math.inf) -> None:
+        """Search until the gap or the node limit is reached. This may stop in the middle of a node."""
+        while self.nodes < nodes and self.bound < self.cover.cost * (1 - gap):
+            self.step(gap=gap)
 
-    def step(self, content: Surd | None = None, slack: float = 0) -> None:
-        """Work on the weakest node until it closes, ties or branches, or a cover costs at most `content`.
+    def step(self, target: Surd | None = None, gap: float = 0) -> None:
+        """Work on the node of least bound until it is pruned, tied or branched; or take one step of LNS, if it is due.
 
-        It also pauses once the node's bound is within the share `slack` of the best cover.
+        The work pauses early once a cover costs at most `target`, or the node's gap is at most `gap`.
         """
         node = self._open[0][2]
-        self._incumbent.content, self._share = content, Surd(1 - slack)
+        self._incumbent.target = target
+        self._sufficient_share = Surd(1 - gap)
         if not self.nodes:
             self.offer(self.cover.disks)
-        if not self._settled(node):
-            self._work(node)
-        waiting = self._open.copy()  # published by one assignment, as Ctrl-C can come at any point
-        heapq.heappop(waiting)
-        for follower in node.children or [node]:
-            if not self._closed(follower):
-                heapq.heappush(waiting, (follower.bound, -next(self._order), follower))
-        self._open = waiting if waiting and waiting[0][0] < self.cover.goal else []
-        if node.children or self._closed(node):
-            node.alive, node.master, node.heat, node.bookmark = NOTHING, None, None, None
+        if not self._is_done(node):
+            self._work_on(node)
+
+        heap = self._open.copy()  # published by one assignment, as Ctrl-C can come at any point
+        heapq.heappop(heap)
+        for successor in node.children or [node]:
+            if not self._is_pruned(successor):
+                heapq.heappush(heap, (successor.bound, -next(self._order), successor))
+        self._open = heap if heap and heap[0][0] < self.cover.cutoff else []
+        if node.children or self._is_pruned(node):
+            node.release()
+
+    def _is_pruned(self, node: Node) -> bool:
+        if node.tied and not self._exact:
+            return node.bound >= self.cover.cutoff * (1 - NEAR_TIE)
+        return node.bound >= self.cover.cutoff
+
+    def _is_done(self, node: Node) -> bool:
+        """Whether the node is pruned, or the present step has reached its target or its gap."""
+        return (
+            self._is_pruned(node)
+            or self._incumbent.meets_target
+            or node.bound >= self.cover.cutoff * self._sufficient_share
+        )
+
+    def _can_pause(self, node: Node) -> bool:
+        """Whether a step that was given a gap is done. Without one, the exact test is saved."""
+        return self._sufficient_share < 1 and self._is_done(node)
+
+    def _is_too_coarse(self, scale: FloatScale) -> bool:
+        return self.cover.cost - scale.origin.value < Surd(_REFINE_BELOW) * scale.unit
 
     def _affordable(self, disks: Ints) -> Ints:
-        """Without those that alone certainly cost more than the best cover."""
-        most = math.nextafter(clamped(self.cover.cost / self.family.unit), math.inf)
-        return disks[self.family.costs[disks] <= most + 2 * self.family.error]
+        """The disks, without those that alone certainly cost more than the incumbent."""
+        limit = math.nextafter(clamped(self.cover.cost / self.family.unit), math.inf)
+        return disks[self.family.costs[disks] <= limit + 2 * self.family.error]
 
-    def _closed(self, node: Node) -> bool:
-        goal = self.cover.goal
-        return node.bound >= (goal * (1 - NEAR_TIE) if node.tied and not self._exact else goal)
-
-    def _settled(self, node: Node) -> bool:
-        return self._closed(node) or self._incumbent.suffices or node.bound >= self.cover.goal * self._share
-
-    def _outgrown(self, scale: Scale) -> bool:
-        return self.cover.cost - scale.start.bound < Surd(_OUTGROWN) * scale.unit
-
-    def _work(self, node: Node) -> None:
-        if self._windows and self._windows.due:
-            if not self._windows.attempt(self._try_window):
-                self._incumbent.start_afresh()
+    def _work_on(self, node: Node) -> None:
+        if self._lns and self._lns.due:
+            if not self._lns.step(self._search_neighbourhood):
+                self._incumbent.restart()
             return
         self.nodes += 1
-        if not self._climbed(node):
-            self._solve(node)
-        if self._windows and node.children:
-            self._windows.earn(1 - self._scale.level(node.bound) / self.cover.ceiling)
+        if not self._solve_by_smoothed_dual(node):
+            self._solve_by_lp(node)
+        if self._lns and node.children:
+            self._lns.earn(1 - self._first_scale.to_float(node.bound) / self.cover.float_cutoff)
 
-    def _climbed(self, node: Node) -> bool:
-        """Whether a node has done without the LP. If it was tried, the LP has what that found."""
-        family, scale = self.family, self._scale
-        if (
-            node.master
-            or not self._parameters.smoothed_dual
-            or not can_climb(family, node.path)
-            or self._outgrown(scale)
-        ):
-            return False
-        if found := self._climber.work(node, self.nodes, self._settled):
-            points = found.multipliers.dearest_first()[: _ROWS_PER_DISK * len(found.disks)]
-            self._first_master().add(points, found.disks)
-        return not found
-
-    def _try_window(self, random: np.random.Generator, size: int) -> Outcome:
+    def _search_neighbourhood(self, random: np.random.Generator, size: int) -> LnsOutcome:
         incumbent, costs = self._incumbent, self.family.costs
-        disks = self.cover.disks if incumbent.challenger is None else incumbent.challenger
-        if (window := self.family.neighbourhood(disks, self._favoured, random, size)) is None:
-            return Outcome(paid=False, nodes=0)
+        start = self.cover.disks if incumbent.runner_up is None else incumbent.runner_up
+        local = self.family.neighbourhood(start, self._promising_disks, random, size)
+        if local is None:
+            return LnsOutcome(improved=False, nodes=0)
         search = BranchAndBound(
-            window.family, window.cover, self._watch, window.parameters, points=window.first_rows, exact=False
+            local.family, local.cover, self._watch, local.parameters, points=local.first_rows, exact=False
         )
         search.solve_to_gap(self._parameters.lns.gap, self._parameters.lns.nodes)
-        found = window.lift(search.cover.disks)
-        if paid := bool(costs[found].sum() < costs[disks].sum() - _BLUR):
-            incumbent.challenge(found)
-        return Outcome(paid, search.nodes)
+        found = local.lift(search.cover.disks)
+        improved = bool(costs[found].sum() < costs[start].sum() - _LP_RESOLUTION)
+        if improved:
+            incumbent.offer_runner_up(found)
+        return LnsOutcome(improved, search.nodes)
 
-    def _solve(self, node: Node) -> None:
-        master, incumbent = node.master or self._first_master(), self._incumbent
-        node.master, scale = master, master.scale
-        if self._outgrown(scale):
-            self._rescale(node, master, scale.start.exact)
+    def _solve_by_smoothed_dual(self, node: Node) -> bool:
+        """False if the node needs the LP, which then has the rows and disks of any smoothed solution."""
+        scale, parameters = self._first_scale, self._parameters.smoothed_dual
+        if not parameters or node.master or not supports_path(self.family, node.path) or self._is_too_coarse(scale):
+            return False
+        solver = DualNodeSolver(scale, self._incumbent, self._watch, parameters)
+        solution = solver.solve(node, self.nodes, self._is_done)
+        if solution is None:
+            return True
+        rows = solution.multipliers.rows_by_value()[: parameters.lp_rows_per_disk * len(solution.disks)]
+        self._master_of(node).add(rows, solution.disks)
+        return False
+
+    def _solve_by_lp(self, node: Node) -> None:
+        """Solve the node's LP and run the heuristics. Then branch, or mark a tie, or refine if it was tied already."""
+        master = node.master = self._master_of(node)
+        scale = master.scale
+        if self._is_too_coarse(scale):
+            self._refine(node, master, scale.origin.exact)
             return
         self._enter(master, node)
-        previous, bound = -math.inf, scale.level(node.bound)
-        cover, ceiling = self.cover, scale.level(self.cover.goal)
-        for count in itertools.count(1):
-            relaxed = master.solve()
-            prices = scale.price(node.alive, node.path, relaxed.multipliers)
-            if prices.bound >= bound:
-                node.best, bound = scale.witness(prices), prices.bound
-                if not node.path and scale is self._scale:
-                    self._root_multipliers = relaxed.multipliers
-            if prices.bound >= ceiling or (self._share < 1 and self._settled(node)):
-                return
-            unsettled, room = abs(relaxed.value - previous) + relaxed.value - bound, ceiling - relaxed.value
-            lagging = not node.tied and 0 <= unsettled < self._parameters.master.tailing_off * room
-            stalled = lagging and not is_integral(relaxed.amounts)
-            growing, previous = not stalled and master.grow(relaxed, prices), relaxed.value
-            if growing and len(node.alive) > _SHORTLIST_FROM:
-                master.settle(np.sort(prices.best_first(shortlist_size(len(node.alive)))), _SHORTLIST_ROUNDS)
-            if not growing or (not node.path and count % 2 == 0):
-                incumbent.round(relaxed)
-                if self._share < 1 and self._settled(node):
-                    return
-            roomy = not growing and scale.level(self.cover.goal) - bound > _BLUR
-            splits = (
-                promising(
-                    self.family,
-                    relaxed,
-                    partial(master.stiffness, node.alive),
-                    self._parameters.branching.strong_candidates,
-                )
-                if roomy
-                else []
-            )
-            mark = master.bookmark(prices) if splits else None
-            if roomy and not node.tied and not self._outgrown(scale):
-                incumbent.explore(self.nodes, master, node.path, relaxed, prices)
-            if self.cover is not cover:
-                cover, ceiling = self.cover, scale.level(self.cover.goal)
-                if self._settled(node) or self._outgrown(scale):
-                    return
-            if not growing:
-                self._conclude(master, node, relaxed, prices, splits if ceiling - bound > _BLUR else [])
-                for child in node.children:
-                    child.bookmark = mark
-                return
-
-    def _enter(self, master: Master, node: Node) -> None:
-        if (mark := node.bookmark) is None:
-            master.enter(node.path, node.alive)
+        solved = self._generate_columns_and_rows(node, master)
+        if solved is None:
             return
-        master.resume(mark, node.path, node.alive)
-        node.bookmark = None
-        if len(node.alive) > _SHORTLIST_FROM:
-            master.settle(np.sort(mark.shortlist[among(mark.shortlist, node.alive)]), _SHORTLIST_ROUNDS)
+        relaxed, pricing, bound = solved
 
-    def _conclude(self, master: Master, node: Node, relaxed: Relaxation, prices: Prices, splits: list[Split]) -> None:
-        """Split or tie a node whose LP is done, or if it was tied already, turn to exact multipliers."""
-        ceiling = master.scale.level(self.cover.goal)
-        if splits:
-            if self._windows and not node.path:
-                self._favoured = prices.best_first(_FAVOURED)
-            node.strike(master.scale, prices, ceiling)
-            trial = partial(master.trial, node.path, node.alive)
-            node.split(self.family, strongest(splits, trial, relaxed.value, ceiling))
+        cover = self.cover
+        self._incumbent.offer_rounded(relaxed)
+        if self._can_pause(node):
+            return
+        branches, warm_start = [], None
+        if scale.to_float(self.cover.cutoff) - bound > _LP_RESOLUTION:
+            # Both need the LP as it stands, before a dive changes it.
+            branches = best_scored_branches(master, node.unfixed, relaxed, self._parameters.branching)
+            warm_start = master.warm_start(pricing) if branches else None
+            if not node.tied and not self._is_too_coarse(scale):
+                self._incumbent.search_below_lp(self.nodes, master, node.path, relaxed, pricing)
+        if self._is_overtaken(node, scale, cover):
+            return
+
+        cutoff = scale.to_float(self.cover.cutoff)
+        if branches and cutoff - bound > _LP_RESOLUTION:
+            self._branch(node, master, branches, relaxed, pricing, cutoff)
+            for child in node.children:
+                child.warm_start = warm_start
         elif not node.tied:
             node.tied = True
         else:
-            # With the bound all but at the ceiling, only disks of reduced cost all but zero survive.
-            node.strike(master.scale, prices, ceiling)
-            self._rescale(node, master, master.exact_duals())
+            # The bound is all but at the cutoff, so only disks of excess all but zero need exact reduced costs.
+            node.fix_by_reduced_cost(scale, pricing, cutoff)
+            self._refine(node, master, master.exact_duals())
 
-    def _first_master(self) -> Master:
-        self._master = self._master or self._new_master(self._scale, *self._guess)
-        return self._master
+    def _enter(self, master: Master, node: Node) -> None:
+        start, node.warm_start = node.warm_start, None
+        if start is None:
+            master.enter(node.path, node.unfixed)
+            return
+        master.resume(start, node.path, node.unfixed)
+        if len(node.unfixed) > self._parameters.master.partial_pricing_above:
+            shortlist = start.shortlist[among(start.shortlist, node.unfixed)]
+            master.solve_among(np.sort(shortlist), self._parameters.master.partial_pricing_rounds)
 
-    def _new_master(self, scale: Scale, points: Ints, disks: Ints) -> Master:
-        master, disks = Master(scale, self._watch, self._parameters.master), np.concatenate([disks, self.cover.disks])
-        master.add(points, disks[among(disks, scale.disks)])
-        return master
+    def _generate_columns_and_rows(self, node: Node, master: Master) -> tuple[Relaxation, Pricing, float] | None:
+        """Raise the node's bound until its LP is solved or tails off. None if that ends the work on the node.
 
-    def _rescale(self, node: Node, master: Master, y: Duals) -> None:
-        """Close a node by exact multipliers, or else move it to the scale of the room that they leave."""
-        node.alive, node.bookmark = self._affordable(node.alive), None
-        witness, scale = finer_scale(self.family, node.alive, node.path, y, self.cover.goal, self._watch)
-        if witness.bound > node.bound:
-            node.best = witness
+        Otherwise returns the last solution, its pricing, and the node's bound in the master's floats.
+        """
+        scale, parameters = master.scale, self._parameters.master
+        bound = scale.to_float(node.bound)
+        cutoff = scale.to_float(self.cover.cutoff)
+        previous_value = -math.inf
+        rounds = 0
+        while True:
+            relaxed = master.solve()
+            pricing = scale.price(node.unfixed, node.path, relaxed.multipliers)
+            if pricing.bound >= bound:
+                bound = pricing.bound
+                node.dual_bound = scale.dual_bound(pricing)
+                if not node.path and scale is self._first_scale:
+                    self._root_multipliers = relaxed.multipliers
+            if pricing.bound >= cutoff or self._can_pause(node):
+                return None
+
+            uncertainty = abs(relaxed.value - previous_value) + relaxed.value - bound
+            previous_value = relaxed.value
+            tails_off = 0 <= uncertainty < parameters.tailing_off * (cutoff - relaxed.value)
+            branches_early = tails_off and not node.tied and not is_integral(relaxed.amounts)
+            if branches_early or not master.generate(relaxed, pricing):
+                return relaxed, pricing, bound
+            if len(node.unfixed) > parameters.partial_pricing_above:
+                master.solve_among(np.sort(master.shortlist(pricing)), parameters.partial_pricing_rounds)
+
+            rounds += 1
+            if not node.path and rounds % self._parameters.primal.root_rounding_interval == 0:
+                cover = self.cover
+                self._incumbent.offer_rounded(relaxed)
+                if self._can_pause(node) or self._is_overtaken(node, scale, cover):
+                    return None
+                cutoff = scale.to_float(self.cover.cutoff)
+
+    def _is_overtaken(self, node: Node, scale: FloatScale, earlier: Cover) -> bool:
+        """Whether a better incumbent than the earlier one has ended the work on the node at this scale."""
+        return self.cover is not earlier and (self._is_done(node) or self._is_too_coarse(scale))
+
+    def _branch(
+        self, node: Node, master: Master, branches: list[Branch], relaxed: Relaxation, pricing: Pricing, cutoff: float
+    ) -> None:
+        if self._lns and not node.path:
+            self._promising_disks = pricing.best_disks(self._parameters.lns.promising_columns)
+        node.fix_by_reduced_cost(master.scale, pricing, cutoff)
+        child_value = partial(master.child_value, node.path, node.unfixed)
+        node.branch(self.family, strong_branching(branches, child_value, relaxed.value, cutoff))
+
+    def _refine(self, node: Node, master: Master, y: ExactMultipliers) -> None:
+        """Prune a node by exact multipliers, or else move it to the scale of the gap that they leave."""
+        node.unfixed = self._affordable(node.unfixed)
+        node.warm_start = None
+        dual_bound, scale = refine(self.family, node.unfixed, node.path, y, self.cover.cutoff, self._watch)
+        if dual_bound.value > node.bound:
+            node.dual_bound = dual_bound
         if scale:
-            node.master, node.tied = self._new_master(scale, master.points, master.disks), False
+            node.master = self._new_master(scale, master.rows, master.disks)
+            node.tied = False
+
+    def _master_of(self, node: Node) -> Master:
+        """The node's LP. That of the first scale is built when a node first needs it."""
+        if node.master:
+            return node.master
+        if self._first_master is None:
+            self._first_master = self._new_master(self._first_scale, *self._first_rows_and_columns)
+        return self._first_master
+
+    def _new_master(self, scale: FloatScale, rows: Ints, disks: Ints) -> Master:
+        master = Master(scale, self._watch, self._parameters.master)
+        disks = np.concatenate([disks, self.cover.disks])
+        master.add(rows, disks[among(disks, scale.disks)])
+        return master

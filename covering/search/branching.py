@@ -1,58 +1,112 @@
-"""Choosing how to split a node: the family proposes, the LP's stiffness ranks, and trial solves may pick."""
+"""The choice of a branch: the family proposes candidates, a score ranks them, and strong branching picks one.
+
+A branch asks for at most k, or at least k + 1, of the disks of a selector. Strong branching solves both children
+roughly, and takes the greatest product of their gains (the product rule).
+
+The score estimates that product with no solve, from a quadratic model of the LP like that of an interior point method.
+Each column and slack gets a weight w: large where the solution uses it, and the smaller the higher its reduced cost.
+Moving it by t costs t^2 / w. To move a selector's sum s.x by 1 while the tight rows A hold then costs 1 / v, with
+
+    v = s W s - s W A (A' W A + the slacks' weights)^-1 A' W s.
+
+If the sum has the fractional part f, the product of the gains goes roughly as the square of f (1 - f) / sqrt(v).
+
+Invariant: both sides of a branch cut off the fractional cover, and every integral cover is on one of them.
+Cost: for r tight rows and c columns, the scores take O(r^3 + r^2 c). Strong branching takes two solves a candidate.
+"""
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from covering.search.family import INTEGRALITY_TOLERANCE, BranchConstraint, Family, Selector
-from covering.search.master import Relaxation
-from covering.search.stiffness import Stiffness
-from geom.arrays import Floats, Ints
+from covering.search.master import Master, Relaxation, TightSystem
+from covering.search.parameters import BranchingParameters
+from geom.arrays import Bools, Floats, Ints
 
-Split: TypeAlias = tuple[BranchConstraint, BranchConstraint]
-"""At most k, and at least k + 1."""
+_REGULARISATION = 1e-7
+"""Keeps the score's linear system regular, and its v positive."""
 
-_PROPOSED = 20
+_CLEARLY_FRACTIONAL = 100 * INTEGRALITY_TOLERANCE
+"""A sum of many amounts that is closer than this to an integer scores 0."""
 
-
-def split_on(family: Family, selector: Selector, disks: Ints, amounts: Floats) -> Split:
-    count = math.floor(amounts @ family.matches(disks, selector) + INTEGRALITY_TOLERANCE / 2)
-    return BranchConstraint(selector, count, at_least=False), BranchConstraint(selector, count + 1, at_least=True)
-
-
-def splits_of(family: Family, relaxed: Relaxation, most: int) -> list[Split]:
-    """Splits that cut a fractional cover off on both sides. There are none if it is integral."""
-    disks, amounts = relaxed.disks, relaxed.amounts
-    return [
-        split_on(family, selector, disks, amounts) for selector in family.branching_candidates(disks, amounts, most)
-    ]
+_LEAST_GAIN = 1e-3
+"""In the product rule a gain counts as at least this share of the absolute gap, so that 0 does not hide the other."""
 
 
-def promising(family: Family, relaxed: Relaxation, measure: Callable[[], Stiffness | None], trials: int) -> list[Split]:
-    """The few of the family's proposals along which an LP solution is hardest to move."""
-    splits = splits_of(family, relaxed, _PROPOSED)
-    if len(splits) > trials and (stiffness := measure()):
-        scores = stiffness.scores(np.array([family.matches(stiffness.disks, fewer.selector) for fewer, _ in splits]))
-        splits = [splits[k] for k in (-scores).argsort(kind="stable").tolist()]
-    return splits[:trials]
+class Branch(NamedTuple):
+    down: BranchConstraint
+    """At most k."""
+    up: BranchConstraint
+    """At least k + 1."""
 
 
-def strongest(splits: list[Split], trial: Callable[[BranchConstraint], float], value: float, ceiling: float) -> Split:
-    """The split with the greatest product of the rises on its two sides. `trial` gives the value on one."""
-    if len(splits) == 1:
-        return splits[0]
-    room = max(ceiling - value, INTEGRALITY_TOLERANCE)
+def branch_on(family: Family, selector: Selector, relaxed: Relaxation) -> Branch:
+    """The branch at the floor of the selector's sum in a fractional cover."""
+    count = math.floor(relaxed.amounts @ family.matches(relaxed.disks, selector) + INTEGRALITY_TOLERANCE / 2)
+    return Branch(
+        BranchConstraint(selector, count, at_least=False), BranchConstraint(selector, count + 1, at_least=True)
+    )
 
-    def rise(condition: BranchConstraint) -> float:
-        return min(max(trial(condition) - value, room / 1000), room)
 
-    best, chosen = 0.0, splits[0]
-    for split in splits:
-        first = rise(split[0])
-        if first * room > best and (score := first * rise(split[1])) > best:
-            best, chosen = score, split
-        if best >= room * room:
-            break
-    return chosen
+def proposed_branches(family: Family, relaxed: Relaxation, limit: int) -> list[Branch]:
+    """The family's candidates in its own order. There are none if the cover is integral."""
+    selectors = family.branching_candidates(relaxed.disks, relaxed.amounts, limit)
+    return [branch_on(family, selector, relaxed) for selector in selectors]
+
+
+def best_scored_branches(
+    master: Master, unfixed: Ints, relaxed: Relaxation, parameters: BranchingParameters
+) -> list[Branch]:
+    """The candidates for strong branching at the solution of a master."""
+    family = master.scale.family
+    branches = proposed_branches(family, relaxed, parameters.candidates)
+    if len(branches) <= parameters.strong_candidates:
+        return branches
+    if system := master.tight_system(unfixed, parameters.max_scored_rows):
+        selectors = np.array([family.matches(system.disks, branch.down.selector) for branch in branches])
+        scores = _scores(system, selectors, parameters.unused_column_weight)
+        branches = [branches[k] for k in (-scores).argsort(kind="stable").tolist()]
+    return branches[: parameters.strong_candidates]
+
+
+def _scores(system: TightSystem, selectors: Bools, unused_weight: float) -> Floats:
+    """f (1 - f) / sqrt(v) for each selector, which is given as a row over the system's disks."""
+    typical = max(float(np.median(system.reduced)), INTEGRALITY_TOLERANCE)
+    weights = system.amounts + unused_weight * np.exp(-np.maximum(system.reduced, 0) / typical)
+    slack_weights = unused_weight * np.exp(-np.abs(system.duals) / typical) + _REGULARISATION
+    weighted = system.entries.T * weights
+    cholesky = np.linalg.cholesky(weighted @ system.entries + np.diag(slack_weights))
+
+    rows = selectors.astype(float)
+    projected = rows @ (np.linalg.inv(cholesky) @ weighted).T
+    v = rows @ weights - np.einsum("ij,ij->i", projected, projected)
+    f = (rows @ system.amounts) % 1
+    fractional = np.minimum(f, 1 - f) > _CLEARLY_FRACTIONAL
+    return np.where(fractional, f * (1 - f) / np.sqrt(np.maximum(v, _REGULARISATION)), 0)
+
+
+def strong_branching(
+    branches: list[Branch], child_value: Callable[[BranchConstraint], float], value: float, cutoff: float
+) -> Branch:
+    """The branch with the greatest product of gains over the node's `value`. A gain counts up to the cutoff."""
+    if len(branches) == 1:
+        return branches[0]
+    gap = max(cutoff - value, INTEGRALITY_TOLERANCE)
+
+    def gain(side: BranchConstraint) -> float:
+        return min(max(child_value(side) - value, gap * _LEAST_GAIN), gap)
+
+    best, best_product = branches[0], 0.0
+    for branch in branches:
+        down_gain = gain(branch.down)
+        if down_gain * gap <= best_product:
+            continue  # no gain on the other side could make up for this one
+        product = down_gain * gain(branch.up)
+        if product > best_product:
+            best, best_product = branch, product
+        if best_product >= gap * gap:
+            break  # both children would be pruned
+    return best

@@ -1,12 +1,16 @@
-"""Weak duality in floats, with a rigorous error bound.
+"""The Lagrangian bound and reduced-cost fixing, in floats with a rigorous error bound.
 
-Give each point j a multiplier y[j] >= 0, and each branch condition one of the sign that suits its side.
-A disk's reduced cost is its cost minus the multipliers of the points and conditions that it counts
-for. Then every cover costs at least
+Give each row j a multiplier y[j] >= 0, and each branch constraint one of the sign that suits its side. A disk's reduced
+cost is its cost less the multipliers of the rows and constraints that it counts for. By weak duality, every cover costs
+at least
 
-    sum of multiplier * demand  +  sum over groups of budget * min(0, least reduced cost in the group),
+    sum of multiplier * demand  +  sum over groups of budget * min(0, least reduced cost in the group).
 
-and one that uses a given disk costs more by that disk's excess over its group's minimum.
+A disk's *excess* is its reduced cost less that minimum of its group. A cover that uses the disk costs at least the
+bound plus its excess, so the disk can be fixed to zero if that sum reaches the cutoff.
+
+Invariant: `Pricing.bound` is at most the exact bound of its multipliers, wherever those came from.
+Cost: one `Family.weighted_counts`, and a pass over the disks for each branch constraint that has a multiplier.
 """
 
 from collections.abc import Sequence
@@ -15,57 +19,67 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.search.family import BranchConstraint, Family
-from geom.arrays import Floats, Ints
+from geom.arrays import NOTHING, Floats, Ints
 from geom.filters import ROUNDOFF
 
-GRID = 2.0**-28
+MULTIPLIER_UNIT = 2.0**-28
 """Float multipliers are multiples of this, so that a proof can list them as short integers."""
+
+
+def rounded_multipliers(values: Floats) -> Floats:
+    """The nearest multiples of `MULTIPLIER_UNIT`."""
+    return np.rint(values / MULTIPLIER_UNIT) * MULTIPLIER_UNIT
 
 
 @dataclass(frozen=True)
 class Multipliers:
-    points: Ints
-    """Or triples."""
-    weights: Floats
-    conditions: dict[int, float]
-    """Keyed by the depth of the condition on the path from the root."""
+    """The multipliers that are not zero: `values[k]` belongs to the point or cut `rows[k]`."""
 
-    def dearest_first(self) -> Ints:
-        return self.points[(-self.weights).argsort(kind="stable")]
+    rows: Ints
+    values: Floats
+    constraints: dict[int, float]
+    """Keyed by the depth of the branch constraint on the path from the root."""
+
+    def rows_by_value(self) -> Ints:
+        """The rows, the one with the largest multiplier first."""
+        return self.rows[(-self.values).argsort(kind="stable")]
 
 
-NO_MULTIPLIERS = Multipliers(np.zeros(0, dtype=np.intp), np.zeros(0), {})
+NO_MULTIPLIERS = Multipliers(NOTHING, np.zeros(0), {})
 
 
 @dataclass(frozen=True)
-class Prices:
+class Pricing:
+    """The Lagrangian bound of some multipliers, and the reduced costs of the disks over which it was taken."""
+
     multipliers: Multipliers
     bound: float
-    """Certainly at most the exact bound, with room to spare for the error of one excess."""
+    """Certainly at most the exact bound, by enough to cover the error of one excess too."""
     disks: Ints
     reduced: Floats
-    minima: Floats
-    sizes: Ints
+    group_minima: Floats
+    group_sizes: Ints
 
-    def less(self, per_group: Floats) -> Floats:
-        """The reduced costs, less a value for each disk's group."""
-        return self.reduced - per_group.repeat(self.sizes)
+    def reduced_less(self, per_group: Floats) -> Floats:
+        """Each disk's reduced cost, less a value for its group."""
+        return self.reduced - per_group.repeat(self.group_sizes)
 
-    def best_first(self, count: int) -> Ints:
-        excess = self.less(self.minima)
-        some = np.sort(excess.argpartition(count)[:count]) if count < len(excess) else np.arange(len(excess))
-        return self.disks[some[excess[some].argsort(kind="stable")]]
+    def best_disks(self, count: int) -> Ints:
+        """The `count` disks of least excess, the least first."""
+        excess = self.reduced_less(self.group_minima)
+        best = np.sort(excess.argpartition(count)[:count]) if count < len(excess) else np.arange(len(excess))
+        return self.disks[best[excess[best].argsort(kind="stable")]]
 
-    def survivors(self, ceiling: float) -> Ints:
-        """The disks that may yet be in a cover that costs less than `ceiling`."""
-        return self.disks[self.less(self.minima) < ceiling - self.bound]
+    def unfixed(self, cutoff: float) -> Ints:
+        """The disks that reduced-cost fixing leaves: those that may be in a cover that costs less than the cutoff."""
+        return self.disks[self.reduced_less(self.group_minima) < cutoff - self.bound]
 
 
-def earnings(family: Family, disks: Ints, path: Sequence[BranchConstraint], y: Multipliers) -> Floats:
-    """For each disk, the sum of the multipliers of the points and conditions that it counts for."""
-    total = family.weighted_counts(disks, y.points, y.weights)
-    for depth, weight in y.conditions.items():
-        total += weight * family.matches(disks, path[depth].selector)
+def multiplier_sums(family: Family, disks: Ints, path: Sequence[BranchConstraint], y: Multipliers) -> Floats:
+    """For each disk, the sum of the multipliers of the rows and branch constraints that it counts for."""
+    total = family.weighted_counts(disks, y.rows, y.values)
+    for depth, value in y.constraints.items():
+        total += value * family.matches(disks, path[depth].selector)
     return total
 
 
@@ -76,23 +90,23 @@ def price(
     path: Sequence[BranchConstraint],
     y: Multipliers,
     error: float,
-    dearest: float,
-) -> Prices:
-    """Evaluate multipliers on disks in increasing order. Their costs err by `error`, and are at most `dearest`."""
-    reduced = costs - earnings(family, disks, path, y)
-    paid = magnitude = float(y.weights @ family.row_demands(y.points))
-    for depth, weight in y.conditions.items():
-        paid += weight * path[depth].count
-        magnitude += abs(weight) * max(path[depth].count, 1)
+    max_cost: float,
+) -> Pricing:
+    """Evaluate multipliers on disks in increasing order. Their costs err by `error`, and are at most `max_cost`."""
+    reduced = costs - multiplier_sums(family, disks, path, y)
+    constant = magnitude = float(y.values @ family.row_demands(y.rows))
+    for depth, value in y.constraints.items():
+        constant += value * path[depth].count
+        magnitude += abs(value) * max(path[depth].count, 1)
 
     starts = disks.searchsorted(family.offsets)
     sizes = starts[1:] - starts[:-1]
     minima = np.zeros(len(sizes))
     minima[sizes > 0] = np.minimum(np.minimum.reduceat(reduced, starts[:-1][sizes > 0]), 0)
 
-    # A float sum of k terms errs by less than 2k roundoffs of the sum of their magnitudes. The bound
-    # holds one reduced cost for each unit of budget; `paid` and an excess count as three more. A triple is two terms.
-    terms = 2 * len(y.points) + len(y.conditions) + len(sizes) + 4
-    each = error + 2 * terms * ROUNDOFF * (magnitude + dearest)
-    bound = paid + float(family.budgets @ minima) - (int(family.budgets.sum()) + 3) * each
-    return Prices(y, bound, disks, reduced, minima, sizes)
+    # A float sum of k terms errs by less than 2k roundoffs of the sum of their magnitudes. A cut is two terms. The
+    # bound holds one reduced cost for each unit of budget; the constant and one excess count as three more.
+    terms = 2 * len(y.rows) + len(y.constraints) + len(sizes) + 4
+    reduced_error = error + 2 * terms * ROUNDOFF * (magnitude + max_cost)
+    bound = constant + float(family.budgets @ minima) - (int(family.budgets.sum()) + 3) * reduced_error
+    return Pricing(y, bound, disks, reduced, minima, sizes)

@@ -1,48 +1,41 @@
-"""The restricted master: one warm LP over the few points and disks that matter.
+"""The restricted master LP of column and row generation, and the basis with which it warm-starts a node's children.
 
-Its rows are the group budgets, then points and branch conditions in the order of their arrival. Each
-row that asks for something has a shortfall column at a prohibitive cost. The LP is thus never
-infeasible, and a branch without a cover closes like any other, by large multipliers.
+One HiGHS model holds the few rows and disks that matter. Its rows are the groups' budgets, and then points, cuts and
+branch constraints in the order of their arrival. Each row with a demand has an artificial column at a big-M cost, so a
+branch without a cover is pruned like any other, by large multipliers.
+
+Invariant: the LP is feasible and bounded. Its value proves nothing; its duals do, once `lagrangian` has priced every
+unfixed disk with them.
+Cost: a round is one warm dual simplex solve and one pricing. Purging keeps the LP near the size of its basis.
 """
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from covering.search.bookmark import Bookmark, Layout
-from covering.search.exact_duals import Duals, solved
+from covering.search.exact_duals import ExactMultipliers, solve_exactly
 from covering.search.family import INTEGRALITY_TOLERANCE, BranchConstraint, is_integral
-from covering.search.highs import LinearProgram, NestedProgram, Solution
-from covering.search.lagrangian import GRID, Multipliers, Prices
+from covering.search.highs import LinearProgram, LpSolution, NestedProgram
+from covering.search.lagrangian import Multipliers, Pricing, rounded_multipliers
 from covering.search.parameters import MasterParameters
-from covering.search.refinement import Scale
-from covering.search.stiffness import Stiffness
+from covering.search.refinement import FloatScale
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, among, union
 from geom.surd import Surd
 
-_ENTERING = -1e-6
-"""A disk joins the LP below this reduced cost, which is past HiGHS's own tolerance."""
+_PRICING_TOLERANCE = 1e-6
+"""A disk may enter the LP if its reduced cost is negative by more than this, which exceeds HiGHS's own tolerance."""
 
-_MOST_TIGHT = 600
-"""The stiffness takes the cube of the number of tight rows."""
-
-_FEW_ROWS, _NEARLY_TIGHT, _KEPT_COLUMNS = 50, 0.4, 600
-"""An LP with this many rows gets a bookmark. That keeps the rows with less slack than this, and so many of the
-cheapest columns, to which a child adds as many of the best-priced disks."""
-
-_SHORTLIST, _SHORTLIST_SHARE = 4_000, 32
-"""A shortlist has this many disks, or one in so many if that is more."""
-
-_SPARE_SIZE = 100
-"""How many rows and columns may gather, beyond half as many again as the last purge left."""
+_NO_POINT = -1
+"""In a layout, the row of a budget or of a branch constraint."""
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """An LP solution: the disks in use and their amounts, and the duals."""
+    """A fractional cover, as the disks in use and their amounts, with its duals and its value."""
 
     disks: Ints
     amounts: Floats
@@ -51,229 +44,296 @@ class Relaxation:
     value: float
 
 
-def shortlist_size(disks: int) -> int:
-    return max(_SHORTLIST, disks // _SHORTLIST_SHARE)
+class LpLayout(NamedTuple):
+    """What the LP's rows and columns stand for."""
+
+    rows: Ints
+    """The point or cut of each row, or `_NO_POINT`."""
+    constraints: dict[BranchConstraint, int]
+    """The row of each branch constraint, whether or not it is on the present path."""
+    columns: Ints
+    """The disk of each column. The artificial column of row r has the negative number `~r`."""
+
+    def restricted(self, rows: Bools, columns: Bools) -> tuple["LpLayout", Bools]:
+        """The layout of some rows and disks, and the columns that stay: an artificial one goes with its row."""
+        new_row = rows.cumsum() - 1
+        artificial = self.columns < 0
+        their_rows = ~self.columns[artificial]
+        names, kept = self.columns.copy(), columns.copy()
+        names[artificial] = ~new_row[their_rows]
+        kept[artificial] = rows[their_rows]
+        constraints = {constraint: int(new_row[row]) for constraint, row in self.constraints.items() if rows[row]}
+        return LpLayout(self.rows[rows], constraints, names[kept]), kept
+
+
+class WarmStart(NamedTuple):
+    """A node's final LP and basis, for its children. Best-first search jumps about, so the last LP is of little use."""
+
+    layout: LpLayout
+    basic: Bools
+    tight: Bools
+    shortlist: Ints
+    """The node's disks of least excess, the least first."""
+
+
+class TightSystem(NamedTuple):
+    """An LP solution over its unfixed disks and its rows with a dual, from which `branching` computes scores."""
+
+    disks: Ints
+    amounts: Floats
+    reduced: Floats
+    entries: Counts
+    duals: Floats
 
 
 class Master:
-    def __init__(self, scale: Scale, watch: Watch, parameters: MasterParameters) -> None:
+    """The LP of one `FloatScale`. The nodes at that scale take turns in it."""
+
+    def __init__(self, scale: FloatScale, watch: Watch, parameters: MasterParameters) -> None:
+        self.scale = scale
+        self._watch = watch
         self._parameters = parameters
-        self.scale, self._watch = scale, watch
         self._family = family = scale.family
-        self._box = float(max(family.budgets.max(), family.demand.max()) + 1)
+        self._upper = float(max(family.budgets.max(), family.demand.max()) + 1)
         """No optimum reaches this upper bound. With it, a new column leaves the basis dual feasible after a flip."""
         self._lp = NestedProgram(watch) if parameters.nested_columns else LinearProgram(watch)
         groups = len(family.budgets)
         self._lp.add_rows(np.full(groups, -np.inf), family.budgets.astype(float), np.zeros((groups, 0), bool))
-        self._rows: Ints = np.full(groups, -1)
-        """The point or triple of each row, or -1."""
-        self._conditions: dict[BranchConstraint, int] = {}
-        """The row of each condition, whether or not it is on the present path."""
-        self._columns: Ints = np.zeros(0, dtype=np.intp)
-        """The disk of each column, or -1 - r for the shortfall of row r."""
+        self._rows, self._constraints, self._columns = LpLayout(np.full(groups, _NO_POINT), {}, NOTHING)
         self._path: Sequence[BranchConstraint] = ()
-        self._last: Solution | None = None
-        self._purge_at = _SPARE_SIZE
-        self._paid_for = NOTHING
-        """For a lenient family, the points that had a multiplier at any bookmark."""
+        self._last: LpSolution | None = None
+        """The last solution, until rows or columns are added."""
+        self._purge_above = parameters.purge_allowance
+        self._priced_rows = NOTHING
+        """If violations are tolerated: the rows that had a multiplier at any node that saved a warm start."""
 
     @property
-    def points(self) -> Ints:
-        return self._rows[self._rows >= 0]
-
-    @property
-    def _layout(self) -> Layout:
-        return Layout(self._rows, self._conditions, self._columns)
+    def rows(self) -> Ints:
+        """The points and cuts in the LP."""
+        return self._rows[self._rows > _NO_POINT]
 
     @property
     def disks(self) -> Ints:
         return self._columns[self._columns >= 0]
 
-    def bookmark(self, prices: Prices) -> Bookmark | None:
-        """Where the last solve ended, unless the LP has changed since, or is so small that any start will do."""
-        if (last := self._last) is None or len(self._rows) < _FEW_ROWS:
-            return None
-        basic, tight = self._lp.basis()
-        rows = self._binding(last, _NEARLY_TIGHT)
-        if self._parameters.tolerated_violation:
-            self._paid_for = union(self._paid_for, prices.multipliers.points)
-            rows &= (self._rows < 0) | among(self._rows, self._paid_for)
-        rows |= tight
-        columns = basic | (np.abs(last.reduced).argsort(kind="stable").argsort() < _KEPT_COLUMNS)
-        layout, columns = self._layout.restricted(rows, columns)
-        return Bookmark(layout, basic[columns], tight[rows], prices.best_first(shortlist_size(len(prices.disks))))
+    @property
+    def _layout(self) -> LpLayout:
+        return LpLayout(self._rows, self._constraints, self._columns)
 
-    def resume(self, mark: Bookmark, path: Sequence[BranchConstraint], alive: Ints) -> None:
-        """Enter a node from its parent's LP. Best-first search jumps about, and the LP of another node is far off."""
-        self._lp.clear()
-        (self._rows, conditions, self._columns), self._path = mark.layout, ()
-        self._conditions, groups = dict(conditions), len(self._family.budgets)
-        lower = np.where(self._rows >= 0, self._family.row_demands(self._rows), -np.inf)
-        upper = np.append(self._family.budgets, np.full(len(lower) - groups, np.inf))
-        self._lp.add_rows(lower, upper, np.zeros((len(lower), 0), bool))
-        entries, is_disk = self._entries(self._columns.clip(0)), self._columns >= 0
-        entries[~is_disk] = -1 - self._columns[~is_disk, np.newaxis] == np.arange(len(lower))
-        costs = np.where(is_disk, self.scale.costs[self._columns.clip(0)], self.scale.shortfall_cost)
-        self._lp.add_columns(costs, entries, upper=self._box)
-        self._lp.start_from(mark.basic, mark.tight)
-        self._last, promising = None, mark.shortlist[:_KEPT_COLUMNS]
-        self.add(NOTHING, promising[among(promising, alive)])
-        self._purge_at = 2 * (len(self._rows) + len(self._columns))
-        self.enter(path, alive)
+    @property
+    def _size(self) -> int:
+        return len(self._rows) + len(self._columns)
 
-    def enter(self, path: Sequence[BranchConstraint], alive: Ints) -> None:
-        """Impose a node's conditions, and allow only its disks."""
-        for condition in self._path:
-            if condition in self._conditions:
-                self._lp.bound_row(self._conditions[condition], -np.inf, np.inf)
+    def enter(self, path: Sequence[BranchConstraint], unfixed: Ints) -> None:
+        """Impose a node's branch constraints in place of the last node's, and allow only its disks."""
+        for constraint in self._path:
+            if constraint in self._constraints:
+                self._lp.bound_row(self._constraints[constraint], -np.inf, np.inf)
         self._path = path
-        for condition in path:
-            if condition.forbids:
+        for constraint in path:
+            if constraint.forbids:
                 continue
-            bounds = (condition.count, np.inf) if condition.at_least else (-np.inf, condition.count)
-            if condition not in self._conditions:
-                self._conditions[condition] = len(self._rows)
-                entries = self._family.matches(self.disks, condition.selector)[np.newaxis]
-                self._add_rows(np.array([-1]), np.zeros(1), entries, shortfall=condition.at_least)
-            self._lp.bound_row(self._conditions[condition], *bounds)
-        self._lp.limit_columns(np.where((self._columns < 0) | among(self._columns, alive), self._box, 0.0))
+            if constraint not in self._constraints:
+                self._constraints[constraint] = len(self._rows)
+                entries = self._family.matches(self.disks, constraint.selector)[np.newaxis]
+                self._add_rows(np.array([_NO_POINT]), np.zeros(1), entries, artificial=constraint.at_least)
+            bounds = (constraint.count, np.inf) if constraint.at_least else (-np.inf, constraint.count)
+            self._lp.bound_row(self._constraints[constraint], *bounds)
+        self._lp.limit_columns(np.where((self._columns < 0) | among(self._columns, unfixed), self._upper, 0.0))
 
-    def add(self, points: Ints, disks: Ints) -> bool:
-        """Add those of the points and disks that are not there yet, and say whether there were any."""
-        points, disks = _missing(points, self._rows), _missing(disks, self._columns)
-        if not len(points) and not len(disks):
-            return False
-        if self._last and len(self._rows) + len(self._columns) > self._purge_at:
-            self._purge(self._last)
-        family = self._family
-        if len(points):
-            entries = family.counts(self.disks, points).T
-            self._add_rows(points, family.row_demands(points).astype(float), entries, shortfall=True)
-        if len(disks):
-            self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
-        return True
+    def solve(self) -> Relaxation:
+        self._last = found = self._lp.solve()
+        duals = rounded_multipliers(found.duals)
+        used = (found.columns > INTEGRALITY_TOLERANCE) & (self._columns >= 0)
+        positive = (duals > 0) & (self._rows != _NO_POINT)
+        constraints = {}
+        for depth, constraint in enumerate(self._path):
+            dual = 0.0 if constraint.forbids else float(duals[self._constraints[constraint]])
+            has_right_sign = dual > 0 if constraint.at_least else dual < 0
+            if has_right_sign:
+                constraints[depth] = dual
+        multipliers = Multipliers(self._rows[positive], duals[positive], constraints)
+        group_duals = duals[: len(self._family.budgets)]
+        return Relaxation(self._columns[used], found.columns[used], multipliers, group_duals, found.value)
 
-    def _entries(self, disks: Ints) -> Counts:
-        """For each disk, how often it counts for each row."""
-        family = self._family
-        counts = family.counts(disks, self.points)
-        entries = np.zeros((len(disks), len(self._rows)), dtype=counts.dtype)
-        entries[np.arange(len(disks)), family.group_of(disks)] = True
-        entries[:, self._rows >= 0] = counts
-        for condition, row in self._conditions.items():
-            entries[:, row] = family.matches(disks, condition.selector)
-        return entries
+    # Column and row generation.
 
-    def grow(self, relaxed: Relaxation, prices: Prices) -> bool:
-        """Add well-priced disks and neglected points, and say whether there were any."""
-        reduced = prices.less(relaxed.group_duals)
-        cheap = (reduced < _ENTERING).nonzero()[0]
-        entering = self._family.entering_columns(prices.disks[cheap], reduced[cheap]) if len(cheap) else NOTHING
-        points, helpers = self._neglected(relaxed)
-        return self.add(points, np.concatenate([entering, helpers[among(helpers, prices.disks)]]))
+    def generate(self, relaxed: Relaxation, pricing: Pricing) -> bool:
+        """Add disks of negative reduced cost and violated rows, and say whether there were any."""
+        reduced = pricing.reduced_less(relaxed.group_duals)
+        negative = (reduced < -_PRICING_TOLERANCE).nonzero()[0]
+        entering = NOTHING
+        if len(negative):
+            entering = self._family.entering_columns(pricing.disks[negative], reduced[negative])
+        rows, helpful = self._violated_rows(relaxed)
+        return self.add(rows, np.concatenate([entering, helpful[among(helpful, pricing.disks)]]))
 
-    def _neglected(self, relaxed: Relaxation) -> tuple[Ints, Ints]:
-        """With lenience: points that have been paid for, or else the one that is shortest, if it is too short."""
-        family, disks, amounts = self._family, relaxed.disks, relaxed.amounts
-        if not len(self._paid_for) or is_integral(amounts):
-            return family.violated_rows(disks, amounts)
-        missing = family.demand - amounts @ family.counts(disks, np.arange(len(family.demand)))
-        points = self._paid_for[missing[self._paid_for] > INTEGRALITY_TOLERANCE * (len(disks) + 1)]
-        if not len(points) and missing.max() > self._parameters.tolerated_violation:
-            points = np.array([missing.argmax()])
-        return points, NOTHING
-
-    def settle(self, disks: Ints, rounds: int) -> Relaxation:
-        """Solve and grow from among some disks, so many times or until there is nothing to add."""
+    def solve_among(self, disks: Ints, rounds: int) -> Relaxation:
+        """Solve and generate, pricing only some disks. After `rounds` rounds, any fractional solution ends that."""
         for count in itertools.count():
             relaxed = self.solve()
             if count >= rounds and not is_integral(relaxed.amounts):
                 break
-            if not self.grow(relaxed, self.scale.price(disks, self._path, relaxed.multipliers)):
+            if not self.generate(relaxed, self.scale.price(disks, self._path, relaxed.multipliers)):
                 break
         return relaxed
 
-    def stiffness(self, alive: Ints) -> Stiffness | None:
-        """Of the last solution, unless the LP has changed since or is too large for it."""
-        if (last := self._last) is None or len(tight := last.duals.nonzero()[0]) > _MOST_TIGHT:
-            return None
-        own = np.flatnonzero(among(self._columns, alive))
-        disks = self._columns[own]
-        return Stiffness(
-            disks, last.columns[own].clip(0), last.reduced[own], self._entries(disks)[:, tight], last.duals[tight]
-        )
+    def shortlist(self, pricing: Pricing) -> Ints:
+        """The disks for partial pricing, the best first."""
+        share = int(len(pricing.disks) * self._parameters.shortlist_share)
+        return pricing.best_disks(max(self._parameters.min_shortlist, share))
 
-    def trial(self, path: Sequence[BranchConstraint], alive: Ints, side: BranchConstraint) -> float:
-        """The value with one more condition, in the LP as it stands."""
-        present = np.sort(self.disks[among(self.disks, alive)])
-        self.enter((*path, side), present[~self._family.matches(present, side.selector)] if side.forbids else present)
-        return self.solve().value
+    def add(self, rows: Ints, disks: Ints) -> bool:
+        """Add those of the rows and disks that are not there yet, and say whether there were any."""
+        rows, disks = _absent(rows, self._rows), _absent(disks, self._columns)
+        if not len(rows) and not len(disks):
+            return False
+        if self._last and self._size > self._purge_above:
+            self._purge(self._last)
+        if len(rows):
+            entries = self._family.counts(self.disks, rows).T
+            self._add_rows(rows, self._family.row_demands(rows).astype(float), entries, artificial=True)
+        if len(disks):
+            self._add_columns(disks, self.scale.costs[disks], self._entries(disks))
+        return True
 
-    def solve(self) -> Relaxation:
-        self._last = found = self._lp.solve()
-        duals = np.rint(found.duals / GRID) * GRID
-        used = (found.columns > INTEGRALITY_TOLERANCE) & (self._columns >= 0)
-        paying = (duals > 0) & (self._rows >= 0)
-        conditions = {}
-        for depth, condition in enumerate(self._path):
-            dual = 0.0 if condition.forbids else float(duals[self._conditions[condition]])
-            if dual > 0 if condition.at_least else dual < 0:
-                conditions[depth] = dual
-        multipliers = Multipliers(self._rows[paying], duals[paying], conditions)
-        group_duals = duals[: len(self._family.budgets)]
-        return Relaxation(self._columns[used], found.columns[used], multipliers, group_duals, found.value)
+    def _violated_rows(self, relaxed: Relaxation) -> tuple[Ints, Ints]:
+        """The family's choice, unless violations are tolerated. Then rows that the proof mentions anyway come first."""
+        family, disks, amounts = self._family, relaxed.disks, relaxed.amounts
+        if not len(self._priced_rows) or is_integral(amounts):
+            return family.violated_rows(disks, amounts)
+        violation = family.demand - amounts @ family.counts(disks, np.arange(len(family.demand)))
+        rows = self._priced_rows[violation[self._priced_rows] > INTEGRALITY_TOLERANCE * (len(disks) + 1)]
+        if not len(rows) and violation.max() > self._parameters.tolerated_violation:
+            rows = np.array([violation.argmax()])
+        return rows, NOTHING
 
-    def exact_duals(self) -> Duals:
-        """The multipliers of the last solve's basis, with those that the scale has already taken off the costs."""
-        scale, (basic, tight) = self.scale, map(np.flatnonzero, self._lp.basis())
-        names = self._columns[basic]
-        disks, short = names[names >= 0], -1 - names[names < 0]
-        matrix = np.vstack([self._entries(disks)[:, tight], short[:, np.newaxis] == tight])
-        costs = scale.exact_costs(disks, self._path, self._watch) + [Surd(scale.shortfall_cost) * scale.unit] * len(
-            short
-        )
-        duals = dict(zip(tight.tolist(), solved(matrix, costs, self._watch), strict=True))
-        points = {int(self._rows[row]): dual for row, dual in duals.items() if self._rows[row] >= 0}
-        rows = {depth: self._conditions.get(condition) for depth, condition in enumerate(self._path)}
-        conditions = {depth: duals[row] for depth, row in rows.items() if row in duals}
-        return scale.base.plus(Duals(points, conditions), self._path)
+    def _entries(self, disks: Ints) -> Counts:
+        """The column of each disk over the LP's rows."""
+        family = self._family
+        counts = family.counts(disks, self.rows)
+        entries = np.zeros((len(disks), len(self._rows)), dtype=counts.dtype)
+        entries[np.arange(len(disks)), family.group_of(disks)] = True
+        entries[:, self._rows != _NO_POINT] = counts
+        for constraint, row in self._constraints.items():
+            entries[:, row] = family.matches(disks, constraint.selector)
+        return entries
 
-    def _add_rows(self, points: Ints, lower: Floats, over_disks: Counts, *, shortfall: bool) -> None:
-        first, count = len(self._rows), len(points)
+    def _add_rows(self, names: Ints, lower: Floats, over_disks: Counts, *, artificial: bool) -> None:
+        first, count = len(self._rows), len(names)
         entries = np.zeros((count, len(self._columns)), dtype=over_disks.dtype)
         entries[:, self._columns >= 0] = over_disks
         self._lp.add_rows(lower, np.full(count, np.inf), entries)
-        self._rows = np.concatenate([self._rows, points])
+        self._rows = np.concatenate([self._rows, names])
         self._last = None
-        if shortfall:
+        if artificial:
             entries = np.eye(count, first + count, first, dtype=bool)
-            self._add_columns(-1 - first - np.arange(count), np.full(count, self.scale.shortfall_cost), entries)
+            self._add_columns(~np.arange(first, first + count), np.full(count, self.scale.artificial_cost), entries)
 
     def _add_columns(self, names: Ints, costs: Floats, entries: Counts) -> None:
-        self._lp.add_columns(costs, entries, upper=self._box)
+        self._lp.add_columns(costs, entries, upper=self._upper)
         self._columns = np.concatenate([self._columns, names])
         self._last = None
 
-    def _binding(self, last: Solution, slack: float) -> Bools:
-        """The rows of groups and of conditions that matter, and those of the points with less slack than some."""
-        binding: Bools = (self._rows < 0) | (last.rows < self._family.row_demands(self._rows) + slack)
-        for condition, row in self._conditions.items():
-            binding[row] = condition in self._path or last.duals[row] != 0
-        return binding
+    def _rows_to_keep(self, last: LpSolution, slack: float) -> Bools:
+        """The budgets, the branch constraints that are imposed or have a dual, and the rows with less than `slack`."""
+        kept: Bools = (self._rows == _NO_POINT) | (last.rows < self._family.row_demands(self._rows) + slack)
+        for constraint, row in self._constraints.items():
+            kept[row] = constraint in self._path or last.duals[row] != 0
+        return kept
 
-    def _purge(self, last: Solution) -> None:
-        """Drop rows with slack and the dearer unused columns. The basis survives both."""
-        rows, dearness = (
-            self._binding(last, INTEGRALITY_TOLERANCE),
-            np.abs(last.reduced),
-        )  # one that is ruled out may be negative
-        cheap = dearness <= max(float(np.median(np.append(dearness[self._columns >= 0], 0))), INTEGRALITY_TOLERANCE)
-        (self._rows, self._conditions, self._columns), columns = self._layout.restricted(rows, cheap)
+    def _purge(self, last: LpSolution) -> None:
+        """Drop the rows with slack, and the disks whose reduced cost is above the median. The basis survives both."""
+        rows = self._rows_to_keep(last, INTEGRALITY_TOLERANCE)
+        reduced = np.abs(last.reduced)  # that of a disk that is fixed to zero may be negative
+        median = float(np.median(np.append(reduced[self._columns >= 0], 0)))
+        layout, columns = self._layout.restricted(rows, reduced <= max(median, INTEGRALITY_TOLERANCE))
+        self._rows, self._constraints, self._columns = layout
         self._lp.delete((~rows).nonzero()[0], (~columns).nonzero()[0])
         # The threshold only ever rises, so adding and purging cannot cycle.
-        size = len(self._rows) + len(self._columns)
-        self._purge_at = max(self._purge_at + 1, size + size // 2 + _SPARE_SIZE)
+        allowed = int(self._size * self._parameters.purge_growth) + self._parameters.purge_allowance
+        self._purge_above = max(self._purge_above + 1, allowed)
+
+    # Warm starts.
+
+    def warm_start(self, pricing: Pricing) -> WarmStart | None:
+        """Where the last solve ended, unless the LP has changed since, or is so small that any start will do."""
+        last, parameters = self._last, self._parameters
+        if last is None or len(self._rows) < parameters.warm_start_min_rows:
+            return None
+        basic, tight = self._lp.basis()
+        rows = self._rows_to_keep(last, parameters.warm_start_slack)
+        if parameters.tolerated_violation:
+            self._priced_rows = union(self._priced_rows, pricing.multipliers.rows)
+            rows &= (self._rows == _NO_POINT) | among(self._rows, self._priced_rows)
+        rows |= tight
+        ranks = np.abs(last.reduced).argsort(kind="stable").argsort()
+        layout, columns = self._layout.restricted(rows, basic | (ranks < parameters.warm_start_columns))
+        return WarmStart(layout, basic[columns], tight[rows], self.shortlist(pricing))
+
+    def resume(self, start: WarmStart, path: Sequence[BranchConstraint], unfixed: Ints) -> None:
+        """Rebuild the LP of a node's parent, and enter the node."""
+        self._rows, constraints, self._columns = start.layout
+        self._constraints = dict(constraints)
+        self._path = ()
+        self._last = None
+        self._lp.clear()
+
+        budgets = self._family.budgets
+        lower = np.where(self._rows != _NO_POINT, self._family.row_demands(self._rows), -np.inf)
+        upper = np.append(budgets, np.full(len(lower) - len(budgets), np.inf))
+        self._lp.add_rows(lower, upper, np.zeros((len(lower), 0), bool))
+
+        artificial = self._columns < 0
+        disks = self._columns.clip(0)  # disk 0 stands in for the artificial columns, and is then overwritten
+        entries = self._entries(disks)
+        entries[artificial] = ~self._columns[artificial, np.newaxis] == np.arange(len(lower))
+        costs = np.where(artificial, self.scale.artificial_cost, self.scale.costs[disks])
+        self._lp.add_columns(costs, entries, upper=self._upper)
+        self._lp.start_from(start.basic, start.tight)
+
+        promising = start.shortlist[: self._parameters.warm_start_columns]
+        self.add(NOTHING, promising[among(promising, unfixed)])
+        self._purge_above = 2 * self._size
+        self.enter(path, unfixed)
+
+    # What branching and refinement ask of a solved LP.
+
+    def tight_system(self, unfixed: Ints, max_rows: int) -> TightSystem | None:
+        """None if the LP has changed since its last solve, or if more than `max_rows` rows have a dual."""
+        last = self._last
+        if last is None or len(tight := last.duals.nonzero()[0]) > max_rows:
+            return None
+        own = np.flatnonzero(among(self._columns, unfixed))
+        disks = self._columns[own]
+        entries = self._entries(disks)[:, tight]
+        return TightSystem(disks, last.columns[own].clip(0), last.reduced[own], entries, last.duals[tight])
+
+    def child_value(self, path: Sequence[BranchConstraint], unfixed: Ints, side: BranchConstraint) -> float:
+        """For strong branching: the LP's value under one more constraint, without generating rows or columns."""
+        present = np.sort(self.disks[among(self.disks, unfixed)])
+        if side.forbids:
+            present = present[~self._family.matches(present, side.selector)]
+        self.enter((*path, side), present)
+        return self.solve().value
+
+    def exact_duals(self) -> ExactMultipliers:
+        """The exact duals of the last basis, plus the multipliers that the scale has already taken off the costs."""
+        scale = self.scale
+        basic, tight = map(np.flatnonzero, self._lp.basis())
+        names = self._columns[basic]
+        disks = names[names >= 0]
+        unmet_rows = ~names[names < 0]
+        matrix = np.vstack([self._entries(disks)[:, tight], unmet_rows[:, np.newaxis] == tight])
+        costs = scale.exact_costs(disks, self._path, self._watch)
+        costs += [Surd(scale.artificial_cost) * scale.unit] * len(unmet_rows)
+        duals = dict(zip(tight.tolist(), solve_exactly(matrix, costs, self._watch), strict=True))
+
+        rows = {int(self._rows[row]): dual for row, dual in duals.items() if self._rows[row] != _NO_POINT}
+        row_at_depth = {depth: self._constraints.get(constraint) for depth, constraint in enumerate(self._path)}
+        constraints = {depth: duals[row] for depth, row in row_at_depth.items() if row in duals}
+        return scale.subtracted.plus(ExactMultipliers(rows, constraints), self._path)
 
 
-def _missing(wanted: Ints, present: Ints) -> Ints:
+def _absent(wanted: Ints, present: Ints) -> Ints:
     return np.array(sorted(set(wanted.tolist()).difference(present.tolist())), dtype=np.intp)

@@ -1,6 +1,11 @@
-"""The best cover of a search, and the ways to find a better one: rounding, local search, diving, and a short MIP.
+"""The incumbent, and the primal heuristics that improve it: rounding, local search, diving and a restricted MIP.
 
-The search itself adds `windows`.
+The family rounds and searches locally. This module decides when, and runs the dives and the MIP. Large-neighbourhood
+search is in `lns`.
+
+Invariant: the incumbent is replaced only by a cover that is cheaper in exact arithmetic.
+Cost: rounding runs at every node. The others run at geometrically growing intervals, so O(log nodes) times, and besides
+that once at each refinement and each restart of LNS.
 """
 
 import math
@@ -12,155 +17,166 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpq
 
-from covering.search.branching import split_on
+from covering.search.branching import branch_on
 from covering.search.family import INTEGRALITY_TOLERANCE, BranchConstraint, Family
 from covering.search.highs import IntegerProgram
-from covering.search.lagrangian import Prices
+from covering.search.lagrangian import Pricing
 from covering.search.master import Master, Relaxation
 from covering.search.parameters import PrimalParameters
-from covering.search.refinement import Scale
+from covering.search.refinement import FloatScale
 from covering.watch import Watch
 from geom.arrays import Ints, among
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd, clamped
 
-Diver: TypeAlias = Callable[[list[BranchConstraint]], Relaxation]
-"""Adds conditions to those that it was given before, and solves again."""
+Resolve: TypeAlias = Callable[[list[BranchConstraint]], Relaxation]
+"""One level of a dive: adds constraints to those of its earlier calls, and solves the relaxation again."""
 
 _ALMOST_ONE = fmpq(1023, 1024)
-_POLISH_WITHIN = 1.04
-"""A rounded cover gets a local search if it costs at most this many times the best."""
-
-_DIVE_DISKS = 16_000
-_DIVE_ROUNDS = 3
-"""A dive prices this many of the best-priced disks, this many times between two roundings."""
-
-_FAR = 0.04
-"""With a gap this wide, a dive's cover is of interest even if it is dearer than the best by as much."""
-
-_WORK, _MOST_WORK = 500, 500_000_000
-"""A local search looks at this many entries for each disk that a better cover might strike, and at so many at most."""
-
-_MIP_FROM, _MIP_NODES = 12, 50
-"""A MIP takes seconds, so it waits until the search has this many nodes, and gets this many itself."""
+"""A bound that is at most this share of a quantum below a cost rounds up to that cost."""
 
 
 @dataclass(frozen=True)
 class Cover:
+    """A cover with its exact cost."""
+
     disks: Ints
     cost: Surd
-    goal: Surd
-    """A bound that proves the cover optimal: its cost, or just over one quantum less."""
-    ceiling: float
-    """In the family's floats, certainly above the goal."""
+    cutoff: Surd
+    """A bound that proves the cover optimal: its cost, or almost one quantum less."""
+    float_cutoff: float
+    """The cutoff in the family's floats, rounded up."""
 
 
 class Incumbent:
+    """Holds the best cover of a search."""
+
     def __init__(self, family: Family, disks: Ints, watch: Watch, parameters: PrimalParameters) -> None:
+        self._family = family
+        self._watch = watch
         self._parameters = parameters
-        self._family, self._watch = family, watch
-        self.cover = self._measured(disks)
-        self.content: Surd | None = None
+        self.cover = self._evaluated(disks)
+        self.target: Surd | None = None
         """A cost at which the caller has no use for anything better."""
-        self.challenger: Ints | None = None
-        """A dearer cover from a dive, on which windows work first. The best may be a few huge disks, and a dead end."""
-        self._next_effort = 0
-        self._used: Counter[int] = Counter()
-        """How often each disk was part of an LP solution."""
-        self._polished: set[bytes] = set()
+        self.runner_up: Ints | None = None
+        """A slightly worse cover from a dive, on which LNS works first. The incumbent may be a dead end for it."""
+        self._due_at_node = 0
+        self._lp_uses: Counter[int] = Counter()
+        """For the MIP: in how many LP solutions each disk was used."""
+        self._searched_locally: set[bytes] = set()
 
     @property
-    def suffices(self) -> bool:
-        return self.content is not None and self.cover.cost <= self.content
+    def meets_target(self) -> bool:
+        return self.target is not None and self.cover.cost <= self.target
 
-    def _measured(self, disks: Ints) -> Cover:
-        family, cost = self._family, self._family.total_cost(disks)
-        goal = max(cost - family.quantum * _ALMOST_ONE, ZERO) if family.quantum else cost
-        return Cover(disks, cost, goal, math.nextafter(clamped(goal / family.unit), math.inf))
+    def _evaluated(self, disks: Ints) -> Cover:
+        family = self._family
+        cost = family.total_cost(disks)
+        cutoff = max(cost - family.quantum * _ALMOST_ONE, ZERO) if family.quantum else cost
+        return Cover(disks, cost, cutoff, math.nextafter(clamped(cutoff / family.unit), math.inf))
 
-    def offer(self, disks: Ints | None, *, polish: bool = False) -> None:
-        """Adopt a cover if it is exactly cheaper than the best so far."""
+    def offer(self, disks: Ints | None, *, local_search: bool = False) -> None:
+        """Adopt a cover if it is cheaper. With `local_search`, a new one that comes close is also searched from."""
         if disks is None:
             return
-        total = self._family.costs[disks].sum()
-        if polish and total < _POLISH_WITHIN * self.cover.ceiling and disks.tobytes() not in self._polished:
-            self._polished.add(disks.tobytes())
-            self.offer(self._family.local_search(disks, self._watch))  # in floats, so it may be exactly worse
-        likely = total - len(disks) * (self._family.error + 2 * ROUNDOFF * total) < self.cover.ceiling
-        if (
-            likely
-            and not np.array_equal(disks, self.cover.disks)
-            and (cover := self._measured(disks)).cost < self.cover.cost
-        ):
-            self.cover = cover
-
-    def round(self, relaxed: Relaxation) -> None:
-        if self._parameters.mip_columns:
-            self._used.update(relaxed.disks.tolist())
-        self.offer(self._family.round_to_cover(relaxed.disks, relaxed.amounts), polish=True)
-
-    def due(self, nodes: int) -> bool:
-        """Whether to look harder for a cover now: at first, and then ever more seldom."""
-        if due := nodes >= self._next_effort and not self.suffices:
-            self._next_effort = 3 * nodes + 4
-        return due
-
-    def explore(
-        self, nodes: int, master: Master, path: Sequence[BranchConstraint], relaxed: Relaxation, prices: Prices
-    ) -> None:
-        """Look harder below a solved LP when that is due, and at the first of each scale."""
-        scale, size = master.scale, self._parameters.mip_columns
-        if (due := self.due(nodes)) and (core := self._parameters.core_columns):
-            y, work = relaxed.multipliers, min(_WORK * len(prices.disks), _MOST_WORK)
-            self.offer(self._family.core_search(prices.best_first(core), y.points, y.weights, work, seed=nodes))
-        if due and size and nodes >= _MIP_FROM:
-            favourites = np.array([disk for disk, _ in self._used.most_common(size)], dtype=np.intp)
-            disks = np.unique(np.concatenate([favourites, prices.best_first(size // 2), self.cover.disks]))
-            self._mip(scale, disks[among(disks, scale.disks)])
-        elif due or len(path) == scale.depth:
-            count = min(len(prices.survivors(scale.level(self.cover.goal))), _DIVE_DISKS)
-            self.dive(scale, path, relaxed, _diver(master, list(path), np.sort(prices.best_first(count))))
-
-    def dive(self, scale: Scale, path: Sequence[BranchConstraint], relaxed: Relaxation, deeper: Diver) -> None:
-        """Round up what a relaxation leans to, solve again, and repeat while a better cover is still possible."""
-        family, imposed = self._family, set(path)
-        far = family.neighbourhood_sizes() and relaxed.value < (1 - _FAR) * self.cover.ceiling
-        while relaxed.value < scale.level(self.cover.goal) * (1 + _FAR if far else 1) and not self.suffices:
-            selectors = family.diving_candidates(relaxed.disks, relaxed.amounts)
-            conditions = [split_on(family, selector, relaxed.disks, relaxed.amounts)[1] for selector in selectors]
-            if imposed.issuperset(conditions):
-                break
-            imposed.update(conditions)
-            self.round(relaxed := deeper(conditions))
-        if far and (disks := family.round_to_cover(relaxed.disks, relaxed.amounts)) is not None:
-            self.challenge(disks)
-
-    def start_afresh(self) -> None:
-        """Drop the challenger, and dive at the next node."""
-        self.challenger, self._next_effort = None, 0
-
-    def challenge(self, disks: Ints) -> None:
-        """Consider a cover, and keep it as the challenger unless it wins or is out of the race."""
-        self.offer(disks := self._family.local_search(disks, self._watch))
-        behind = self._family.costs[disks].sum() / self.cover.ceiling - 1
-        self.challenger = disks if INTEGRALITY_TOLERANCE < behind < _FAR else None
-
-    def _mip(self, scale: Scale, disks: Ints) -> None:
         family = self._family
-        inside = family.counts(disks, np.arange(len(family.demand)))
-        groups = family.group_of(disks)[:, np.newaxis] == np.arange(len(family.budgets))
-        program = IntegerProgram(self._watch, _MIP_NODES)
+        float_cost = family.costs[disks].sum()
+        close = float_cost < self._parameters.local_search_within * self.cover.float_cutoff
+        if local_search and close and disks.tobytes() not in self._searched_locally:
+            self._searched_locally.add(disks.tobytes())
+            self.offer(family.local_search(disks, self._watch))  # in floats, so it may be worse than `disks`
+        error = len(disks) * (family.error + 2 * ROUNDOFF * float_cost)
+        if float_cost - error < self.cover.float_cutoff and not np.array_equal(disks, self.cover.disks):
+            cover = self._evaluated(disks)
+            if cover.cost < self.cover.cost:
+                self.cover = cover
+
+    def offer_rounded(self, relaxed: Relaxation) -> None:
+        if self._parameters.mip_columns:
+            self._lp_uses.update(relaxed.disks.tolist())
+        self.offer(self._family.round_to_cover(relaxed.disks, relaxed.amounts), local_search=True)
+
+    def offer_runner_up(self, disks: Ints) -> None:
+        """Improve and offer a cover. It becomes the runner-up, unless it wins or is too far behind."""
+        disks = self._family.local_search(disks, self._watch)
+        self.offer(disks)
+        behind = self._family.costs[disks].sum() / self.cover.float_cutoff - 1
+        self.runner_up = disks if INTEGRALITY_TOLERANCE < behind < self._parameters.runner_up_gap else None
+
+    def restart(self) -> None:
+        """Drop the runner-up, and let the next node dive for a new one."""
+        self.runner_up = None
+        self._due_at_node = 0
+
+    def take_turn(self, nodes: int) -> bool:
+        """Whether the expensive heuristics are due after this many nodes. If so, their next turn is scheduled."""
+        if nodes < self._due_at_node or self.meets_target:
+            return False
+        self._due_at_node = self._parameters.interval_growth * nodes + self._parameters.min_interval
+        return True
+
+    def search_below_lp(
+        self, nodes: int, master: Master, path: Sequence[BranchConstraint], relaxed: Relaxation, pricing: Pricing
+    ) -> None:
+        """Run the expensive heuristics from a node's solved LP if they are due. A scale's first node always dives."""
+        parameters = self._parameters
+        due = self.take_turn(nodes)
+        if due and parameters.core_columns:
+            self._search_core(pricing, seed=nodes)
+        if due and parameters.mip_columns and nodes >= parameters.mip_first_node:
+            self._solve_mip(master.scale, pricing)
+        elif due or len(path) == master.scale.depth:
+            self._dive_in_lp(master, path, relaxed, pricing)
+
+    def dive(self, scale: FloatScale, path: Sequence[BranchConstraint], relaxed: Relaxation, resolve: Resolve) -> None:
+        """Round up the family's diving candidates, solve again, and repeat while a useful cover is still possible."""
+        family, gap = self._family, self._parameters.runner_up_gap
+        seeks_runner_up = bool(family.neighbourhood_sizes()) and relaxed.value < (1 - gap) * self.cover.float_cutoff
+        allowance = 1 + gap if seeks_runner_up else 1
+        imposed = set(path)
+        while relaxed.value < scale.to_float(self.cover.cutoff) * allowance and not self.meets_target:
+            selectors = family.diving_candidates(relaxed.disks, relaxed.amounts)
+            constraints = [branch_on(family, selector, relaxed).up for selector in selectors]
+            if imposed.issuperset(constraints):
+                break
+            imposed.update(constraints)
+            relaxed = resolve(constraints)
+            self.offer_rounded(relaxed)
+        if seeks_runner_up and (disks := family.round_to_cover(relaxed.disks, relaxed.amounts)) is not None:
+            self.offer_runner_up(disks)
+
+    def _dive_in_lp(
+        self, master: Master, path: Sequence[BranchConstraint], relaxed: Relaxation, pricing: Pricing
+    ) -> None:
+        unfixed = len(pricing.unfixed(master.scale.to_float(self.cover.cutoff)))
+        disks = np.sort(pricing.best_disks(min(unfixed, self._parameters.dive_columns)))
+        imposed = list(path)
+
+        def resolve(constraints: list[BranchConstraint]) -> Relaxation:
+            imposed.extend(constraints)
+            master.enter(tuple(imposed), disks)
+            return master.solve_among(disks, self._parameters.dive_rounds)
+
+        self.dive(master.scale, path, relaxed, resolve)
+
+    def _search_core(self, pricing: Pricing, seed: int) -> None:
+        parameters, y = self._parameters, pricing.multipliers
+        work = min(parameters.core_work_per_disk * len(pricing.disks), parameters.max_core_work)
+        self.offer(self._family.core_search(pricing.best_disks(parameters.core_columns), y.rows, y.values, work, seed))
+
+    def _solve_mip(self, scale: FloatScale, pricing: Pricing) -> None:
+        """Give HiGHS all the rows, with the disks that LPs used most, those of least excess, and the incumbent's."""
+        family, size = self._family, self._parameters.mip_columns
+        most_used = np.array([disk for disk, _ in self._lp_uses.most_common(size)], dtype=np.intp)
+        disks = np.unique(np.concatenate([most_used, pricing.best_disks(size // 2), self.cover.disks]))
+        disks = disks[among(disks, scale.disks)]
+
+        counts = family.counts(disks, np.arange(len(family.demand)))
+        in_group = family.group_of(disks)[:, np.newaxis] == np.arange(len(family.budgets))
+        program = IntegerProgram(self._watch, self._parameters.mip_nodes)
         program.add_columns(scale.costs[disks], np.zeros((len(disks), 0), bool), upper=float(family.demand.max()))
-        program.add_rows(family.demand.astype(float), np.full(len(family.demand), np.inf), inside.T)
-        program.add_rows(np.zeros(len(family.budgets)), family.budgets.astype(float), groups.T)
-        if (amounts := program.solve(scale.level(self.cover.goal))) is not None:
+        program.add_rows(family.demand.astype(float), np.full(len(family.demand), np.inf), counts.T)
+        program.add_rows(np.zeros(len(family.budgets)), family.budgets.astype(float), in_group.T)
+        amounts = program.solve(scale.to_float(self.cover.cutoff))
+        if amounts is not None:
             self.offer(family.round_to_cover(disks[amounts > 0], amounts[amounts > 0].astype(float)))
-
-
-def _diver(master: Master, path: list[BranchConstraint], disks: Ints) -> Diver:
-    def deeper(conditions: list[BranchConstraint]) -> Relaxation:
-        path.extend(conditions)
-        master.enter(tuple(path), disks)
-        return master.settle(disks, _DIVE_ROUNDS)
-
-    return deeper

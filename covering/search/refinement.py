@@ -1,12 +1,17 @@
-"""The floats in which a node is solved, scaled to what is still undecided there.
+"""Iterative refinement: the floats in which a node is solved, rescaled to the gap that exact duals leave.
 
-The search starts in the family's own floats. When they cannot tell a node's bound from the best cover,
-exact multipliers say what every cover below that node pays anyway. Take that off the costs, and what is left
-is a covering problem of the same form, as small as the room between the bound and the best cover. It gets
-floats of its own, and its multipliers add to the exact ones. This repeats for as many scales as there are.
+The search starts in the family's own floats. When they cannot tell a node's bound from the cutoff, exact multipliers
+say what every cover below that node pays anyway. Subtract that from the costs, and what is left is a covering problem
+of the same form, whose costs are as small as the absolute gap. It gets floats of its own, and its multipliers add to
+the exact ones. This repeats for as many scales as the input has. The idea is that of Gleixner, Steffy and Wolter,
+"Iterative Refinement for Linear Programming".
 
-Each exact multiplier is first moved toward zero by a few times that room. The part that is thus left in the
-costs keeps a cover from using a slack for free, and lets the finer LP move the multiplier either way.
+Each exact multiplier is first moved toward zero by a few times the absolute gap. The part that thus stays in the costs
+keeps a cover from using a row's slack for free, and lets the finer LP move the multiplier either way.
+
+Invariant: below the node of a `FloatScale`, a cover costs at least `offset`, plus `unit` times the sum of its `costs`,
+up to their `error`.
+Cost: one exact reduced cost for each unfixed disk, at each refinement.
 """
 
 import math
@@ -17,140 +22,173 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.cuts import are_cuts
-from covering.search.exact_duals import NO_DUALS, Duals, reduced_costs
+from covering.search.exact_duals import NO_EXACT_MULTIPLIERS, ExactMultipliers, exact_reduced_costs
 from covering.search.family import COST_SCALE, BranchConstraint, Family, unit_for
-from covering.search.lagrangian import NO_MULTIPLIERS, Multipliers, Prices, earnings, price
+from covering.search.lagrangian import NO_MULTIPLIERS, Multipliers, Pricing, multiplier_sums, price
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd, clamped
 
-PRECISION, _MOST_PRECISION = 96, 65_536
-"""The bits of the bound at which the checker takes a step, unless a proof asks for more; and the most it may."""
+PRECISION = 96
+"""The bits of the bound at which the checker evaluates a step, unless a proof asks for more."""
 
-_ROUNDING, _GUARD_BITS = 2.0**-30, 56
-"""A finer scale's error leaves this much for the checker's rounding, of 2^24 terms at this many bits below the unit."""
+_MAX_PRECISION = 65_536
+"""The most bits that a proof may ask for."""
 
-_FEW = 300
-"""So few disks are not worth a proof of more precision. They are not struck, and their leaves are checked exactly."""
+_GUARD_BITS = 56
+"""A proof asks for this many bits below the unit of its finest scale."""
 
-_SHORTFALL_FACTOR = 16
-"""A missing unit of cover costs this many times the room at the start of a scale."""
+_CHECKER_ROUNDING = 2.0**-30
+"""A finer scale's error allows this much for the checker's rounding, of 2^24 terms at `_GUARD_BITS` below the unit."""
 
-_PLAY = 4 * COST_SCALE
-"""How far the finer LP can move a multiplier toward zero. It is above the room, and well below a shortfall."""
+_MAX_DISKS_WITHOUT_FIXING = 300
+"""Fixing among this few disks is not worth a proof of more precision. Their leaves are checked exactly."""
+
+_BIG_M = 16
+"""An artificial column costs this many times the absolute gap at the start of a scale."""
+
+_MAX_SHIFT = 4 * COST_SCALE
+"""How far the finer LP can move a multiplier toward zero. It is above the absolute gap, and well below the big M."""
 
 
 @dataclass(frozen=True)
-class Witness:
-    """A certain bound, and the multipliers that show it: `exact`, plus `floats` times `unit`."""
+class DualBound:
+    """A proved lower bound, and the multipliers that prove it: `exact`, plus `floats` times `unit`."""
 
-    bound: Surd
-    exact: Duals = NO_DUALS
+    value: Surd
+    exact: ExactMultipliers = NO_EXACT_MULTIPLIERS
     floats: Multipliers = NO_MULTIPLIERS
     unit: fmpq | None = None
     precision: int = PRECISION
+    """The bits that the checker needs to follow reduced-cost fixing by these multipliers."""
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
-    """A cover from among `disks` costs at least `floor`, plus `unit` times the sum of its `costs`."""
+class FloatScale:
+    """The float costs of `disks` at one level of refinement."""
 
     family: Family
     disks: Ints
     costs: Floats
+    """Indexed by disk, like the family's."""
     error: float
     unit: fmpq
-    shortfall_cost: float
-    dearest: float
-    """No cost is larger in size."""
-    start: Witness
-    """The multipliers from which the scale was made."""
+    artificial_cost: float
+    """The cost of one unit of demand that is left unmet."""
+    max_cost: float
+    """No cost is larger in magnitude."""
+    origin: DualBound
+    """The exact bound from which the scale was made."""
     depth: int = 0
-    """That of the node for which it was made."""
-    floor: Surd = ZERO
-    base: Duals = NO_DUALS
-    """The multipliers that are taken off the costs."""
-    premiums: Sequence[Surd] = ()
-    """What is added to the costs of each group, for a place in its budget."""
-    strikes: bool = True
-    """Whether the checker can follow a strike at this scale."""
+    """The depth of the node for which it was made."""
+    offset: Surd = ZERO
+    subtracted: ExactMultipliers = NO_EXACT_MULTIPLIERS
+    """The multipliers that have been taken off the costs."""
+    budget_prices: Sequence[Surd] = ()
+    """For each group, the multiplier of its budget, which has been added to its costs."""
+    allows_fixing: bool = True
+    """Whether the checker can follow reduced-cost fixing at this scale."""
 
-    def level(self, cost: Surd) -> float:
-        """An exact cost in these floats, rounded up."""
-        return math.nextafter(clamped((cost - self.floor) / self.unit), math.inf)
+    def to_float(self, cost: Surd) -> float:
+        """The exact cost of a cover in these floats, rounded up."""
+        return math.nextafter(clamped((cost - self.offset) / self.unit), math.inf)
 
-    def price(self, disks: Ints, path: Sequence[BranchConstraint], y: Multipliers) -> Prices:
-        return price(self.family, disks, self.costs[disks], path, y, self.error, self.dearest)
+    def price(self, disks: Ints, path: Sequence[BranchConstraint], y: Multipliers) -> Pricing:
+        return price(self.family, disks, self.costs[disks], path, y, self.error, self.max_cost)
 
-    def witness(self, prices: Prices) -> Witness:
-        bound = self.floor + Surd(prices.bound) * self.unit
-        return Witness(bound, self.base, prices.multipliers, self.unit, self.start.precision)
+    def dual_bound(self, pricing: Pricing) -> DualBound:
+        value = self.offset + Surd(pricing.bound) * self.unit
+        return DualBound(value, self.subtracted, pricing.multipliers, self.unit, self.origin.precision)
 
     def exact_costs(self, disks: Ints, path: Sequence[BranchConstraint], watch: Watch) -> list[Surd]:
-        """What `costs` times `unit` approximate."""
-        reduced = list(reduced_costs(self.family, disks, path, self.base, watch))
-        if not self.premiums:
+        """The numbers that `costs` times `unit` approximate."""
+        reduced = list(exact_reduced_costs(self.family, disks, path, self.subtracted, watch))
+        if not self.budget_prices:
             return reduced
-        most, groups = Surd(self.dearest) * self.unit, self.family.group_of(disks).tolist()
-        return [min(cost + self.premiums[group], most) for cost, group in zip(reduced, groups, strict=True)]
+        cap = Surd(self.max_cost) * self.unit
+        groups = self.family.group_of(disks).tolist()
+        return [min(cost + self.budget_prices[group], cap) for cost, group in zip(reduced, groups, strict=True)]
 
 
-def first_scale(family: Family, disks: Ints, cost: Surd) -> Scale:
-    """The family's own floats, for disks that are about as cheap as a cover of that cost, or cheaper."""
-    shortfall_cost = _SHORTFALL_FACTOR * clamped(cost / family.unit)
-    dearest = shortfall_cost + 2 * family.error
-    return Scale(family, disks, family.costs, family.error, family.unit, shortfall_cost, dearest, Witness(ZERO))
-
-
-def finer_scale(
-    family: Family, disks: Ints, path: Sequence[BranchConstraint], y: Duals, goal: Surd, watch: Watch
-) -> tuple[Witness, Scale | None]:
-    """The exact bound of some multipliers and, if it is short of the goal, the scale for the room that is left."""
-    groups: list[list[Surd]] = [[] for _ in family.budgets]
-    least = [ZERO] * len(groups)
-    for group, cost in zip(family.group_of(disks).tolist(), reduced_costs(family, disks, path, y, watch), strict=True):
-        groups[group].append(cost)
-        least[group] = min(least[group], cost)
-    premiums = [-cost for cost in least]
-    if (bound := _bound(family, path, y, premiums)) >= goal:
-        return Witness(bound, y), None
-
-    unit = unit_for(goal - bound)
-    play = Surd(_PLAY) * unit
-    (points, point_play), (conditions, condition_play), (kept, group_play) = (
-        _lowered(part, play, unit) for part in (y.points, y.conditions, dict(enumerate(premiums)))
+def first_scale(family: Family, disks: Ints, cost: Surd) -> FloatScale:
+    """The family's own floats, for disks that cost at most `cost`, up to their error."""
+    artificial_cost = _BIG_M * clamped(cost / family.unit)
+    max_cost = artificial_cost + 2 * family.error
+    return FloatScale(
+        family, disks, family.costs, family.error, family.unit, artificial_cost, max_cost, origin=DualBound(ZERO)
     )
-    left = Multipliers(np.array(list(point_play), dtype=np.intp), np.array([*point_play.values()]), condition_play)
-    # Each of these terms is at most the play, so a cost that is lowered to `dearest` still has an excess above it.
-    terms = len(point_play) + int(are_cuts(left.points).sum()) + len(condition_play) + 1 + int(family.demand.max())
-    dearest = terms * _PLAY
-    most, per_unit, costs = Surd(2 * dearest) * unit, Surd(1 / unit), []
-    for own, premium, given_back in zip(groups, premiums, group_play.values(), strict=True):
+
+
+def refine(
+    family: Family, disks: Ints, path: Sequence[BranchConstraint], y: ExactMultipliers, cutoff: Surd, watch: Watch
+) -> tuple[DualBound, FloatScale | None]:
+    """The exact bound of some multipliers and, if it is below the cutoff, a scale for the gap that is left."""
+    reduced: list[list[Surd]] = [[] for _ in family.budgets]
+    groups = family.group_of(disks).tolist()
+    minima = [ZERO] * len(reduced)
+    for group, cost in zip(groups, exact_reduced_costs(family, disks, path, y, watch), strict=True):
+        reduced[group].append(cost)
+        minima[group] = min(minima[group], cost)
+    budget_prices = [-cost for cost in minima]
+    bound = _dual_objective(family, path, y, budget_prices)
+    if bound >= cutoff:
+        return DualBound(bound, y), None
+
+    unit = unit_for(cutoff - bound)
+    rows, row_shifts = _shifted_toward_zero(y.rows, unit)
+    constraints, constraint_shifts = _shifted_toward_zero(y.constraints, unit)
+    prices, price_shifts = _shifted_toward_zero(dict(enumerate(budget_prices)), unit)
+    shifts = Multipliers(np.array(list(row_shifts), dtype=np.intp), np.array([*row_shifts.values()]), constraint_shifts)
+
+    # A new cost is the disk's exact excess, plus the shifts of its rows, less that of its budget. Each of these terms
+    # is at most `_MAX_SHIFT`, so a cost that is capped at `max_cost` still has an excess above the gap.
+    cuts = int(are_cuts(shifts.rows).sum())
+    terms = len(row_shifts) + cuts + len(constraint_shifts) + 1 + int(family.demand.max())
+    max_cost = terms * _MAX_SHIFT
+    cap = Surd(2 * max_cost) * unit
+    per_unit = Surd(1 / unit)
+    excesses = []
+    for own, budget_price, price_shift in zip(reduced, budget_prices, price_shifts.values(), strict=True):
         for cost in own:
             watch.poll()
-            costs.append(float(min(cost + premium, most) * per_unit) - given_back)
-    floats = np.zeros(len(family.costs))
-    floats[disks] = np.minimum(np.array(costs) + earnings(family, disks, path, left), dearest)
-    error = 8 * terms * ROUNDOFF * dearest + _ROUNDING
+            excesses.append(float(min(cost + budget_price, cap) * per_unit) - price_shift)
+    costs = np.zeros(len(family.costs))
+    costs[disks] = np.minimum(np.array(excesses) + multiplier_sums(family, disks, path, shifts), max_cost)
 
-    precision = max(math.ceil(goal / unit).bit_length() + _GUARD_BITS, PRECISION)
-    strikes = precision == PRECISION or (len(disks) > _FEW and precision <= _MOST_PRECISION)
-    start = Witness(bound, y, precision=precision if strikes else PRECISION)
-    base, premiums = Duals(points, conditions), [kept.get(group, ZERO) for group in range(len(groups))]
-    floor, shortfall_cost = _bound(family, path, base, premiums), _SHORTFALL_FACTOR * COST_SCALE
-    return start, Scale(
-        family, disks, floats, error, unit, shortfall_cost, dearest, start, len(path), floor, base, premiums, strikes
+    precision = max(math.ceil(cutoff / unit).bit_length() + _GUARD_BITS, PRECISION)
+    worth_more_bits = len(disks) > _MAX_DISKS_WITHOUT_FIXING and precision <= _MAX_PRECISION
+    allows_fixing = precision == PRECISION or worth_more_bits
+    origin = DualBound(bound, y, precision=precision if allows_fixing else PRECISION)
+    subtracted = ExactMultipliers(rows, constraints)
+    shifted_prices = [prices.get(group, ZERO) for group in range(len(budget_prices))]
+    return origin, FloatScale(
+        family,
+        disks,
+        costs,
+        error=8 * terms * ROUNDOFF * max_cost + _CHECKER_ROUNDING,
+        unit=unit,
+        artificial_cost=_BIG_M * COST_SCALE,
+        max_cost=max_cost,
+        origin=origin,
+        depth=len(path),
+        offset=_dual_objective(family, path, subtracted, shifted_prices),
+        subtracted=subtracted,
+        budget_prices=shifted_prices,
+        allows_fixing=allows_fixing,
     )
 
 
-def _bound(family: Family, path: Sequence[BranchConstraint], y: Duals, premiums: Sequence[Surd]) -> Surd:
-    budgets = zip(premiums, family.budgets.tolist(), strict=True)
-    return y.paid(family, path) - sum((premium * budget for premium, budget in budgets if premium), ZERO)
+def _dual_objective(
+    family: Family, path: Sequence[BranchConstraint], y: ExactMultipliers, budget_prices: Sequence[Surd]
+) -> Surd:
+    budgets = zip(budget_prices, family.budgets.tolist(), strict=True)
+    return y.times_demands(family, path) - sum((each * budget for each, budget in budgets if each), ZERO)
 
 
-def _lowered(values: Mapping[int, Surd], play: Surd, unit: fmpq) -> tuple[dict[int, Surd], dict[int, float]]:
-    """Values moved toward zero by at most the play: those that remain, and in floats what each has lost."""
-    lost = {key: max(min(value, play), -play) for key, value in values.items()}
-    remaining = {key: value - lost[key] for key, value in values.items() if value != lost[key]}
-    return remaining, {key: float(value / unit) for key, value in lost.items()}
+def _shifted_toward_zero(values: Mapping[int, Surd], unit: fmpq) -> tuple[dict[int, Surd], dict[int, float]]:
+    """Move values toward zero by at most `_MAX_SHIFT` units. Returns those that remain, and each shift in units."""
+    limit = Surd(_MAX_SHIFT) * unit
+    shifts = {key: max(min(value, limit), -limit) for key, value in values.items()}
+    remaining = {key: value - shifts[key] for key, value in values.items() if value != shifts[key]}
+    return remaining, {key: float(shift / unit) for key, shift in shifts.items()}

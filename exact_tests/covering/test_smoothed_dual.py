@@ -1,6 +1,7 @@
-"""The search without an LP, and its windows."""
+"""The search without an LP, and large-neighbourhood search."""
 
 import itertools
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -13,8 +14,9 @@ from hypothesis import strategies as st
 import exactdisk
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.lns import LnsScheduler
+from covering.search.parameters import ContinuationParameters, SmoothedDualParameters
 from covering.search.refinement import first_scale
-from covering.search.smoothed_dual import Ascent, Heat
+from covering.search.smoothed_dual import DualIterate, SmoothedDual
 from covering.stations.demands import Demands
 from covering.stations.family import FixedStations
 from covering.stations.outliers import SkippingStations
@@ -34,6 +36,12 @@ def random_family(seed, m, n, demands=None):
     return squares, (SkippingStations if demands.outliers else FixedStations)(table)
 
 
+def tuned_stations(**changes):
+    """A context in which the search of any stations, however few, branches on the smoothed dual with these changes."""
+    parameters = replace(BRANCH_ON_DUAL, smoothed_dual=SmoothedDualParameters(branches=True, **changes))
+    return mock.patch("covering.stations.solver.search_parameters", return_value=parameters)
+
+
 def textbook_optimum(squares, category):
     """By HiGHS, with a variable for each station and radius."""
     problem = pulp.LpProblem()
@@ -49,23 +57,25 @@ def textbook_optimum(squares, category):
 
 
 @pytest.mark.parametrize("demands", [None, Demands(2, 1), Demands(np.arange(30) % 3, 2, np.arange(30) % 4)])
-def test_a_walk_arrives_at_the_points_of_each_disk(demands):
+def test_column_differences_add_up_to_each_column(demands):
     family = random_family(0, 5, 30, demands)[1]
     disks = family.candidates()[::3].copy()
-    steps, marks = family.column_differences(disks, np.arange(30))
-    starts = np.append(0, marks)[disks.searchsorted(family.offsets[family.group_of(disks)])]
-    for disk, start, mark in zip(disks, starts, marks, strict=True):
-        entered, left = np.bincount(steps[start:mark], minlength=60).reshape(2, 30)
+    changes, ends = family.column_differences(disks, np.arange(30))
+    starts = np.append(0, ends)[disks.searchsorted(family.offsets[family.group_of(disks)])]
+    for disk, start, end in zip(disks, starts, ends, strict=True):
+        entered, left = np.bincount(changes[start:end], minlength=60).reshape(2, 30)
         assert (entered - left).tolist() == family.counts(np.array([disk]), np.arange(30))[0].astype(int).tolist()
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_cooling_climb_nears_the_linear_optimum_from_below(seed):
+def test_continuation_nears_the_linear_optimum_from_below(seed):
     squares, family = random_family(seed, 12, 60)
     scale = first_scale(family, family.candidates(), family.total_cost(family.first_cover))
-    ascent = Ascent.over(scale, heat := Heat(np.arange(60), np.zeros(60), 0, scale.disks), Watch())
+    iterate = DualIterate(np.arange(60), np.zeros(60), 0, scale.disks)
+    dual = SmoothedDual.at(scale, iterate, Watch())
     for temperature in 30, 10, 3, 1, 0.3, 0.1:
-        heat = (found := ascent.climb(heat._replace(temperature=temperature), np.inf)).heat
+        found = dual.maximise(iterate._replace(temperature=temperature), np.inf, iterations=400, min_progress=0.01)
+        iterate = found.iterate
     bound = scale.price(scale.disks, (), found.multipliers).bound * float(family.unit)
     assert 0.995 * (optimum := textbook_optimum(squares, "Continuous")) < bound <= optimum
 
@@ -73,11 +83,8 @@ def test_a_cooling_climb_nears_the_linear_optimum_from_below(seed):
 @pytest.mark.parametrize("mix", ruled.MIXES, ids="+".join)
 @ruled.SOME
 @given(data=st.data())
-def test_splits_without_an_lp_agree_with_brute_force(mix, data):
-    with (
-        mock.patch("covering.search.dual_node._SMALL_LP", 0),
-        mock.patch("covering.stations.parameters._MAX_STATIONS_FOR_LP", 0),
-    ):
+def test_branching_without_an_lp_agree_with_brute_force(mix, data):
+    with tuned_stations(small_lp=0):
         agree(*data.draw(ruled.cases(mix, moving=False, stations=4, points=5)))
 
 
@@ -90,13 +97,13 @@ def test_many_stations_agree_with_the_textbook_program(seed):
 
 
 @pytest.mark.parametrize("demands", [Demands(), Demands(2), Demands(2, 5)])
-def test_windows_alone_make_a_cover_cheaper_and_keep_it_a_cover(demands):
+def test_lns_alone_makes_a_cover_cheaper_and_keeps_it_a_cover(demands):
     squares, family = random_family(1, 60, 400, demands)
     search, costs = BranchAndBound(family, family.first_cover, Watch(), BRANCH_ON_DUAL), []
-    windows = LnsScheduler(range(8, 20), 60, BRANCH_ON_DUAL.lns)
+    lns = LnsScheduler(range(8, 20), 60, BRANCH_ON_DUAL.lns)
     for _ in range(12):
         costs.append(search.cover.cost)
-        windows.attempt(search._try_window)
+        lns.step(search._search_neighbourhood)
         stations, supports = family.supports(search.cover.disks)
         holders = (squares[stations] <= squares[stations, supports][:, np.newaxis]).sum(axis=0)
         assert (holders < demands.counts).sum() <= demands.outliers
@@ -104,8 +111,8 @@ def test_windows_alone_make_a_cover_cheaper_and_keep_it_a_cover(demands):
     assert costs[-1] < costs[0]
 
 
-def test_a_proof_for_many_stations_speaks_of_few_enough_points(monkeypatch):
-    monkeypatch.setattr("covering.search.cooling._MOST_PAIRS", 60 * 200)
-    result = exactdisk.solve_cover(exactdisk.generate("fix", 700, 60), at=0, gap="0.3")
+def test_a_proof_for_many_stations_mentions_few_enough_points():
+    with tuned_stations(continuation=ContinuationParameters(max_pairs=60 * 200)):
+        result = exactdisk.solve_cover(exactdisk.generate("fix", 700, 60), at=0, gap="0.3")
     steps = [step for node in result.to_json()["proof"]["tree"]["nodes"] for step in node["steps"]]
     assert 0 < len({point for step in steps for point in step["points"]}) < 400

@@ -1,4 +1,4 @@
-"""Cuts on three points: what they count, that they are found, and that proofs with them are true."""
+"""Chvátal-Gomory cuts on three points: what they count, that they are found, and that proofs with them are true."""
 
 import itertools
 import math
@@ -15,18 +15,16 @@ import exactdisk
 from covering.search import cuts
 from exact_tests import oracles, ruled
 from exact_tests.catalogue import HAIR, proved
-from exact_tests.covering.test_climbing import random_family
 from exact_tests.covering.test_rules import agree
+from exact_tests.covering.test_smoothed_dual import random_family, tuned_stations
 from exact_tests.diskcheck.corruptions import node, tree, value
 
 
-@pytest.fixture(params=["climbs", "the LP"])
-def eager(request, monkeypatch):
-    """Even a handful of stations is cut, and then split by one or the other."""
-    monkeypatch.setattr("covering.search.dual_node._SMALL_LP", 0)
-    monkeypatch.setattr("covering.stations.parameters._MAX_STATIONS_FOR_LP", 0)
-    if request.param == "the LP":
-        monkeypatch.setattr("covering.search.dual_node.splits_of", lambda *_: [])
+@pytest.fixture(params=[2, 0], ids=["branching on the smoothed dual", "branching on the LP"])
+def eager(request):
+    """Even a handful of stations gets cuts. If the smoothed dual has no branching candidates, the LP takes over."""
+    with tuned_stations(small_lp=0, strong_candidates=request.param):
+        yield
 
 
 def ring(rng, count, jitter=4):
@@ -36,12 +34,12 @@ def ring(rng, count, jitter=4):
     return places[::2], places[1::2]
 
 
-def has_triples(result):
+def has_cuts(result):
     return "triples" in str(result.to_json()["proof"])
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_counts_gains_and_walks_follow_the_definition(seed):
+def test_counts_weighted_counts_and_column_differences_follow_the_definition(seed):
     (squares, family), rng = random_family(seed, 5, 30), np.random.default_rng(seed)
     corners, disks = np.array([rng.permutation(30)[:3] for _ in range(9)]), family.candidates()[::2].copy()
     stations, supports = family.supports(disks)
@@ -52,13 +50,13 @@ def test_counts_gains_and_walks_follow_the_definition(seed):
     assert (
         family.weighted_counts(disks, rows, weights := rng.integers(99, size=24).astype(float)) == expected @ weights
     ).all()
-    steps, marks = family.column_differences(disks, rows)
-    starts = np.append(0, marks)[disks.searchsorted(family.offsets[stations])]
-    walked = [np.bincount(steps[start:mark], minlength=24) for start, mark in zip(starts, marks, strict=True)]
-    assert (np.array(walked) == expected).all()
+    changes, ends = family.column_differences(disks, rows)
+    starts = np.append(0, ends)[disks.searchsorted(family.offsets[stations])]
+    columns = [np.bincount(changes[start:end], minlength=24) for start, end in zip(starts, ends, strict=True)]
+    assert (np.array(columns) == expected).all()
 
 
-def test_the_triples_that_are_found_are_short_and_disjoint():
+def test_the_cuts_that_are_found_are_violated_and_disjoint():
     family, rng = random_family(0, 12, 60)[1], np.random.default_rng(0)
     disks = np.intersect1d(family.candidates(), (family.offsets[:-1, np.newaxis] + np.arange(8, 16)).ravel())
     rows = family.violated_cuts(disks, amounts := rng.random(len(disks)) / 8, np.arange(60))
@@ -74,7 +72,7 @@ def test_rings_are_cut_and_agree_with_brute_force(rules):
         stations, points = ring(random.Random(seed), count := 3 + seed % 2 * 2, jitter=seed // 2 * 3)
         instance = exactdisk.Instance(stations=stations, points=[*points, stations[0]], demand=[1] * count + [0])
         results.append(agree(instance, rules))
-    assert {result.to_json()["format"] for result in results if has_triples(result)} == {"exactdisk/2"}
+    assert {result.to_json()["format"] for result in results if has_cuts(result)} == {"exactdisk/2"}
 
 
 @pytest.mark.usefixtures("eager")
@@ -88,7 +86,7 @@ def test_rings_that_move_agree_with_brute_force():
         energy = exactdisk.solve_kinetic(instance, objective="energy", gap="0.001")
         assert energy.check()
         assert float(energy.bound) <= float(oracles.energy(instance)) * (1 + 2**-50) <= float(energy.bound) * 1.002
-        cut.append((has_triples(peak), has_triples(energy)))
+        cut.append((has_cuts(peak), has_cuts(energy)))
     assert all(map(any, zip(*cut, strict=True)))
 
 
@@ -99,11 +97,11 @@ def test_a_ring_whose_covers_differ_by_a_hair_is_still_proved():
         moved = [[x + shift, y, z] for (x, y, z), shift in zip(points, shifts, strict=True)]
         results.append(exactdisk.solve_cover(stations, moved))
         assert oracles.agrees(proved(results[-1]), oracles.cover(stations, moved))
-    assert any(map(has_triples, results))
+    assert any(map(has_cuts, results))
 
 
 @given(st.randoms(use_true_random=True))
-def test_the_checker_accepts_what_triples_show_and_no_more_than_the_optimum(rng):
+def test_the_checker_accepts_what_cuts_show_and_no_more_than_the_optimum(rng):
     """Random multipliers, with the Lagrangian bound by its definition."""
     (stations, points), demand = ring(rng, 3, jitter=40), [rng.randint(1, 2) for _ in range(3)]
     instance = exactdisk.Instance(stations=stations, points=points, demand=demand)
