@@ -1,6 +1,8 @@
-"""The times of all reports, in order. Questions of before and after are then about small integers.
+"""Coordinate compression of time: the distinct times of all reports, in order.
 
-Place 2k is the k-th distinct time of a report, and place 2k + 1 is everything between it and the next.
+Exact times are slow to compare, so each moment also has a *place*, a small integer. Place 2k is the k-th distinct time
+of a report, and place 2k + 1 is the open interval between that and the next. Most questions of before and after need
+only places. Exact times are counted in *ticks* since the first report, and every report is at a whole tick.
 """
 
 import math
@@ -13,20 +15,28 @@ import numpy as np
 from geom.arrays import Floats, Ints, Wholes, wholes
 from geom.surd import Surd
 
-_SHORTEST = 1e-100
-"""Spares a velocity a division by zero. Velocities only rank disks, and decide nothing."""
+_SHORTEST_DURATION = 1e-100
+"""Keeps a velocity from dividing by zero. Velocities only rank disks, and decide no result."""
+
+_SPAN_BITS = 60
+"""`between` takes a span's ends to enough binary places for its length to have this many bits."""
+
+_SHARE_BITS = 57
+"""Of those, its answer keeps this many: more than a double has, and few enough for short exact times."""
 
 
 class Moment(NamedTuple):
+    """A time within the horizon. Moments compare as their times do."""
+
     place: int
     time: Surd
-    """In ticks since the first report."""
+    """In ticks."""
     share: float
-    """About how far it is from the report's time before it to the next."""
+    """At an odd place, how far the time is from the report before it to the next one, rounded. Otherwise 0."""
 
 
 class Moments(NamedTuple):
-    """Many moments, as far as floats need them."""
+    """An array of moments without their exact times, which is all that float evaluation needs."""
 
     place: Ints
     share: Floats
@@ -40,18 +50,23 @@ class Moments(NamedTuple):
 
 
 class Clock:
+    """Converts between the instance's times, ticks and places."""
+
     def __init__(self, ticks: Wholes, scale: int) -> None:
-        """Without reports, the horizon is from 0 to 1."""
+        """The reports' times are `ticks / scale`. Without reports, the horizon is from 0 to 1."""
         self._given = np.unique(ticks) if len(ticks) else wholes([0, scale])
-        since = self._given - self._given[0]
-        length = int(np.gcd.reduce(since)) or 1
+        since_start = self._given - self._given[0]
+        divisor = int(np.gcd.reduce(since_start)) or 1
         self._origin = Fraction(int(self._given[0]), scale)
-        self.tick_length = Fraction(length, scale)
-        self._ticks = wholes(np.append(since // length, since[-1] // length + 1))
-        self.start, self.end = self.at(0), self.at(2 * len(since) - 2)
+        self.tick_length = Fraction(divisor, scale)
+        """In the instance's unit of time."""
+        # One more tick at the end gives the last report a successor, which spares array code a special case.
+        self._ticks = wholes(np.append(since_start // divisor, since_start[-1] // divisor + 1))
+        self.start = self.at(0)
+        self.end = self.at(2 * len(since_start) - 2)
 
     def places_of(self, ticks: Wholes) -> Ints:
-        """Of the ticks that the clock was made from."""
+        """The places of some of the times that the clock was made from, given in the same way."""
         return 2 * self._given.searchsorted(ticks)
 
     def tick(self, place: int) -> int:
@@ -59,23 +74,29 @@ class Clock:
         return int(self._ticks[place // 2])
 
     def at(self, place: int) -> Moment:
-        """For an even place."""
+        """The moment of an even place."""
         return Moment(place, Surd(self.tick(place)), 0.0)
 
     def moment(self, time: Surd) -> Moment:
-        """For a time in ticks, within the horizon."""
+        """The moment of a time in ticks, which must be within the horizon."""
         place = 2 * int(self._ticks.searchsorted(math.floor(time), side="right") - 1)
-        if not (since := time - self.tick(place)):
+        since_report = time - self.tick(place)
+        if not since_report:
             return Moment(place, time, 0.0)
-        return Moment(place + 1, time, float(since / (self.tick(place + 2) - self.tick(place))))
+        return Moment(place + 1, time, float(since_report / (self.tick(place + 2) - self.tick(place))))
 
     def between(self, start: Moment, end: Moment, share: float) -> Moment:
-        """A moment of rational time, a share of the way from one to a later one, within a roundoff of that way."""
+        """A dyadic rational time at a share of the way from `start` to the later `end`, within a roundoff of that."""
         bits = 64
-        while (span := math.floor(end.time * 2**bits) - (first := math.floor(start.time * 2**bits))) < 2**60:
+        while True:
+            first = math.floor(start.time * 2**bits)
+            length = math.floor(end.time * 2**bits) - first
+            if length >= 2**_SPAN_BITS:
+                break
             bits *= 2
-        spare = span.bit_length() - 57
-        return self.moment(Surd(first + round(span * Fraction(share)) >> spare << spare) / 2**bits)
+        dropped = length.bit_length() - _SHARE_BITS
+        numerator = first + round(length * Fraction(share))
+        return self.moment(Surd(numerator >> dropped << dropped) / 2**bits)
 
     def inner(self, start: Moment, end: Moment) -> range:
         """The places of the reports' times strictly between two moments."""
@@ -85,25 +106,27 @@ class Clock:
         """A time in ticks, as the instance counts it."""
         return time * self.tick_length + self._origin
 
-    def moment_of(self, users: Surd | Fraction) -> Moment:
-        return self.moment((Surd(users) - self._origin) / self.tick_length)
+    def moment_of(self, instance_time: Surd | Fraction) -> Moment:
+        """The moment of a time as the instance counts it."""
+        return self.moment((Surd(instance_time) - self._origin) / self.tick_length)
 
     def durations(self, begins: Ints, ends: Ints) -> Wholes:
-        """The ticks from one even place to another."""
+        """The ticks from each of some even places to another."""
         durations: Wholes = self._ticks[ends >> 1] - self._ticks[begins >> 1]
         return durations
 
-    def lengths(self, begins: Ints, ends: Ints) -> Floats:
-        """From one even place to another, as a share of the horizon, but never 0. For guidance."""
+    def relative_durations(self, begins: Ints, ends: Ints) -> Floats:
+        """`durations` as shares of the horizon, but never 0. They serve heuristics only."""
         shares = np.asarray(self.durations(begins, ends) / self._ticks[-1], dtype=float)
-        return shares.clip(_SHORTEST)
+        return shares.clip(_SHORTEST_DURATION)
 
     def shares(self, begins: Ints, ends: Ints, when: Moment | Moments) -> Floats:
-        """How far times are from one even place to another, within 8 roundoffs, and kept from 0 to 1."""
-        begin, step = self._ticks[begins >> 1], when.place >> 1
+        """How far `when` is from the even places `begins` to `ends`: within 8 roundoffs, and clamped to [0, 1]."""
+        begin = self._ticks[begins >> 1]
         duration = np.maximum(self._ticks[ends >> 1] - begin, 1)
-        before = np.minimum(np.maximum(self._ticks[step] - begin, 0), duration)
+        report = when.place >> 1
+        before = np.minimum(np.maximum(self._ticks[report] - begin, 0), duration)
         if isinstance(when, Moment) and not when.share:
             return np.asarray(before / duration, dtype=float)
-        after = np.minimum(np.maximum(self._ticks[step + 1] - begin, 0), duration)
+        after = np.minimum(np.maximum(self._ticks[report + 1] - begin, 0), duration)
         return np.asarray(before / duration + when.share * ((after - before) / duration), dtype=float)

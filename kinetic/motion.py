@@ -1,10 +1,13 @@
-"""Stations and tracks, as the solvers see them: the squared distance from a station along a leg, in floats or exactly.
+"""Stations and moving objects as the solvers see them: squared distances along legs, in filtered floats or exactly.
 
-A leg goes by the row of the report that starts it; an object with one report has a leg of length zero. Along
-a leg a squared distance is an upward parabola. Floats hold a part of one by its three Bernstein coefficients:
-every value is a weighted mean of them, so a parabola whose coefficients are all below another's is below it
-throughout. Each float is made from an offset from its station, so its error follows its own size, and not
-that of the instance.
+A leg is numbered by the report that starts it; an object with one report has a leg of length zero. Along a leg, the
+squared distance from a station is a convex parabola in time. Floats hold an arc of it by its three Bernstein
+coefficients. Every value is a weighted mean of those, so an arc whose coefficients are all below another's is below it
+throughout.
+
+Invariant: each float is computed from an offset from its own station, so its error is relative to that distance and
+the leg's length, not to the size of the instance.
+Cost: O(r log r) to build for r reports, O(log r) to find an object's leg, and O(1) for each distance.
 """
 
 import math
@@ -33,47 +36,63 @@ In roundoffs: an offset o = a + s*v from a station, with a and v within 3 of the
 by 4|o| + 15|v|. A product of two errs by 26 o^2 + 15 v^2. The rest allows for weighted means of such values.
 """
 
-_EXTENT = 450
-"""The instance spans up to this power of two in floats, which leaves the most room for squares of small parts."""
+_EXTENT_BITS = 450
+"""In floats the instance spans up to 2 to this power. Squares stay finite, and small ones are far from underflow."""
+
+_CACHED_PARABOLAS = 2**15
+"""How many exact squared distances are remembered."""
 
 
 class InfeasibleAt(Uncoverable):
-    """At some moment, there is no cover."""
+    """No cover exists at `moment`. `objects` are more than may be left out, and each has too few stations in range."""
 
     def __init__(self, points: Ints, objects: Ints, moment: Moment) -> None:
+        """`points` are the positions of those objects among all that exist then."""
         super().__init__(points)
-        self.objects, self.moment = objects, moment
+        self.objects = objects
+        self.moment = moment
 
 
-def true_error(squares: Floats, lengths: Floats) -> Floats:
-    """Of squared distances on legs of some squared lengths."""
-    return ARC_ERROR * (squares + lengths) + UNDERFLOW
+def distance_error(squares: Floats, leg_squares: Floats) -> Floats:
+    """The error bound of float squared distances, on legs of the given squared lengths."""
+    return ARC_ERROR * (squares + leg_squares) + UNDERFLOW
 
 
 class Arcs(NamedTuple):
-    """Squared distances along parts of legs."""
+    """Convex parabolas over spans of time, in floats."""
 
     coefficients: Floats
-    """The value at the start, the middle coefficient, and the value at the end."""
+    """Bernstein coefficients, along the first axis: the value at the start, the middle one, the value at the end."""
     error: Floats
 
     @property
     def most(self) -> Floats:
+        """A certain upper bound on each arc. By convexity its maximum is at an end."""
         most: Floats = np.maximum(self.coefficients[0], self.coefficients[2]) + self.error
         return most
 
     @property
     def least(self) -> Floats:
+        """A certain lower bound on each arc."""
         least: Floats = self.coefficients.min(axis=0) - self.error
         return least
 
 
 class Motion:
+    """A kinetic instance with its rules.
+
+    Squared lengths come in three units: floats, exact numbers over integer coordinates, and the instance's own.
+    A float times `unit` is exact, and an exact number times `area` is the instance's.
+    """
+
     def __init__(
         self, stations: Sequence[Point], reports: Reports, rules: Rules = NO_RULES, *, exact: bool = True
     ) -> None:
-        """Without `exact`, floats are taken for the truth."""
-        self.exact, self.filter, self.reports = exact, Filter(), reports
+        """Without `exact`, floats are taken for the truth, as a float solver would."""
+        self.exact = exact
+        self.filter = Filter()
+        self.reports = reports
+        self.rules = rules
         self.stations = np.arange(len(stations))
         sites, site_scale = scaled([x for station in stations for x in station])
         scale = math.lcm(site_scale, reports.scale)
@@ -82,47 +101,57 @@ class Motion:
             multiplied(wholes(reports.places), scale // reports.scale),
         )
         self._points = np.concatenate([part for part in parts if len(part)])
-        self._limbs = Limbs(self._points, extent := _EXTENT if exact else 0)
+        """The integer coordinates of the stations, and then of the reports."""
+        extent_bits = _EXTENT_BITS if exact else 0
+        self._limbs = Limbs(self._points, extent_bits)
         self.area = fmpq(1, scale**2)
-        """What an exact squared length of 1 is in the user's units."""
         self.unit = fmpq(4) ** self._limbs.shift
-        """What a squared length of 1 in floats is exactly."""
-        self.rules, self.cost_model = rules, CostModel(rules, self.area, self.unit, 4.0**extent)
+        self.cost_model = CostModel(rules, self.area, self.unit, 4.0**extent_bits)
+        self.cost_bound = Surd(self.cost_model.unit * len(stations) * self._points.shape[1] * 4**extent_bits)
+        """No assignment ever costs more."""
+        fold = int(np.max(rules.fold, initial=1))
+        self.max_fold = min(fold, len(stations))
+        """The most stations that one object is assigned to."""
+        self.may_be_infeasible = bool(rules.max_radius) or fold > len(stations)
+        """Whether an assignment can come to break the rules as time goes on."""
 
         self.clock = Clock(reports.ticks, reports.tick_scale)
-        self.begins = self.clock.places_of(reports.ticks)
-        """By row: the place on the clock where the leg begins."""
-        starts, lasts = reports.starts[:-1], reports.starts[1:] - 1
+        first_reports, last_reports = reports.starts[:-1], reports.starts[1:] - 1
         self.objects = reports.owners()
+        """The object of each leg."""
         self._next = np.arange(1, len(self.objects) + 1)
-        self._next[lasts] = lasts
+        """The report at which each leg ends."""
+        self._next[last_reports] = last_reports
+        self.begins = self.clock.places_of(reports.ticks)
+        """The place where each leg begins."""
         self.ends = self.begins[self._next]
-        self._first_leg, self._last_leg = starts, np.maximum(lasts - 1, starts)
+        """The place where each leg ends."""
+        self._first_leg = first_reports
+        self._last_leg = np.maximum(last_reports - 1, first_reports)
         self._keys = self.objects * (self.clock.end.place + 1) + self.begins
-        self.first, self.last = self.begins[starts], self.begins[lasts]
-        """By object: the places where it appears and leaves."""
+        """Increasing, so that one binary search finds an object's leg at a place."""
+        self.first = self.begins[first_reports]
+        """The place where each object appears."""
+        self.last = self.begins[last_reports]
+        """The place where each object leaves."""
         self.changes = np.union1d(self.first, self.last)
+        """The places where some object appears or leaves."""
         self.isolated = np.intersect1d(self.first, self.last)
-        """Where one object appears and one leaves, so that the instant has more than the time on either side."""
+        """The places of the isolated moments: one object appears there, and one leaves."""
         self._reports_before = np.append(0, np.bincount(self.begins >> 1).cumsum())
-        self.cost_bound = Surd(self.cost_model.unit * len(stations) * self._points.shape[1] * 4**extent)
-        """No assignment ever costs more."""
-        self.max_fold = min(int(np.max(rules.fold, initial=1)), len(stations))
-        """The most stations that an object is assigned to."""
-        self.may_be_infeasible = bool(rules.max_radius) or int(np.max(rules.fold, initial=1)) > len(stations)
-        """Whether an assignment can come to break the rules as time goes on."""
-        self.parabola = lru_cache(maxsize=2**15)(self._parabola)
+        self.parabola = lru_cache(maxsize=_CACHED_PARABOLAS)(self._parabola)
 
     def during(self, start: Moment, end: Moment) -> Ints:
         """The objects that exist at some time from `start` to `end`."""
         return np.flatnonzero((self.first <= end.place) & (self.last >= start.place))
 
     def throughout(self, start: Moment, end: Moment) -> Ints:
+        """The objects that exist at every time from `start` to `end`."""
         return np.flatnonzero((self.first <= start.place) & (self.last >= end.place))
 
     def beside(self, moment: Moment, side: int) -> Ints:
         """The objects that exist at a moment; or for a `side` of 1 just after it, and of -1 just before it."""
-        place = moment.place + (0 if moment.place & 1 else side)
+        place = moment.place if moment.place & 1 else moment.place + side
         return np.flatnonzero((self.first <= place) & (self.last >= place))
 
     def changes_between(self, start: Moment, end: Moment) -> Ints:
@@ -134,120 +163,134 @@ class Motion:
         return int(self._reports_before[places[-1] // 2 + 1] - self._reports_before[places[0] // 2]) if places else 0
 
     def leg_at(self, objects: Ints, place: int | Ints) -> Ints:
-        """Each object's leg that starts at a place or runs through it, or else its nearest."""
-        rows = self._keys.searchsorted(objects * (self.clock.end.place + 1) + place, side="right") - 1
-        return np.minimum(np.maximum(rows, self._first_leg[objects]), self._last_leg[objects])
+        """Each object's leg that starts at a place or runs through it, or else its nearest leg in time."""
+        legs = self._keys.searchsorted(objects * (self.clock.end.place + 1) + place, side="right") - 1
+        return np.minimum(np.maximum(legs, self._first_leg[objects]), self._last_leg[objects])
 
     def leg_beside(self, objects: Ints, moment: Moment, side: int) -> Ints:
-        """Each object's leg just before a moment if `side` is -1, and else as `leg_at`."""
-        return self.leg_at(objects, moment.place - (side < 0 and not moment.place & 1))
+        """Like `leg_at`, but for a `side` of -1 a leg that ends at the moment is preferred."""
+        at_report = not moment.place & 1
+        return self.leg_at(objects, moment.place - 1 if side < 0 and at_report else moment.place)
 
     def legs(self, objects: Ints, start: int | Ints, end: int | Ints) -> tuple[Ints, Ints]:
-        """Legs that hold all of these objects' motion between two places: their rows, and their objects' positions."""
+        """The legs of some objects between two places, at least one each, and for each leg its index in `objects`."""
         first = self.leg_at(objects, start)
         return ranges(first, np.maximum(self.leg_at(objects, end - 1), first) + 1)
 
-    def within(self, rows: Ints, start: int | Ints, end: int | Ints) -> Bools:
-        """Which legs exist strictly between two places, or at a place that is given twice."""
-        touching = start == end
-        within: Bools = (self.begins[rows] < end + touching) & (self.ends[rows] > start - touching)
+    def within(self, legs: Ints, start: int | Ints, end: int | Ints) -> Bools:
+        """Which legs exist strictly between two places; or, if the two are equal, at that place."""
+        widening = start == end  # by one place on each side, which turns the strict tests into weak ones
+        within: Bools = (self.begins[legs] < end + widening) & (self.ends[legs] > start - widening)
         return within
 
-    def shares(self, rows: Ints, when: Moment | Moments) -> Floats:
-        """How far along its leg each object is, or the nearer end if the leg is at another time."""
-        return self.clock.shares(self.begins[rows], self.ends[rows], when)
+    def shares(self, legs: Ints, when: Moment | Moments) -> Floats:
+        """How far along each leg its object is, from 0 to 1. Outside the leg's time it is at the nearer end."""
+        return self.clock.shares(self.begins[legs], self.ends[legs], when)
 
-    def steps(self, rows: Ints) -> Floats:
-        """Each leg as a vector, by axis."""
-        return self._limbs.difference(len(self.stations) + self._next[rows], len(self.stations) + rows)
+    def displacements(self, legs: Ints) -> Floats:
+        """The vector from each leg's start to its end. The first axis is that of the coordinates."""
+        return self._limbs.difference(len(self.stations) + self._next[legs], len(self.stations) + legs)
 
-    def offsets(self, rows: Ints, stations: Ints, *shares: Floats) -> tuple[list[Floats], Floats]:
-        """From the stations to the objects at some shares of their legs, by axis; and the legs' squares."""
-        steps, starts = self.steps(rows), self._limbs.difference(len(self.stations) + rows, stations)
-        return [starts + share * steps for share in shares], dot(steps, steps)
+    def offsets(self, legs: Ints, stations: Ints, *shares: Floats) -> tuple[list[Floats], Floats]:
+        """The vectors from stations to objects, once for each of `shares`; and the legs' squared lengths."""
+        displacements = self.displacements(legs)
+        starts = self._limbs.difference(len(self.stations) + legs, stations)
+        return [starts + share * displacements for share in shares], dot(displacements, displacements)
 
-    def arcs(self, rows: Ints, stations: Ints, start: Moment | Moments, end: Moment | Moments) -> Arcs:
-        """The parts of some legs between two times. The arguments broadcast, and the indices have as many axes."""
-        (first, last), lengths = self.offsets(rows, stations, self.shares(rows, start), self.shares(rows, end))
+    def arcs(self, legs: Ints, stations: Ints, start: Moment | Moments, end: Moment | Moments) -> Arcs:
+        """Squared distances between two times. The arguments broadcast; `legs` and `stations` have as many axes."""
+        (first, last), leg_squares = self.offsets(legs, stations, self.shares(legs, start), self.shares(legs, end))
         coefficients = np.array([dot(first, first), dot(first, last), dot(last, last)])
-        return Arcs(coefficients, self.error(np.maximum(coefficients[0], coefficients[2]), lengths))
+        return Arcs(coefficients, self._error(np.maximum(coefficients[0], coefficients[2]), leg_squares))
 
-    def squares(self, rows: Ints, stations: Ints, when: Moment | Moments) -> tuple[Floats, Floats]:
+    def squares(self, legs: Ints, stations: Ints, when: Moment | Moments) -> tuple[Floats, Floats]:
         """Squared distances at single times, and their errors."""
-        (offsets,), lengths = self.offsets(rows, stations, self.shares(rows, when))
+        (offsets,), leg_squares = self.offsets(legs, stations, self.shares(legs, when))
         squares = dot(offsets, offsets)
-        return squares, self.error(squares, lengths)
+        return squares, self._error(squares, leg_squares)
 
-    def error(self, squares: Floats, lengths: Floats) -> Floats:
-        return true_error(squares, lengths) if self.exact else np.zeros_like(squares)
+    def _error(self, squares: Floats, leg_squares: Floats) -> Floats:
+        return distance_error(squares, leg_squares) if self.exact else np.zeros_like(squares)
 
     def cost_error(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
+        """The error of the float cost of squared radii that have the given errors."""
         return self.cost_model.errors(stations, squares, errors) if self.exact else errors
 
     def distances(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The squared distances of some objects that exist at a moment, with true errors even for the float method."""
-        rows = self.leg_beside(objects, moment, side)[np.newaxis]
-        (offsets,), lengths = self.offsets(rows, self.stations[:, np.newaxis], self.shares(rows, moment))
+        legs = self.leg_beside(objects, moment, side)[np.newaxis]
+        (offsets,), leg_squares = self.offsets(legs, self.stations[:, np.newaxis], self.shares(legs, moment))
         squares = dot(offsets, offsets)
-        error, grain = true_error(squares, lengths), self._grain(rows[0], moment)
 
         def exact(station: int, point: int) -> Surd:
-            return self.parabola(station, int(rows[0, point])).at(moment.time)
+            return self.parabola(station, int(legs[0, point])).at(moment.time)
 
-        return CostTable(squares, error, self.unit, exact, self.filter, grain=grain)
+        error = distance_error(squares, leg_squares)
+        return CostTable(squares, error, self.unit, exact, self.filter, grain=self._separation_bound(legs[0], moment))
 
-    def _grain(self, rows: Ints, moment: Moment) -> float:
-        """Any two places on some legs have a common denominator. One over its square, in floats, or 0."""
+    def _separation_bound(self, legs: Ints, moment: Moment) -> float:
+        """The least by which two unequal squared distances at a moment can differ, in floats; 0 if that is unknown.
+
+        At a rational time, any two positions have a common denominator that the time and the legs' durations bound.
+        """
         if moment.time.b:
             return 0.0
-        begins, ends = self.begins[rows], self.ends[rows]
-        inner = (begins < moment.place) & (moment.place < ends)
-        longest = int(self.clock.durations(begins[inner], ends[inner]).max(initial=1))
-        return float(Surd(1 / (self.unit * (moment.time.a.denominator * longest**2) ** 2)))
+        begins, ends = self.begins[legs], self.ends[legs]
+        under_way = (begins < moment.place) & (moment.place < ends)
+        longest = int(self.clock.durations(begins[under_way], ends[under_way]).max(initial=1))
+        denominator = moment.time.a.denominator * longest**2
+        return float(Surd(1 / (self.unit * denominator**2)))
 
     def table(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The static problem at a moment, or just to one side of it. Raises `InfeasibleAt` if it has no cover."""
 
         def leaving(station: int, point: int) -> bool:
+            """Whether an object that is exactly at a station's range is beyond it on that side of the moment."""
+            if not side:
+                return False
             parabola = self.parabola(station, int(self.leg_beside(objects[[point]], moment, side)[0]))
             _, slope, curvature = parabola.outlook(moment.time)
-            return bool(side) and (slope * side or curvature) > 0
+            return slope * side > 0 if slope else curvature > 0
 
         table = self.distances(objects, moment, side)
         if not self.rules.plain:
+            allowed = self.cost_model.allowed(table, leaving)
             try:
-                table = self.cost_model.table(
-                    table, self.rules.demands(objects), self.cost_model.allowed(table, leaving)
-                )
-            except Uncoverable as short:
-                raise InfeasibleAt(short.points, objects[short.points], moment) from None
+                table = self.cost_model.table(table, self.rules.demands(objects), allowed)
+            except Uncoverable as uncoverable:
+                raise InfeasibleAt(uncoverable.points, objects[uncoverable.points], moment) from None
         return table if self.exact else table.trusted()
 
-    def _parabola(self, station: int, row: int) -> Quadratic:
-        """The squared distance from a station along a leg, in the clock's time."""
-        following = int(self._next[row])
-        begin, end = self.clock.tick(int(self.begins[row])), self.clock.tick(int(self.ends[row]))
-        duration, count = end - begin or 1, len(self.stations)
-        points = (
-            self._points[station].tolist(),
-            self._points[count + row].tolist(),
-            self._points[count + following].tolist(),
-        )
+    def _parabola(self, station: int, leg: int) -> Quadratic:
+        """The exact squared distance from a station along a leg, as a polynomial in ticks."""
+        begin = self.clock.tick(int(self.begins[leg]))
+        duration = self.clock.tick(int(self.ends[leg])) - begin or 1
+        count = len(self.stations)
+        centre = self._points[station].tolist()
+        start = self._points[count + leg].tolist()
+        end = self._points[count + int(self._next[leg])].tolist()
         a = b = c = 0
-        for site, first, last in zip(*points, strict=True):
+        for site, first, last in zip(centre, start, end, strict=True):
+            # The coordinate's offset at time t is (velocity * t + offset) / duration.
             velocity = last - first
-            offset = (first - site) * duration - velocity * begin  # both times the duration
-            a, b, c = a + velocity * velocity, b + offset * velocity, c + offset * offset
+            offset = (first - site) * duration - velocity * begin
+            a += velocity * velocity
+            b += offset * velocity
+            c += offset * offset
         return Quadratic(fmpz(a), fmpz(2 * b), fmpz(c), fmpz(duration * duration))
 
-    def whole_integrals(self, stations: Ints, rows: Ints) -> fmpq:
-        """The sum of some squared distances' integrals over whole legs, in the clock's time."""
-        sites, count = self._points[stations].astype(object), len(self.stations)
-        first, last = self._points[count + rows] - sites, self._points[count + self._next[rows]] - sites
-        durations = self.clock.durations(self.begins[rows], self.ends[rows])
-        return fmpq(int((first * (first + last) + last * last).sum(axis=1) @ durations.astype(object)), 3)
+    def whole_integrals(self, stations: Ints, legs: Ints) -> fmpq:
+        """The sum of the integrals of some squared distances, each over its whole leg, with time in ticks.
 
-    def cost(self, rows: Sequence[int]) -> Quadratic:
-        """The cost, when each station reaches along a leg, or is off for a row of -1."""
-        parabolas = (self.cost_model.parabola(i, self.parabola(i, row)) for i, row in enumerate(rows) if row >= 0)
+        For offsets p and q at the ends of a leg, the mean of the squared distance is (p.p + p.q + q.q) / 3.
+        """
+        centres, count = self._points[stations].astype(object), len(self.stations)
+        p = self._points[count + legs] - centres
+        q = self._points[count + self._next[legs]] - centres
+        durations = self.clock.durations(self.begins[legs], self.ends[legs])
+        return fmpq(int((p * (p + q) + q * q).sum(axis=1) @ durations.astype(object)), 3)
+
+    def cost(self, legs: Sequence[int]) -> Quadratic:
+        """The exact cost over time when station i follows `legs[i]`, or is off if that is negative."""
+        parabolas = (self.cost_model.parabola(i, self.parabola(i, leg)) for i, leg in enumerate(legs) if leg >= 0)
         return sum(parabolas, Quadratic.of(0, 0, 0))

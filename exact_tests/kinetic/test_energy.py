@@ -25,7 +25,7 @@ from exactdisk import Instance, Surd, solve_cover, solve_kinetic
 from exactdisk.solving.motions import motion_of
 from geom.enclosure import lower_end, upper_end
 from kinetic.energy import approximation, solver
-from kinetic.energy.bernstein import Floors
+from kinetic.energy.bernstein import BernsteinBounds
 from kinetic.energy.least_distances import least_distances
 
 TINY = st.one_of(moving(), tracked(), unsynchronised())
@@ -50,7 +50,7 @@ def test_the_least_energy_agrees_with_brute_force(instance):
     assert holds(result, oracles.energy(instance))
 
 
-def test_a_cell_that_ends_where_two_floors_tie_is_cut_for_the_larger_disk():
+def test_a_cell_that_ends_where_two_lower_bounds_tie_is_cut_for_the_larger_disk():
     """At the end of one cell, the nearest and the farthest object in a station's order cost it exactly the same."""
     instance = Instance(
         stations=[[991, 997.0000000000018], [1008, 1002], [999, 998]],
@@ -63,18 +63,21 @@ def test_a_cell_that_ends_where_two_floors_tie_is_cut_for_the_larger_disk():
 
 
 @SPARING
-@given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, approximation._MOST_LEGS]))
+@given(TINY, st.sampled_from(["0.1", "0.01", "1e-6", 0]), st.sampled_from([0, approximation._MAX_REPORTS_PER_OBJECT]))
 def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
-    with mock.patch.object(approximation, "_MOST_LEGS", legs), mock.patch.object(solver, "_FEW_PAIRS", 3):
+    with (
+        mock.patch.object(approximation, "_MAX_REPORTS_PER_OBJECT", legs),
+        mock.patch.object(solver, "_SMALL_CELL_PAIRS", 3),
+    ):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance))
     assert upper_end(result.objective) * (1 - Fraction(gap)) <= result.bound
 
 
 @SPARING
-@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, solver._FEW_PAIRS]))
+@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, solver._SMALL_CELL_PAIRS]))
 def test_mixed_scales_agree_with_brute_force(instance, gap, pairs):
-    with mock.patch.object(solver, "_FEW_PAIRS", pairs):
+    with mock.patch.object(solver, "_SMALL_CELL_PAIRS", pairs):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance, bits=12_000))
     assert result.gap <= Fraction(gap)
@@ -147,13 +150,13 @@ def test_least_distances_with_ramps_are_the_least_to_solver_and_checker(instance
 @given(lasting(), SPANS)
 def test_a_floor_is_under_its_distance_and_its_floats_are_within_their_error(instance, ends):
     motion, (start, end) = motion_of(instance), sorted(ends)
-    floors = Floors(motion, *map(motion.clock.moment_of, (start, end)))
+    bounds = BernsteinBounds(motion, *map(motion.clock.moment_of, (start, end)))
     for (j, track), (i, site) in product(enumerate(instance.tracks), enumerate(instance.stations)):
-        a, b, c = (floors.coefficient(k, i, j) * motion.area for k in range(3))
+        a, b, c = (bounds.coefficient(k, i, j) * motion.area for k in range(3))
         for s in (Fraction(k, 6) for k in range(7)):
             distance = oracles.distance(site, oracles.position(track, start + s * (end - start)))
             assert 0 <= min(a, b, c) <= (1 - s) ** 2 * a + 2 * s * (1 - s) * b + s * s * c <= distance
-        for table in map(floors.table, range(3)):
+        for table in map(bounds.table, range(3)):
             assert abs(table.exact(i, j) / table.unit - table.approx[i, j]) <= table.errors[i, j]
 
 

@@ -141,3 +141,17 @@ def test_the_sparse_lp_for_long_rows_of_positions_proves_the_same(options, optim
     result = checked(solve_kinetic(FERRY, hold="all", gap=GAP, **options))
     assert optimum * (1 - GAP) <= result.bound <= optimum <= result.objective
     assert proved(solve_kinetic(FERRY, hold=300)) == 26
+
+
+@pytest.mark.parametrize("free", range(3))
+def test_a_station_whose_radius_is_free_changes_nothing_if_it_reaches_nothing(free):
+    """Wherever it stands in the list, only that station may be grown for nothing."""
+    paid = {"stations": [[-3, 3], [2, -2]], "max_radius": [None, 5], "cost_factor": [1, 2]}
+    useless = {"stations": [1, -3], "max_radius": 0, "cost_factor": 0}
+    objects = {"objects": [{"start": [-3, 0], "end": [3, -1]}]}
+    instance = {name: [*own[:free], useless[name], *own[free:]] for name, own in paid.items()}
+    result = checked(solve_kinetic(instance | objects, hold="all", gap=GAP, time_limit=60))
+    without = checked(solve_kinetic(paid | objects, hold="all", gap=GAP))
+    assert result.run["stopped"] is None
+    assert result.objective * (1 - GAP) <= result.bound <= without.objective
+    assert without.bound <= result.objective

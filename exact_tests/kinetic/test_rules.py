@@ -28,11 +28,11 @@ def test_the_peak_with_rules_agrees_with_brute_force(mix, data):
 
 LINE = [[0, 0], [10, 0]]
 DEGENERATE = {
-    "rests on the rim": ([3, None], [[(0, 3, 0), (1, 3, 0)]], 9),
-    "grazes the rim from outside": ([3, None], [[(0, -4, 3), (1, 4, 3)]], 14**2 + 9),
-    "leaves from the rim along its tangent": ([3, None], [[(0, 0, 3), (1, 4, 3)]], 109),
-    "ends on the rim": ([3, None], [[(0, 8, 0), (1, 3, 0)]], 49),
-    "turns back on the rim": ([3, None], [[(0, 0, 0), (1, 3, 0), (2, 0, 1)]], 9),
+    "rests on the limit": ([3, None], [[(0, 3, 0), (1, 3, 0)]], 9),
+    "grazes the limit from outside": ([3, None], [[(0, -4, 3), (1, 4, 3)]], 14**2 + 9),
+    "leaves from the limit along its tangent": ([3, None], [[(0, 0, 3), (1, 4, 3)]], 109),
+    "ends on the limit": ([3, None], [[(0, 8, 0), (1, 3, 0)]], 49),
+    "turns back on the limit": ([3, None], [[(0, 0, 0), (1, 3, 0), (2, 0, 1)]], 9),
     "passes through a range of 0": ([0, None], [[(0, 0, 0), (1, 1, 0)]], 100),
     "passes where two ranges touch": ([4, 6], [[(0, 0, 0), (1, 10, 0)]], 36),
     "one arrives out of range as another leaves": ([3, None], [[(0, 1, 0), (1, 3, 0)], [(1, 4, 0), (2, 9, 0)]], 45),
@@ -42,7 +42,7 @@ DEGENERATE = {
 
 @pytest.mark.parametrize("backwards", [False, True])
 @pytest.mark.parametrize("name", DEGENERATE)
-def test_objects_on_a_rim(name, backwards):
+def test_objects_at_the_limit_of_a_range(name, backwards):
     radii, tracks, peak = DEGENERATE[name]
     tracks = [[(-t, x, y) for t, x, y in reversed(track)] for track in tracks] if backwards else tracks
     assert agree(exactdisk.Instance(stations=LINE, tracks=tracks, max_radius=radii), {}).objective == peak
@@ -78,7 +78,7 @@ def traffic():
 
 
 def test_workers_and_floats_find_the_same_peak(traffic, monkeypatch):
-    monkeypatch.setattr("kinetic.peak.parallel.WINDOWS_EACH", 1)
+    monkeypatch.setattr("kinetic.peak.parallel.SLICES_PER_WORKER", 1)
     instance, options, optimum = traffic
     result = exactdisk.solve_kinetic(instance, workers=2, **options)
     assert (proved(result), result.run["windows"] > 0) == (optimum, True)
@@ -90,7 +90,7 @@ def test_workers_and_floats_find_the_same_peak(traffic, monkeypatch):
 def test_a_search_that_is_stopped_at_once_still_keeps_to_the_rules(traffic, monkeypatch):
     instance, options, optimum = traffic
     assert checked(exactdisk.solve_kinetic(instance, time_limit=0, **options)).objective >= optimum
-    monkeypatch.setattr("kinetic.peak.transition.LONGEST", 10)
+    monkeypatch.setattr("kinetic.peak.transition.MAX_REPORTS", 10)
     assert checked(exactdisk.solve_kinetic(instance, time_limit=0, **options)).objective >= optimum
     assert proved(exactdisk.solve_kinetic(instance, **options)) == optimum
 

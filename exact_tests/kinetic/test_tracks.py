@@ -1,4 +1,4 @@
-"""Unsynchronised tracks, mixed scales, and windows of time, against brute force."""
+"""Unsynchronised tracks, mixed scales, and slices of time, against brute force."""
 
 import gzip
 import os
@@ -39,8 +39,8 @@ def peak_without_doubles(instance):
     return best
 
 
-def small_windows():
-    return mock.patch.multiple(transition, BINS=2, LONGEST=3), mock.patch.object(profile, "BATCH", 8)
+def few_bins_and_small_batches():
+    return mock.patch.multiple(transition, BINS=2, MAX_REPORTS=3), mock.patch.object(profile, "BATCH", 8)
 
 
 def in_process(function, jobs):
@@ -57,14 +57,14 @@ def spread_over(instance, spread, count=1):
 @settings(max_examples=2 * settings().max_examples)
 @given(unsynchronised(), st.booleans())
 def test_the_peak_of_unsynchronised_tracks_agrees_with_brute_force(instance, tiny):
-    bins, batches = small_windows() if tiny else (mock.patch.dict({}), mock.patch.dict({}))
+    bins, batches = few_bins_and_small_batches() if tiny else (mock.patch.dict({}), mock.patch.dict({}))
     with bins, batches, mock.patch.object(encoding, "_FEW", 0 if tiny else encoding._FEW):
         assert oracles.agrees(proved(solve_kinetic(instance)), oracles.peak(instance))
 
 
 @given(unsynchronised(8, 9), st.integers(2, 3))
-def test_windows_change_no_optimum(instance, count):
-    with mock.patch.object(parallel, "WINDOWS_EACH", count):
+def test_slices_of_time_change_no_optimum(instance, count):
+    with mock.patch.object(parallel, "SLICES_PER_WORKER", count):
         assert proved(spread_over(instance, in_process)) == solve_kinetic(instance).objective
 
 
@@ -92,7 +92,7 @@ def test_far_clusters_are_proved_apart_and_their_costs_add(far):
 
 
 def test_what_far_points_must_pay_is_taken_off():
-    """Twelve dear disks together cost more than one that reaches the cluster, and the last holds half of it."""
+    """Twelve expensive disks together cost more than one that reaches the cluster, and the last holds half of it."""
     near, far = exactdisk.generate("fix", 30, 5), 10**7
     ring = [(x * far, y * far) for x in (-9, -3, 3, 9) for y in (-9, 3, 9)]
     stations = [*near.stations, *ring, (-far, 50)]
@@ -103,7 +103,7 @@ def test_what_far_points_must_pay_is_taken_off():
     assert "parts" in result.to_json()["proof"]["tree"]["nodes"][0]
 
 
-def test_a_plateau_needs_no_anchor_at_each_report():
+def test_a_plateau_needs_no_solved_time_at_each_report():
     """A moored ship sets the peak, whatever the others do."""
     wanderers = [[(k + Fraction(j, 10), (j * k) % 7, k % 5) for k in range(200)] for j in range(10)]
     result = solve_kinetic([[0, 0]], tracks=[[(0, 30, 40), (200, 30, 40)], *wanderers])
@@ -117,7 +117,7 @@ def traffic():
 
 
 def test_local_workers_find_the_same_optimum(traffic, monkeypatch):
-    monkeypatch.setattr(parallel, "WINDOWS_EACH", 3)
+    monkeypatch.setattr(parallel, "SLICES_PER_WORKER", 3)
     result = solve_kinetic(traffic[0], workers=2)
     assert (proved(result), result.run["windows"] > 0) == (traffic[1], True)
 
@@ -136,7 +136,7 @@ def test_dead_workers_cost_only_time(traffic):
             outcomes.append(outcome[1])
             yield outcome
 
-    with mock.patch.object(parallel, "WINDOWS_EACH", 2):
+    with mock.patch.object(parallel, "SLICES_PER_WORKER", 2):
         assert proved(spread_over(traffic[0], spread, 2)) == traffic[1]
     assert "its worker died with code 1" in outcomes
 
@@ -152,7 +152,7 @@ def test_a_dask_cluster_that_loses_a_worker_finds_the_same_optimum(traffic):
                 killed.append(os.kill(victim, 9))
                 time.sleep(0.1)
 
-        with mock.patch.object(parallel, "WINDOWS_EACH", 2):
+        with mock.patch.object(parallel, "SLICES_PER_WORKER", 2):
             result = solve_kinetic(traffic[0], scheduler=cluster.scheduler_address, progress=kill_one)
     assert (proved(result), result.run["windows"] > 0, len(killed)) == (traffic[1], True, 1)
 

@@ -1,4 +1,11 @@
-"""The cheapest of the covers found so far, at each time of a span: the lower envelope of their exact costs."""
+"""The lower envelope of the exact costs of the assignments found so far: at each time, the cheapest of them.
+
+An assignment's cost is piecewise quadratic in time. Two such functions are merged as in the divide-and-conquer
+algorithm for envelopes: overlay their breakpoints, and intersect the two parabolas in each part.
+
+Invariant: a list of `CostArc` tiles its span of time, in order.
+Cost: linear in the two lists, with at most two exact roots for each part.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,33 +18,38 @@ from kinetic.radii.envelope import common_refinement, envelope_pieces
 from kinetic.radii.profile import profiles_of
 
 
-class Phase(NamedTuple):
-    """A time in which the cost of an assignment is one parabola, and nobody comes or goes."""
+class CostArc(NamedTuple):
+    """A span of time in which an assignment's cost is one parabola, and no object comes or goes."""
 
     start: Surd
     end: Surd
     cost: Quadratic
     assignment: Assignment
-    rows: list[int]
-    """By station: the leg that it reaches along, or -1."""
+    legs: list[int]
+    """By station: the leg that it follows, or `OFF`."""
 
 
-def phases_of(motion: Motion, pieces: Sequence[Piece]) -> list[Phase]:
-    """Without the instants."""
-    return [
-        Phase(start, end, own.cost(k), own.pieces[own.piece[k]].assignment, own.rows[k].tolist())
-        for own in profiles_of(motion, pieces)
-        for k in range(len(own.rows))
-        if (start := own.time(k)) < (end := own.time(k + 1))
-    ]
+def cost_arcs(motion: Motion, pieces: Sequence[Piece]) -> list[CostArc]:
+    """The exact cost of consecutive pieces. Single instants are left out, as they have no energy."""
+    arcs = []
+    for profile in profiles_of(motion, pieces):
+        for cell, legs in enumerate(profile.rows.tolist()):
+            start, end = profile.time(cell), profile.time(cell + 1)
+            if start < end:
+                arcs.append(
+                    CostArc(start, end, profile.cost(cell), profile.pieces[profile.piece[cell]].assignment, legs)
+                )
+    return arcs
 
 
-def lower_envelope(old: Sequence[Phase], new: Sequence[Phase]) -> list[Phase]:
-    """Of two tilings of one span. A tie keeps the old."""
-    envelope: list[Phase] = []
-    for start, end, i, j in common_refinement([each.end for each in old], [each.end for each in new], old[0].start):
-        rivals = old[i], new[j]
-        for time, until, k in envelope_pieces({k: -rival.cost for k, rival in enumerate(rivals)}, start, end):
-            going_on = envelope and envelope[-1].rows is rivals[k].rows
-            envelope.append(rivals[k]._replace(start=envelope.pop().start if going_on else time, end=until))
+def lower_envelope(old: Sequence[CostArc], new: Sequence[CostArc]) -> list[CostArc]:
+    """The pointwise cheaper of two costs over one span. A tie keeps the old."""
+    envelope: list[CostArc] = []
+    for start, end, i, j in common_refinement([arc.end for arc in old], [arc.end for arc in new], old[0].start):
+        both = old[i], new[j]
+        for since, until, cheaper in envelope_pieces({0: -old[i].cost, 1: -new[j].cost}, start, end):
+            arc = both[cheaper]
+            if envelope and envelope[-1].legs is arc.legs:  # the same arc goes on
+                since = envelope.pop().start
+            envelope.append(arc._replace(start=since, end=until))
     return envelope

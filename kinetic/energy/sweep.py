@@ -1,9 +1,14 @@
-"""The optimum of a span of time, exactly, from its start to its end.
+"""The exact static optimum over a span of time, by a parametric sweep from its start to its end.
 
-The next cell runs as far as the cheapest known cost stays one parabola. If no table of the cell has a cover below
-that parabola's coefficient, the cell is proved. A cover that is below it is a rival. Either the rival is cheaper at
-some time, and joins the envelope; or it only looks so, and the cell is cut where that look comes from. There are
-finitely many rivals, each with finitely many such times, so this ends.
+The sweep keeps the lower envelope of the assignments that it knows. The next cell runs for as long as that envelope is
+one parabola. If none of the cell's three Bernstein tables has a cover below the parabola's coefficient, the envelope
+is optimal throughout the cell, and the sweep moves on. A cover that is below is a *counterexample*. Either it really is
+cheaper at some time, and joins the envelope; or the relaxation only makes it look so, and the cell is cut at the event
+that causes this.
+
+Invariant: all time before the sweep's position is proved. There are finitely many covers, each with finitely many such
+events, and every round proves a cell, lowers the envelope or cuts at an event. So the sweep ends.
+Cost: three static problems, which are NP-hard, for each cell, and at least one cell for each change of the optimum.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,113 +22,135 @@ from geom.quadratic import Quadratic, polar_points
 from geom.surd import Surd, share_root
 from kinetic.assignment import OFF, Piece
 from kinetic.clock import Moment
-from kinetic.energy.bernstein import Floors
+from kinetic.energy.bernstein import BernsteinBounds
 from kinetic.energy.cell import Cell
-from kinetic.energy.envelope import Phase, lower_envelope, phases_of
+from kinetic.energy.envelope import CostArc, cost_arcs, lower_envelope
+from kinetic.hints import Hint
 from kinetic.motion import Motion
-from kinetic.static import Hint, StaticSearch
+from kinetic.static import StaticSearch
 
 _CLEARLY_BELOW = 1 - Fraction(1, 2**30)
+"""A search may end its step early once it has a cover below this share of the coefficient."""
 
 
 @dataclass(frozen=True)
-class Settled:
-    """Cells that tile a span, and pieces that cost just what the cells prove."""
+class OptimalSpan:
+    """Cells that tile a span of time, and pieces that cost exactly what the cells prove."""
 
     pieces: list[Piece]
     cells: list[Cell]
 
 
-class _Rival(NamedTuple):
-    floors: Floors
+class _Counterexample(NamedTuple):
+    """A cover of one Bernstein table that is cheaper than the envelope's coefficient."""
+
+    bounds: BernsteinBounds
     supports: dict[int, int]
-    """By station that is on: the last object of its disk, among those of the floors."""
+    """For each station that is on, the last object of its disk, as an index into `bounds.objects`."""
 
 
-def settled(motion: Motion, phases: Sequence[Phase], hint: Hint, watch: Watch) -> Settled:
-    return _Sweep(motion, phases, hint, watch).run()
+def sweep(motion: Motion, arcs: Sequence[CostArc], hint: Hint, watch: Watch) -> OptimalSpan:
+    """Solve the span of time that `arcs`, the cost of a first schedule, tile."""
+    return _ParametricSweep(motion, arcs, hint, watch).run()
 
 
-class _Sweep:
-    def __init__(self, motion: Motion, phases: Sequence[Phase], hint: Hint, watch: Watch) -> None:
-        self._motion, self._clock, self._watch = motion, motion.clock, watch
-        self._phases = list(phases)
-        """The envelope over the time that is left."""
+class _ParametricSweep:
+    def __init__(self, motion: Motion, arcs: Sequence[CostArc], hint: Hint, watch: Watch) -> None:
+        self._motion = motion
+        self._clock = motion.clock
+        self._watch = watch
+        self._envelope = list(arcs)
+        """Over the time that is not yet proved."""
         self._hint = hint
-        """From the last search."""
+        """The cover of the last static search."""
 
-    def run(self) -> Settled:
-        clock, done = self._clock, Settled([], [])
-        start, finish = clock.moment(self._phases[0].start), clock.moment(self._phases[-1].end)
-        stops = [finish, *map(clock.at, self._motion.changes_between(start, finish)[::-1].tolist())]
-        while stops:
-            cost = self._phases[0].cost
-            end = min(clock.moment(self._steady_until(cost)), stops[-1])
+    def run(self) -> OptimalSpan:
+        motion, clock, done = self._motion, self._clock, OptimalSpan([], [])
+        start, finish = clock.moment(self._envelope[0].start), clock.moment(self._envelope[-1].end)
+        events = [finish, *map(clock.at, motion.changes_between(start, finish)[::-1].tolist())]  # a stack
+        while events:
+            cost = self._envelope[0].cost
+            end = min(clock.moment(self._end_of(cost)), events[-1])
             if not share_root(start.time, end.time):
                 end = clock.between(start, end, 0.5)
-            outcome = self._proved(start, end, cost)
+            outcome = self._prove(start, end, cost)
             if isinstance(outcome, Cell):
                 done.cells.append(outcome)
-                done.pieces.extend(self._taken(end.time))
-                start, stops = end, stops[:-1] if end == stops[-1] else stops
+                done.pieces.extend(self._pop_until(end.time))
+                if end == events[-1]:
+                    events.pop()
+                start = end
                 continue
-            rival = phases_of(self._motion, [Piece(start, finish, self._hint.over(self._motion, start, finish))])
-            self._phases = lower_envelope(self._phases, rival)
-            if self._steady_until(cost) >= end.time:
-                stops.append(self._cut(start, end, cost, outcome, [each for each in rival if each.start < end.time]))
-                assert start < stops[-1] < end
+            true_cost = cost_arcs(motion, [Piece(start, finish, self._hint.over(motion, start, finish))])
+            self._envelope = lower_envelope(self._envelope, true_cost)
+            if self._end_of(cost) >= end.time:  # the counterexample is nowhere cheaper in this cell
+                in_cell = [arc for arc in true_cost if arc.start < end.time]
+                events.append(self._event(start, end, cost, outcome, in_cell))
+                assert start < events[-1] < end
         return done
 
-    def _steady_until(self, cost: Quadratic) -> Surd:
-        """When the envelope leaves a parabola."""
-        return next((phase.start for phase in self._phases if phase.cost - cost), self._phases[-1].end)
+    def _end_of(self, cost: Quadratic) -> Surd:
+        """The first time at which the envelope is not this parabola."""
+        return next((arc.start for arc in self._envelope if arc.cost - cost), self._envelope[-1].end)
 
-    def _taken(self, time: Surd) -> Iterator[Piece]:
-        """Take the envelope off, up to a time."""
-        while self._phases and (phase := self._phases[0]).start < time:
-            self._phases[:1] = [phase._replace(start=time)] if time < phase.end else []
-            yield Piece(self._clock.moment(phase.start), self._clock.moment(min(phase.end, time)), phase.assignment)
+    def _pop_until(self, time: Surd) -> Iterator[Piece]:
+        """Remove the envelope up to a time, and yield its assignments."""
+        while self._envelope and self._envelope[0].start < time:
+            arc = self._envelope.pop(0)
+            if time < arc.end:
+                self._envelope.insert(0, arc._replace(start=time))
+            yield Piece(self._clock.moment(arc.start), self._clock.moment(min(arc.end, time)), arc.assignment)
 
-    def _proved(self, start: Moment, end: Moment, cost: Quadratic) -> Cell | _Rival:
-        floors = Floors(self._motion, start, end)
-        coefficients = [cost.polar(*each) for each in polar_points(start.time, end.time)]
-        hint, proofs = replace(self._hint, assignment=self._phases[0].assignment), {}
-        for k in 2, 1, 0:  # the far end is the likeliest to have a rival
+    def _prove(self, start: Moment, end: Moment, cost: Quadratic) -> Cell | _Counterexample:
+        """Try to prove that nothing is cheaper than `cost` in a cell."""
+        bounds = BernsteinBounds(self._motion, start, end)
+        coefficients = [cost.polar(*point) for point in polar_points(start.time, end.time)]
+        hint = replace(self._hint, assignment=self._envelope[0].assignment)
+        proofs = {}
+        for k in 2, 1, 0:  # the far end is the likeliest to have a counterexample
             self._watch.poll()
-            table = floors.table(k)
-            search = StaticSearch(self._motion, floors.objects, table, [hint], self._watch)
+            table = bounds.table(k)
+            search = StaticSearch(self._motion, bounds.objects, table, [hint], self._watch)
             while search.cost >= coefficients[k] and not search.finished:
                 search.step(coefficients[k] * _CLEARLY_BELOW)
             if search.cost < coefficients[k]:
-                (self._hint,) = search.carried((start, self._clock.between(start, end, 0.5), end)[k], 1)
-                disks = zip(*(each.tolist() for each in search.disks()), strict=True)
-                return _Rival(floors, {station: floors.support(k, station, point) for station, point in disks})
+                moments = start, self._clock.between(start, end, 0.5), end
+                (self._hint,) = search.hints(moments[k], 1)
+                stations, points = search.disks()
+                disks = zip(stations.tolist(), points.tolist(), strict=True)
+                return _Counterexample(bounds, {station: bounds.support(k, station, point) for station, point in disks})
             self._hint = hint
-            proofs[k] = floors.stated(search.proof(), table)
+            proofs[k] = bounds.for_checker(search.proof(), table)
         return Cell(start, end, [proofs[k] for k in range(3)])
 
-    def _cut(self, start: Moment, end: Moment, cost: Quadratic, rival: _Rival, truth: Sequence[Phase]) -> Moment:
-        """A time within a cell, for a rival that is nowhere cheaper than `cost`. `truth` is what it really costs."""
-        motion, clock, floors = self._motion, self._clock, rival.floors
-        rims = {(i, row) for phase in truth for i, row in enumerate(phase.rows) if row != OFF}
-        reached = {(i, int(floors.objects.searchsorted(motion.objects[row]))) for i, row in rims}
-        pairs = sorted(reached | rival.supports.items())
-        if turns := sorted(int(motion.begins[row]) for _, point in pairs for row in floors.legs(point)[1:]):
+    def _event(
+        self, start: Moment, end: Moment, cost: Quadratic, found: _Counterexample, true_cost: Sequence[CostArc]
+    ) -> Moment:
+        """Where to cut a cell whose counterexample only looks cheaper than `cost`, given what it really costs."""
+        motion, clock, bounds = self._motion, self._clock, found.bounds
+        followed = {(i, leg) for arc in true_cost for i, leg in enumerate(arc.legs) if leg != OFF}
+        true_supports = {(i, int(bounds.objects.searchsorted(motion.objects[leg]))) for i, leg in followed}
+        pairs = sorted(true_supports | found.supports.items())
+
+        # A pair's lower bound may be loose, because its object turns, or sweeps past the station.
+        if turns := sorted(int(motion.begins[leg]) for _, point in pairs for leg in bounds.legs(point)[1:]):
             return clock.at(turns[len(turns) // 2])
         for station, point in pairs:
-            if floors.level[station, point]:
-                return clock.moment(motion.parabola(station, *floors.legs(point)).lowest_time(start.time, end.time))
+            if bounds.constant[station, point]:
+                return clock.moment(motion.parabola(station, *bounds.legs(point)).lowest_time(start.time, end.time))
 
-        # Every floor is now a true distance. So some object leaves the rival's disk, or else it is a true cover,
-        # and its lead is positive but for the middle coefficient.
-        radii = {i: motion.parabola(i, *floors.legs(point)) for i, point in rival.supports.items()}
-        lead = sum(radii.values(), -cost)
-        gaps = [motion.parabola(i, row) - radii[i] for i, row in rims]
-        exits, ties = (
-            {time for gap in each for time in gap.roots() if start.time < time < end.time} for each in (gaps, [lead])
-        )
-        times = sorted(exits | ties) or [lead.lowest_time(start.time, end.time)]
+        # Every lower bound is now a true distance. So some object leaves its disk; or else the counterexample is a
+        # true cover, whose excess over `cost` has a negative middle coefficient without ever being negative.
+        def roots_within(polynomials: Sequence[Quadratic]) -> set[Surd]:
+            return {time for each in polynomials for time in each.roots() if start.time < time < end.time}
+
+        radii = {i: motion.parabola(i, *bounds.legs(point)) for i, point in found.supports.items()}
+        excess = sum(radii.values(), -cost)
+        exits = roots_within([motion.parabola(i, leg) - radii[i] for i, leg in followed])
+        ties = roots_within([excess])
+        times = sorted(exits | ties) or [excess.lowest_time(start.time, end.time)]
         if len(times) == 1:
             return clock.moment(times[0])
+        # Separate an exit from a tie if possible. A rational time does that without bringing in another root.
         before, after = max(pairwise(times), key=lambda pair: (pair[0] in ties) != (pair[1] in ties))
-        return clock.between(clock.moment(before), clock.moment(after), 0.5)  # a rational end costs no further cell
+        return clock.between(clock.moment(before), clock.moment(after), 0.5)

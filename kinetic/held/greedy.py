@@ -1,4 +1,11 @@
-"""Covers of a period by growing radii: from nothing, or from radii that leave gaps."""
+"""Primal heuristics for held radii: a greedy first cover of a period, and a greedy repair of radii that fall short.
+
+The repair asks the separation oracle for violations, grows the stations that remove each most cheaply, and repeats.
+
+Invariant: radii only grow, and stay in range. A station that is grown holds that part of a leg from then on, or has
+reached its range, so the repair ends.
+Cost: O(m log m) for each leg in the first cover and for each violated leg in a repair, with m stations.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,115 +14,139 @@ import numpy as np
 
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
-from kinetic.held.separation import PeriodLegs, Radii, bounds_of, paid_for
+from kinetic.held.separation import PeriodLegs, Radii, float_bounds, station_costs
 from kinetic.motion import Motion
 from kinetic.radii.intervals import Gap, Span, middle
 from kinetic.radii.violations import demand_of
 
 _DIGITS = 12
-"""A grown squared radius is rounded up to so many."""
+"""A squared radius is rounded up to this many digits."""
 
 
 def cost_of(motion: Motion, radii: Radii) -> Surd:
-    return sum((motion.cost_model.exact(*disk) for disk in radii.items()), ZERO)
+    """The exact cost of some squared radii."""
+    return sum((motion.cost_model.exact(station, square) for station, square in radii.items()), ZERO)
 
 
-def _allowed(motion: Motion, station: int, square: Surd) -> Surd:
-    """A short rational above a square, or else the station's range."""
-    short = square.decimal(_DIGITS)
-    above = Surd(short) if Surd(short) >= square else Surd(short + short.scaleb(1 - _DIGITS))
-    limit = motion.cost_model.exact_squared_ranges[station] if motion.cost_model.exact_squared_ranges else None
-    return above if limit is None else min(above, Surd(limit))
+def first_radii(period: PeriodLegs) -> Radii:
+    """Give each leg whole to its cheapest stations in range; or if those are too few, to all that it comes near.
 
-
-def first_radii(legs: PeriodLegs) -> Radii:
-    """Each leg goes whole to its cheapest stations in range; or if those are too few, to all that it comes near.
-
-    No radii cover more of any leg than that, so these are a cover if anything is.
+    No radii cover more of any leg than these do, so they are a cover if anything is.
     """
-    motion, stations = legs.motion, legs.motion.stations[:, np.newaxis]
-    cost_model, squares = motion.cost_model, np.full(len(stations), -np.inf)
-    for block, arcs in legs.arcs(np.arange(len(legs.rows))):
-        costs, near = cost_model.costs(stations, arcs.most), np.ones(arcs.error.shape, dtype=bool)
-        if cost_model.exact_squared_ranges:
-            costs = np.where(np.add(*cost_model.excess(stations, arcs.most, 0)) <= 0, costs, np.inf)
-            near = np.subtract(*cost_model.excess(stations, arcs.least.clip(0), 0)) <= 0
-        turn = np.lexsort((arcs.most, costs), axis=0).argsort(axis=0)
-        enough = np.isfinite(costs).sum(axis=0) >= legs.demands[block]
-        chosen = np.where(enough, turn < legs.demands[block], near)
+    motion, stations = period.motion, period.motion.stations[:, np.newaxis]
+    model = motion.cost_model
+    squares = np.full(len(stations), -np.inf)
+    for block, arcs in period.arcs(np.arange(len(period.legs))):
+        costs, demands = model.costs(stations, arcs.most), period.demands[block]
+        near = np.ones(costs.shape, dtype=bool)
+        if model.exact_squared_ranges:
+            excess, error = model.excess(stations, arcs.most, 0)
+            costs = np.where(excess + error <= 0, costs, np.inf)
+            excess, error = model.excess(stations, arcs.least.clip(0), 0)
+            near = excess - error <= 0
+        ranks = np.lexsort((arcs.most, costs), axis=0).argsort(axis=0)
+        chosen = np.where(np.isfinite(costs).sum(axis=0) >= demands, ranks < demands, near)
         squares = np.maximum(squares, np.where(chosen, arcs.most, -np.inf).max(axis=1))
     on = np.flatnonzero(squares >= 0).tolist()
-    return {i: _allowed(motion, i, Surd(squares[i] * (1 + 4 * ROUNDOFF)) * motion.unit) for i in on}
+    return {i: _rounded_up(motion, i, Surd(squares[i] * (1 + 4 * ROUNDOFF)) * motion.unit) for i in on}
 
 
-def free_radii(legs: PeriodLegs) -> Radii:
-    """For each station whose radius costs nothing, one that it never needs to pass."""
-    motion, flat = legs.motion, np.flatnonzero(legs.motion.cost_model.flat)
-    blocks = legs.arcs(np.arange(len(legs.rows) if len(flat) else 0))
-    most = np.max([np.zeros(len(motion.stations)), *(arcs.most.max(axis=1) for _, arcs in blocks)], axis=0)
-    return {i: _allowed(motion, i, Surd(most[i]) * motion.unit) for i in flat.tolist()}
+def free_radii(period: PeriodLegs) -> Radii:
+    """For each station whose radius costs nothing, a squared radius that holds all that it can ever hold."""
+    motion = period.motion
+    flat = motion.cost_model.flat
+    if not flat:
+        return {}
+    farthest = np.zeros(len(motion.stations))
+    for _, arcs in period.arcs(np.arange(len(period.legs))):
+        farthest = np.maximum(farthest, arcs.most.max(axis=1))
+    return {i: _rounded_up(motion, i, Surd(farthest[i]) * motion.unit) for i in flat}
 
 
 def grown_to_cover(
-    legs: PeriodLegs,
+    period: PeriodLegs,
     radii: Radii,
-    gaps: list[Gap],
-    ceiling: Surd | None = None,
+    violations: list[Gap],
+    cutoff: Surd | None = None,
     poll: Callable[[], object] = lambda: None,
 ) -> Radii | None:
-    """Grow radii, which have those gaps, into a cover. There must be one. None once they cost `ceiling` or more.
+    """Grow radii, which have those violations, into a cover; there must be one. None once they cost `cutoff`."""
 
-    A station that is grown holds a whole stretch from then on, or has reached its range. So this ends.
-    """
-    while ceiling is None or cost_of(legs.motion, radii) < ceiling:
-        if not gaps:
-            return radii
-        growth = _Growth(legs.motion, radii)
-        for gap in gaps:
+    def below_cutoff() -> bool:
+        return cutoff is None or cost_of(period.motion, radii) < cutoff
+
+    if not below_cutoff():
+        return None
+    while violations:
+        repair = _Repair(period.motion, radii)
+        for violation in violations:
             poll()
-            growth.close(gap)
-        radii = growth.radii
-        gaps = legs.gaps(radii, poll) if ceiling is None or cost_of(legs.motion, radii) < ceiling else []
-    return None
+            repair.remove(violation)
+        radii = repair.radii
+        if not below_cutoff():
+            return None
+        violations = period.gaps(radii, poll)
+    return radii
 
 
-class _Remedy(NamedTuple):
-    extra: float
+def _rounded_up(motion: Motion, station: int, square: Surd) -> Surd:
+    """A short decimal at or above a squared radius, or the station's squared range if that is less."""
+    nearest = square.decimal(_DIGITS)
+    above = Surd(nearest) if Surd(nearest) >= square else Surd(nearest + nearest.scaleb(1 - _DIGITS))
+    squared_range = _squared_range(motion, station)
+    return above if squared_range is None else min(above, squared_range)
+
+
+def _squared_range(motion: Motion, station: int) -> Surd | None:
+    ranges = motion.cost_model.exact_squared_ranges
+    limit = ranges[station] if ranges else None
+    return None if limit is None else Surd(limit)
+
+
+class _Growth(NamedTuple):
+    """The stations to grow so that one leg has enough disks over a span, and about what that adds to the cost."""
+
+    extra_cost: float
     stations: list[int]
-    row: int
+    leg: int
     span: Span
 
 
-class _Growth:
+class _Repair:
+    """One round of growing radii, for violations that were all found with the same radii."""
+
     def __init__(self, motion: Motion, radii: Radii) -> None:
-        self._motion, self._before, self.radii = motion, radii, dict(radii)
-        self._high = bounds_of(motion, radii)[1]
-        self._squares = self._high.copy()
+        self._motion = motion
+        self._before = radii
+        self._floats_before = float_bounds(motion, radii)[1]
+        self.radii = dict(radii)
+        self._floats = self._floats_before.copy()
 
-    def close(self, gap: Gap) -> None:
-        """Cover all but the dearest of the legs that may be left out."""
-        motion, time = self._motion, middle(gap.span)
-        remedies = sorted((self._remedy(row, span, time) for row, span in gap.short), key=lambda each: each.extra)
-        for _, stations, row, span in remedies[: len(remedies) - motion.rules.uncovered]:
+    def remove(self, violation: Gap) -> None:
+        """Cover the legs of a violation, but for as many of the most expensive as may be left out."""
+        motion, time = self._motion, middle(violation.span)
+        growths = [self._cheapest_growth(leg, span, time) for leg, span in violation.short]
+        growths.sort(key=lambda growth: growth.extra_cost)
+        for _, stations, leg, span in growths[: len(growths) - motion.rules.uncovered]:
             for i in stations:
-                needed = _allowed(motion, i, max(motion.parabola(i, row).at(time) for time, _ in span))
+                needed = _rounded_up(motion, i, max(motion.parabola(i, leg).at(end) for end, _ in span))
                 self.radii[i] = max(needed, self.radii.get(i, ZERO))
-                self._squares[i] = float(self.radii[i] / motion.unit)
+                self._floats[i] = float(self.radii[i] / motion.unit)
 
-    def _remedy(self, row: int, span: Span, time: Surd) -> _Remedy:
-        """The stations that would take a leg over a span most cheaply, of those that could hold it at a time."""
-        motion, cost_model, demand = self._motion, self._motion.cost_model, demand_of(self._motion, row)
-        start, end = (motion.clock.moment(time) for time, _ in span)
-        arcs = motion.arcs(np.array([row]), motion.stations, start, end)
-        near = np.flatnonzero(arcs.least <= self._high).tolist()
-        holding = {i for i in near if motion.parabola(i, row).at(time) <= self._before[i]}
-        extra = (cost_model.costs(motion.stations, arcs.most) - paid_for(motion, self._squares)).clip(0)
+    def _cheapest_growth(self, leg: int, span: Span, time: Surd) -> _Growth:
+        """Choose among the stations that have the leg in range at `time`, and do not hold it then."""
+        motion, demand = self._motion, demand_of(self._motion, leg)
+        start, end = (motion.clock.moment(end) for end, _ in span)
+        arcs = motion.arcs(np.array([leg]), motion.stations, start, end)
+        near = np.flatnonzero(arcs.least <= self._floats_before).tolist()
+        holding = {i for i in near if motion.parabola(i, leg).at(time) <= self._before[i]}
+        extra = (motion.cost_model.costs(motion.stations, arcs.most) - station_costs(motion, self._floats)).clip(0)
         chosen: list[int] = []
         for i in np.lexsort((arcs.most, extra)).tolist():
             if len(holding) + len(chosen) >= demand:
                 break
-            limit = cost_model.exact_squared_ranges[i] if cost_model.exact_squared_ranges else None
-            if i not in holding and (limit is None or motion.parabola(i, row).at(time) <= limit):
+            squared_range = _squared_range(motion, i)
+            if i not in holding and (squared_range is None or motion.parabola(i, leg).at(time) <= squared_range):
                 chosen.append(i)
         enough = len(holding) + len(chosen) >= demand
-        return _Remedy(float(extra[chosen].sum()) if enough else np.inf, chosen, row, span)
+        return _Growth(float(extra[chosen].sum()) if enough else np.inf, chosen, leg, span)

@@ -1,7 +1,14 @@
-"""The legs of one period, against radii that hold still. Where does the union of the disks fall short?
+"""The separation oracle for held radii: where do the objects of a period leave the union of some fixed disks?
 
-Three tests, each for what the one before leaves in doubt: the disks that last held the whole leg, in one comparison
-each; a chain of disks along the leg, in floats with their errors; and the exact times of entering and leaving.
+A cascade of three filters, each for the legs that the one before leaves undecided:
+
+1. The disks that last held the whole leg, in one comparison each.
+2. The intervals in which the leg is surely in each disk, in floats with their errors, and a sweep over their ends.
+3. The exact times at which the leg enters and leaves the disks.
+
+Invariant: floats only ever clear a leg, with rigorous errors. Every violation that is reported is exact, and none is
+reported exactly if the radii cover the period.
+Cost: O(1) for a leg that passes the first filter, and O(m log m) for any other, with m stations.
 """
 
 from collections.abc import Callable, Iterator
@@ -22,169 +29,194 @@ from kinetic.radii.violations import leg_span
 Radii: TypeAlias = dict[int, Surd]
 """The squared radius of each station that is on. They are rational."""
 
-_BLOCK = 2**17
-"""Pairs of a station and a leg that are looked at together."""
+_BLOCK_PAIRS = 2**17
+"""This many pairs of a station and a leg are evaluated at once."""
 
-_BEYOND = Surd(2.0**910)
-"""In floats, no squared distance comes near this."""
+_HUGE_SQUARE = Surd(2.0**910)
+"""In floats, a greater squared radius is lowered to this. No squared distance comes near it."""
 
 _FIRST_BATCH = 64
-"""So many of the worst legs are looked at exactly. If they show no gap, twice as many more are, and so on."""
+"""This many of the worst legs are decided exactly. If they show no violation, the next batch is twice as large."""
 
 
-class Doubts(NamedTuple):
-    """The legs that floats do not clear, as positions among the period's."""
+class _Undecided(NamedTuple):
+    """The legs that floats do not clear."""
 
-    legs: Ints
+    indices: Ints
+    """Among the period's legs."""
     near: Bools
-    """For each, the disks that it may touch."""
-    urgency: Floats
-    """About what it would cost to reach its worst place."""
-    helpers: Ints
-    """A number for the two stations that would do that most cheaply."""
+    """For each of them, the disks that it may touch."""
+    repair_costs: Floats
+    """About what it would cost to reach its worst point."""
+    repair_stations: Ints
+    """A code for the two stations that would do that most cheaply."""
 
 
 class PeriodLegs:
+    """The legs that a period must cover."""
+
     def __init__(self, motion: Motion, start: Moment, end: Moment) -> None:
         """A period leaves its last instant to the next one, unless the horizon ends there."""
-        self.motion, self.start, self.end = motion, start, end
-        final = end == motion.clock.end
-        self._span: Span = (start.time, False), (end.time, final)
+        self.motion = motion
+        self.start = start
+        self.end = end
+        includes_end = end == motion.clock.end
+        self._span: Span = (start.time, False), (end.time, includes_end)
         objects = motion.during(start, end)
         demands = motion.rules.folds(objects)
-        wanted = (demands > 0) & (final | (motion.first[objects] < end.place))
-        self.rows, owners = motion.legs(objects[wanted], start.place, end.place)
+        wanted = (demands > 0) & (includes_end | (motion.first[objects] < end.place))
+        self.legs, owners = motion.legs(objects[wanted], start.place, end.place)
         self.demands: Ints = demands[wanted][owners]
-        self._final = motion.ends[self.rows] == motion.last[motion.objects[self.rows]]
-        depth = min(int(self.demands.max(initial=1)), len(motion.stations))
-        self._holders = np.zeros((depth, len(self.rows)), dtype=np.intp)
-        self._needs = np.full(self._holders.shape, np.inf)
-        """Each leg is covered if each of its holders has a squared radius of at least this."""
+        self._is_last_leg = motion.ends[self.legs] == motion.last[motion.objects[self.legs]]
+        fold = min(int(self.demands.max(initial=1)), len(motion.stations))
+        self._cached_stations = np.zeros((fold, len(self.legs)), dtype=np.intp)
+        self._cached_squares = np.full(self._cached_stations.shape, np.inf)
+        """The first filter: a leg is covered if each of its cached stations has at least this squared radius."""
 
-    def arcs(self, legs: Ints) -> Iterator[tuple[Ints, Arcs]]:
-        """Some legs in blocks, with a row for each station."""
-        motion = self.motion
-        size = max(_BLOCK // len(motion.stations), 1)
-        for block in (legs[first : first + size] for first in range(0, len(legs), size)):
-            yield block, motion.arcs(self.rows[block][np.newaxis], motion.stations[:, np.newaxis], self.start, self.end)
+    def arcs(self, indices: Ints) -> Iterator[tuple[Ints, Arcs]]:
+        """Blocks of some of the legs, each with its squared distances in a row for each station."""
+        motion, stations = self.motion, self.motion.stations[:, np.newaxis]
+        size = max(_BLOCK_PAIRS // len(stations), 1)
+        for first in range(0, len(indices), size):
+            block = indices[first : first + size]
+            yield block, motion.arcs(self.legs[block][np.newaxis], stations, self.start, self.end)
 
-    def span(self, row: int) -> Span:
-        return leg_span(self.motion, row, self._span)
+    def span(self, leg: int) -> Span:
+        """The time of a leg within the period."""
+        return leg_span(self.motion, leg, self._span)
 
     def gaps(self, radii: Radii, poll: Callable[[], object] = lambda: None) -> list[Gap]:
-        """Some of the worst gaps. There are none exactly if the radii are a cover."""
-        doubts, spare = self.doubts(radii, poll), self.motion.rules.uncovered
-        order = (-doubts.urgency).argsort(kind="stable")
-        order = order[self._overlapping(doubts.legs[order], doubts.legs, spare)] if spare else order
-        order = order[turns(doubts.helpers[order]).argsort(kind="stable")]
-        known: dict[int, list[Crowd]] = {}
-        first, found = 0, list[Gap]()
-        while first < len(order) and not found:
-            batch, first = order[first : 2 * first + _FIRST_BATCH], 2 * first + _FIRST_BATCH
-            if spare:  # with all others that may be short at the same time
-                batch = order[self._overlapping(doubts.legs[order], doubts.legs[batch], 0)]
-            for k in (k for k in batch.tolist() if k not in known):
-                poll()
-                known[k] = self.shortfalls(radii, int(doubts.legs[k]), doubts.near[k])
-            rows = self.rows[doubts.legs[batch]].tolist()
-            found = gaps_among(
-                [(row, c) for row, k in zip(rows, batch.tolist(), strict=True) for c in known[k]],
-                spare,
-                2 * _FIRST_BATCH,
-            )
-        return found
+        """Some of the worst violations. There are none exactly if the radii are a cover."""
+        undecided, outliers = self._undecided(radii, poll), self.motion.rules.uncovered
+        order = (-undecided.repair_costs).argsort(kind="stable")
+        if outliers:
+            order = order[self._overlapping(undecided.indices[order], undecided.indices, outliers)]
+        # Take turns between the places that need repair, so that one round finds violations in all of them.
+        order = order[turns(undecided.repair_stations[order]).argsort(kind="stable")]
+        decided: dict[int, list[Crowd]] = {}
+        first = 0
+        while first < len(order):
+            stop = 2 * first + _FIRST_BATCH
+            batch, first = order[first:stop], stop
+            if outliers:  # add all other legs that may be uncovered at the same time
+                batch = order[self._overlapping(undecided.indices[order], undecided.indices[batch], 0)]
+            uncovered = []
+            for k in batch.tolist():
+                index = int(undecided.indices[k])
+                if k not in decided:
+                    poll()
+                    decided[k] = self._shortfalls(radii, index, undecided.near[k])
+                uncovered += [(int(self.legs[index]), shortfall) for shortfall in decided[k]]
+            if violations := gaps_among(uncovered, outliers, 2 * _FIRST_BATCH):
+                return violations
+        return []
 
     def left_out(self, radii: Radii) -> list[int]:
-        """The objects that are short of disks at some time."""
-        doubts, found = self.doubts(radii), set()
-        for k in (-doubts.urgency).argsort().tolist():
-            index = int(self.motion.objects[self.rows[leg := int(doubts.legs[k])]])
-            if index not in found and self.shortfalls(radii, leg, doubts.near[k]):
-                found.add(index)
+        """The objects that are in too few disks at some time."""
+        undecided, found = self._undecided(radii), set()
+        for k in (-undecided.repair_costs).argsort().tolist():
+            index = int(undecided.indices[k])
+            owner = int(self.motion.objects[self.legs[index]])
+            if owner not in found and self._shortfalls(radii, index, undecided.near[k]):
+                found.add(owner)
         return sorted(found)
 
-    def shortfalls(self, radii: Radii, leg: int, near: Bools) -> list[Crowd]:
-        row = int(self.rows[leg])
-        excesses = (
-            self.motion.parabola(i, row) - Quadratic.line(ZERO, radii[i]) for i in np.flatnonzero(near).tolist()
-        )
-        return shortfalls(excesses, int(self.demands[leg]), self.span(row))
+    def _shortfalls(self, radii: Radii, index: int, near: Bools) -> list[Crowd]:
+        """The third filter: exactly when one leg is in too few disks."""
+        leg, stations = int(self.legs[index]), np.flatnonzero(near).tolist()
+        excesses = (self.motion.parabola(i, leg) - Quadratic.line(ZERO, radii[i]) for i in stations)
+        return shortfalls(excesses, int(self.demands[index]), self.span(leg))
 
-    def _overlapping(self, legs: Ints, others: Ints, most: int) -> Bools:
-        """Which legs meet a place on the clock that more than `most` of some others have."""
+    def _overlapping(self, indices: Ints, others: Ints, most: int) -> Bools:
+        """Which of some legs exist at a place of the clock at which more than `most` of some others do."""
+        origin, width = self.start.place, self.end.place - self.start.place + 1
 
-        def places(some: Ints) -> Iterator[Ints]:
-            for ends in self.motion.begins[self.rows[some]], self.motion.ends[self.rows[some]] + self._final[some]:
-                yield ends.clip(self.start.place, self.end.place + 1) - self.start.place
+        def half_open(some: Ints) -> tuple[Ints, Ints]:
+            begins = self.motion.begins[self.legs[some]]
+            ends = self.motion.ends[self.legs[some]] + self._is_last_leg[some]
+            return (begins - origin).clip(0, width), (ends - origin).clip(0, width)
 
-        comings, goings = (
-            np.bincount(each, minlength=self.end.place - self.start.place + 2) for each in places(others)
-        )
-        before, (begins, ends) = np.append(0, ((comings - goings).cumsum() > most).cumsum()), places(legs)
-        return np.asarray(before[ends] > before[begins])
+        arrivals, departures = (np.bincount(places, minlength=width + 1) for places in half_open(others))
+        busy_before = np.append(0, ((arrivals - departures).cumsum() > most).cumsum())
+        begins, ends = half_open(indices)
+        return np.asarray(busy_before[ends] > busy_before[begins])
 
-    def doubts(self, radii: Radii, poll: Callable[[], object] = lambda: None) -> Doubts:
-        motion, stations = self.motion, self.motion.stations[:, np.newaxis]
-        low, high = bounds_of(motion, radii)
-        paid = paid_for(motion, high)[:, np.newaxis]
-        found = [Doubts(NOTHING, np.zeros((0, len(low)), dtype=bool), np.zeros(0), NOTHING)]
-        for block, arcs in self.arcs(np.flatnonzero((self._needs > low[self._holders]).any(axis=0))):
+    def _undecided(self, radii: Radii, poll: Callable[[], object] = lambda: None) -> _Undecided:
+        """Apply the two float filters, and rank what is left."""
+        motion, count = self.motion, len(self.motion.stations)
+        low, high = float_bounds(motion, radii)
+        present_costs = station_costs(motion, high)[:, np.newaxis]
+        found = [_Undecided(NOTHING, np.zeros((0, count), dtype=bool), np.zeros(0), NOTHING)]
+        for block, arcs in self.arcs(np.flatnonzero((self._cached_squares > low[self._cached_stations]).any(axis=0))):
             poll()
-            most, demands = arcs.most, self.demands[block]
-            holders = (most - low[:, np.newaxis]).argsort(axis=0)[: len(self._holders)]
-            needs = np.where(stations[: len(holders)] < demands, np.take_along_axis(most, holders, axis=0), -np.inf)
-            needs[:, demands > len(low)] = np.inf
-            self._holders[:, block], self._needs[:, block] = holders, needs
-            rest = np.flatnonzero((needs > low[holders]).any(axis=0))
+            demands = self.demands[block]
+            rest = self._update_cache(block, arcs, low)
             widths, middles = _widest_holes(Arcs(arcs.coefficients[..., rest], arcs.error[:, rest]), low, demands[rest])
             rest, middles = rest[widths > 0], middles[widths > 0]
 
+            # Try three points of each leg: its ends, and the middle of its widest hole.
             coefficients, columns = arcs.coefficients[..., rest], np.arange(len(rest))
-            squares = np.array([coefficients[0], _at(coefficients, middles), coefficients[2]])
-            extra = motion.cost_model.costs(stations, squares) - paid
-            helpers = extra.argsort(axis=1)[:, np.minimum(demands[rest] + [[-1], [0]], len(low) - 1), columns]
-            urgency = np.take_along_axis(extra, helpers[:, :1], axis=1)[:, 0]
-            pairs: Ints = helpers[urgency.argmax(axis=0), :, columns] @ np.array([len(low), 1])
+            squares = np.array([coefficients[0], _evaluated(coefficients, middles), coefficients[2]])
+            extra = motion.cost_model.costs(motion.stations[:, np.newaxis], squares) - present_costs
+            ranks = np.minimum([demands[rest] - 1, demands[rest]], count - 1)  # the last station needed, and the next
+            stations = extra.argsort(axis=1)[:, ranks, columns]
+            repair_costs = np.take_along_axis(extra, stations[:, :1], axis=1)[:, 0]
+            codes: Ints = stations[repair_costs.argmax(axis=0), :, columns] @ np.array([count, 1])
             near = arcs.least[:, rest] <= high[:, np.newaxis]
-            found.append(Doubts(block[rest], near.T, urgency.max(axis=0), pairs))
-        return Doubts(*map(np.concatenate, zip(*found, strict=True)))
+            found.append(_Undecided(block[rest], near.T, repair_costs.max(axis=0), codes))
+        return _Undecided(*map(np.concatenate, zip(*found, strict=True)))
+
+    def _update_cache(self, block: Ints, arcs: Arcs, low: Floats) -> Ints:
+        """Cache the disks that come closest to holding each leg of a block. Returns the columns where they fail."""
+        most, demands, fold = arcs.most, self.demands[block], len(self._cached_stations)
+        stations = (most - low[:, np.newaxis]).argsort(axis=0)[:fold]
+        needed = np.arange(fold)[:, np.newaxis] < demands
+        squares = np.where(needed, np.take_along_axis(most, stations, axis=0), -np.inf)
+        squares[:, demands > len(low)] = np.inf
+        self._cached_stations[:, block] = stations
+        self._cached_squares[:, block] = squares
+        return np.flatnonzero((squares > low[stations]).any(axis=0))
 
 
-def bounds_of(motion: Motion, radii: Radii) -> tuple[Floats, Floats]:
+def float_bounds(motion: Motion, radii: Radii) -> tuple[Floats, Floats]:
     """Floats below and above each squared radius, as far as any distance can tell. Off is minus infinity."""
     squares = np.full(len(motion.stations), -np.inf)
-    squares[list(radii)] = [float(min(square / motion.unit, _BEYOND)) for square in radii.values()]
+    squares[list(radii)] = [float(min(square / motion.unit, _HUGE_SQUARE)) for square in radii.values()]
     return squares * (1 - 4 * ROUNDOFF) - UNDERFLOW, squares * (1 + 4 * ROUNDOFF) + UNDERFLOW
 
 
-def paid_for(motion: Motion, squares: Floats) -> Floats:
-    """About what each station costs."""
+def station_costs(motion: Motion, squares: Floats) -> Floats:
+    """About what each station costs at a float squared radius, which is negative for off."""
     return np.where(squares < 0, 0, motion.cost_model.costs(motion.stations, squares.clip(0)))
 
 
-def _at(coefficients: Floats, shares: Floats) -> Floats:
+def _evaluated(coefficients: Floats, shares: Floats) -> Floats:
+    """The values of parabolas in Bernstein form."""
     first, middle, last = coefficients
     return np.asarray((1 - shares) ** 2 * first + 2 * shares * (1 - shares) * middle + shares**2 * last)
 
 
 def _widest_holes(arcs: Arcs, low: Floats, demands: Ints) -> tuple[Floats, Floats]:
-    """The width and the middle, as shares of each arc, of the widest part that is not sure to be in enough disks.
+    """The second filter: the width and the middle, from 0 to 1, of each leg's widest part that may lack disks.
 
-    The roots only propose where an arc is inside. It counts if both ends of that part are, errors and all.
+    Float roots only propose an interval in which an arc is inside a disk. By convexity it is certain once both its ends
+    are inside, errors and all. The roots are taken for a slightly smaller disk, so that this test usually passes.
     """
     limits = low[:, np.newaxis] - arcs.error
     with np.errstate(all="ignore"):
         first, middle, last = (arcs.coefficients - limits + 4 * arcs.error) / arcs.most
         root = np.sqrt(middle * middle - first * last)
-        ends = np.nan_to_num([(first - middle + side * root) / (first - 2 * middle + last) for side in (-1, 1)])
-    entries = np.where(arcs.coefficients[0] <= limits, 0, ends[0].clip(0, 1))
-    exits = np.where(arcs.coefficients[2] <= limits, 1, ends[1].clip(0, 1))
-    sure = (entries < exits) & (_at(arcs.coefficients, entries) <= limits) & (_at(arcs.coefficients, exits) <= limits)
-    border = np.zeros((1, len(demands)))
-    shares = np.vstack([entries, exits, border, border + 1])
-    order = shares.argsort(axis=0)
-    depths = np.take_along_axis(np.vstack([sure, -1 * sure, border, border]), order, axis=0).cumsum(axis=0)
-    shares = np.take_along_axis(shares, order, axis=0)
-    widths = np.diff(shares, axis=0) * (depths[:-1] < demands)
+        roots = np.nan_to_num([(first - middle + sign * root) / (first - 2 * middle + last) for sign in (-1, 1)])
+    entries = np.where(arcs.coefficients[0] <= limits, 0, roots[0].clip(0, 1))
+    exits = np.where(arcs.coefficients[2] <= limits, 1, roots[1].clip(0, 1))
+    ends_inside = (_evaluated(arcs.coefficients, entries) <= limits) & (_evaluated(arcs.coefficients, exits) <= limits)
+    certain = ((entries < exits) & ends_inside).astype(np.intp)
+
+    zeros = np.zeros((1, len(demands)))
+    events = np.vstack([entries, exits, zeros, zeros + 1])
+    order = events.argsort(axis=0)
+    depths = np.take_along_axis(np.vstack([certain, -certain, zeros, zeros]), order, axis=0).cumsum(axis=0)
+    events = np.take_along_axis(events, order, axis=0)
+    widths = np.where(depths[:-1] < demands, np.diff(events, axis=0), 0)
     widest = widths.argmax(axis=0), np.arange(len(demands))
-    return widths[widest], shares[widest] + widths[widest] / 2
+    return widths[widest], events[widest] + widths[widest] / 2

@@ -1,9 +1,13 @@
-"""Extending a static solution through time, event by event, as the kinetic paper does.
+"""Extending a static solution through time by an event-driven sweep, a kinetic data structure as in the kinetic paper.
 
 Besides support changes there are two optional moves. A handover gives a station's support to another
 station as soon as that lowers the sum of their two costs. Duplicate removal gives it away, at a support
 change, if it lies in another disk anyway. Everything is judged just after the present time, by value,
 slope and curvature, so that any number of events may coincide.
+
+Invariant: each station's support and runner-up are its two farthest objects until the next event. Floats only rule out
+objects and pairs of stations that certainly play no part in it.
+Cost: for each event, O(n) floats to update a station with n objects, and O(m^2) to look for a move among m stations.
 """
 
 from __future__ import annotations
@@ -19,7 +23,8 @@ from geom.surd import ONE, ZERO, Surd
 from kinetic.paper.straight import Phase, StraightMotion
 from kinetic.radii.envelope import leader, next_change
 
-_FLAT = (ZERO, ZERO, ZERO)
+_IDENTICALLY_ZERO = (ZERO, ZERO, ZERO)
+"""A value, slope and curvature. A parabola whose own are lexicographically greater is positive just after that time."""
 
 
 class _Farthest(NamedTuple):
@@ -30,56 +35,64 @@ class _Farthest(NamedTuple):
     until: Surd
 
 
-class _Sweep:
-    """Floats rule out the objects and the pairs of stations that certainly play no part."""
+class _KineticAssignment:
+    """An assignment at the present time, with what is known about its next events."""
 
-    def __init__(self, legs: StraightMotion, assignment: tuple[int, ...], time: Surd, handovers: bool) -> None:
-        self._legs, self.time, self._with_handovers = legs, time, handovers
+    def __init__(self, straight: StraightMotion, assignment: tuple[int, ...], time: Surd, handovers: bool) -> None:
+        self._straight = straight
+        self._with_handovers = handovers
+        self.time = time
         self.assignment = np.array(assignment, dtype=np.intp)
         # A last column of zeros stands for no object, which is index -1.
-        self._whole = np.pad(legs.coefficients, [(0, 0), (0, 0), (0, 1)])
+        self._coefficients = np.pad(straight.coefficients, [(0, 0), (0, 0), (0, 1)])
         self._weights = np.array(subdivision(float(time), 1.0))
-        self.farthest = [self._survey(station) for station in range(len(legs.stations))]
+        """Takes Bernstein coefficients over the horizon to those over the rest of it."""
+        self.farthest = [self._find_farthest(station) for station in range(len(straight.stations))]
         self._handovers: dict[tuple[int | None, ...], tuple[float, Surd, int, int] | None] = {}
+        """The next handover between two stations, cached for as long as their farthest objects stay the same."""
 
-    def _survey(self, station: int) -> _Farthest:
+    def _find_farthest(self, station: int) -> _Farthest:
         members, until = np.flatnonzero(self.assignment == station), ONE
         found: list[int] = []
-        while len(members) and len(found) < 1 + self._with_handovers:
-            ahead = self._weights @ self._whole[:, station, members]
-            rivals = members[(ahead >= ahead[:, [ahead[0].argmax()]] - 2 * self._legs.error).any(axis=0)]
-            parabolas = {index: self._legs.parabola(station, index) for index in rivals.tolist()}
-            near = members[ahead[0] >= ahead[0].max() - 2 * self._legs.error].tolist()
+        wanted = 2 if self._with_handovers else 1
+        while len(members) and len(found) < wanted:
+            ahead = self._weights @ self._coefficients[:, station, members]
+            may_overtake = members[(ahead >= ahead[:, [ahead[0].argmax()]] - 2 * self._straight.error).any(axis=0)]
+            parabolas = {index: self._straight.parabola(station, index) for index in may_overtake.tolist()}
+            near = members[ahead[0] >= ahead[0].max() - 2 * self._straight.error].tolist()
             found.append(leader({index: parabolas[index] for index in near}, self.time))
             until, _ = next_change(parabolas, found[-1], self.time, until) or (until, None)
             members = members[members != found[-1]]
-        return _Farthest(found[0] if found else None, found[1] if found[1:] else None, until)
+        return _Farthest(found[0] if found else None, found[1] if len(found) > 1 else None, until)
 
     def advance(self, time: Surd) -> None:
         self.time, self._weights = time, np.array(subdivision(float(time), 1.0))
-        self.farthest = [self._survey(i) if far.until == time else far for i, far in enumerate(self.farthest)]
+        self.farthest = [self._find_farthest(i) if far.until == time else far for i, far in enumerate(self.farthest)]
 
     def hand_over(self, giver: int, taker: int) -> None:
         self.assignment[self.farthest[giver].support] = taker
-        self.farthest[giver], self.farthest[taker] = self._survey(giver), self._survey(taker)
+        self.farthest[giver], self.farthest[taker] = self._find_farthest(giver), self._find_farthest(taker)
 
-    def _gains(self) -> tuple[Floats, Floats]:
-        """From now on, by coefficient, giver and taker: the room that the taker has for the giver's support, and
-        how much the giver saves without it.
+    def _move_bounds(self) -> tuple[Floats, Floats]:
+        """From now on, by coefficient, giver and taker: how deep the giver's support is in the taker's disk,
+        and how much the giver saves without it.
         """
         stations = np.arange(len(self.farthest))
-        first, second = (np.array([-1 if far[k] is None else far[k] for far in self.farthest]) for k in (0, 1))
-        rims, runners_up = (self._weights @ self._whole[:, stations, objects] for objects in (first, second))
-        room = rims[:, np.newaxis] - np.einsum("ck,ktg->cgt", self._weights, self._whole[:, :, first])
-        room[:, stations, stations] = room[:, first < 0] = -np.inf
-        return room, (rims - runners_up)[..., np.newaxis]
+        first = np.array([-1 if far.support is None else far.support for far in self.farthest])
+        second = np.array([-1 if far.second is None else far.second for far in self.farthest])
+        squared_radii, runners_up = (
+            self._weights @ self._coefficients[:, stations, objects] for objects in (first, second)
+        )
+        depth = squared_radii[:, np.newaxis] - np.einsum("ck,ktg->cgt", self._weights, self._coefficients[:, :, first])
+        depth[:, stations, stations] = depth[:, first < 0] = -np.inf
+        return depth, (squared_radii - runners_up)[..., np.newaxis]
 
     def duplicate(self) -> tuple[int, int] | None:
         """A station whose support is strictly inside another's disk, and that other."""
-        parabola = self._legs.parabola
-        for giver, taker in np.argwhere(self._gains()[0][0] >= -2 * self._legs.error).tolist():
-            room = parabola(taker, self.farthest[taker].support) - parabola(taker, self.farthest[giver].support)
-            if room.outlook(self.time) > _FLAT:
+        parabola = self._straight.parabola
+        for giver, taker in np.argwhere(self._move_bounds()[0][0] >= -2 * self._straight.error).tolist():
+            depth = parabola(taker, self.farthest[taker].support) - parabola(taker, self.farthest[giver].support)
+            if depth.outlook(self.time) > _IDENTICALLY_ZERO:
                 return giver, taker
         return None
 
@@ -87,16 +100,21 @@ class _Sweep:
         """The first time, from now on, at which a handover pays if no support changes before."""
         if not self._with_handovers:
             return None
-        parabola, (room, relief), known = self._legs.parabola, self._gains(), self._handovers
-        self._handovers = {}
-        for giver, taker in np.argwhere((room + relief >= -4 * self._legs.error).any(axis=0)).tolist():
-            (support, second, _), rim = self.farthest[giver], self.farthest[taker].support
-            if (key := (giver, support, second, taker, rim)) not in known:
+        parabola = self._straight.parabola
+        depth, savings = self._move_bounds()
+        known, self._handovers = self._handovers, {}
+        for giver, taker in np.argwhere((depth + savings >= -4 * self._straight.error).any(axis=0)).tolist():
+            support, second, _ = self.farthest[giver]
+            takers_support = self.farthest[taker].support
+            if (key := (giver, support, second, taker, takers_support)) not in known:
                 saving = (
-                    parabola(giver, support) + parabola(taker, rim) - parabola(giver, second) - parabola(taker, support)
+                    parabola(giver, support)
+                    + parabola(taker, takers_support)
+                    - parabola(giver, second)
+                    - parabola(taker, support)
                 )
-                time = self.time if saving.outlook(self.time) > _FLAT else saving.rise()
-                # Rounding keeps order, so the float in front settles most comparisons.
+                time = self.time if saving.outlook(self.time) > _IDENTICALLY_ZERO else saving.rise()
+                # Rounding keeps order, so the float in front decides most comparisons.
                 known[key] = (float(time), time, giver, taker) if time is not None and self.time <= time < 1 else None
             self._handovers[key] = known[key]
         first = min(filter(None, self._handovers.values()), default=None)
@@ -104,10 +122,10 @@ class _Sweep:
 
 
 def forward(
-    legs: StraightMotion, assignment: tuple[int, ...], time: Surd, *, handovers: bool, remove_duplicates: bool
+    straight: StraightMotion, assignment: tuple[int, ...], time: Surd, *, handovers: bool, remove_duplicates: bool
 ) -> Iterator[Phase]:
     """The phases from `time` to 1. They are made one at a time, so a caller may stop early."""
-    sweep = _Sweep(legs, assignment, time, handovers)
+    sweep = _KineticAssignment(straight, assignment, time, handovers)
     while sweep.time < 1:
         if remove_duplicates and (pair := sweep.duplicate()):
             sweep.hand_over(*pair)

@@ -1,13 +1,17 @@
 """The kinetic paper's iterative algorithm and its two heuristics, in exact arithmetic.
 
 It solves the static problem at the present peak, extends that solution both ways, and keeps the lower
-envelope, until the static solution is no cheaper than the peak. `kinetic.peak.solver` is the faster solver.
+envelope, until the static solution is no cheaper than the peak. `kinetic.peak` is the faster solver. The paper is
+"Drone Air Traffic Control: Tracking a Set of Moving Objects with Minimal Power".
+
+Invariant: the envelope is a schedule, so its peak is an upper bound, and every static optimum is a lower one.
+Cost: each iteration solves a static problem, which is NP-hard, and sweeps the horizon once.
 """
 
-import time as clock
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from time import perf_counter
 
 from covering.stations.nearest import nearest_neighbour
 from covering.watch import Watch
@@ -27,29 +31,32 @@ FIXED_PARTS = 10
 
 @dataclass(frozen=True)
 class Improvements:
+    """The paper's three optional improvements. With `partial`, a solution is extended only while it is cheapest."""
+
     remove_duplicates: bool = True
     handovers: bool = True
     partial: bool = True
 
 
 def extend(
-    legs: StraightMotion,
+    straight: StraightMotion,
     assignment: tuple[int, ...],
     time: Surd,
     moves: Improvements,
     watch: Watch,
-    rival: list[Phase] | None = None,
+    incumbent: list[Phase] | None = None,
 ) -> list[Phase]:
-    """A static solution, carried both ways: over the whole horizon, or only while it beats a rival."""
+    """A static solution, carried both ways: over the whole horizon, or only while it is cheaper than `incumbent`."""
 
-    def one_way(legs: StraightMotion, time: Surd, rival: list[Phase] | None) -> list[Phase]:
+    def one_way(straight: StraightMotion, time: Surd, incumbent: list[Phase] | None) -> list[Phase]:
         phases = _watched(
-            forward(legs, assignment, time, handovers=moves.handovers, remove_duplicates=moves.remove_duplicates), watch
+            forward(straight, assignment, time, handovers=moves.handovers, remove_duplicates=moves.remove_duplicates),
+            watch,
         )
-        return list(while_cheaper(legs, rival, phases) if rival else phases)
+        return list(while_cheaper(straight, incumbent, phases) if incumbent else phases)
 
-    back = one_way(legs.reversed(), 1 - time, rival and mirrored(rival))
-    return joined(mirrored(back) + one_way(legs, time, rival))
+    back = one_way(straight.reversed(), 1 - time, incumbent and mirrored(incumbent))
+    return joined(mirrored(back) + one_way(straight, time, incumbent))
 
 
 def _watched(phases: Iterable[Phase], watch: Watch) -> Iterator[Phase]:
@@ -58,61 +65,64 @@ def _watched(phases: Iterable[Phase], watch: Watch) -> Iterator[Phase]:
         yield phase
 
 
-class _Solution:
-    """The best solution so far. It starts as a plain extension, so that there always is one."""
+class _Envelope:
+    """The lower envelope of the solutions so far. Until the first, a placeholder ensures that there is an answer."""
 
     def __init__(self, motion: Motion, watch: Watch) -> None:
-        self.legs, self._watch = StraightMotion(motion), watch
-        self.phases = list(self.legs.phases(tuple(nearest_neighbour(self.legs.table(ZERO))[0].tolist())))
-        self.height, self.time = peak(self.legs, self.phases)
-        self._fresh = True
+        self.straight = StraightMotion(motion)
+        self._watch = watch
+        self.phases = list(self.straight.phases(tuple(nearest_neighbour(self.straight.table(ZERO))[0].tolist())))
+        self.peak_cost, self.peak_time = peak(self.straight, self.phases)
+        self._is_placeholder = True
 
     def merge(self, assignment: Ints, time: Surd, moves: Improvements) -> None:
-        rival = self.phases if moves.partial and not self._fresh else None
-        new = extend(self.legs, tuple(assignment.tolist()), time, moves, self._watch, rival)
-        self.phases, self._fresh = new if self._fresh else lower_envelope(self.legs, self.phases, new), False
-        self.height, self.time = peak(self.legs, self.phases)
+        incumbent = self.phases if moves.partial and not self._is_placeholder else None
+        new = extend(self.straight, tuple(assignment.tolist()), time, moves, self._watch, incumbent)
+        self.phases = new if self._is_placeholder else lower_envelope(self.straight, self.phases, new)
+        self._is_placeholder = False
+        self.peak_cost, self.peak_time = peak(self.straight, self.phases)
 
     def pieces(self) -> list[Piece]:
         runs = (list(run) for _, run in groupby(self.phases, key=lambda phase: phase.assignment))
-        return [self.legs.piece(run[0].assignment, run[0].start, run[-1].end) for run in runs]
+        return [self.straight.piece(run[0].assignment, run[0].start, run[-1].end) for run in runs]
 
 
 def nearest_neighbours(motion: Motion, watch: Watch, *, fixed: bool) -> list[Piece]:
     """NN: iterate with the nearest-neighbour heuristic. FixedNN: apply it at evenly spaced times instead."""
-    solution, moves = _Solution(motion, watch), Improvements(partial=not fixed)
-    legs = solution.legs
-    with watch.running(lambda: (solution.height, ZERO), motion.area):
+    solution, moves = _Envelope(motion, watch), Improvements(partial=not fixed)
+    straight = solution.straight
+    with watch.running(lambda: (solution.peak_cost, ZERO), motion.area):
         for step in range(FIXED_PARTS + 1 if fixed else 1):
             time = Surd(step) / FIXED_PARTS
-            solution.merge(nearest_neighbour(legs.table(time))[0], time, moves)
+            solution.merge(nearest_neighbour(straight.table(time))[0], time, moves)
         while not fixed:
-            assignment, supports = nearest_neighbour(table := legs.table(solution.time))
-            if sum(map(table.exact, supports, supports.values()), ZERO) >= solution.height:
+            assignment, supports = nearest_neighbour(table := straight.table(solution.peak_time))
+            if sum(map(table.exact, supports, supports.values()), ZERO) >= solution.peak_cost:
                 break
-            solution.merge(assignment, solution.time, moves)
+            solution.merge(assignment, solution.peak_time, moves)
     return solution.pieces()
 
 
 def iterate(motion: Motion, watch: Watch, moves: Improvements) -> PeakAnswer:
     """The exact variant. Each static problem is solved to a proved optimum by the shared search."""
-    solution = _Solution(motion, watch)
-    moment, solves, solving = motion.clock.start, 0, 0.0
+    solution = _Envelope(motion, watch)
+    moment, solves, static_seconds = motion.clock.start, 0, 0.0
     search = StaticSearch.at(motion, moment, [], watch)
-    witness = search, moment
-    with watch.running(lambda: (solution.height, witness[0].bound), motion.area):
+    bounding = search, moment
+    with watch.running(lambda: (solution.peak_cost, bounding[0].bound), motion.area):
         while True:
-            began = clock.perf_counter()
+            began = perf_counter()
             while not search.finished:
                 search.step()
-            solves, solving = solves + 1, solving + clock.perf_counter() - began
-            if search.bound > witness[0].bound:
-                witness = search, moment
-            if not watch.close_enough(solution.height, witness[0].bound):
-                solution.merge(search.carried(moment, 0)[0].assignment.stations, moment.time, moves)
-            if watch.close_enough(solution.height, witness[0].bound):
+            solves += 1
+            static_seconds += perf_counter() - began
+            if search.bound > bounding[0].bound:
+                bounding = search, moment
+            if not watch.close_enough(solution.peak_cost, bounding[0].bound):
+                solution.merge(search.hints(moment, 0)[0].assignment.stations, moment.time, moves)
+            if watch.close_enough(solution.peak_cost, bounding[0].bound):
                 break
-            moment = motion.clock.moment(solution.time)
+            moment = motion.clock.moment(solution.peak_time)
             search = StaticSearch.at(motion, moment, [], watch)
-    counts = {"static_solves": solves, "static_milliseconds": round(1000 * solving)}
-    return PeakAnswer(solution.pieces(), witness[1], witness[0].proof(), counts)
+    counts = {"static_solves": solves, "static_milliseconds": round(1000 * static_seconds)}
+    return PeakAnswer(solution.pieces(), bounding[1], bounding[0].proof(), counts)

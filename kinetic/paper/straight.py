@@ -1,4 +1,8 @@
-"""The paper's setting: every object moves along one straight leg while the time runs from 0 to 1."""
+"""The kinetic paper's setting: every object moves along one straight leg while the time runs from 0 to 1.
+
+Object j then has the two reports 2j and 2j + 1, and so the leg 2j. The paper's sweeps only run forward, so this view of
+a motion can also reverse time.
+"""
 
 from __future__ import annotations
 
@@ -30,14 +34,17 @@ class Phase:
 class StraightMotion:
     def __init__(self, motion: Motion, *, backward: bool = False) -> None:
         """With `backward`, time t is called 1 - t."""
-        self.motion, self._backward = motion, backward
-        self.stations, self.objects = motion.stations, np.arange(len(motion.first))
+        self.motion = motion
+        self._backward = backward
+        self.stations = motion.stations
+        self.objects = np.arange(len(motion.first))
         arcs = motion.arcs(
             2 * self.objects[np.newaxis], self.stations[:, np.newaxis], motion.clock.start, motion.clock.end
         )
         self.coefficients: Floats = arcs.coefficients[::-1] if backward else arcs.coefficients
-        """Of every squared distance: by Bernstein coefficient, station and object."""
+        """The squared distances in floats: by Bernstein coefficient, station and object."""
         self.error = float(arcs.error.max(initial=0))
+        """A bound on the error of all of them."""
 
     def reversed(self) -> StraightMotion:
         return StraightMotion(self.motion, backward=not self._backward)
@@ -54,6 +61,7 @@ class StraightMotion:
         return sum(map(self.parabola, range(len(support)), support), Quadratic.of(0, 0, 0))
 
     def table(self, time: Surd) -> CostTable:
+        """The static problem at a time."""
         return self.motion.table(self.objects, self.motion.clock.moment(time))
 
     def piece(self, assignment: Sequence[int] | Ints, start: Surd, end: Surd) -> Piece:
@@ -61,8 +69,8 @@ class StraightMotion:
         return Piece(clock.moment(start), clock.moment(end), Assignment(self.objects, np.array(assignment, np.intp)))
 
     def phases(self, assignment: tuple[int, ...]) -> Iterator[Phase]:
-        """Of one assignment that holds throughout."""
-        for stretches in profiles_of(self.motion, [self.piece(assignment, Surd(0), Surd(1))]):
-            for k, support in enumerate(stretches.supports().tolist()):
+        """The phases of one assignment that holds throughout."""
+        for profile in profiles_of(self.motion, [self.piece(assignment, Surd(0), Surd(1))]):
+            for k, support in enumerate(profile.supports().tolist()):
                 named = tuple(None if index == OFF else index for index in support)
-                yield Phase(stretches.time(k), stretches.time(k + 1), named, assignment)
+                yield Phase(profile.time(k), profile.time(k + 1), named, assignment)

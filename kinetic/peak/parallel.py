@@ -1,13 +1,18 @@
-"""Working on windows of time elsewhere. They share only how high the chain has to be anyway, and the layouts.
+"""The least peak on several processes, by decomposition of time (master and workers).
 
-A window is one bridge of the chain. A worker gets the reports in it, presses it down until only a proof could
-lower it further, and sends back the anchors and bridges that this took. The chain itself then goes on as if it had
-found those, so it does the one full proof, and whatever a worker failed to do.
+The master partitions the horizon into a few *slices* for each worker; a slice is one of its transitions. A worker gets
+the reports of a slice, the best lower bound so far and the solution pool. It refines the slice until only a branch and
+bound could lower it further, and returns the solved times and transitions that this took. The master splices those in
+and goes on alone, so it does the one full proof, and whatever a worker has failed to do.
+
+Invariant: a worker's answer only replaces a transition by a finer partition. A lost one costs time, and no result.
+Cost: the serial solver's work, shared among the workers but for the proof of the peak. Each report is sent about once.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,160 +22,169 @@ from covering.stations.rules import Rules
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
 from geom.frame import Point
-from geom.surd import Surd, clamped
+from geom.surd import ZERO, Surd, clamped
 from kinetic.assignment import Assignment
 from kinetic.clock import Clock, Moment
+from kinetic.hints import Hint, SolutionPool
 from kinetic.motion import InfeasibleAt, Motion
-from kinetic.peak.solver import Chain, PeakAnswer
-from kinetic.peak.transition import Bridge
+from kinetic.peak.solved_time import SolvedTime
+from kinetic.peak.solver import PeakAnswer, TimePartition
+from kinetic.peak.transition import Transition
 from kinetic.reports import Reports
-from kinetic.static import Anchor, Hint, Layouts
 
-WINDOWS_EACH = 8
-"""For each worker."""
+SLICES_PER_WORKER = 8
+"""More slices balance the load better, and let later ones start from a higher lower bound."""
 
 _TIME_SHARE = 0.8
-"""The windows get this much of a time limit, so that their answers are back before it ends."""
+"""Workers get this share of a time limit, so that their answers are back before it ends."""
 
-_LARGE = 1e300
+_LARGEST_HINTED_COST = 1e300
+"""A hint's cost that overflows in another unit is lowered to this. Hints decide no result."""
 
-Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[tuple[Any, Any]]], Iterable[tuple[Any, Any]]]
-"""Runs a function on keyed jobs, which it takes as it needs them. A failed job's outcome is a sentence."""
+ParallelMap: TypeAlias = Callable[[Callable[[Any], Any], Iterable[tuple[Any, Any]]], Iterable[tuple[Any, Any]]]
+"""Applies a function to (key, job) pairs, taken lazily, and yields (key, outcome). A failure's outcome is a message."""
 
 
 @dataclass(frozen=True)
-class _Window:
+class _SliceJob:
+    """All that a worker needs for one slice."""
+
     stations: Sequence[Point]
     reports: Reports
     rules: Rules
     exact: bool
     span: tuple[Surd, Surd]
-    """In the user's time."""
-    floor: Surd
-    layouts: list[Floats]
+    """In the instance's time."""
+    lower_bound: Surd
+    pool: list[Floats]
     unit: fmpq
+    """Of the floats in `pool`."""
     seconds: float
     gap: Fraction
 
 
 @dataclass(frozen=True)
-class _Pressed:
-    """In the window's own clock, numbering and unit."""
+class _RefinedSlice:
+    """A worker's partition, in the clock, the numbering of objects and the float unit of its own motion."""
 
     clock: Clock
     unit: fmpq
-    height: Surd
-    anchors: list[Anchor]
-    bridges: list[Bridge]
+    peak: Surd
+    times: list[SolvedTime]
+    transitions: list[Transition]
 
 
 def least_peak_in_parallel(
-    stations: Sequence[Point], motion: Motion, watch: Watch, spread: Spread, workers: int
+    stations: Sequence[Point], motion: Motion, watch: Watch, parallel_map: ParallelMap, workers: int
 ) -> PeakAnswer:
-    chain, clock = Chain(motion, watch, motion.clock.start, motion.clock.end), motion.clock
-    floor, done = Surd(0), 0
+    clock = motion.clock
+    partition = TimePartition(motion, watch, clock.start, clock.end)
+    likely_peak = ZERO  # the highest cover that a worker could not lower; unproved, so it only steers other workers
+    refined_slices = 0
 
-    def jobs(windows: list[Bridge]) -> Iterator[tuple[tuple[Bridge, Ints], _Window]]:
-        for left, window in zip(range(len(windows), 0, -1), windows, strict=True):
-            objects, level = motion.during(window.start, window.end), max(floor, chain.bounds()[1])
-            if window.height > level and len(objects):
-                span = clock.users(window.start.time), clock.users(window.end.time)
-                seconds = watch.remaining() * min(workers / left, 1) * _TIME_SHARE
-                own = _reports_in(motion, objects, window)
-                yield (
-                    (window, objects),
-                    _Window(
-                        stations,
-                        own,
-                        motion.rules.restricted(objects),
-                        motion.exact,
-                        span,
-                        level,
-                        chain.layouts.known(),
-                        motion.cost_model.unit,
-                        seconds,
-                        watch.gap,
-                    ),
-                )
+    def jobs(slices: list[Transition]) -> Iterator[tuple[tuple[Transition, Ints], _SliceJob]]:
+        for index, transition in enumerate(slices):
+            objects = motion.during(transition.start, transition.end)
+            lower_bound = max(likely_peak, partition.bounds()[1])
+            if transition.bound <= lower_bound or not len(objects):
+                continue
+            job = _SliceJob(
+                stations=stations,
+                reports=_reports_of(motion, objects, transition),
+                rules=motion.rules.restricted(objects),
+                exact=motion.exact,
+                span=(clock.users(transition.start.time), clock.users(transition.end.time)),
+                lower_bound=lower_bound,
+                pool=partition.pool.covers(),
+                unit=motion.cost_model.unit,
+                seconds=watch.remaining() * min(workers / (len(slices) - index), 1) * _TIME_SHARE,
+                gap=watch.gap,
+            )
+            yield (transition, objects), job
 
-    with watch.running(chain.bounds, motion.area):
-        chain.solve(lambda _: len(chain.bridges) >= WINDOWS_EACH * workers)
-        if not chain.finished:
-            costs = [max(a.cost, b.cost) for a, b in zip(chain.anchors, chain.anchors[1:], strict=False)]
-            likeliest = sorted(range(len(costs)), key=costs.__getitem__, reverse=True)
-            for (window, objects), pressed in spread(_press, jobs([chain.bridges[k] for k in likeliest])):
-                if isinstance(pressed, _Pressed):
-                    floor, done = max(floor, min(pressed.height, max(a.cost for a in pressed.anchors))), done + 1
-                    chain.splice(window, *_translated(pressed, motion, objects))
-            chain.solve()
-    answer = chain.answer()
-    return replace(answer, counts=answer.counts | {"windows": done})
+    with watch.running(partition.bounds, motion.area):
+        partition.solve(lambda _: len(partition.transitions) >= SLICES_PER_WORKER * workers)
+        if not partition.finished:
+            costs = [max(left.cost, right.cost) for left, right in pairwise(partition.times)]
+            costliest_first = sorted(range(len(costs)), key=costs.__getitem__, reverse=True)
+            slices = [partition.transitions[k] for k in costliest_first]
+            for (transition, objects), refined in parallel_map(_refine, jobs(slices)):
+                if isinstance(refined, _RefinedSlice):
+                    likely_peak = max(likely_peak, min(refined.peak, max(solved.cost for solved in refined.times)))
+                    refined_slices += 1
+                    partition.splice(transition, *_interior(refined, motion, objects))
+            partition.solve()
+    answer = partition.answer()
+    return replace(answer, counts=answer.counts | {"windows": refined_slices})
 
 
-def _reports_in(motion: Motion, objects: Ints, window: Bridge) -> Reports:
-    legs, reports = motion.legs(objects, window.start.place, window.end.place)[0], motion.reports
-    rows = np.union1d(legs, legs + (motion.begins[legs] < motion.ends[legs]))
+def _reports_of(motion: Motion, objects: Ints, transition: Transition) -> Reports:
+    """The reports at both ends of the objects' legs in a slice."""
+    legs, _ = motion.legs(objects, transition.start.place, transition.end.place)
+    rows = np.union1d(legs, legs[motion.begins[legs] < motion.ends[legs]] + 1)
     starts = np.append(run_starts(motion.objects[rows]), len(rows))
+    reports = motion.reports
     return replace(reports, starts=starts, ticks=reports.ticks[rows], places=reports.places[rows])
 
 
-def _press(window: _Window) -> _Pressed | None:
-    """None if there is no schedule, which the chain then finds out for itself."""
-    watch, motion = (
-        Watch(window.seconds, window.gap),
-        Motion(window.stations, window.reports, window.rules, exact=window.exact),
-    )
-    clock, layouts = motion.clock, Layouts()
+def _refine(job: _SliceJob) -> _RefinedSlice | None:
+    """A worker's task. None if the slice has no schedule, which the master then finds out and proves for itself."""
+    watch = Watch(job.seconds, job.gap)
+    motion = Motion(job.stations, job.reports, job.rules, exact=job.exact)
+    clock, pool = motion.clock, SolutionPool()
+    for station_costs in job.pool:
+        pool.add(_rescaled(station_costs, job.unit / motion.cost_model.unit))
     first, last = clock.users(clock.start.time), clock.users(clock.end.time)
-    for paid in window.layouts:
-        layouts.add(_rescaled(paid, window.unit / motion.cost_model.unit))
-    start, end = (clock.moment_of(min(max(time, first), last)) for time in window.span)
+    start, end = (clock.moment_of(min(max(time, first), last)) for time in job.span)
     try:
-        chain = Chain(motion, watch, start, end, window.floor, layouts)
-        with watch.running(chain.bounds):
-            chain.solve(lambda top: isinstance(top, Anchor) and top.searched)
+        partition = TimePartition(motion, watch, start, end, job.lower_bound, pool)
+        with watch.running(partition.bounds):
+            partition.solve(lambda highest: isinstance(highest, SolvedTime) and highest.searched)
     except InfeasibleAt:
         return None
-    anchors = [replace(anchor, search=None) for anchor in chain.anchors]
-    return _Pressed(clock, motion.cost_model.unit, chain.bounds()[0], anchors, chain.bridges)
+    times = [replace(solved, search=None) for solved in partition.times]
+    return _RefinedSlice(clock, motion.cost_model.unit, partition.bounds()[0], times, partition.transitions)
 
 
-def _translated(pressed: _Pressed, motion: Motion, names: Ints) -> tuple[list[Anchor], list[Bridge]]:
-    """The anchors strictly within a window, and the bridges between those."""
+def _interior(refined: _RefinedSlice, motion: Motion, objects: Ints) -> tuple[list[SolvedTime], list[Transition]]:
+    """The solved times strictly inside a slice and the transitions between them, translated to the master's motion."""
 
     def moment(own: Moment) -> Moment:
-        return motion.clock.moment_of(pressed.clock.users(own.time))
+        return motion.clock.moment_of(refined.clock.users(own.time))
+
+    def span(own: tuple[Moment, Moment] | None) -> tuple[Moment, Moment] | None:
+        return None if own is None else (moment(own[0]), moment(own[1]))
 
     def assignment(own: Assignment) -> Assignment:
-        return Assignment(names[own.objects], own.stations)
+        return Assignment(objects[own.objects], own.stations)
 
     def hint(own: Hint) -> Hint:
-        paid = _rescaled(own.paid, pressed.unit / motion.cost_model.unit)
-        return Hint(assignment(own.assignment), paid, names[own.left])
+        station_costs = _rescaled(own.station_costs, refined.unit / motion.cost_model.unit)
+        return Hint(assignment(own.assignment), station_costs, objects[own.left_out])
 
-    def bridge(own: Bridge) -> Bridge:
-        start, switch, end, worst = map(moment, (own.start, own.switch, own.end, own.worst))
-        bracket, window = (span and (moment(span[0]), moment(span[1])) for span in (own.bracket, own.window))
-        forward, back = assignment(own.forward), assignment(own.back)
+    def solved_time(own: SolvedTime) -> SolvedTime:
+        return replace(own, moment=moment(own.moment), forward=hint(own.forward), back=hint(own.back))
+
+    def transition(own: Transition) -> Transition:
         return replace(
             own,
-            start=start,
-            switch=switch,
-            end=end,
-            forward=forward,
-            back=back,
-            worst=worst,
-            bracket=bracket,
-            window=window,
+            start=moment(own.start),
+            switch=moment(own.switch),
+            end=moment(own.end),
+            forward=assignment(own.forward),
+            back=assignment(own.back),
+            worst=moment(own.worst),
+            bracket=span(own.bracket),
+            switch_range=span(own.switch_range),
         )
 
-    first, last = pressed.anchors[0].moment, pressed.anchors[-1].moment
-    inner = [anchor for anchor in pressed.anchors if first < anchor.moment < last]
-    anchors = [replace(a, moment=moment(a.moment), forward=hint(a.forward), back=hint(a.back)) for a in inner]
-    return anchors, [bridge(own) for own in pressed.bridges if first < own.start and own.end < last]
+    first, last = refined.times[0].moment, refined.times[-1].moment
+    return (
+        [solved_time(own) for own in refined.times if first < own.moment < last],
+        [transition(own) for own in refined.transitions if first < own.start and own.end < last],
+    )
 
 
-def _rescaled(paid: Floats, factor: fmpq) -> Floats:
-    """Radii only guide, so one that does not fit is just large."""
+def _rescaled(station_costs: Floats, factor: fmpq) -> Floats:
     with np.errstate(over="ignore"):
-        return (paid * clamped(factor)).clip(max=_LARGE)
+        return (station_costs * clamped(factor)).clip(max=_LARGEST_HINTED_COST)

@@ -1,12 +1,17 @@
-"""The least peak: the maximum over time of the static optimum, since radii may jump.
+"""The least peak, by adaptive partitioning of time with lazy static solves (a best-first minimax search).
 
-The solver keeps a chain of solved moments (anchors) with bridges between them. The highest of these is
-an upper bound, and the best bound of any static search is a lower one. It always works on the highest:
-an anchor takes one more step of its search, and a bridge gets a new anchor at its worst moment. A static
-search stops as soon as its cover is below the lower bound, so only the peak itself is proved in full.
+Radii may jump, so the least peak is the maximum over time of the static optimum. The solver keeps a partition of the
+horizon: solved times, each with a static cover, and a transition between each two. It always works on the highest. A
+solved time takes one more step of its branch and bound, and a transition is split by a new solved time at its worst
+moment. A static search stops once its cover is below the lower bound, so only the peak itself is proved in full.
 
-With a range, the optimum jumps where an object crosses a rim, and the peak is a supremum. An anchor can therefore
-stand just after a moment, or just before it.
+With a range, the static optimum jumps where an object crosses it, and the peak is a supremum. A solved time can
+therefore stand just after a moment, or just before it.
+
+Invariant: the highest cost or bound in the partition is an upper bound on the peak, and the best bound of any static
+search is a lower one.
+Cost: each round is a node of branch and bound or a local search, and two transitions. The static problem is NP-hard,
+and the number of rounds has no useful bound.
 """
 
 import bisect
@@ -15,7 +20,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from covering.search.branch_and_bound import NEAR_TIE
 from covering.search.proof import NOTHING_PROVED, Proof
@@ -23,209 +28,263 @@ from covering.watch import Watch
 from geom.surd import ZERO, Surd
 from kinetic.assignment import Piece
 from kinetic.clock import Moment
+from kinetic.hints import Hint, SolutionPool
 from kinetic.motion import Motion
-from kinetic.peak import transition
-from kinetic.peak.transition import Bridge
-from kinetic.static import Anchor, Hint, Layouts, StaticSearch
+from kinetic.peak.solved_time import SolvedTime
+from kinetic.peak.transition import Transition, transition_between
+from kinetic.static import StaticSearch
 
-_Item = TypeVar("_Item", Anchor, Bridge)
+Item: TypeAlias = SolvedTime | Transition
+_Item = TypeVar("_Item", SolvedTime, Transition)
 
-_ALL_BUT = Fraction(1 + NEAR_TIE)
-_SUSPECT = 0.2
-_FRESH, _KEPT_ENTRIES, _INVESTED = 6, 12_000_000, 20
-"""So many of the latest searches are kept. So is any that has begun, until their tables have so many entries, and
-after that any with more nodes than this."""
+_FLOAT_METHOD_TIE = Fraction(1 + NEAR_TIE)
+"""Two float evaluations of one cost differ, so the float method stops when its bounds are within this factor."""
 
-_GRACE = 20.0
-"""A search that is stopped before it has any schedule gets this many seconds to find one, or as long as it had."""
+_OWN_EXCESS_SHARE = 0.2
+"""An end's cover is blamed for a high transition if the transition adds less than this share of the absolute gap."""
+
+_RECENT_SEARCHES = 6
+"""This many of the most recently used static searches are kept in memory."""
+
+_KEPT_TABLE_ENTRIES = 12_000_000
+"""Older searches that have solved a node are kept too, until their tables have this many entries in all."""
+
+_KEPT_NODES = 20
+"""Beyond that, a search is kept only if it has solved more nodes than this."""
+
+_GRACE_SECONDS = 20.0
+"""A solve that is stopped without a feasible schedule gets this long to find one, or as long as it has run."""
 
 
 @dataclass(frozen=True)
 class PeakAnswer:
     pieces: list[Piece]
     moment: Moment
-    """The moment whose static problem gives the bound."""
+    """The moment whose static problem gives the lower bound."""
     proof: Proof
-    """In the user's units."""
+    """Of that bound, in the instance's units."""
     counts: dict[str, int]
     side: int = 0
-    """Whether the proof is for the time just after that moment, or just before it."""
+    """1 if the proof is for the time just after that moment, and -1 if for the time just before it."""
 
 
 def least_peak(motion: Motion, watch: Watch) -> PeakAnswer:
     """Raises `InfeasibleAt` if there is no schedule, and `OutOfTime` if there was no time to find any."""
-    chain = Chain(motion, watch, motion.clock.start, motion.clock.end)
-    with watch.running(chain.bounds, motion.area):
-        chain.solve()
-    return chain.answer()
+    partition = TimePartition(motion, watch, motion.clock.start, motion.clock.end)
+    with watch.running(partition.bounds, motion.area):
+        partition.solve()
+    return partition.answer()
 
 
-class Chain:
+class _Highest(NamedTuple):
+    cost: Surd
+    position: int
+    """Among the solved times, or among the transitions."""
+    item: Item
+
+
+class _BestSchedule(NamedTuple):
+    """Splitting a transition can raise the partition's peak for a while, so the lowest partition so far is kept."""
+
+    peak: Surd
+    transitions: tuple[Transition, ...]
+
+
+class TimePartition:
+    """Solved times in order, where transition k joins solved times k and k + 1."""
+
     def __init__(
         self,
         motion: Motion,
         watch: Watch,
         start: Moment,
         end: Moment,
-        floor: Surd = ZERO,
-        layouts: Layouts | None = None,
+        lower_bound: Surd = ZERO,
+        pool: SolutionPool | None = None,
     ) -> None:
-        """For a span of time. Nothing need be cheaper than `floor`."""
-        self._motion, self._watch, self._bound = motion, watch, floor
-        self._nodes = 0
+        """For a span of time. A `lower_bound` that is known from other times saves work: no cover need be cheaper."""
+        self._motion = motion
+        self._watch = watch
+        self._lower_bound = lower_bound
+        self._steps = 0
         self._order = itertools.count()
-        self._heap: list[tuple[Surd, bool, int, Anchor | Bridge]] = []
-        """By decreasing height, anchors first. Outdated entries stay until they come up."""
-        self.layouts = layouts or Layouts()
-        self._searching: dict[Anchor, None] = {}
-        self.anchors = [self._file(Anchor.at(motion, moment, [], self.layouts, watch)) for moment in (start, end)]
-        self._witness: tuple[Anchor, StaticSearch | None] = self.anchors[0], None
-        self.bridges = [self._bridge(0)]
-        """Bridge k joins anchors k and k + 1."""
-        self.best = self._highest()[0], tuple(self.bridges)
+        self._heap: list[tuple[Surd, bool, int, Item]] = []
+        """By decreasing cost, with solved times before transitions. Outdated entries are dropped as they come up."""
+        self._with_search: dict[SolvedTime, None] = {}
+        """The solved times whose searches are in memory, from the least to the most recently used."""
+        self.pool = pool or SolutionPool()
+        self.times = [self._push(SolvedTime.at(motion, moment, [], self.pool, watch)) for moment in (start, end)]
+        self._bounding: tuple[SolvedTime, StaticSearch | None] = self.times[0], None
+        """Where the lower bound is proved, and by which search."""
+        self.transitions = [self._new_transition(0)]
+        self._best = _BestSchedule(self._highest().cost, tuple(self.transitions))
 
     def bounds(self) -> tuple[Surd, Surd]:
-        return self.best[0], self._bound
-
-    def answer(self) -> PeakAnswer:
-        (anchor, search), grace = self._witness, Watch(max(_GRACE, self._watch.elapsed()))
-        bridges = list(_made_safe(self._motion, self.best[1], grace))
-        pieces = [piece for each in bridges for piece in each.pieces]
-        pieces.append(Piece(bridges[-1].end, bridges[-1].end, bridges[-1].back))
-        counts = {"static_solves": len(self.anchors), "nodes": self._nodes, "fallbacks": self._motion.filter.fallbacks}
-        return PeakAnswer(pieces, anchor.moment, search.proof() if search else NOTHING_PROVED, counts, anchor.side)
+        """The upper and the lower bound on the least peak."""
+        return self._best.peak, self._lower_bound
 
     @property
     def finished(self) -> bool:
-        # Two float evaluations of one cost differ, so the float method must allow them to.
-        return self._watch.close_enough(self.best[0], self._bound if self._motion.exact else self._bound * _ALL_BUT)
+        bound = self._lower_bound if self._motion.exact else self._lower_bound * _FLOAT_METHOD_TIE
+        return self._watch.close_enough(self._best.peak, bound)
 
-    def solve(self, pause: Callable[[Anchor | Bridge], bool] = lambda top: False) -> None:
+    def answer(self) -> PeakAnswer:
+        solved, search = self._bounding
+        grace = Watch(max(_GRACE_SECONDS, self._watch.elapsed()))
+        transitions = list(_made_feasible(self._motion, self._best.transitions, grace))
+        last = transitions[-1]
+        pieces = [piece for transition in transitions for piece in transition.pieces]
+        pieces.append(Piece(last.end, last.end, last.back))
+        counts = {"static_solves": len(self.times), "nodes": self._steps, "fallbacks": self._motion.filter.fallbacks}
+        return PeakAnswer(pieces, solved.moment, search.proof() if search else NOTHING_PROVED, counts, solved.side)
+
+    def solve(self, pause: Callable[[Item], bool] = lambda highest: False) -> None:
+        """Lower the highest item until the gap is closed, or until `pause` is true of that item."""
         while True:
-            height, index, item = self._record()
+            _, index, item = self._update_best()
             if self.finished or pause(item):
                 return
             self._watch.poll()
-            if isinstance(item, Anchor):
+            if isinstance(item, SolvedTime):
                 self._advance(index)
-            elif (suspect := self._suspect(index, height)) is not None:
-                self._advance(suspect)
-            elif item.rough and (item.bracket or item.doubtful(self._content(index))):
-                self.bridges[index] = self._file(item.sharpened(self._motion))
-            elif not self._motion.exact and item.doubtful(content := self._content(index)):
-                self.bridges[index] = self._file(replace(item, height=content))  # only rounding put it above
             else:
-                self._split(index, item)
+                self._lower(index, item)
 
-    def splice(self, window: Bridge, anchors: Sequence[Anchor], bridges: Sequence[Bridge]) -> None:
-        """Put some anchors, and the bridges between them, in the place of one bridge."""
-        if anchors:
-            index = self._index(window)
-            self.anchors[index + 1 : index + 1] = map(self._file, anchors)
-            inner = map(self._file, bridges)
-            self.bridges[index : index + 1] = self._bridge(index), *inner, self._bridge(index + len(anchors))
-            for anchor in (anchor for anchor in anchors if anchor.searched):
-                self.layouts.add(anchor.forward.paid)
-            self._record()
+    def splice(self, old: Transition, times: Sequence[SolvedTime], transitions: Sequence[Transition]) -> None:
+        """Put some solved times, with the transitions between them, in the place of one transition."""
+        if not times:
+            return
+        index = self._index(old)
+        self.times[index + 1 : index + 1] = map(self._push, times)
+        self.transitions[index : index + 1] = [
+            self._new_transition(index),
+            *map(self._push, transitions),
+            self._new_transition(index + len(times)),
+        ]
+        for solved in times:
+            if solved.searched:
+                self.pool.add(solved.forward.station_costs)
+        self._update_best()
 
-    def _record(self) -> tuple[Surd, int, Anchor | Bridge]:
-        """The highest item. A chain that is lower than any before is kept as the answer."""
+    def _update_best(self) -> _Highest:
+        """Keep the partition as the answer if none before was lower, and return its highest item."""
         highest = self._highest()
-        if highest[0] <= self.best[0]:
-            self.best = highest[0], tuple(self.bridges)
+        if highest.cost <= self._best.peak:
+            self._best = _BestSchedule(highest.cost, tuple(self.transitions))
         return highest
 
-    def _highest(self) -> tuple[Surd, int, Anchor | Bridge]:
+    def _highest(self) -> _Highest:
         while True:
-            depth, _, _, item = self._heap[0]
+            negated_cost, _, _, item = self._heap[0]
             index = self._index(item)
-            if isinstance(item, Anchor) and -depth == item.cost:
-                return -depth, self.anchors.index(item, index), item
-            if isinstance(item, Bridge) and self.bridges[index] is item:
-                return -depth, index, item
+            if isinstance(item, SolvedTime) and -negated_cost == item.cost:
+                return _Highest(item.cost, self.times.index(item, index), item)
+            if isinstance(item, Transition) and self.transitions[index] is item:
+                return _Highest(item.bound, index, item)
             heapq.heappop(self._heap)
 
-    def _index(self, item: Anchor | Bridge) -> int:
-        key = item.key if isinstance(item, Anchor) else (item.start, item.sides[0])
-        return bisect.bisect_left(self.anchors, key, key=lambda anchor: anchor.key)
+    def _index(self, item: Item) -> int:
+        """The index of the first solved time at the item's start."""
+        key = item.key if isinstance(item, SolvedTime) else (item.start, item.sides[0])
+        return bisect.bisect_left(self.times, key, key=lambda solved: solved.key)
 
-    def _file(self, item: _Item) -> _Item:
-        height = item.height if isinstance(item, Bridge) else item.cost
-        heapq.heappush(self._heap, (-height, isinstance(item, Bridge), next(self._order), item))
+    def _push(self, item: _Item) -> _Item:
+        cost = item.bound if isinstance(item, Transition) else item.cost
+        heapq.heappush(self._heap, (-cost, isinstance(item, Transition), next(self._order), item))
         return item
 
-    def _suspect(self, index: int, height: Surd) -> int | None:
-        """An end of a bridge whose cover has not been searched yet, and is most of what makes the bridge too high."""
-        index = max(index, index + 1, key=lambda k: self.anchors[k].cost)
-        anchor, unit = self.anchors[index], self._motion.cost_model.unit
-        if anchor.searched or anchor.cost <= self._bound:
-            return None
-        if 2 * self._bound < anchor.cost:  # a bound of the right size should come early
-            return index
-        low, cost, high = (float(value / unit) for value in (self._bound, anchor.cost, height))
-        return index if high - cost < _SUSPECT * (high - low) else None
+    def _target(self, index: int) -> Surd:
+        """The bound at or below which a transition does not set the peak."""
+        return max(self._lower_bound, self.times[index].cost, self.times[index + 1].cost)
 
-    def _content(self, index: int) -> Surd:
-        """A bridge that is no higher than this is not what holds the chain up."""
-        return max(self._bound, self.anchors[index].cost, self.anchors[index + 1].cost)
-
-    def _bridge(self, index: int) -> Bridge:
-        motion, (left, right) = self._motion, self.anchors[index : index + 2]
+    def _new_transition(self, index: int) -> Transition:
+        motion, left, right = self._motion, self.times[index], self.times[index + 1]
         span = left.moment, right.moment
-        forward, back = left.forward.over(motion, *span), right.back.over(motion, *span, ahead=False)
-        return self._file(transition.build(motion, *span, forward, back, self._content(index), (left.side, right.side)))
+        forward, back = left.forward.over(motion, *span), right.back.over(motion, *span, forward=False)
+        sides = left.side, right.side
+        return self._push(transition_between(motion, *span, forward, back, self._target(index), sides))
 
-    def _split(self, index: int, high: Bridge) -> None:
-        hints, moment = [self.anchors[index].forward, self.anchors[index + 1].back], high.worst
-        # Where objects come or go, an anchor beside the moment needs one for the instant next to it.
-        side = 0 if high.start < moment < high.end and moment.place in self._motion.changes else high.pinned
-        anchor = Anchor.at(self._motion, moment, hints, self.layouts, self._watch, side)
-        self.splice(high, [anchor], [])
-        self._keep(anchor)
+    def _lower(self, index: int, transition: Transition) -> None:
+        """Work on the highest transition by the cheapest remedy: a better cover at an end, an exact bound, a split."""
+        if (end := self._end_to_blame(index, transition.bound)) is not None:
+            self._advance(end)
+            return
+        target = self._target(index)
+        if transition.from_floats and (transition.bracket or transition.within_rounding_of(target)):
+            self.transitions[index] = self._push(transition.tightened(self._motion))
+        elif not self._motion.exact and transition.within_rounding_of(target):
+            self.transitions[index] = self._push(replace(transition, bound=target))
+        else:
+            self._split(index, transition)
+
+    def _end_to_blame(self, index: int, bound: Surd) -> int | None:
+        """The costlier end of a transition, if its cover is not yet searched and makes up most of the excess."""
+        end = max(index, index + 1, key=lambda k: self.times[k].cost)
+        solved = self.times[end]
+        if solved.searched or solved.cost <= self._lower_bound:
+            return None
+        if 2 * self._lower_bound < solved.cost:  # a lower bound of the right size saves work everywhere
+            return end
+        low, cost, high = (float(x / self._motion.cost_model.unit) for x in (self._lower_bound, solved.cost, bound))
+        return end if high - cost < _OWN_EXCESS_SHARE * (high - low) else None
+
+    def _split(self, index: int, transition: Transition) -> None:
+        """Add a solved time at a transition's worst moment."""
+        moment, side = transition.worst, transition.clamped_side
+        if transition.start < moment < transition.end and moment.place in self._motion.changes:
+            side = 0  # objects come or go here, so the instant itself needs a cover before either side gets one
+        hints = [self.times[index].forward, self.times[index + 1].back]
+        solved = SolvedTime.at(self._motion, moment, hints, self.pool, self._watch, side)
+        self.splice(transition, [solved], [])
+        self._evict_searches(solved)
 
     def _advance(self, index: int) -> None:
-        """Work on an anchor, and mend the chain around it."""
-        anchor = self.anchors[index]
-        others = (self.anchors[k] for k in (index - 1, index + 1, index - 2, index + 2) if 0 <= k < len(self.anchors))
-        before, hints = anchor.cost, [each.forward if each.key < anchor.key else each.back for each in others]
-        if anchor.search is None:
-            anchor.search = StaticSearch.at(
-                self._motion, anchor.moment, [anchor.forward, *hints[:2]], self._watch, anchor.side
-            )
-        self._nodes += 1
+        """Work on a solved time, and rebuild the transitions beside it if its cover improves."""
+        solved = self.times[index]
+        nearby = (self.times[k] for k in (index - 1, index + 1, index - 2, index + 2) if 0 <= k < len(self.times))
+        hints = [other.forward if other.key < solved.key else other.back for other in nearby]
+        if solved.search is None:
+            starts = [solved.forward, *hints[:2]]
+            solved.search = StaticSearch.at(self._motion, solved.moment, starts, self._watch, solved.side)
+        self._steps += 1
+        cost_before = solved.cost
         try:
-            anchor.advance(hints, self.layouts, self._bound)
-        finally:
-            if (bound := anchor.search.bound) > self._bound:
-                self._witness, self._bound = (anchor, anchor.search), bound
-        if anchor.cost < before:
-            self._file(anchor)
-            for neighbour in range(max(index - 1, 0), min(index + 1, len(self.bridges))):
-                self.bridges[neighbour] = self._bridge(neighbour)
-        self._keep(anchor)
+            solved.advance(hints, self.pool, self._lower_bound)
+        finally:  # a step that the deadline cuts short may still have raised the bound
+            if (bound := solved.search.bound) > self._lower_bound:
+                self._bounding, self._lower_bound = (solved, solved.search), bound
+        if solved.cost < cost_before:
+            self._push(solved)
+            for beside in range(max(index - 1, 0), min(index + 1, len(self.transitions))):
+                self.transitions[beside] = self._new_transition(beside)
+        self._evict_searches(solved)
 
-    def _keep(self, anchor: Anchor) -> None:
-        """A search takes much memory. Drop those that are done, and the older ones that have little to lose."""
-        self._searching.pop(anchor, None)
-        self._searching[anchor], entries = None, 0
-        for age, each in enumerate(reversed(list(self._searching))):
-            entries += each.search.table.approx.size if each.search else 0
-            nodes = each.search.nodes if each.search else 0
-            fresh = age < _FRESH and each.search is not None
-            if each.cost <= self._bound or not (fresh or nodes > (_INVESTED if entries > _KEPT_ENTRIES else 0)):
-                each.search = None
-                del self._searching[each]
+    def _evict_searches(self, just_used: SolvedTime) -> None:
+        """Free the searches whose covers are cheap enough, and the least recently used ones that have done little."""
+        self._with_search.pop(just_used, None)
+        self._with_search[just_used] = None
+        entries = 0
+        for age, solved in enumerate(reversed(list(self._with_search))):
+            if search := solved.search:
+                entries += search.table.approx.size
+                invested = search.nodes > (_KEPT_NODES if entries > _KEPT_TABLE_ENTRIES else 0)
+                if solved.cost > self._lower_bound and (age < _RECENT_SEARCHES or invested):
+                    continue
+            solved.search = None
+            del self._with_search[solved]
 
 
-def _made_safe(motion: Motion, bridges: Sequence[Bridge], watch: Watch) -> Iterator[Bridge]:
-    """Bridges that keep to the rules, at any cost. Their heights mean nothing."""
-    waiting = list(reversed(bridges))
-    while waiting:
-        if not (old := waiting.pop()).unsafe(motion):
+def _made_feasible(motion: Motion, transitions: Sequence[Transition], watch: Watch) -> Iterator[Transition]:
+    """Split the transitions that may break the rules until none does, at any cost. Their bounds then mean nothing."""
+    stack = list(reversed(transitions))
+    while stack:
+        old = stack.pop()
+        if not old.may_be_infeasible(motion):
             yield old
             continue
         watch.poll()
-        start, middle, end, hint = old.start, old.worst, old.end, Hint.cautious(motion, old.worst)
-        forward, back = hint.over(motion, middle, end), hint.over(motion, start, middle, ahead=False)
-        waiting.append(transition.build(motion, middle, end, forward, old.back, motion.cost_bound, (0, old.sides[1])))
-        waiting.append(transition.build(motion, start, middle, old.forward, back, motion.cost_bound, (old.sides[0], 0)))
+        start, middle, end = old.start, old.worst, old.end
+        hint = Hint.well_in_range(motion, middle)
+        forward, back = hint.over(motion, middle, end), hint.over(motion, start, middle, forward=False)
+        stack.append(transition_between(motion, middle, end, forward, old.back, motion.cost_bound, (0, old.sides[1])))
+        stack.append(transition_between(motion, start, middle, old.forward, back, motion.cost_bound, (old.sides[0], 0)))

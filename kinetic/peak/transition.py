@@ -1,233 +1,215 @@
-"""The time between two solved moments: carry one assignment forward, the other back, and switch once.
+"""The schedule between two solved times: carry the earlier assignment forward, the later one back, and switch once.
 
-The best switch is where the worst cost so far of the first catches up with the worst cost still to come of the
-second. A few bins of time show in which one that happens, and that bin is looked into until no report falls
-within it. There both costs are convex, and cross once.
+The best switch minimises the greater of a prefix maximum of the first cost and a suffix maximum of the second. It is
+found by a multisection search over the reports: bounds on a few bins of time show which bin holds it, and that bin is
+divided again until no report lies within it. There both costs are convex, and bisection finds their crossing.
 
-Where stations have a range, the first assignment lasts only until some time, and the second only from some time. The
-switch is then pinned between the two. If they leave a gap, the bridge is blocked, and higher than any other.
+With ranges, the first assignment is feasible only until some time, and the second only from some time. The switch is
+clamped between the two. If they leave a gap, the transition is *blocked*, and gets a bound above any real cost.
+
+Invariant: at no time of a transition does the cost exceed both `bound` and the costs of its two solved times.
+Cost: linear in the number of legs in the span, as each round keeps one bin of many. Exact arithmetic is put off until
+`tightened` is called.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from geom.arrays import Floats
-from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
 from kinetic.assignment import Assignment, Piece
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.peak.cost_bounds import ConvexLoad, heights
-from kinetic.peak.feasibility import lasting
-from kinetic.radii.envelope import common_refinement
+from kinetic.peak.cost_bounds import ConvexCost, binned_bounds
+from kinetic.peak.crossing import bisect_crossing, crossing
+from kinetic.peak.feasibility import feasible_until
 from kinetic.radii.measures import peak_of
 from kinetic.radii.profile import profiles_of
 
 BINS = 24
+"""Each round of the search for the switch divides its span into this many bins."""
 
-LONGEST = 2**15
-"""A bridge over more reports than this is taken to be too high, without a look. The longer, the higher."""
+MAX_REPORTS = 2**15
+"""A transition over more reports is not evaluated. It gets a bound above any real cost, so that it is split."""
 
-_CLOSE = 1 + Fraction(1, 10**9)
-_FLOAT_BISECTIONS = 40
+_PRIORITY_PER_REPORT = Fraction(1, 2**30)
+"""Each report raises the bound of such a transition by this share, so that the longest is split first."""
 
-_BISECTIONS = 12
-"""After this many, a bracket seldom holds a change of support, and the exact crossing is one root."""
+_ROUNDING_FACTOR = 1 + Fraction(1, 10**9)
+"""A float bound within this factor of a cost may exceed it by rounding alone. That only calls for the exact bound."""
 
-_WORTH_A_LOOK = 1 / 3
-"""A bin is looked into if that may take this share off the bridge's excess."""
+_WORTHWHILE_GAIN = 1 / 3
+"""A bin is divided again only if that may remove this share of the bound's excess over the target."""
 
 
 @dataclass(frozen=True, eq=False)
-class Bridge:
+class Transition:
     start: Moment
     switch: Moment
     end: Moment
     forward: Assignment
+    """It holds from the start to the switch."""
     back: Assignment
-    height: Surd
-    """Nowhere on the bridge is the cost above both this and the costs at the two ends."""
+    """It holds from the switch to the end."""
+    bound: Surd
+    """An upper bound on the cost, wherever that is above the costs of the solved times at both ends."""
     worst: Moment
-    """Where to solve next if the bridge is too high."""
+    """About where the cost peaks, which is where to solve next if the bound is too high."""
     bracket: tuple[Moment, Moment] | None = None
-    """Around the crossing of the two costs, if they are convex there and the switch is not yet on it."""
-    elsewhere: Surd = ZERO
-    """With a bracket: at least the cost outside the span between reports that holds it."""
-    rough: bool = True
-    """Whether the height comes from floats, and so is a little too high."""
+    """Around the crossing of the two costs, if they are convex there and the switch is not yet exactly on it."""
+    bound_elsewhere: Surd = ZERO
+    """With a bracket: a bound on the cost outside the interval between two reports that holds the bracket."""
+    from_floats: bool = True
+    """Whether the bound comes from floats, and so is a little too high."""
     sides: tuple[int, int] = 0, 0
-    """Those of the anchors at its ends."""
-    window: tuple[Moment, Moment] | None = None
-    """From when the back assignment keeps to the rules, and until when the forward one does, if that is in doubt."""
-    pinned: int = 0
-    """Where the window holds the switch, and that is the worst moment: the side of it on which the cost is too high."""
+    """The `side` of the solved time at each end."""
+    switch_range: tuple[Moment, Moment] | None = None
+    """From when `back` is feasible, and until when `forward` is. None if the rules cannot be broken."""
+    clamped_side: int = 0
+    """If the switch was clamped to its range and is the worst moment: 1 if the cost peaks just after it, -1 before."""
 
     @property
     def pieces(self) -> list[Piece]:
-        """An anchor beside a moment does not answer for the instant itself."""
+        """An empty piece is left out if its solved time is only beside the moment, as it need not cover the moment."""
         pieces = Piece(self.start, self.switch, self.forward), Piece(self.switch, self.end, self.back)
         return [piece for piece, side in zip(pieces, self.sides, strict=True) if not side or piece.start < piece.end]
 
-    def doubtful(self, content: Surd) -> bool:
-        """Whether the height is so close to `content` that rounding may be all that keeps it above."""
-        return self.height <= content * _CLOSE
+    def within_rounding_of(self, target: Surd) -> bool:
+        """Whether rounding may be all that keeps the bound above `target`."""
+        return self.bound <= target * _ROUNDING_FACTOR
 
-    def unsafe(self, motion: Motion) -> bool:
-        """Whether it may break the rules: it is blocked, or was too long for a look."""
-        return motion.may_be_infeasible and self.height > motion.cost_bound
+    def may_be_infeasible(self, motion: Motion) -> bool:
+        """Whether it may break the rules: it is blocked, or was too long to evaluate."""
+        return motion.may_be_infeasible and self.bound > motion.cost_bound
 
-    def sharpened(self, motion: Motion) -> Bridge:
-        """The same bridge with its exact height, and with its switch exactly at the crossing, or as near as may be."""
-        bridge, height = replace(self, bracket=None, rough=False), ZERO
+    def tightened(self, motion: Motion) -> Transition:
+        """The same with an exact bound, and with the switch at the exact crossing or as near as its range allows."""
+        tight = replace(self, bracket=None, from_floats=False)
+        bound = ZERO
+        peaks_at_switch = False
         if self.bracket:
-            switch, height = _crossing(motion, *(Piece(*self.bracket, each) for each in (self.forward, self.back)))
-            if (bridge := replace(bridge, switch=switch)._confined(motion)).unsafe(motion):
-                return bridge
-        worst = bridge.switch
-        on_top = self.bracket and self.bracket[0] < worst < self.bracket[1] and height >= self.elsewhere
-        if bridge.pinned or (motion.clock.inner(self.start, self.end) and not on_top):
-            height, time = peak_of(profiles_of(motion, bridge.pieces))
+            switch, bound = crossing(motion, Piece(*self.bracket, self.forward), Piece(*self.bracket, self.back))
+            tight = replace(tight, switch=switch)._clamped(motion)
+            if tight.may_be_infeasible(motion):
+                return tight
+            peaks_at_switch = self.bracket[0] < tight.switch < self.bracket[1] and bound >= self.bound_elsewhere
+        worst = tight.switch
+        if tight.clamped_side or (motion.clock.inner(self.start, self.end) and not peaks_at_switch):
+            bound, time = peak_of(profiles_of(motion, tight.pieces))
             worst = motion.clock.moment(time)
-        pinned = bridge.pinned * (worst == bridge.switch)
-        # At an end, the cost of that end's own cover already accounts for the height.
-        return replace(
-            bridge, worst=worst, pinned=pinned, height=height if pinned or self.start < worst < self.end else ZERO
-        )
+        clamped_side = tight.clamped_side if worst == tight.switch else 0
+        if not clamped_side and not self.start < worst < self.end:
+            bound = ZERO  # the peak is the cost of the solved time at that end
+        return replace(tight, worst=worst, clamped_side=clamped_side, bound=bound)
 
-    def _confined(self, motion: Motion) -> Bridge:
-        """With the switch moved into the window. The height is then out of date."""
-        earliest, latest = self.window or (self.start, self.end)
+    def _clamped(self, motion: Motion) -> Transition:
+        """The same with the switch moved into its range. If it does move, the bound is out of date."""
+        earliest, latest = self.switch_range or (self.start, self.end)
         switch = min(max(self.switch, earliest), latest)
-        if self.start < switch == earliest < self.end and switch.place in motion.isolated:
-            return self._blocked(motion, switch)  # the back assignment would answer for the instant, and may not do
+        if switch == earliest and self.start < switch < self.end and switch.place in motion.isolated:
+            return self._blocked(motion, switch)  # `back` would have to cover the instant, and is feasible only after
         if switch == self.switch:
             return self
-        return replace(self, switch=switch, worst=switch, bracket=None, pinned=1 if switch < self.switch else -1)
+        return replace(self, switch=switch, worst=switch, bracket=None, clamped_side=1 if switch < self.switch else -1)
 
-    def _blocked(self, motion: Motion, worst: Moment) -> Bridge:
-        return replace(self, height=2 * motion.cost_bound, worst=worst, bracket=None, rough=False)
+    def _blocked(self, motion: Motion, worst: Moment) -> Transition:
+        return replace(self, bound=2 * motion.cost_bound, worst=worst, bracket=None, from_floats=False)
 
 
-def build(
+def transition_between(
     motion: Motion,
     start: Moment,
     end: Moment,
     forward: Assignment,
     back: Assignment,
-    content: Surd,
+    target: Surd,
     sides: tuple[int, int] = (0, 0),
-) -> Bridge:
-    """A bridge whose switch is placed by floats, as well as matters or until it is below `content`."""
-    bridge = Bridge(start, start, end, forward, back, ZERO, start, sides=sides)
-    clock, inner = motion.clock, motion.clock.inner(start, end)
+) -> Transition:
+    """A transition whose switch is placed by floats. Any switch will do that keeps the bound at most `target`."""
+    transition = Transition(start, start, end, forward, back, ZERO, start, sides=sides)
     if start == end:
-        return bridge
-    if (reports := motion.reports_at(inner)) > LONGEST and len(inner) > 1:
+        return transition
+    clock = motion.clock
+    inner = clock.inner(start, end)
+    reports = motion.reports_at(inner)
+    if reports > MAX_REPORTS and len(inner) > 1:
         middle = clock.at(inner[len(inner) // 2])
-        return replace(bridge, switch=middle, height=motion.cost_bound * (1 + Fraction(reports, 2**30)), worst=middle)
+        bound = motion.cost_bound * (1 + reports * _PRIORITY_PER_REPORT)
+        return replace(transition, switch=middle, bound=bound, worst=middle)
     if not motion.may_be_infeasible:
-        return _placed(motion, bridge, content)
+        return _with_best_switch(motion, transition, target)
 
-    earliest, latest = lasting(motion, back, end, start), lasting(motion, forward, start, end)
+    earliest, latest = feasible_until(motion, back, end, start), feasible_until(motion, forward, start, end)
     if latest < earliest:
-        return bridge._blocked(motion, clock.between(latest, earliest, 0.5))
-    bridge = _placed(motion, replace(bridge, window=(earliest, latest)), content)._confined(motion)
-    if not bridge.pinned:
-        return bridge
+        return transition._blocked(motion, clock.between(latest, earliest, 0.5))
+    transition = replace(transition, switch_range=(earliest, latest))
+    transition = _with_best_switch(motion, transition, target)._clamped(motion)
+    if not transition.clamped_side:
+        return transition
     if inner:
-        return bridge.sharpened(motion)
-    # Each piece's cost is convex, and its anchor accounts for its outer end.
-    pieces = (Piece(start, bridge.switch, forward), 1.0), (Piece(bridge.switch, end, back), 0.0)
-    height = max(ConvexLoad(motion, own, a, b).at(share) for (a, b, own), share in pieces if a < b)
-    return replace(bridge, height=Surd(height) * motion.cost_model.unit)
+        return transition.tightened(motion)
+    # Each piece's cost is convex, so it peaks at its solved time or at the switch.
+    switch = transition.switch
+    before = ConvexCost(motion, forward, start, switch).at(1.0) if start < switch else 0.0
+    after = ConvexCost(motion, back, switch, end).at(0.0) if switch < end else 0.0
+    return replace(transition, bound=Surd(max(before, after)) * motion.cost_model.unit)
 
 
-def _placed(motion: Motion, blank: Bridge, content: Surd) -> Bridge:
-    def bridge(height: float, switch: Moment, worst: Moment) -> Bridge:
-        return replace(blank, height=Surd(height) * motion.cost_model.unit, switch=switch, worst=worst)
+class _Switch(NamedTuple):
+    """A possible switch, with the float bound that it gives and the moment at which to solve next."""
 
-    clock, start, end, forward, back = motion.clock, blank.start, blank.end, blank.forward, blank.back
-    enough, low, high, outside = float(min(content, motion.cost_bound) / motion.cost_model.unit), start, end, 0.0
-    best = np.inf, start, start
+    bound: float
+    moment: Moment
+    worst: Moment
+
+
+def _with_best_switch(motion: Motion, transition: Transition, target: Surd) -> Transition:
+    clock, unit, forward, back = motion.clock, motion.cost_model.unit, transition.forward, transition.back
+
+    def switching_at(switch: _Switch) -> Transition:
+        return replace(transition, bound=Surd(switch.bound) * unit, switch=switch.moment, worst=switch.worst)
+
+    float_target = float(min(target, motion.cost_bound) / unit)
+    low, high = transition.start, transition.end
+    outside = 0.0  # a bound on the cost before `low` and after `high`, if the switch is between them
+    best = _Switch(np.inf, low, low)
     while inner := clock.inner(low, high):
         places = {inner[(len(inner) - 1) * k // BINS] for k in range(BINS + 1)}
-        cuts = [low, *map(clock.at, sorted(places)), high]
-        (at_cuts, ahead), (at_cuts_back, behind) = (heights(motion, each, cuts) for each in (forward, back))
-        ahead[0], behind[-1] = at_cuts[1], at_cuts_back[-2]  # these bins are convex, and their outer ends are known
-        so_far = np.maximum.accumulate(np.append(outside, ahead))
-        to_come = np.maximum.accumulate(np.append(behind, outside)[::-1])[::-1]
-        switching = np.maximum(so_far, to_come)[1:-1]
-        spare = 1 + (len(inner) > BINS)  # a new anchor right beside an old one would be no progress
-        cut, worst = _lowest(switching), spare + _lowest(-np.minimum(at_cuts, at_cuts_back)[spare:-spare])
-        if switching[cut] < best[0]:
-            best = float(switching[cut]), cuts[1 + cut], cuts[worst]
-        without = np.maximum(so_far[:-1], to_come[1:])  # the height if the switch is in a bin, and that cost nothing
-        inside = _lowest(without)
-        if best[0] <= enough or best[0] - without[inside] <= _WORTH_A_LOOK * (best[0] - enough):
-            return bridge(*best)
-        low, high, outside = cuts[inside], cuts[inside + 1], float(without[inside])
+        edges = [low, *map(clock.at, sorted(places)), high]
+        forward_at_edges, forward_in_bins = binned_bounds(motion, forward, edges)
+        back_at_edges, back_in_bins = binned_bounds(motion, back, edges)
+        # The outermost bins hold no report, so the cost is convex in them, and their outer ends are accounted for.
+        forward_in_bins[0], back_in_bins[-1] = forward_at_edges[1], back_at_edges[-2]
+        prefix_peaks = np.maximum.accumulate(np.append(outside, forward_in_bins))
+        suffix_peaks = np.maximum.accumulate(np.append(back_in_bins, outside)[::-1])[::-1]
 
-    height, switch, bracket = _bisected(motion, Piece(low, high, forward), Piece(low, high, back), enough)
-    if best[0] < height:
-        return bridge(*best)
-    elsewhere = Surd(outside) * motion.cost_model.unit
-    return replace(bridge(max(height, outside), switch, switch), bracket=bracket, elsewhere=elsewhere)
+        by_inner_edge = np.maximum(prefix_peaks, suffix_peaks)[1:-1]
+        edge = _middle_argmin(by_inner_edge)
+        if by_inner_edge[edge] < best.bound:
+            skipped = 2 if len(inner) > BINS else 1  # a new solved time right beside an old one would gain little
+            worst = skipped + _middle_argmin(-np.minimum(forward_at_edges, back_at_edges)[skipped:-skipped])
+            best = _Switch(float(by_inner_edge[edge]), edges[1 + edge], edges[worst])
 
+        outside_bins = np.maximum(prefix_peaks[:-1], suffix_peaks[1:])  # for a switch in each bin, if that were free
+        chosen = _middle_argmin(outside_bins)
+        excess = best.bound - float_target
+        if excess <= 0 or best.bound - outside_bins[chosen] <= _WORTHWHILE_GAIN * excess:
+            return switching_at(best)
+        low, high, outside = edges[chosen], edges[chosen + 1], float(outside_bins[chosen])
 
-def _lowest(values: Floats) -> int:
-    """Of equally low places the middle one, so that repeated cutting stays shallow."""
-    places = np.flatnonzero(values == values.min())
-    return int(places[len(places) // 2])
-
-
-def _bisected(
-    motion: Motion, rising: Piece, falling: Piece, enough: float, rounds: int = _BISECTIONS
-) -> tuple[float, Moment, tuple[Moment, Moment]]:
-    """For two assignments over a span that holds no report: a height, its switch, and a bracket of the crossing."""
-    start, end, _ = rising
-    loads = [ConvexLoad(motion, piece.assignment, start, end) for piece in (rising, falling)]
-    left, right, best = 0.0, 1.0, (np.inf, 0.0)
-    for _ in range(rounds):
-        middle = left + (right - left) * 0.4921875  # off centre, as symmetric input crosses at the centre
-        ahead, behind = loads[0].at(middle), loads[1].at(middle)
-        best = min(best, (max(ahead, behind), middle))
-        if best[0] <= enough or abs(ahead - behind) <= loads[0].slack + loads[1].slack:
-            break
-        left, right = (middle, right) if ahead < behind else (left, middle)
-    low = motion.clock.between(start, end, left) if left > 0 else start
-    high = motion.clock.between(start, end, right) if right < 1 else end
-    return best[0], motion.clock.between(start, end, best[1]), (low, high)
+    found = bisect_crossing(motion, Piece(low, high, forward), Piece(low, high, back), float_target)
+    if best.bound < found.bound:
+        return switching_at(best)
+    at_crossing = switching_at(_Switch(max(found.bound, outside), found.moment, found.moment))
+    return replace(at_crossing, bracket=found.bracket, bound_elsewhere=Surd(outside) * unit)
 
 
-def _crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
-    """A moment at which the first cost catches up with the second, or else their end; and the second cost then."""
-    if not motion.exact:
-        # Halving only ever comes near an end, and the cost may jump there.
-        early, late = (ConvexLoad(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
-        if early.at(0) >= late.at(0) or early.at(1) <= late.at(1):
-            share = int(early.at(0) < late.at(0))
-            return (rising.start, rising.end)[share], Surd(late.at(share)) * motion.cost_model.unit
-        height, switch, _ = _bisected(motion, rising, falling, 0.0, _FLOAT_BISECTIONS)
-        return switch, Surd(height) * motion.cost_model.unit
-    ahead, behind = _costs(motion, rising), _costs(motion, falling)
-    for first, last, i, j in common_refinement(
-        [each[0] for each in ahead], [each[0] for each in behind], rising.start.time
-    ):
-        cost = behind[j][1]
-        lead = ahead[i][1] - cost
-        time = first if lead.at(first) >= 0 else lead.rise()
-        if time is not None and first <= time <= last:
-            return motion.clock.moment(time), cost.at(time)
-    return rising.end, cost.at(rising.end.time)
-
-
-def _costs(motion: Motion, piece: Piece) -> list[tuple[Surd, Quadratic]]:
-    """Over a span that holds no report: each parabola that the cost follows, after the time until which it does."""
-    if steady := ConvexLoad(motion, piece.assignment, piece.start, piece.end).steady():
-        return [(piece.end.time, steady)]
-    stretches = ((own, k) for own in profiles_of(motion, [piece]) for k in range(len(own.rows)))
-    return [(own.time(k + 1), own.cost(k)) for own, k in stretches if own.time(k) < own.time(k + 1)]
+def _middle_argmin(values: Floats) -> int:
+    """Of the indices of the least value, the middle one, so that repeated splitting stays balanced."""
+    indices = np.flatnonzero(values == values.min())
+    return int(indices[len(indices) // 2])
