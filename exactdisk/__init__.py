@@ -11,7 +11,7 @@ This package is the whole public API. `geom`, `covering`, `kinetic` and `online`
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from exactdisk import _shadowing
+from exactdisk import _former_paths, _shadowing
 
 __version__ = "0.2.0"
 
@@ -93,3 +93,4 @@ else:
 
 
 _shadowing.refuse()
+_former_paths.register()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exactdisk.auditing.witness import ROUNDING, Witness
+from exactdisk.auditing.witness import ROUNDING, Witness  # the first release's pickles name `Witness` here
 from exactdisk.document import encoding
 from geom.enclosure import Enclosure, lower_end, sum_of
 from geom.surd import Surd
@@ -39,6 +39,9 @@ class Audit:
     """For `maxcover`: how much larger the shapes must be to cover the stated weight, or else the best."""
     proved_excess: Surd | None = field(default=None, repr=False)
     """Where the optimum is proved, but can only be enclosed by `bound` and `best`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"rules": {}} | state)  # the first release pickled no rules
 
     @property
     def feasible(self) -> bool:

@@ -104,7 +104,7 @@ class Witness:
         return self.reason + size + when + (f" ({known_as})" if known_as else "")
 
     def size_text(self) -> str | None:
-        if self.miss is None:
+        if self.miss is None or self.scale_ulps is None:  # the first release's pickles have no ulps
             return None
         own = (
             f"{self.of_radius:.3g} of the radius {self.radius:.6g}, or {self.ulps:.3g} ulps of it"

@@ -1,7 +1,6 @@
 """Maximum coverage of a set of points that changes."""
 
 from collections.abc import Hashable
-from fractions import Fraction
 from typing import Any
 
 from covering.maxcover.cells import Cell, CellGrid
@@ -10,7 +9,7 @@ from exactdisk.instance import Instance, values
 from exactdisk.result import Result
 from exactdisk.solving.maxcover import solve_maxcover
 from geom.surd import Surd
-from online.coverage import DroneMove, HeaviestCells
+from online.coverage import DroneMove, HeaviestCells, PlacedPoint
 
 
 class DynamicCoverage:
@@ -39,6 +38,12 @@ class DynamicCoverage:
         self._disjoint = disjoint
         self._cells = HeaviestCells(CellGrid(self._radius, square=shape == "square"), self._m)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Rebuild the grid and the heaps from the points, so that a pickle does not depend on their layout."""
+        disjoint = state.get("_disjoint", False)  # which the first release lacked
+        DynamicCoverage.__init__(self, state["_m"], state["_radius"], shape=state["_shape"], disjoint=disjoint)
+        self._cells.restore(state["_cells"].points, state["_cells"].drone_of)
+
     def insert(self, id: Hashable, point: Any, weight: Any = 1) -> tuple[DroneMove, ...]:
         if id in self._cells.points:
             raise InputError(f"there is already a point {excerpt(str(id))}")
@@ -57,7 +62,7 @@ class DynamicCoverage:
         x, y = values.planar_point(point, "point")
         return tuple(self._cells.put(id, x, y, self._known(id)[2]))
 
-    def _known(self, id: Hashable) -> tuple[Fraction, Fraction, Fraction, Cell]:
+    def _known(self, id: Hashable) -> PlacedPoint:
         if (entry := self._cells.points.get(id)) is None:
             raise InputError(f"there is no point {excerpt(str(id))}")
         return entry
