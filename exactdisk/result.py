@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactdisk._checking import check
+from exactdisk.document import parsing
 from exactdisk.document.timeline import Timeline
 from exactdisk.document.views import Disk, ResultView, unchecked
-from exactdisk.errors import MAX_RESULT_BYTES
 from exactdisk.reading import files
 from exactdisk.writing import saving
 from exactdisk.writing.pictures import preview
@@ -20,7 +20,7 @@ from geom.surd import Surd
 if TYPE_CHECKING:
     from diskcheck import Verdict
 
-__all__ = ["Disk", "Result", "check", "noted", "read_result_document"]  # saved pickles name the first two here
+__all__ = ["Disk", "Result", "check", "noted"]  # saved pickles name the first two here
 
 
 class Result(ResultView):
@@ -28,8 +28,9 @@ class Result(ResultView):
 
     @staticmethod
     def load(path: files.PathLike) -> Result:
+        """Read a result file. Every number has the value that the checker gives it."""
         with files.naming(path):
-            return Result(read_result_document(path))
+            return Result._of_exact(parsing.parse_result(parsing.read_text(path)))
 
     def save(self, path: files.PathLike) -> None:
         """Write the result file, atomically."""
@@ -63,8 +64,9 @@ class Result(ResultView):
         """Equal but for timings."""
         return isinstance(other, Result) and {**self._document, "run": None} == {**other._document, "run": None}
 
-    def __reduce__(self) -> tuple[type[Result], tuple[dict[str, Any]]]:
-        return Result, (self._document,)
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the document, and none of the views that were cached."""
+        return {"_document": self._document}
 
     def _repr_png_(self) -> bytes | None:
         """Jupyter shows a picture, if the `plot` extra is installed."""
@@ -77,8 +79,4 @@ class Result(ResultView):
 
 def noted(result: Result, **facts: Any) -> Result:
     """The same result, with more in its record of the run."""
-    return Result(result._document | {"run": result.run | facts})
-
-
-def read_result_document(path: files.PathLike) -> Any:
-    return files.parse_json(files.decode(files.read_bytes(path, MAX_RESULT_BYTES))[0], parse_float=float)
+    return Result._of_exact(result._document | {"run": result.run | facts})

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from exactdisk.auditing.results import members_of_result
 from exactdisk.auditing.tables import members_of_table
-from exactdisk.errors import MAX_RESULT_BYTES, InputError
+from exactdisk.document import parsing
+from exactdisk.errors import InputError
 from exactdisk.instance import Instance, values
 from exactdisk.options import RULE_NAMES
 from exactdisk.problems import AUDITED, PROBLEMS, Problem
@@ -79,11 +80,11 @@ def _problem(form: str, members: Mapping[str, Any], options: Mapping[str, Any]) 
 def _document(source: Any, instance: Instance, options: Mapping[str, Any]) -> tuple[Any, bool]:
     """The claim as JSON or as a `Result`, and False if it came from a table."""
     if files.is_path(source):
-        text = files.decode(files.read_bytes(source, MAX_RESULT_BYTES))[0]
+        text = parsing.read_text(source)
         if files.suffix(source) != ".json" and text.lstrip()[0] not in "{[":
             return members_of_table(text, instance, options), False
-        source = files.parse_json(text, parse_float=float)
-    return Result(source) if isinstance(source, dict) and "format" in source else source, True
+        source = parsing.parse_claim(text)
+    return Result(source) if parsing.is_result(source) else source, True
 
 
 def _form(members: Mapping[str, Any]) -> str:

@@ -12,26 +12,38 @@ from exactdisk.options import RULE_NAMES
 from geom.arrays import Ints
 from geom.enclosure import Enclosure
 from geom.surd import Rational, Surd
-from geom.text import parse_rational, ratio_text
+from geom.text import ratio_text
 from kinetic.assignment import OFF
 from kinetic.clock import Clock
 from kinetic.energy.cell import Cell
 from kinetic.schedule import Schedule
 
 FORMATS = ("exactdisk/1", "exactdisk/2")
-_NEWER = {"parts", "precision", "triples", "changes", "floors", "crowded", "centers", "disjoint", "hold", *RULE_NAMES}
+_SECOND_FORMAT = {
+    "parts",
+    "precision",
+    "triples",
+    "changes",
+    "floors",
+    "crowded",
+    "centers",
+    "disjoint",
+    "hold",
+    *RULE_NAMES,
+}
 """The members of a proof, of the parameters and of the instance that the first format lacks."""
 
-_FEW = 10**6
+_MOST_FULL_ENTRIES = 10**6
 """Assignments with no more entries than this are written in full, as the first format has them."""
 
 
 def format_for(proof: dict[str, Any], *others: dict[str, Any]) -> str:
-    """The oldest format that can hold a proof, so that the most checkers accept it."""
+    """The oldest format that can hold a proof and the other members, so that the most checkers accept the result."""
     trees = [proof["tree"]] if "tree" in proof else []
     nodes = [node for each in trees for node in each["nodes"]]
     holders = [proof, *others, *proof.get("assignments", ()), *trees, *nodes, *(s for n in nodes for s in n["steps"])]
-    return FORMATS[any(_NEWER & holder.keys() for holder in holders)]
+    first, second = FORMATS
+    return second if any(_SECOND_FORMAT & holder.keys() for holder in holders) else first
 
 
 def number(value: Surd | Rational) -> str | dict[str, str]:
@@ -46,6 +58,7 @@ def read_number(form: Any) -> Surd:
 
 
 def approx(value: Surd | Enclosure) -> float | None:
+    """The nearest double, or None if the value is too large for one."""
     try:
         return float(value)
     except OverflowError:
@@ -53,6 +66,7 @@ def approx(value: Surd | Enclosure) -> float | None:
 
 
 def value(x: Surd | Enclosure | None) -> dict[str, Any] | None:
+    """The format's VALUE: an exact number or an enclosure, with a double beside it."""
     if isinstance(x, Enclosure):
         return {"approx": approx(x), "exact": None, "enclosure": [ratio_text(x.low), ratio_text(x.high)]}
     return None if x is None else {"approx": approx(x), "exact": number(x)}
@@ -62,7 +76,7 @@ def read_value(form: Any) -> Surd | Enclosure | None:
     if form is None:
         return None
     if form["exact"] is None:
-        return Enclosure(*map(parse_rational, form["enclosure"]))
+        return Enclosure(*(Surd(end).a for end in form["enclosure"]))
     return read_number(form["exact"])
 
 
@@ -75,7 +89,7 @@ def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     for interval, left in zip(intervals, plan.uncovered, strict=False):
         interval["uncovered"] = left
     stations: list[int | list[int] | None] = [None] * len(plan.motion.first)
-    in_full = len(stations) * len(plan.shifts) <= max(_FEW, 2 * sum(len(s.objects) for s in plan.shifts))
+    in_full = len(stations) * len(plan.shifts) <= max(_MOST_FULL_ENTRIES, 2 * sum(len(s.objects) for s in plan.shifts))
     assignments = []
     for shift in plan.shifts:
         changes = zip(shift.objects.tolist(), _stations(shift.stations), strict=True)
@@ -88,6 +102,7 @@ def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
 
 
 def floors(cells: Sequence[Cell], clock: Clock) -> list[dict[str, Any]]:
+    """The cells of a lower bound on the energy, as the proof's member of this name."""
     return [
         {
             "from": number(clock.users(cell.start.time)),

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from exactdisk._checking import check
 from exactdisk.document import encoding
+from exactdisk.document.parsing import exact_document, is_result
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, rounding
 from exactdisk.problems import PROBLEMS, Problem
@@ -18,6 +19,9 @@ from exactdisk.reading.sources import read_instance
 from geom.enclosure import Enclosure, lower_end, upper_end
 from geom.surd import ZERO, Surd
 from kinetic.schedule import Interval, Period
+
+_GAP_DIGITS = 60
+"""The objective and the bound may have different roots, so their ratio is taken in decimals."""
 
 
 @dataclass(frozen=True)
@@ -57,17 +61,29 @@ def _copied(document: dict[str, Any]) -> dict[str, Any]:
     return copy
 
 
+def _require_members(document: Any) -> None:
+    if not is_result(document):
+        raise InputError('this is not an exactdisk result: it has no "format"')
+    if document["format"] not in encoding.FORMATS:
+        raise InputError(f"the format {excerpt(document['format'])} is unknown; is it from a later release?")
+    for key in ("problem", "status", "objective", "bound", "parameters", "instance", "solution", "proof"):
+        if key not in document:
+            raise InputError(f'the result has no "{key}"')
+
+
 class ResultView:
     def __init__(self, document: dict[str, Any]) -> None:
         """Wrap a result document, as `to_json` gives it. Nothing is verified until `check`."""
-        if not isinstance(document, dict) or "format" not in document:
-            raise InputError('this is not an exactdisk result: it has no "format"')
-        if document["format"] not in encoding.FORMATS:
-            raise InputError(f"the format {excerpt(document['format'])} is unknown; is it from a later release?")
-        for key in ("problem", "status", "objective", "bound", "parameters", "instance", "solution", "proof"):
-            if key not in document:
-                raise InputError(f'the result has no "{key}"')
-        self._document = document
+        _require_members(document)
+        self._document = exact_document(document)
+
+    @classmethod
+    def _of_exact(cls, document: dict[str, Any]) -> Self:
+        """Wrap a document that is known to be as `exact_document` would return it, without a pass over all of it."""
+        _require_members(document)
+        result = cls.__new__(cls)
+        result._document = document
+        return result
 
     def to_json(self) -> dict[str, Any]:
         return _copied(self._document)
@@ -97,9 +113,10 @@ class ResultView:
         """How far the objective and the bound are apart, as a share of the greater. For display."""
         if self.objective is None or self.bound is None:
             return None
-        if (objective := upper_end(self.objective)) == self.bound or self.status == "optimal":
+        objective = upper_end(self.objective)
+        if objective == self.bound or self.status == "optimal":
             return 0.0
-        low, high = sorted(Surd(x.decimal(60)) for x in (objective, self.bound))
+        low, high = sorted(Surd(x.decimal(_GAP_DIGITS)) for x in (objective, self.bound))
         return float(1 - low / high)
 
     @property

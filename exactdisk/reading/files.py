@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -113,7 +113,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     return text, assumed
 
 
-def parse_json(text: str, parse_float: type = str) -> Any:
+def parse_json(text: str, parse_float: Callable[[str], object] = str) -> Any:
     """By default a number with a fraction or an exponent stays text, so that it is not rounded."""
     try:
         with collector_paused():

@@ -68,7 +68,7 @@ def _status(answer: Answer) -> str:
 
 
 def _result(document: dict[str, Any], instance: Instance, run: dict[str, Any]) -> Result:
-    result = Result(document | {"run": run})
+    result = Result._of_exact(document | {"run": run})
     result.instance = instance  # which spares reading it back from the document
     return result
 

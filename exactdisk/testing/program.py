@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import IO, Any
 
+from exactdisk.document import parsing
 from exactdisk.errors import InputError
 from exactdisk.reading import files
 from exactdisk.testing.case import Case
@@ -92,7 +93,7 @@ def _parsed(output: IO[bytes]) -> dict[str, Any]:
     output.seek(0)
     if not (data := output.read()).strip():
         raise InputError("there is none")
-    document = files.parse_json(files.decode(data)[0], parse_float=float)
+    document = parsing.parse_claim(files.decode(data)[0])
     if not isinstance(document, dict):
         raise InputError("expected a JSON object")
     return document

@@ -9,11 +9,11 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from exactdisk.document import parsing
 from exactdisk.errors import InputError
 from exactdisk.instance import values
 from exactdisk.problems import STRESSED
 from exactdisk.reading import files
-from exactdisk.result import read_result_document
 from exactdisk.testing.case import Case, read_case
 from exactdisk.testing.judging import is_ball
 from exactdisk.testing.program import Program
@@ -88,7 +88,7 @@ def _saved(problem: str, path: files.PathLike, shape: dict[str, Any]) -> Case:
         raise InputError(f"{idle[0]}: is for making instances, and replay takes one as it is")
     single = values.choice(shape.get("precision", "double"), "precision", *PRECISIONS) == "single"
     with files.naming(path):
-        case = read_case(problem, read_result_document(path))
+        case = read_case(problem, parsing.parse_claim(parsing.read_text(path)))
         if not is_ball(case) and (exact := case.solve()).objective is None:
             raise InputError(f"has no solution: {exact.solution['reason']}")
     return replace(case, precision="single" if single else None)
