@@ -15,6 +15,7 @@ from exact_tests import oracles
 from exact_tests.held import HeldBruteForce, periods
 from exact_tests.ruled import RULES, BruteForce, cases
 from exactdisk import InputError, audit, models
+from exactdisk.document import encoding
 
 FERRY = {"stations": [[0, 0], [10, 0]], "objects": [{"start": [0, 0], "end": [10, 0]}]}
 mixes = st.sampled_from([*((rule,) for rule in RULES), ("fold", "uncovered"), ("max_radius", "uncovered"), RULES])
@@ -65,7 +66,7 @@ def test_radii_against_brute_force(data, mix):
 
 def checker_accepts(instance, options, steps, objective):
     """The same radii, as a result without a bound."""
-    number = exactdisk.writing.encoding.number
+    number = encoding.number
     costs = [cost(BruteForce(instance, options), squared(step["radii"])) for step in steps]
     everyone = list(range(len(instance)))
     schedule = [
@@ -76,7 +77,7 @@ def checker_accepts(instance, options, steps, objective):
     given = {name: x if name in ("fold", "uncovered") else str(x) for name, x in options.items() if x is not None}
     return exactdisk.check(
         {"format": "exactdisk/2", "problem": "kinetic", "status": "feasible", "bound": None, "proof": {}}
-        | {"objective": exactdisk.writing.encoding.value(objective), "instance": instance.to_json()}
+        | {"objective": encoding.value(objective), "instance": instance.to_json()}
         | {"parameters": {"objective": "peak", **given}}
         | {"solution": {"peak_time": schedule[costs.index(max(costs))]["from"], "schedule": schedule}}
     )

@@ -22,6 +22,7 @@ from diskcheck.stations.motion import Scene
 from exact_tests import oracles
 from exact_tests.catalogue import RELAY, SMALL, checked, clustered, mixed, moving, proved, tracked, unsynchronised
 from exactdisk import Instance, Surd, solve_cover, solve_kinetic
+from exactdisk.document import encoding
 from exactdisk.solving.motions import motion_of
 from geom.enclosure import lower_end, upper_end
 from kinetic.energy import approximation, solver
@@ -213,7 +214,7 @@ def test_a_gap_that_only_the_optimum_can_meet_gets_its_proof(x, gap):
     assert proved(least(still, gap=gap)) == Fraction(x, 3)
 
 
-def test_something_brief_and_dear_is_not_missed():
+def test_something_brief_and_expensive_is_not_missed():
     """For 1e-20 of the time an object is 1e20 away, which is nearly all of the energy."""
     brief = [(Fraction(1, 3), 10**20, 0), (Fraction(1, 3) + Fraction(1, 10**20), 10**20, 10**20)]
     instance = Instance(stations=[[0, 0], [3, 0]], tracks=[[(0, 1, 1), (1, 2, 5)], brief])
@@ -287,7 +288,7 @@ def test_no_cell_of_an_optimal_proof_can_be_dropped_moved_or_weakened(instance):
         return bool(diskcheck.check(document))
 
     def scaled(form, factor):
-        return exactdisk.writing.encoding.number(exactdisk.writing.encoding.read_number(form) * factor)
+        return encoding.number(encoding.read_number(form) * factor)
 
     def weaken(tree):
         tree["bound"] = scaled(tree["bound"], 1 - Fraction(1, 10**40))
