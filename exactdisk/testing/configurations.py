@@ -5,109 +5,109 @@ from collections.abc import Callable
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from exactdisk.testing.sources import Source
-from exactdisk.testing.transforms import Spot
+from exactdisk.testing.choosers import Chooser
+from exactdisk.testing.transforms import LatticePoint
 from geom.circles import circle_through
 from geom.predicates import turn
 
-Leg: TypeAlias = tuple[Spot, Spot]
+Leg: TypeAlias = tuple[LatticePoint, LatticePoint]
 
 _RING = [(5, 0), (4, 3), (3, 4), (0, 5), (-3, 4), (-4, 3), (-5, 0), (-4, -3), (-3, -4), (0, -5), (3, -4), (4, -3)]
-_FAR = 1024
+_CLUSTER_DISTANCE = 1024
 
 
-_REACHES = [1, 2, 2.5, 5, 5, 1.5, 0.5, 10, math.sqrt(2), math.sqrt(5) / 2]
+_COMMON_RADII = [1, 2, 2.5, 5, 5, 1.5, 0.5, 10, math.sqrt(2), math.sqrt(5) / 2]
 """Of common circles through points of the lattice."""
 
 
-def shape(source: Source, dimension: int) -> Callable[[Source], Spot]:
+def point_drawer(chooser: Chooser, dimension: int) -> Callable[[Chooser], LatticePoint]:
     """Points from one lattice, line or circle, or from two small lattices far apart. One may keep coming back."""
-    size = source.choice([2, 4, 4, 9, 9, 50])
+    size = chooser.choice([2, 4, 4, 9, 9, 50])
 
-    def lattice(source: Source) -> Spot:
-        return tuple(source.integer(-size, size) for _ in range(dimension))
+    def lattice(chooser: Chooser) -> LatticePoint:
+        return tuple(chooser.integer(-size, size) for _ in range(dimension))
 
-    def line(source: Source) -> Spot:
-        return ((step := source.integer(-size, size)), 2 * step, 0)[:dimension]
+    def line(chooser: Chooser) -> LatticePoint:
+        return ((step := chooser.integer(-size, size)), 2 * step, 0)[:dimension]
 
-    def ring(source: Source) -> Spot:
-        return (*source.choice([(0, 0), *_RING]), 0)[:dimension]
+    def ring(chooser: Chooser) -> LatticePoint:
+        return (*chooser.choice([(0, 0), *_RING]), 0)[:dimension]
 
-    def clusters(source: Source) -> Spot:
-        x, *rest = lattice(source)
-        return x + source.choice([0, _FAR]), *rest
+    def clusters(chooser: Chooser) -> LatticePoint:
+        x, *rest = lattice(chooser)
+        return x + chooser.choice([0, _CLUSTER_DISTANCE]), *rest
 
-    spot = source.choice([*[lattice] * 4, line, ring, clusters])
-    repeats, favourite = source.choice([False, False, False, True]), spot(source)
-    return lambda source: favourite if repeats and source.choice([False, False, True]) else spot(source)
+    point = chooser.choice([*[lattice] * 4, line, ring, clusters])
+    repeats, favourite = chooser.choice([False, False, False, True]), point(chooser)
+    return lambda chooser: favourite if repeats and chooser.choice([False, False, True]) else point(chooser)
 
 
-def reach(source: Source, spots: list[Spot]) -> float:
+def tight_radius(chooser: Chooser, points: list[LatticePoint]) -> float:
     """A radius that some of the points just fit into, as a rule."""
-    halves = [math.dist(a, b) / 2 for a, b in combinations(spots, 2) if a != b]
+    halves = [math.dist(a, b) / 2 for a, b in combinations(points, 2) if a != b]
     whole = [half for half in halves if 2 * half == int(2 * half)]
-    triples = (triple for triple in combinations(spots[:4], 3) if turn(*triple))
+    triples = (triple for triple in combinations(points[:4], 3) if turn(*triple))
     through = [math.sqrt(circle_through(*triple).divided()[1]) for triple in triples]
-    return source.choice(source.choice([_REACHES, halves, whole or halves, through or halves]) or _REACHES)
+    return chooser.choice(chooser.choice([_COMMON_RADII, halves, whole or halves, through or halves]) or _COMMON_RADII)
 
 
-class Cue(NamedTuple):
+class LegContext(NamedTuple):
     """What the next object's leg is made from."""
 
     own: Leg
     """Two points of the figure."""
     other: Leg
     """The leg before."""
-    station: Spot
+    station: LatticePoint
     moment: tuple[int, int]
     """The time of the figure's events, as the ratio of what lies before it to what lies after."""
 
 
-def _add(a: Spot, b: Spot, times: int = 1) -> Spot:
+def _add(a: LatticePoint, b: LatticePoint, times: int = 1) -> LatticePoint:
     return tuple(x + times * y for x, y in zip(a, b, strict=True))
 
 
-def _turned(vector: Spot) -> Spot:
+def _turned(vector: LatticePoint) -> LatticePoint:
     return (-vector[1], vector[0], *vector[2:])
 
 
-def _velocity(leg: Leg) -> Spot:
+def _velocity(leg: Leg) -> LatticePoint:
     return _add(leg[1], leg[0], -1)
 
 
-def _echo(cue: Cue) -> Leg:
+def _rotated_about_station(context: LegContext) -> Leg:
     """The other leg, turned around the station: the two distances agree at all times."""
-    start, end = (_add(cue.station, _turned(_add(spot, cue.station, -1))) for spot in cue.other)
+    start, end = (_add(context.station, _turned(_add(point, context.station, -1))) for point in context.other)
     return start, end
 
 
-def _pivoted(leg: Leg, by: Spot, moment: tuple[int, int]) -> Leg:
+def _pivoted(leg: Leg, by: LatticePoint, moment: tuple[int, int]) -> Leg:
     """With another velocity, through the same place at the moment."""
     return _add(leg[0], by, -moment[0]), _add(leg[1], by, moment[1])
 
 
-def _grazing(cue: Cue) -> Leg:
+def _grazing(context: LegContext) -> Leg:
     """As far from the station as the other at the moment, and receding as fast: a double root."""
-    (start, end), (before, after) = _echo(cue), cue.moment
-    x, y, *rest = (after * (a - s) + before * (b - s) for a, b, s in zip(start, end, cue.station, strict=True))
+    (start, end), (before, after) = _rotated_about_station(context), context.moment
+    x, y, *rest = (after * (a - s) + before * (b - s) for a, b, s in zip(start, end, context.station, strict=True))
     across = max(math.gcd(x, y), 1)
-    return _pivoted((start, end), (-y // across, x // across, *[0] * len(rest)), cue.moment)
+    return _pivoted((start, end), (-y // across, x // across, *[0] * len(rest)), context.moment)
 
 
-LEGS: dict[str, Callable[[Cue], Leg]] = {
-    "free": lambda cue: cue.own,
-    "still": lambda cue: (cue.own[0], cue.own[0]),
-    "same start": lambda cue: (cue.other[0], cue.own[1]),
-    "same end": lambda cue: (cue.own[0], cue.other[1]),
-    "twin": lambda cue: cue.other,
+LEGS: dict[str, Callable[[LegContext], Leg]] = {
+    "free": lambda context: context.own,
+    "still": lambda context: (context.own[0], context.own[0]),
+    "same start": lambda context: (context.other[0], context.own[1]),
+    "same end": lambda context: (context.own[0], context.other[1]),
+    "twin": lambda context: context.other,
     # With equal speeds, the difference of two squared distances has no leading coefficient.
-    "same velocity": lambda cue: (cue.own[0], _add(cue.own[0], _velocity(cue.other))),
-    "same speed": lambda cue: (cue.own[0], _add(cue.own[0], _turned(_velocity(cue.other)))),
-    "echo": _echo,
+    "same velocity": lambda context: (context.own[0], _add(context.own[0], _velocity(context.other))),
+    "same speed": lambda context: (context.own[0], _add(context.own[0], _turned(_velocity(context.other)))),
+    "echo": _rotated_about_station,
     # All events of these kinds are simultaneous.
-    "crossing": lambda cue: _pivoted(_echo(cue), _velocity(cue.own), cue.moment),
-    "meeting": lambda cue: _pivoted(cue.other, _velocity(cue.own), cue.moment),
-    "overhead": lambda cue: _pivoted((cue.station, cue.station), _velocity(cue.own), cue.moment),
+    "crossing": lambda context: _pivoted(_rotated_about_station(context), _velocity(context.own), context.moment),
+    "meeting": lambda context: _pivoted(context.other, _velocity(context.own), context.moment),
+    "overhead": lambda context: _pivoted((context.station, context.station), _velocity(context.own), context.moment),
     "grazing": _grazing,
 }
 

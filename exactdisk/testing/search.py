@@ -21,9 +21,9 @@ from hypothesis.errors import NoSuchExample
 from exactdisk.errors import InputError
 from exactdisk.instance import values
 from exactdisk.testing.case import Case
+from exactdisk.testing.choosers import GENERATORS, CaseGenerator, Chooser, Seeded, Simplest
 from exactdisk.testing.judging import Failure, Fault, Judge, ProvisionalHang, is_ball
 from exactdisk.testing.shrinking import complexity, shrunk, size
-from exactdisk.testing.sources import RECIPES, Plain, Recipe, Seeded, Source
 
 Ask: TypeAlias = Callable[[Case], Any]
 
@@ -135,8 +135,8 @@ class FailureSearch:
         """`with_full_time` stands in for `ask` where that raised a `ProvisionalHang`."""
         try:
             with suppress(_Stop):
-                if recipe := RECIPES.get(cases):
-                    self._follow(recipe, Seeded(seed))
+                if generator := GENERATORS.get(cases):
+                    self._follow(generator, Seeded(seed))
                 else:
                     self._delegate(cases, seed)
             if self._error:
@@ -151,13 +151,15 @@ class FailureSearch:
         self._attempt(case)
         return Outcome(self._failure(), 1, 0)
 
-    def _follow(self, recipe: Recipe[Case], source: Source) -> None:
+    def _follow(self, generator: CaseGenerator[Case], chooser: Chooser) -> None:
         """Search with one of our own generators. Where shrinking gets stuck, restart from fresh, smaller cases."""
-        fresh = (recipe.build(source) for _ in range(_DRAWS_PER_EXAMPLE * max(self._most, _RESTARTS)))
-        trials: Iterable[Case] = chain([recipe.build(Plain())], sorted(islice(fresh, _SORTED_CASES), key=size), fresh)
+        fresh = (generator.build(chooser) for _ in range(_DRAWS_PER_EXAMPLE * max(self._most, _RESTARTS)))
+        trials: Iterable[Case] = chain(
+            [generator.build(Simplest())], sorted(islice(fresh, _SORTED_CASES), key=size), fresh
+        )
         while case := next(filter(self._fails, trials), None):
-            limit = size(shrunk(case, recipe, self._fails))
-            fresh = (recipe.build(source) for _ in range(_DRAWS_PER_EXAMPLE * _RESTARTS))
+            limit = size(shrunk(case, generator, self._fails))
+            fresh = (generator.build(chooser) for _ in range(_DRAWS_PER_EXAMPLE * _RESTARTS))
             trials = [each for each in fresh if size(each) < limit][:_RESTARTS]
 
     def _delegate(self, cases: st.SearchStrategy[Case], seed: int) -> None:

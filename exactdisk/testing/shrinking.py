@@ -9,7 +9,7 @@ from typing import Any
 
 from exactdisk.instance import values
 from exactdisk.testing.case import Case, Points
-from exactdisk.testing.sources import Recipe
+from exactdisk.testing.choosers import CaseGenerator
 from exactdisk.testing.transforms import PRECISIONS
 
 _PLACES = ("stations", "points", "start", "end")
@@ -18,7 +18,7 @@ _OF_EACH_POINT = ("points", "start", "end", "demand", "weights")
 _STEPS = (1, 2, 4, 8, 16, 64, 2**10, 2**20)
 """Across the extent, of the grids that a case is redrawn on."""
 
-_TRIPLES = 120
+_MOST_TRIPLES = 120
 
 
 def size(case: Case) -> int:
@@ -38,18 +38,18 @@ def _bits(number: float) -> int:
     return min(form.numerator.bit_length() + form.denominator.bit_length() for form in forms)
 
 
-def shrunk(case: Case, recipe: Recipe[Case], fails: Callable[[Case], bool]) -> Case:
+def shrunk(case: Case, generator: CaseGenerator[Case], fails: Callable[[Case], bool]) -> Case:
     """Take the first simpler case that fails too, until there is none."""
     while True:
         limit = complexity(case)
-        nearby = (each for move in (_fewer, _lower, _redrawn, _rounder, _triples) for each in move(case, recipe))
+        nearby = (each for move in (_fewer, _lower, _redrawn, _rounder, _triples) for each in move(case, generator))
         simpler = next((each for each in nearby if complexity(each) < limit and fails(each)), None)
         if simpler is None:
             return case
         case = simpler
 
 
-def _fewer(case: Case, _: Recipe[Case]) -> Iterator[Case]:
+def _fewer(case: Case, _: CaseGenerator[Case]) -> Iterator[Case]:
     """Without a run of points or of stations, the longest runs first."""
     for names in _OF_EACH_POINT, ("stations",):
         lists = {name: entries for name in names if (entries := getattr(case, name))}
@@ -59,20 +59,20 @@ def _fewer(case: Case, _: Recipe[Case]) -> Iterator[Case]:
                 yield replace(case, **{name: own[:first] + own[first + run :] for name, own in lists.items()})
 
 
-def _triples(case: Case, _: Recipe[Case]) -> Iterator[Case]:
+def _triples(case: Case, _: CaseGenerator[Case]) -> Iterator[Case]:
     """A last resort, for a bug that depends on the order or the count: any three of many points, in any order."""
     lists = {name: entries for name in _OF_EACH_POINT if (entries := getattr(case, name))}
     count = max(map(len, lists.values()), default=0)
-    for triple in islice(permutations(range(count), 3), _TRIPLES if count > 4 else 0):
+    for triple in islice(permutations(range(count), 3), _MOST_TRIPLES if count > 4 else 0):
         changed: dict[str, Any] = {name: [own[j] for j in triple] for name, own in lists.items()}
         yield replace(case, **changed)
 
 
-def _lower(case: Case, recipe: Recipe[Case]) -> Iterator[Case]:
-    if case.m and case.m > 1 and recipe.free_m:
+def _lower(case: Case, generator: CaseGenerator[Case]) -> Iterator[Case]:
+    if case.m and case.m > 1 and generator.free_m:
         fewer = replace(case, m=case.m - 1, demand=case.demand and [min(each, case.m - 1) for each in case.demand])
         yield fewer
-        yield from _fewer(fewer, recipe)
+        yield from _fewer(fewer, generator)
     for name in "demand", "weights":
         for j, value in enumerate(entries := getattr(case, name) or []):
             lower = max(value - 1, 1) if name == "demand" else 1
@@ -80,11 +80,11 @@ def _lower(case: Case, recipe: Recipe[Case]) -> Iterator[Case]:
             yield replace(case, **changed)
 
 
-def _redrawn(case: Case, recipe: Recipe[Case]) -> Iterator[Case]:
+def _redrawn(case: Case, generator: CaseGenerator[Case]) -> Iterator[Case]:
     """All at once on a coarse grid: in steps of 1 at the origin, at its own scale there, or where it is."""
     first, zero = case.places[0], [0.0] * len(case.places[0])
     for step in _grids(case):
-        if recipe.free_scale:
+        if generator.free_scale:
             yield _on_grid(case, first, step, 1 / step)
         yield _on_grid(case, first, step)
         yield _on_grid(case, zero, step)
@@ -106,14 +106,14 @@ def _on_grid(case: Case, origin: list[float], step: float, zoom: float = 1) -> C
     return _mapped(replace(case, **lengths), lambda x, axis: round((x - origin[axis]) / step, 0) * step * zoom)
 
 
-def _rounder(case: Case, recipe: Recipe[Case]) -> Iterator[Case]:
+def _rounder(case: Case, generator: CaseGenerator[Case]) -> Iterator[Case]:
     """One number at a time, wherever it occurs on its axis, so that ties survive."""
     steps = _grids(case)[1:-1:2]
     for own, value in dict.fromkeys(pair for place in case.places for pair in enumerate(place)):
         for rounder in case.places[0][own], *(round(value / step, 0) * step for step in steps):
             yield _replaced(case, own, value, rounder)
     for name in "radius", "separation":
-        for digits in (0, 2) if recipe.free_scale and (length := getattr(case, name)) else ():
+        for digits in (0, 2) if generator.free_scale and (length := getattr(case, name)) else ():
             changed: dict[str, Any] = {name: _held(case, float(f"{length:.{digits}e}"))}
             yield replace(case, **changed)
 

@@ -1,4 +1,4 @@
-"""The cases of each problem: a figure on a stage.
+"""The cases of each problem: a figure on a similarity.
 
 All take `near_ties`, `scales`, `max_offset` and `precision`, which docs/testing.md describes. Without `near_ties` the
 figure stays as it is, in small whole numbers.
@@ -15,109 +15,123 @@ from exactdisk.instance import values
 from exactdisk.solving.aircraft import spread_of
 from exactdisk.testing import configurations
 from exactdisk.testing.case import Case, Points, double, doubles
-from exactdisk.testing.sources import Recipe, Source
-from exactdisk.testing.transforms import NUDGES, PRECISIONS, Nudge, Spot, Stage, Sweep
+from exactdisk.testing.choosers import CaseGenerator, Chooser
+from exactdisk.testing.transforms import DIRECTIONS, PRECISIONS, Direction, LatticePoint, Similarities, Similarity
 
-_Mark: TypeAlias = tuple[Spot, Nudge]
+_PerturbedPoint: TypeAlias = tuple[LatticePoint, Direction]
 
 _WEIGHTS = [1, 1, 2, 3, 5, 0.5, 100]
 
 
-def point_sets(min_size: int = 1, max_size: int = 8, *, dimension: int = 2, **sweep: Any) -> st.SearchStrategy[Points]:
+def point_sets(
+    min_size: int = 1, max_size: int = 8, *, dimension: int = 2, **transforms: Any
+) -> st.SearchStrategy[Points]:
     """Points that repeat, or lie on a lattice, a line or a circle: exactly, or with `near_ties` nearly."""
-    stages = Sweep(**sweep)
+    similarities = Similarities(**transforms)
 
-    def points(source: Source) -> Points:
-        return _placed(stages.stage(source), source.some(_marks(source, dimension), max_size, min_size))
+    def points(chooser: Chooser) -> Points:
+        return _placed(similarities.draw(chooser), chooser.some(_point_drawer(chooser, dimension), max_size, min_size))
 
-    return Recipe(points).strategy()
+    return CaseGenerator(points).strategy()
 
 
-def circle_cases(max_points: int = 8, *, dimension: int = 2, **sweep: Any) -> st.SearchStrategy[Case]:
-    stages = Sweep(**sweep)
+def circle_cases(max_points: int = 8, *, dimension: int = 2, **transforms: Any) -> st.SearchStrategy[Case]:
+    similarities = Similarities(**transforms)
 
-    def case(source: Source) -> Case:
-        stage = stages.stage(source)
-        return _case("circle", stage, points=_placed(stage, source.some(_marks(source, dimension), max_points)))
+    def case(chooser: Chooser) -> Case:
+        similarity = similarities.draw(chooser)
+        return _case(
+            "circle",
+            similarity,
+            points=_placed(similarity, chooser.some(_point_drawer(chooser, dimension), max_points)),
+        )
 
-    return Recipe(case, stages.free_scale).strategy()
+    return CaseGenerator(case, similarities.free_scale).strategy()
 
 
 def cover_cases(
-    max_stations: int = 4, max_points: int = 8, *, dimension: int = 2, **sweep: Any
+    max_stations: int = 4, max_points: int = 8, *, dimension: int = 2, **transforms: Any
 ) -> st.SearchStrategy[Case]:
-    stages = Sweep(**sweep)
+    similarities = Similarities(**transforms)
 
-    def case(source: Source) -> Case:
-        stage, mark = stages.stage(source), _marks(source, dimension)
-        stations, points = (_placed(stage, source.some(mark, most)) for most in (max_stations, max_points))
-        return _case("cover", stage, stations=stations, points=points)
+    def case(chooser: Chooser) -> Case:
+        similarity, draw_point = similarities.draw(chooser), _point_drawer(chooser, dimension)
+        stations, points = (_placed(similarity, chooser.some(draw_point, most)) for most in (max_stations, max_points))
+        return _case("cover", similarity, stations=stations, points=points)
 
-    return Recipe(case, stages.free_scale).strategy()
+    return CaseGenerator(case, similarities.free_scale).strategy()
 
 
 def kinetic_cases(
-    max_stations: int = 3, max_objects: int = 5, *, dimension: int = 2, objective: str = "peak", **sweep: Any
+    max_stations: int = 3, max_objects: int = 5, *, dimension: int = 2, objective: str = "peak", **transforms: Any
 ) -> st.SearchStrategy[Case]:
     """Objects often share a place, a speed or the time of an event, or their distances touch without crossing."""
-    stages = Sweep(**sweep)
-    goal = None if values.choice(objective, "objective", "peak", "energy") == "peak" else objective
+    similarities = Similarities(**transforms)
+    minimised = None if values.choice(objective, "objective", "peak", "energy") == "peak" else objective
 
-    def case(source: Source) -> Case:
-        stage, mark = stages.stage(source), _marks(source, dimension)
-        moment, theme = source.choice(configurations.MOMENTS), source.choice(configurations.THEMES)
-        duet = source.choice([False, False, True])  # so that no other event hides the theme's
-        kinds = [theme] if duet else [*configurations.KINDS, *[theme] * len(configurations.KINDS)]
-        stations, pair = source.some(mark, 1 if duet else max_stations), min(2, max_objects)
-        sizes = (pair, pair) if duet else (max_objects, 1)
-        entries = source.some(lambda s: (s.choice(kinds), s.choice(stations)[0], mark(s), mark(s)), *sizes)
+    def case(chooser: Chooser) -> Case:
+        similarity, draw_point = similarities.draw(chooser), _point_drawer(chooser, dimension)
+        moment, theme = chooser.choice(configurations.MOMENTS), chooser.choice(configurations.THEMES)
+        only_a_pair = chooser.choice([False, False, True])  # so that no other event hides the theme's
+        kinds = [theme] if only_a_pair else [*configurations.KINDS, *[theme] * len(configurations.KINDS)]
+        stations, pair = chooser.some(draw_point, 1 if only_a_pair else max_stations), min(2, max_objects)
+        sizes = (pair, pair) if only_a_pair else (max_objects, 1)
+        entries = chooser.some(lambda s: (s.choice(kinds), s.choice(stations)[0], draw_point(s), draw_point(s)), *sizes)
         starts, ends, leg = [], [], None
         for kind, station, (start, early), (end, late) in entries:
-            leg = configurations.LEGS[kind](configurations.Cue((start, end), leg or (start, end), station, moment))
-            starts.append(stage.place(leg[0], early))
-            ends.append(stage.place(leg[1], late))
-        if source.choice([False, True]):  # or a tie would always go the same way in a stable sort
+            leg = configurations.LEGS[kind](
+                configurations.LegContext((start, end), leg or (start, end), station, moment)
+            )
+            starts.append(similarity.place(leg[0], early))
+            ends.append(similarity.place(leg[1], late))
+        if chooser.choice([False, True]):  # or a tie would always go the same way in a stable sort
             starts, ends = starts[::-1], ends[::-1]
-        return _case("kinetic", stage, stations=_placed(stage, stations), start=starts, end=ends, objective=goal)
+        return _case(
+            "kinetic", similarity, stations=_placed(similarity, stations), start=starts, end=ends, objective=minimised
+        )
 
-    return Recipe(case, stages.free_scale).strategy()
+    return CaseGenerator(case, similarities.free_scale).strategy()
 
 
 def multicover_cases(
-    max_points: int = 7, max_disks: int = 4, *, m: int | None = None, separated: bool = False, **sweep: Any
+    max_points: int = 7, max_disks: int = 4, *, m: int | None = None, separated: bool = False, **transforms: Any
 ) -> st.SearchStrategy[Case]:
     """No demand exceeds m, so there is always a solution."""
-    stages, counts = Sweep(**sweep), _counts(m, max_disks)
+    similarities, counts = Similarities(**transforms), _counts(m, max_disks)
 
-    def case(source: Source) -> Case:
-        stage, count, mark = stages.stage(source), source.integer(*counts), _marks(source)
-        entries = source.some(lambda s: (mark(s), s.integer(1, min(count, 3))), max_points)
-        marks, demand = [mark for mark, _ in entries], [demand for _, demand in entries]
-        apart = stage.length(2 * _reach(source, marks)) if separated else None
-        return _case("multicover", stage, points=_placed(stage, marks), demand=demand, m=count, separation=apart)
+    def case(chooser: Chooser) -> Case:
+        similarity, count, draw_point = similarities.draw(chooser), chooser.integer(*counts), _point_drawer(chooser)
+        entries = chooser.some(lambda s: (draw_point(s), s.integer(1, min(count, 3))), max_points)
+        perturbed, demand = [draw_point for draw_point, _ in entries], [demand for _, demand in entries]
+        apart = similarity.length(2 * _tight_radius(chooser, perturbed)) if separated else None
+        return _case(
+            "multicover", similarity, points=_placed(similarity, perturbed), demand=demand, m=count, separation=apart
+        )
 
-    return Recipe(case, stages.free_scale, free_m=m is None).strategy()
+    return CaseGenerator(case, similarities.free_scale, free_m=m is None).strategy()
 
 
 def maxcover_cases(
-    max_points: int = 8, max_disks: int = 3, *, m: int | None = None, radius: Any = None, **sweep: Any
+    max_points: int = 8, max_disks: int = 3, *, m: int | None = None, radius: Any = None, **transforms: Any
 ) -> st.SearchStrategy[Case]:
     """Pairs of points are often a diameter apart. A given radius takes the place of `scales`."""
-    stages, counts = Sweep(**sweep), _counts(m, max_disks)
+    similarities, counts = Similarities(**transforms), _counts(m, max_disks)
     fixed = None if radius is None else _length(radius, "radius")
-    if fixed and "scales" in sweep:
+    if fixed and "scales" in transforms:
         raise InputError("scales: the radius sets the scale; give one of the two")
 
-    def case(source: Source) -> Case:
-        count, mark = source.integer(*counts), _marks(source)
-        entries = source.some(lambda s: (mark(s), s.choice(_WEIGHTS)), max_points)
-        marks, weights = [mark for mark, _ in entries], [weight for _, weight in entries]
-        reach = _reach(source, marks)
-        stage = stages.stage(source, fixed and fixed / reach)
-        size = fixed or stage.length(reach)
-        return _case("maxcover", stage, points=_placed(stage, marks), weights=weights, m=count, radius=size)
+    def case(chooser: Chooser) -> Case:
+        count, draw_point = chooser.integer(*counts), _point_drawer(chooser)
+        entries = chooser.some(lambda s: (draw_point(s), s.choice(_WEIGHTS)), max_points)
+        perturbed, weights = [draw_point for draw_point, _ in entries], [weight for _, weight in entries]
+        reach = _tight_radius(chooser, perturbed)
+        similarity = similarities.draw(chooser, fixed and fixed / reach)
+        size = fixed or similarity.length(reach)
+        return _case(
+            "maxcover", similarity, points=_placed(similarity, perturbed), weights=weights, m=count, radius=size
+        )
 
-    return Recipe(case, stages.free_scale and not fixed, free_m=m is None).strategy()
+    return CaseGenerator(case, similarities.free_scale and not fixed, free_m=m is None).strategy()
 
 
 def drones_cases(
@@ -127,11 +141,11 @@ def drones_cases(
     altitudes: Any = (1, 5, 10),
     lens: Any = 120,
     grid: Any = None,
-    **sweep: Any,
+    **transforms: Any,
 ) -> st.SearchStrategy[Case]:
     """Targets often just fit into the widest footprint, which takes the place of `scales`."""
-    stages, goal = Sweep(**sweep), values.choice(objective, "objective", "count", "energy")
-    if "scales" in sweep:
+    similarities, minimised = Similarities(**transforms), values.choice(objective, "objective", "count", "energy")
+    if "scales" in transforms:
         raise InputError("scales: for drones, the altitudes set the scale")
     heights = sorted({_length(height, "altitudes") for height in doubles(altitudes, "altitudes")})
     if not heights:
@@ -140,27 +154,27 @@ def drones_cases(
     footprint = heights[-1] * math.sqrt(spread_of(angle))
     if step and step > footprint:
         raise InputError(f"grid: must be at most the widest footprint's radius, {footprint:.6g}, so that all is seen")
-    options = {"objective": goal, "altitudes": heights if step else [heights[0], heights[-1]], "lens": angle}
+    options = {"objective": minimised, "altitudes": heights if step else [heights[0], heights[-1]], "lens": angle}
 
-    def case(source: Source) -> Case:
-        marks = source.some(_marks(source), max_points)
-        stage = stages.stage(source, footprint / _reach(source, marks))
-        return _case("drones", stage, points=_placed(stage, marks), grid=step, **options)
+    def case(chooser: Chooser) -> Case:
+        perturbed = chooser.some(_point_drawer(chooser), max_points)
+        similarity = similarities.draw(chooser, footprint / _tight_radius(chooser, perturbed))
+        return _case("drones", similarity, points=_placed(similarity, perturbed), grid=step, **options)
 
-    return Recipe(case).strategy()
-
-
-def _marks(source: Source, dimension: int = 2) -> Callable[[Source], _Mark]:
-    spot = configurations.shape(source, dimension)
-    return lambda source: (spot(source), source.choice(NUDGES))
+    return CaseGenerator(case).strategy()
 
 
-def _placed(stage: Stage, marks: list[_Mark]) -> Points:
-    return [stage.place(*mark) for mark in marks]
+def _point_drawer(chooser: Chooser, dimension: int = 2) -> Callable[[Chooser], _PerturbedPoint]:
+    point = configurations.point_drawer(chooser, dimension)
+    return lambda chooser: (point(chooser), chooser.choice(DIRECTIONS))
 
 
-def _reach(source: Source, marks: list[_Mark]) -> float:
-    return configurations.reach(source, [spot for spot, _ in marks])
+def _placed(similarity: Similarity, perturbed: list[_PerturbedPoint]) -> Points:
+    return [similarity.place(*draw_point) for draw_point in perturbed]
+
+
+def _tight_radius(chooser: Chooser, perturbed: list[_PerturbedPoint]) -> float:
+    return configurations.tight_radius(chooser, [point for point, _ in perturbed])
 
 
 def _counts(m: int | None, most: int) -> tuple[int, int]:
@@ -174,5 +188,5 @@ def _length(value: Any, place: str) -> float:
     return length
 
 
-def _case(problem: str, stage: Stage, **fields: Any) -> Case:
-    return Case(problem, precision=None if stage.precision == "double" else stage.precision, **fields)
+def _case(problem: str, similarity: Similarity, **fields: Any) -> Case:
+    return Case(problem, precision=None if similarity.precision == "double" else similarity.precision, **fields)

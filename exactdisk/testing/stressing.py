@@ -18,7 +18,7 @@ from exactdisk.testing.case import Case, read_case
 from exactdisk.testing.judging import is_ball
 from exactdisk.testing.program import Program
 from exactdisk.testing.search import TOLERANCE, FailureSearch, Outcome, catching, judge_of
-from exactdisk.testing.transforms import PRECISIONS, Sweep
+from exactdisk.testing.transforms import PRECISIONS, Similarities
 from geom.surd import clamped
 
 _MOST_POINTS = 100
@@ -66,7 +66,7 @@ def stress(
 
 def _cases(problem: str, shape: dict[str, Any]) -> st.SearchStrategy[Case]:
     strategy: Callable[..., st.SearchStrategy[Case]] = STRESSED[problem].strategy.function
-    known = {*inspect.signature(strategy).parameters, *inspect.signature(Sweep).parameters} - {"sweep"}
+    known = {*inspect.signature(strategy).parameters, *inspect.signature(Similarities).parameters} - {"transforms"}
     arguments = {}
     for name, value in shape.items():
         own = "max_objects" if name == "max_points" and "max_objects" in known else name

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 T = TypeVar("T")
 
 
-class Source(ABC):
+class Chooser(ABC):
     """The plainest choice is the first of a sequence, the integer nearest to 0, and the shortest list."""
 
     @abstractmethod
@@ -25,16 +25,16 @@ class Source(ABC):
     def choice(self, options: Sequence[T]) -> T:
         return options[self.integer(0, len(options) - 1)]
 
-    def some(self, build: Callable[["Source"], T], most: int, least: int = 1) -> list[T]:
+    def some(self, build: Callable[["Chooser"], T], most: int, least: int = 1) -> list[T]:
         return [build(self) for _ in range(self.integer(least, most))]
 
 
-class Plain(Source):
+class Simplest(Chooser):
     def integer(self, low: int, high: int) -> int:
         return min(max(low, 0), high)
 
 
-class Seeded(Source):
+class Seeded(Chooser):
     def __init__(self, seed: int) -> None:
         self._random = Random(seed)
 
@@ -42,33 +42,33 @@ class Seeded(Source):
         return self._random.randint(low, high)
 
 
-class _Drawing(Source):
+class _Drawing(Chooser):
     def __init__(self, draw: st.DrawFn) -> None:
         self._draw = draw
 
     def integer(self, low: int, high: int) -> int:
         return self._draw(st.integers(low, high))
 
-    def some(self, build: Callable[[Source], T], most: int, least: int = 1) -> list[T]:
+    def some(self, build: Callable[[Chooser], T], most: int, least: int = 1) -> list[T]:
         return self._draw(st.lists(_drawn(build), min_size=least, max_size=most))
 
 
 @st.composite
-def _drawn(draw: st.DrawFn, build: Callable[[Source], T]) -> T:
+def _drawn(draw: st.DrawFn, build: Callable[[Chooser], T]) -> T:
     return build(_Drawing(draw))
 
 
 @dataclass(frozen=True)
-class Recipe(Generic[T]):
-    build: Callable[[Source], T]
+class CaseGenerator(Generic[T]):
+    build: Callable[[Chooser], T]
     free_scale: bool = False
     """Whether shrinking may redraw a case in steps of 1."""
     free_m: bool = False
 
     def strategy(self) -> st.SearchStrategy[T]:
-        RECIPES[strategy := _drawn(self.build)] = self
+        GENERATORS[strategy := _drawn(self.build)] = self
         return strategy
 
 
-RECIPES: WeakKeyDictionary[st.SearchStrategy[Any], Recipe[Any]] = WeakKeyDictionary()
+GENERATORS: WeakKeyDictionary[st.SearchStrategy[Any], CaseGenerator[Any]] = WeakKeyDictionary()
 """Of our own strategies. One that is filtered or mapped is a new one, and has none."""
