@@ -79,7 +79,7 @@ class Flight:
         return sympy.Add(*(sympy.sqrt(step.to_sympy()) for step in line.squared_steps(self.path)))
 
     def _squared_optima(self) -> list[Surd]:
-        """For the widest camera that the true one may be, and for the narrowest."""
+        """The squared offline optimum for the widest camera that the true one may be, and for the narrowest."""
         return [line.squared_optimum(self._left, self._right, t) for t in (self._widest or self.tangent, self.tangent)]
 
     @property
@@ -97,7 +97,9 @@ class Flight:
         return sum_of_roots([step / most for step in steps], [step / least for step in steps] if least < most else None)
 
 
-class _Climber(Flight):
+class _LeaningFlight(Flight):
+    """An online algorithm that rises toward each unseen target at a fixed angle."""
+
     @property
     def lean(self) -> Surd:
         """The tangent of the angle from the vertical at which the drone climbs toward a new target."""
@@ -119,7 +121,7 @@ class _Climber(Flight):
         return sum_of_roots([square * (1 - slack)], [square * (1 + slack)]) if drone._widest else sum_of_roots([square])
 
 
-class StraightUp(_Climber):
+class StraightUp(_LeaningFlight):
     """Climbs vertically."""
 
     @property
@@ -127,7 +129,7 @@ class StraightUp(_Climber):
         return ZERO
 
 
-class Greedy(_Climber):
+class Greedy(_LeaningFlight):
     """Flies to the nearest position that sees the new target too."""
 
     @property
@@ -135,7 +137,7 @@ class Greedy(_Climber):
         return line.greedy_lean(self.tangent)
 
 
-class Hedge(_Climber):
+class Hedge(_LeaningFlight):
     """Climbs toward the new target at a fixed `lean`, by default the one with the least worst-case ratio."""
 
     def __init__(self, half_angle: Any = None, *, tangent: Any = None, lean: Any = None) -> None:
@@ -184,17 +186,19 @@ def play_adversary(player: Player, half_angle: Any = None, *, tangent: Any = Non
     """
     flight, missed = Flight(half_angle, tangent=tangent), []
     growth, square = _growth(flight)
-    goal, target = upper_end(sum_of_roots([square])) - _WITHIN, Fraction(1)
+    enough = upper_end(sum_of_roots([square])) - _WITHIN
+    target = Fraction(1)
     for index in range(values.count(rounds, "rounds", least=1)):
         if not flight.record(target, player.visit(target)):
             missed.append(index)
-        if upper_end(flight.ratio) >= goal:
+        if upper_end(flight.ratio) >= enough:
             break
         target *= -growth
     return Game(flight, tuple(missed))
 
 
 def _growth(flight: Flight) -> tuple[Fraction, Surd]:
+    """The factor between the adversary's targets, and the square of the ratio that it forces."""
     if flight.tangent > 1:
         raise InputError("the adversary is for half-angles up to 45 degrees")
     return line.adversary_growth(flight.tangent)

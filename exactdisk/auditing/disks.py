@@ -23,21 +23,23 @@ Squares = Sequence[Surd | None]
 """A squared radius for each disk, or None if it is off."""
 
 
-class Scene:
-    """Centres, and the points that they are to cover. A point goes by its position among those present."""
+class Distances:
+    """From some centres to the points that they are to cover. A point goes by its position among those present."""
 
     def __init__(self, motion: Motion, moment: Moment, demand: Sequence[int] | None = None) -> None:
-        self.motion, self.rules, self._named_depth = motion, motion.rules, demand is None
+        self.motion = motion
+        self.rules = motion.rules
+        self._mention_demand = demand is None
         self.objects = motion.throughout(moment, moment)
         self._table = motion.distances(self.objects, moment)
         self._demand = np.array(demand, dtype=np.intp) if demand else self.rules.folds(self.objects)
 
     @staticmethod
-    def around(centres: Sequence[Point], points: Sequence[Point], demand: Sequence[int] | None = None) -> "Scene":
-        """A motion needs a station, so without centres there is one, which is to be off."""
+    def around(centres: Sequence[Point], points: Sequence[Point], demand: Sequence[int] | None = None) -> "Distances":
+        """For free centres. A motion needs a station, so without centres there is one, which is to be off."""
         dimension = next(map(len, (*centres[:1], *points[:1])), 2)
         motion = Motion(centres or [(Fraction(0),) * dimension], standing(points, dimension))
-        return Scene(motion, motion.clock.start, demand)
+        return Distances(motion, motion.clock.start, demand)
 
     def square(self, disk: int, point: int) -> Surd:
         return self._table.exact(disk, point) * self.motion.area
@@ -46,6 +48,7 @@ class Scene:
         return float(min(square / self.motion.area, 2 * largest_square(self.motion)) / self._table.unit)
 
     def holds(self, disk: int, square: Surd | None) -> Bools:
+        """By point, whether a disk of this squared radius holds it. Floats filter, and close calls are exact."""
         if square is None:
             return np.zeros(len(self.objects), dtype=bool)
         limit = self._in_floats(square)
@@ -57,7 +60,7 @@ class Scene:
         return self._table.filter.at_most_zero(self._table.approx[disk] - limit, error, exact)
 
     def inside(self, squares: Squares) -> Bools:
-        """By disk and point."""
+        """By disk and point, whether the one holds the other."""
         return np.array([self.holds(*disk) for disk in enumerate(squares or [None])])
 
     def reaching(self, disk: int, points: Sequence[int]) -> Surd | None:
@@ -66,13 +69,18 @@ class Scene:
         farthest = np.flatnonzero(approx + errors >= (approx - errors).max(initial=0)).tolist()
         return max((self.square(disk, points[k]) for k in farthest), default=None)
 
-    def _misses(self, squares: Squares, count: int, usable: Bools | None = None) -> list[tuple[int, int | None]]:
-        """So many missed points, the worst first, each with the last disk that it needs, if there is one."""
+    def _worst_missed(self, squares: Squares, count: int, usable: Bools | None = None) -> list[tuple[int, int | None]]:
+        """Up to `count` missed points, the worst first, each with the last disk that it needs, if there is one.
+
+        A point with demand k is missed by its k-th least distance beyond a circle. Float bounds on those distances
+        rule out most points and disks, and the rest are compared by `outside_by`.
+        """
         on = np.array([square is not None for square in squares or [None]])[:, np.newaxis]
         usable = np.broadcast_to(on if usable is None else on & usable, self._table.approx.shape)
         short = np.flatnonzero((self.inside(squares) & usable).sum(axis=0) < self._demand)
         limits = np.array([self._in_floats(square or ZERO) for square in squares or [None]])[:, np.newaxis]
-        approx, errors = self._table.approx[:, short], self._table.errors[:, short] + 8 * ROUNDOFF * limits + UNDERFLOW
+        approx = self._table.approx[:, short]
+        errors = self._table.errors[:, short] + 8 * ROUNDOFF * limits + UNDERFLOW
         low, high = (
             np.where(usable[:, short], root(approx + side * errors) - root(limits), np.inf).T for side in (-1, 1)
         )
@@ -80,20 +88,22 @@ class Scene:
         least, most = ranked(low, demands)[:, 0], ranked(high, demands)[:, 0]
         found: list[tuple[Surd | float, int, int | None]] = []
         for k in np.flatnonzero(most >= np.sort(least)[-count:].min(initial=np.inf)).tolist():
-            point, near = int(short[k]), np.flatnonzero(usable[:, short[k]] & (low[k] <= most[k])).tolist()
+            point = int(short[k])
+            near = np.flatnonzero(usable[:, short[k]] & (low[k] <= most[k])).tolist()
             sizes = sorted((outside_by(self.square(i, point), squares[i] or ZERO), i) for i in near)
             size, disk = sizes[demands[k] - 1] if len(sizes) >= demands[k] else (np.inf, None)
             found.append((size, point, disk))
         return [each[1:] for each in sorted(found, key=lambda each: each[0], reverse=True)[:count]]
 
     def witness(self, squares: Squares, scale: Scale, usable: Bools | None = None) -> Witness | None:
-        """`usable` says by disk and point whether the one counts for the other."""
-        failures, spare = [past_range(self.rules, squares, scale)], self.rules.uncovered
-        for point, disk in self._misses(squares, spare + 1, usable)[spare:]:
+        """The worst failure, if any. `usable` says by disk and point whether the one counts for the other."""
+        failures = [past_range(self.rules, squares, scale)]
+        spare = self.rules.uncovered
+        for point, disk in self._worst_missed(squares, spare + 1, usable)[spare:]:
             index, demand = int(self.objects[point]), int(self._demand[point])
             if disk is None:
                 return Witness(f"there are too few disks for point {index}", index)
-            reason = missed_text(f"point {index}", demand if self._named_depth else 1, spare)
+            reason = missed_text(f"point {index}", demand if self._mention_demand else 1, spare)
             failures.insert(0, Witness.between(reason, self.square(disk, point), squares[disk] or ZERO, scale, index))
         return worst(failures)
 
@@ -102,12 +112,12 @@ class Scene:
         return self.motion.cost_model.allowed(self._table)
 
     def repaired(self, squares: Squares) -> Sizes:
-        """Each radius as a double in range, and then grown where that costs least. There must be a cover."""
+        """Greedy repair: round each radius to a double in range, and grow the cheapest. A cover must exist."""
         rules, allowed = self.rules, self._allowed
         radii = [None if square is None else allowed_size(rules, k, square) for k, square in enumerate(squares)]
         inside = self.inside(squared(radii))
         wanted = allowed.sum(axis=0) >= self._demand  # the others are left out, and so are the worst missed
-        missed = [point for point, _ in self._misses(squared(radii), rules.uncovered)] if rules.uncovered else []
+        missed = [point for point, _ in self._worst_missed(squared(radii), rules.uncovered)] if rules.uncovered else []
         wanted[[point for point in missed if wanted[point]][: rules.uncovered - (~wanted).sum()]] = False
         order = (-self._table.approx.min(axis=0)).argsort(kind="stable")
         for point in order[(wanted & (inside.sum(axis=0) < self._demand))[order]].tolist():
@@ -119,6 +129,7 @@ class Scene:
         return radii
 
     def _growth(self, disk: int, radius: Fraction | None, point: int) -> Surd:
+        """What it costs to grow a disk until it holds a point."""
         paid = ZERO if radius is None else self.rules.cost(disk, Surd(radius**2))
         return self.rules.cost(disk, self.square(disk, point)) - paid
 
@@ -137,14 +148,16 @@ def _range(rules: Rules, station: int) -> Fraction | None:
 
 def allowed_size(rules: Rules, station: int, square: Surd) -> Fraction:
     """The least double that reaches so far; or the station's range, which need not be one, if that is less."""
-    if (limit := _range(rules, station)) is not None and square >= limit**2:
+    limit = _range(rules, station)
+    if limit is not None and square >= limit**2:
         return limit
     radius = Fraction(rounding.root_up(square))
     return radius if limit is None else min(radius, limit)
 
 
 def too_large(rules: Rules, station: int, square: Surd, scale: Scale, time: Surd | None = None) -> Witness | None:
-    if (limit := _range(rules, station)) is None or square <= limit**2:
+    limit = _range(rules, station)
+    if limit is None or square <= limit**2:
         return None
     return Witness.between(f"station {station} passes its range", square, Surd(limit**2), scale, None, time)
 

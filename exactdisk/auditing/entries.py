@@ -17,6 +17,9 @@ Sizes: TypeAlias = Sequence[Fraction | None]
 
 _Entry = TypeVar("_Entry")
 _OFF = -1
+"""Like null, this stands for no radius, no station or no object."""
+_SAFELY_FINITE = 2**1000
+"""Below this, `float` does not overflow."""
 
 
 def fields(entry: Any, place: str, required: tuple[str, ...], *optional: str) -> dict[str, Any]:
@@ -27,7 +30,8 @@ def fields(entry: Any, place: str, required: tuple[str, ...], *optional: str) ->
 
 
 def radius_or_off(entry: Any, place: str) -> Fraction | None:
-    if entry is None or (radius := values.rational(entry, place)) == _OFF:
+    radius = None if entry is None else values.rational(entry, place)
+    if radius is None or radius == _OFF:
         return None
     if radius < 0:
         raise InputError(f"{place}: must not be negative; write null or -1 for a station that is off")
@@ -50,7 +54,7 @@ class Roster:
         return numbers
 
     def one(self, noun: str, entry: Any, place: str) -> int | None:
-        """A "station" or an "object", or None for none."""
+        """The number of the "station" or the "object" that an entry names, or None if it names none."""
         if isinstance(entry, str) and (named := self._numbers[noun].get(entry)):
             if named[1:]:
                 raise InputError(f"{place}: {len(named)} {noun}s have the name {excerpt(entry)}; give a number")
@@ -90,12 +94,13 @@ class Roster:
 
 
 class StandIns:
-    """Some of the instance's numbers. No double may equal one, so the nearest double stands for it."""
+    """Maps doubles back to some of the instance's numbers. Where no double equals one, the nearest stands for it."""
 
     def __init__(self, numbers: Iterable[Fraction], doubles: Callable[[Surd], Iterable[float]] = lambda _: ()) -> None:
         """`doubles` gives any others that stand for a number. One that would stand for two stands for itself."""
         self._meant: dict[Fraction | float, Fraction | None] = {}
-        for number in (exact := set(numbers)):
+        exact = set(numbers)
+        for number in exact:
             if (near := encoding.approx(Surd(number))) is not None:
                 for double in {near, *doubles(Surd(number))} - exact:
                     self._meant[double] = None if double in self._meant else number
@@ -105,8 +110,8 @@ class StandIns:
 
 
 def claimed_number(value: Fraction) -> float | str:
-    """As a claim states it exactly: a double, or else text."""
-    return float(value) if abs(value) < 2**1000 and float(value) == value else short_text(value)
+    """A number as a claim states it exactly: as a double, or else as text."""
+    return float(value) if abs(value) < _SAFELY_FINITE and float(value) == value else short_text(value)
 
 
 def claimed_radii(radii: Sizes) -> list[float | str | None]:

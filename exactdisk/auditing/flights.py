@@ -1,7 +1,11 @@
 """How briefly some drones can fly, if each target needs one of those that see it all through its window.
 
 A claim need not say who watches whom, and then gets the benefit of the best choice. Most targets leave no choice, or
-are watched anyway; the rest fall into independent groups, which are searched depth first.
+are watched anyway; the rest fall into components, each of which is solved by depth-first branch and bound. A node
+branches on the target whose cheapest drone costs most, and that cost is also its bound.
+
+Invariant: the flights of a node hold the window of every target that has left its list.
+Cost: exponential in the size of a component, but cut off after `_MOST_STEPS`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +17,7 @@ from geom.frame import Point
 Flights: TypeAlias = list[Point | None]
 
 _MOST_STEPS = 200_000
-"""Looks at a target, after which each search keeps the best that it has."""
+"""Targets examined in all nodes together. After that, each search keeps the best that it has found."""
 
 
 class _Target(NamedTuple):
@@ -28,30 +32,32 @@ def cheapest_flights(
 
     A flight that is stated must hold the windows of the targets that list its drone.
     """
-    flights, proved, steps = list(stated), True, 0
+    flights = list(stated)
+    proved, steps = True, 0
     targets = [_Target(*target) for target in zip(windows, watchers, strict=True) if target[1]]
     for window, (drone, *others) in targets:
-        flights[drone] = flights[drone] if others else _joined(flights[drone], window)
+        if not others:
+            flights[drone] = _joined(flights[drone], window)
 
     def extra(own: Flights, drone: int, window: Point) -> Fraction:
         return rates[drone] * (_length(_joined(own[drone], window)) - _length(own[drone]))
 
-    for group in _groups([target for target in targets if not _watched(flights, target)]):
+    for component in _components([target for target in targets if not _watched(flights, target)]):
         least: Fraction | None = None
-        stack = [(Fraction(0), flights, group)]
+        stack = [(Fraction(0), flights, component)]
         while stack and (least is None or steps < _MOST_STEPS):
             cost, own, rest = stack.pop()
             steps += len(rest)
             rest = [target for target in rest if not _watched(own, target)]
             prices = [sorted((extra(own, drone, window), drone) for drone in seen) for window, seen in rest]
-            dearest = max(range(len(rest)), key=lambda k: prices[k][0], default=None)
-            if least is not None and cost + (0 if dearest is None else prices[dearest][0][0]) >= least:
+            costliest = max(range(len(rest)), key=lambda k: prices[k][0], default=None)
+            if least is not None and cost + (0 if costliest is None else prices[costliest][0][0]) >= least:
                 continue
-            if dearest is None:
+            if costliest is None:
                 least, flights = cost, own
                 continue
-            for price, drone in reversed(prices[dearest]):
-                longer = [*own[:drone], _joined(own[drone], rest[dearest].window), *own[drone + 1 :]]
+            for price, drone in reversed(prices[costliest]):
+                longer = [*own[:drone], _joined(own[drone], rest[costliest].window), *own[drone + 1 :]]
                 stack.append((cost + price, longer, rest))
         proved &= not stack
     return flights, proved
@@ -69,11 +75,12 @@ def _watched(flights: Flights, target: _Target) -> bool:
     return any(_joined(flights[drone], target.window) == flights[drone] for drone in target.watchers)
 
 
-def _groups(targets: list[_Target]) -> Iterator[list[_Target]]:
-    """No drone sees targets of two groups."""
+def _components(targets: list[_Target]) -> Iterator[list[_Target]]:
+    """The connected components of the targets, where two are adjacent if one drone sees both."""
     while targets:
         drones, size = set(targets[0].watchers), 0
-        while size < (size := len(drones)):
+        while size < len(drones):
+            size = len(drones)
             drones.update(*(each.watchers for each in targets if not drones.isdisjoint(each.watchers)))
         yield [each for each in targets if each.watchers[0] in drones]
         targets = [each for each in targets if each.watchers[0] not in drones]

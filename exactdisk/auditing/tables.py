@@ -16,7 +16,7 @@ from exactdisk.reading.formats.delimited import read_delimited
 from exactdisk.reading.options import Options
 from geom.surd import Surd
 
-_FOR_THE_EYE = {"", "support", "support_id", "from_utc", "to_utc", "lon", "lat", "cost", "radius"}
+_EXPLANATORY = {"", "support", "support_id", "from_utc", "to_utc", "lon", "lat", "cost", "radius"}
 """The columns that only repeat or explain what others say."""
 
 _NUMERIC = ("from", "to", "x", "y", "z", "radius", "altitude")
@@ -24,12 +24,16 @@ _EXPECTED = "expected a JSON object, or a CSV as `export` writes it"
 
 
 class _Table:
+    """The columns of a claim, by name. `used` collects those that were asked for."""
+
     def __init__(self, text: str, instance: Instance) -> None:
-        self._instance, self._roster = instance, Roster(instance)
+        self._instance = instance
+        self._roster = Roster(instance)
         if "radius" not in text.lower():
             raise InputError(f'{_EXPECTED}; there is no column "radius"')
         self._table = read_delimited(text, Options(columns="target=radius"))  # that name tells which row is the header
-        self.header, self.used = [name.strip().lower() for name in self._table.header or ()], set(_FOR_THE_EYE)
+        self.header = [name.strip().lower() for name in self._table.header or ()]
+        self.used = set(_EXPLANATORY)
         if repeated := [name for name in self.header if name and self.header.count(name) > 1]:
             raise InputError(f"the column {excerpt(repeated[0])} appears twice")
         if count := self._table.left_out["commented out"]:
@@ -65,8 +69,9 @@ class _Table:
         return self.numbers(*"xyz"[: self._instance.dimension])
 
     def stations(self) -> list[int]:
-        """Their names and places, where the table has those, must be the instance's."""
-        numbers, instance, stations = self.column("station"), self._instance, []
+        """The station of each row. Its name and place, where the table has those, must be the instance's."""
+        numbers, instance = self.column("station"), self._instance
+        stations = []
         names = self.texts("station_id") if "station_id" in self.header else [""] * len(numbers)
         places = self.centres() if "x" in self.header else [()] * len(numbers)
         for row, (number, name, place) in enumerate(zip(numbers, names, places, strict=True)):
@@ -83,7 +88,7 @@ class _Table:
 
 
 def _spelling(name: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running a name, and however accents are composed."""
+    """A name without the apostrophe that keeps a spreadsheet from running it, and with its accents composed."""
     return unicodedata.normalize("NFC", name.strip().lstrip("'").strip())
 
 
@@ -107,7 +112,8 @@ def _members(table: _Table, instance: Instance) -> dict[str, Any]:
     if "shape" in table.header:
         return _shapes(table, radii)
     if "station" in table.header or (instance.stations and not radii):
-        if len(by_station := dict(zip(table.stations() if radii else (), radii, strict=True))) < len(radii):
+        by_station = dict(zip(table.stations() if radii else (), radii, strict=True))
+        if len(by_station) < len(radii):
             raise InputError("a station has two rows, and there are no times to tell them apart")
         table.used.update("xyz")
         return {"radii": [by_station.get(station) for station in range(len(instance.stations))]}
@@ -115,7 +121,7 @@ def _members(table: _Table, instance: Instance) -> dict[str, Any]:
 
 
 def _shapes(table: _Table, radii: list[Any]) -> dict[str, Any]:
-    """Each radius has been grown to make up for the rounding of its centre, so the greatest serves for all."""
+    """A claim of equal shapes. Each radius was grown for the rounding of its centre, so the greatest serves for all."""
     centres, shapes = table.centres(), set(table.texts("shape"))
     sizes = [values.positive(radius, "radius") for radius in radii]
     scale = max((abs(x) for numbers in (*centres, sizes) for x in numbers), default=0)

@@ -24,7 +24,11 @@ Poll = Callable[[], object]
 """Called while waiting. If it raises, the jobs are given up."""
 
 _CONNECT_SECONDS = 10
-_PATIENCE = 0.1
+_POLL_SECONDS = 0.1
+"""The longest wait for local workers between two calls of `poll`."""
+_CLUSTER_POLL_SECONDS = 0.01
+_JOBS_PER_THREAD = 2
+"""Submitted to a cluster at a time: enough to keep it busy, with no more in memory."""
 
 
 def _carry_on() -> None:
@@ -35,7 +39,9 @@ def _carry_on() -> None:
 class _Worker:
     process: Any
     key: Any = None
+    """Of its present job."""
     since: float = 0.0
+    """When it was given that job."""
 
 
 def locally(
@@ -45,6 +51,7 @@ def locally(
     kill_after: float | None,
     poll: Poll = _carry_on,
 ) -> Iterator[tuple[Key, Any]]:
+    """Run jobs on `count` processes, by default one for each core. One that dies or is killed is replaced."""
     context = multiprocessing.get_context("spawn")  # a fork after HiGHS has run can hang
     count = count or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
     waiting = iter(jobs)
@@ -65,35 +72,36 @@ def locally(
                     idle[0][1].process.start()
                     far.close()
                 pipe, worker = idle.pop()
-                busy[pipe], worker.key, worker.since = worker, key, time.monotonic()
+                worker.key, worker.since = key, time.monotonic()
+                busy[pipe] = worker
                 with suppress(OSError):  # a dead worker shows below, as the end of its pipe
                     pipe.send(job)
             if not busy:
                 return
             poll()
-            ready = wait(list(busy), timeout=_PATIENCE)
+            ready = wait(list(busy), timeout=_POLL_SECONDS)
             for pipe, worker in list(busy.items()):
-                if pipe in ready or (kill_after is not None and time.monotonic() - worker.since > kill_after):
+                if pipe in ready:
                     try:
-                        if pipe not in ready:
-                            raise TimeoutError
                         outcome = pipe.recv()
                         idle.append((pipe, worker))
                     except (EOFError, OSError):
                         dismiss(pipe, worker)
-                        outcome = (
-                            f"its worker died with code {worker.process.exitcode}"
-                            if pipe in ready
-                            else f"killed after {kill_after} s"
-                        )
-                    del busy[pipe]
-                    yield worker.key, outcome
+                        outcome = f"its worker died with code {worker.process.exitcode}"
+                elif kill_after is not None and time.monotonic() - worker.since > kill_after:
+                    dismiss(pipe, worker)
+                    outcome = f"killed after {kill_after} s"
+                else:
+                    continue
+                del busy[pipe]
+                yield worker.key, outcome
     finally:
         for pipe, worker in [*busy.items(), *idle]:
             dismiss(pipe, worker)
 
 
 def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
+    """The life of a worker: answer each job that comes down the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
@@ -117,7 +125,7 @@ def _guarded(function: Callable[[Any], Any], job: Any) -> Any:
 def on_dask(
     function: Callable[[Any], Any], jobs: Iterable[tuple[Key, Any]], address: str, poll: Poll = _carry_on
 ) -> Iterator[tuple[Key, Any]]:
-    """Dask gives a dead worker's job to another, and gives up on one that kills several."""
+    """Run jobs on a cluster. Dask gives a dead worker's job to another, and gives up on a job that kills several."""
     distributed = optional("distributed", "cluster", "running on a Dask cluster")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -128,8 +136,8 @@ def on_dask(
         keys: dict[str, Key] = {}
         finished = distributed.as_completed(loop=client.loop)
         while True:
-            room = 2 * max(sum(client.nthreads().values()), 1) - len(keys)  # to keep all busy, with no more in memory
-            for key, job in islice(waiting, max(room, 0)):
+            free = _JOBS_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(keys)
+            for key, job in islice(waiting, max(free, 0)):
                 future = client.submit(_guarded, function, job, pure=False)
                 keys[future.key] = key
                 finished.add(future)
@@ -137,7 +145,7 @@ def on_dask(
                 return
             while not finished.has_ready():
                 poll()
-                time.sleep(_PATIENCE / 10)
+                time.sleep(_CLUSTER_POLL_SECONDS)
             future = next(finished)
             try:
                 outcome = future.result()

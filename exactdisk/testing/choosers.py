@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 class Chooser(ABC):
-    """The plainest choice is the first of a sequence, the integer nearest to 0, and the shortest list."""
+    """Makes the random choices of a generator."""
 
     @abstractmethod
     def integer(self, low: int, high: int) -> int: ...
@@ -26,10 +26,13 @@ class Chooser(ABC):
         return options[self.integer(0, len(options) - 1)]
 
     def some(self, build: Callable[["Chooser"], T], most: int, least: int = 1) -> list[T]:
+        """A list of from `least` to `most` values."""
         return [build(self) for _ in range(self.integer(least, most))]
 
 
 class Simplest(Chooser):
+    """Chooses the first of a sequence, the integer nearest to 0, and the shortest list."""
+
     def integer(self, low: int, high: int) -> int:
         return min(max(low, 0), high)
 
@@ -43,6 +46,8 @@ class Seeded(Chooser):
 
 
 class _Drawing(Chooser):
+    """Leaves each choice to Hypothesis."""
+
     def __init__(self, draw: st.DrawFn) -> None:
         self._draw = draw
 
@@ -60,15 +65,19 @@ def _drawn(draw: st.DrawFn, build: Callable[[Chooser], T]) -> T:
 
 @dataclass(frozen=True)
 class CaseGenerator(Generic[T]):
+    """How one of our strategies builds a case, and what shrinking may change about it."""
+
     build: Callable[[Chooser], T]
     free_scale: bool = False
     """Whether shrinking may redraw a case in steps of 1."""
     free_m: bool = False
+    """Whether shrinking may lower the number of disks."""
 
     def strategy(self) -> st.SearchStrategy[T]:
-        GENERATORS[strategy := _drawn(self.build)] = self
+        strategy = _drawn(self.build)
+        GENERATORS[strategy] = self
         return strategy
 
 
 GENERATORS: WeakKeyDictionary[st.SearchStrategy[Any], CaseGenerator[Any]] = WeakKeyDictionary()
-"""Of our own strategies. One that is filtered or mapped is a new one, and has none."""
+"""The generator behind each of our own strategies. One that is filtered or mapped is a new one, and has none."""

@@ -1,4 +1,4 @@
-"""Figures of whole numbers in which ties are the rule: points, and objects that move."""
+"""Degenerate configurations on the integer lattice: points with ties, and moving objects with simultaneous events."""
 
 import math
 from collections.abc import Callable
@@ -13,22 +13,22 @@ from geom.predicates import turn
 Leg: TypeAlias = tuple[LatticePoint, LatticePoint]
 
 _RING = [(5, 0), (4, 3), (3, 4), (0, 5), (-3, 4), (-4, 3), (-5, 0), (-4, -3), (-3, -4), (0, -5), (3, -4), (4, -3)]
+"""The lattice points on the circle of radius 5."""
 _CLUSTER_DISTANCE = 1024
-
-
 _COMMON_RADII = [1, 2, 2.5, 5, 5, 1.5, 0.5, 10, math.sqrt(2), math.sqrt(5) / 2]
-"""Of common circles through points of the lattice."""
+"""Radii of circles that pass through several points of the lattice."""
 
 
 def point_drawer(chooser: Chooser, dimension: int) -> Callable[[Chooser], LatticePoint]:
-    """Points from one lattice, line or circle, or from two small lattices far apart. One may keep coming back."""
+    """A function that draws points from one lattice, line or circle, or from two distant clusters. One may recur."""
     size = chooser.choice([2, 4, 4, 9, 9, 50])
 
     def lattice(chooser: Chooser) -> LatticePoint:
         return tuple(chooser.integer(-size, size) for _ in range(dimension))
 
     def line(chooser: Chooser) -> LatticePoint:
-        return ((step := chooser.integer(-size, size)), 2 * step, 0)[:dimension]
+        step = chooser.integer(-size, size)
+        return (step, 2 * step, 0)[:dimension]
 
     def ring(chooser: Chooser) -> LatticePoint:
         return (*chooser.choice([(0, 0), *_RING]), 0)[:dimension]
@@ -38,7 +38,8 @@ def point_drawer(chooser: Chooser, dimension: int) -> Callable[[Chooser], Lattic
         return x + chooser.choice([0, _CLUSTER_DISTANCE]), *rest
 
     point = chooser.choice([*[lattice] * 4, line, ring, clusters])
-    repeats, favourite = chooser.choice([False, False, False, True]), point(chooser)
+    repeats = chooser.choice([False, False, False, True])
+    favourite = point(chooser)
     return lambda chooser: favourite if repeats and chooser.choice([False, False, True]) else point(chooser)
 
 
@@ -55,12 +56,12 @@ class LegContext(NamedTuple):
     """What the next object's leg is made from."""
 
     own: Leg
-    """Two points of the figure."""
+    """Two points of the configuration."""
     other: Leg
     """The leg before."""
     station: LatticePoint
     moment: tuple[int, int]
-    """The time of the figure's events, as the ratio of what lies before it to what lies after."""
+    """The time of the configuration's events, as the ratio of what lies before it to what lies after."""
 
 
 def _add(a: LatticePoint, b: LatticePoint, times: int = 1) -> LatticePoint:
@@ -76,18 +77,18 @@ def _velocity(leg: Leg) -> LatticePoint:
 
 
 def _rotated_about_station(context: LegContext) -> Leg:
-    """The other leg, turned around the station: the two distances agree at all times."""
+    """The other leg, turned by a right angle around the station: the two distances agree at all times."""
     start, end = (_add(context.station, _turned(_add(point, context.station, -1))) for point in context.other)
     return start, end
 
 
 def _pivoted(leg: Leg, by: LatticePoint, moment: tuple[int, int]) -> Leg:
-    """With another velocity, through the same place at the moment."""
+    """A leg with another velocity, which passes through the same place at the moment."""
     return _add(leg[0], by, -moment[0]), _add(leg[1], by, moment[1])
 
 
 def _grazing(context: LegContext) -> Leg:
-    """As far from the station as the other at the moment, and receding as fast: a double root."""
+    """A leg that at the moment is as far from the station as the other, and recedes as fast: a double root."""
     (start, end), (before, after) = _rotated_about_station(context), context.moment
     x, y, *rest = (after * (a - s) + before * (b - s) for a, b, s in zip(start, end, context.station, strict=True))
     across = max(math.gcd(x, y), 1)
@@ -103,7 +104,7 @@ LEGS: dict[str, Callable[[LegContext], Leg]] = {
     # With equal speeds, the difference of two squared distances has no leading coefficient.
     "same velocity": lambda context: (context.own[0], _add(context.own[0], _velocity(context.other))),
     "same speed": lambda context: (context.own[0], _add(context.own[0], _turned(_velocity(context.other)))),
-    "echo": _rotated_about_station,
+    "same distance": _rotated_about_station,
     # All events of these kinds are simultaneous.
     "crossing": lambda context: _pivoted(_rotated_about_station(context), _velocity(context.own), context.moment),
     "meeting": lambda context: _pivoted(context.other, _velocity(context.own), context.moment),
@@ -112,7 +113,8 @@ LEGS: dict[str, Callable[[LegContext], Leg]] = {
 }
 
 KINDS = ["free", "free", "free", *LEGS]
+"""In this list and the next two, a repeated entry is drawn more often."""
 THEMES = ["free", "same speed", "same speed", "same velocity", "crossing", "grazing", "grazing"]
-"""One of these is the kind of about half of a figure's objects."""
+"""One of these is the kind of about half of a configuration's objects."""
 
 MOMENTS = [(1, 1)] * 4 + [(1, 2), (3, 1), (0, 1), (1, 0)]

@@ -1,4 +1,4 @@
-"""Simpler cases near a given one: fewer points first, then smaller counts, then rounder numbers."""
+"""Greedy shrinking of a failing case: fewer points first, then smaller counts, then rounder numbers."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -16,24 +16,26 @@ _PLACES = ("stations", "points", "start", "end")
 _OF_EACH_POINT = ("points", "start", "end", "demand", "weights")
 
 _STEPS = (1, 2, 4, 8, 16, 64, 2**10, 2**20)
-"""Across the extent, of the grids that a case is redrawn on."""
+"""For each grid that a case may be redrawn on, the number of its steps across the case's extent."""
 
 _MOST_TRIPLES = 120
+"""Ordered triples of points that the last resort tries."""
 
 
 def size(case: Case) -> int:
-    """The stations, points and objects."""
+    """The number of stations, points and objects."""
     return len(case.places) - len(case.end or ())
 
 
 def complexity(case: Case) -> tuple[float, ...]:
+    """The key that each step of shrinking lowers."""
     numbers = [case.radius or 0, case.separation or 0, *(x for place in case.places for x in place)]
     counts = (case.m or 0) + sum(case.demand or ()) + sum(weight != 1 for weight in case.weights or ())
     return size(case), counts, sum(map(_bits, numbers))
 
 
 def _bits(number: float) -> int:
-    """To write it as a fraction, whether it is round in binary or in decimal."""
+    """The bits that it takes to write a number as a fraction, whether it is round in binary or in decimal."""
     forms = values.rational(number, "a coordinate"), Fraction(str(number))
     return min(form.numerator.bit_length() + form.denominator.bit_length() for form in forms)
 
@@ -50,7 +52,7 @@ def shrunk(case: Case, generator: CaseGenerator[Case], fails: Callable[[Case], b
 
 
 def _fewer(case: Case, _: CaseGenerator[Case]) -> Iterator[Case]:
-    """Without a run of points or of stations, the longest runs first."""
+    """The case without a run of its points or of its stations, the longest runs first."""
     for names in _OF_EACH_POINT, ("stations",):
         lists = {name: entries for name in names if (entries := getattr(case, name))}
         count = max(map(len, lists.values()), default=0)
@@ -69,19 +71,21 @@ def _triples(case: Case, _: CaseGenerator[Case]) -> Iterator[Case]:
 
 
 def _lower(case: Case, generator: CaseGenerator[Case]) -> Iterator[Case]:
+    """The case with a disk fewer, or with one demand or weight lowered."""
     if case.m and case.m > 1 and generator.free_m:
         fewer = replace(case, m=case.m - 1, demand=case.demand and [min(each, case.m - 1) for each in case.demand])
         yield fewer
         yield from _fewer(fewer, generator)
     for name in "demand", "weights":
-        for j, value in enumerate(entries := getattr(case, name) or []):
+        entries = getattr(case, name) or []
+        for j, value in enumerate(entries):
             lower = max(value - 1, 1) if name == "demand" else 1
             changed: dict[str, Any] = {name: [*entries[:j], lower, *entries[j + 1 :]]}
             yield replace(case, **changed)
 
 
 def _redrawn(case: Case, generator: CaseGenerator[Case]) -> Iterator[Case]:
-    """All at once on a coarse grid: in steps of 1 at the origin, at its own scale there, or where it is."""
+    """The case snapped to a coarse grid: in steps of 1 at the origin, at its own scale there, or where it is."""
     first, zero = case.places[0], [0.0] * len(case.places[0])
     for step in _grids(case):
         if generator.free_scale:
@@ -107,15 +111,17 @@ def _on_grid(case: Case, origin: list[float], step: float, zoom: float = 1) -> C
 
 
 def _rounder(case: Case, generator: CaseGenerator[Case]) -> Iterator[Case]:
-    """One number at a time, wherever it occurs on its axis, so that ties survive."""
+    """The case with one number rounded, wherever that occurs on its axis, so that ties survive."""
     steps = _grids(case)[1:-1:2]
     for own, value in dict.fromkeys(pair for place in case.places for pair in enumerate(place)):
         for rounder in case.places[0][own], *(round(value / step, 0) * step for step in steps):
             yield _replaced(case, own, value, rounder)
     for name in "radius", "separation":
-        for digits in (0, 2) if generator.free_scale and (length := getattr(case, name)) else ():
-            changed: dict[str, Any] = {name: _held(case, float(f"{length:.{digits}e}"))}
-            yield replace(case, **changed)
+        length = getattr(case, name)
+        if length and generator.free_scale:
+            for digits in 0, 2:
+                changed: dict[str, Any] = {name: _held(case, float(f"{length:.{digits}e}"))}
+                yield replace(case, **changed)
 
 
 def _replaced(case: Case, own: int, old: float, new: float) -> Case:

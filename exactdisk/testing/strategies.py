@@ -1,7 +1,7 @@
-"""The cases of each problem: a figure on a similarity.
+"""The cases of each problem: a degenerate configuration under a random similarity transform.
 
 All take `near_ties`, `scales`, `max_offset` and `precision`, which docs/testing.md describes. Without `near_ties` the
-figure stays as it is, in small whole numbers.
+configuration stays as it is, in small whole numbers.
 """
 
 import math
@@ -55,7 +55,8 @@ def cover_cases(
     similarities = Similarities(**transforms)
 
     def case(chooser: Chooser) -> Case:
-        similarity, draw_point = similarities.draw(chooser), _point_drawer(chooser, dimension)
+        similarity = similarities.draw(chooser)
+        draw_point = _point_drawer(chooser, dimension)
         stations, points = (_placed(similarity, chooser.some(draw_point, most)) for most in (max_stations, max_points))
         return _case("cover", similarity, stations=stations, points=points)
 
@@ -70,11 +71,13 @@ def kinetic_cases(
     minimised = None if values.choice(objective, "objective", "peak", "energy") == "peak" else objective
 
     def case(chooser: Chooser) -> Case:
-        similarity, draw_point = similarities.draw(chooser), _point_drawer(chooser, dimension)
+        similarity = similarities.draw(chooser)
+        draw_point = _point_drawer(chooser, dimension)
         moment, theme = chooser.choice(configurations.MOMENTS), chooser.choice(configurations.THEMES)
         only_a_pair = chooser.choice([False, False, True])  # so that no other event hides the theme's
         kinds = [theme] if only_a_pair else [*configurations.KINDS, *[theme] * len(configurations.KINDS)]
-        stations, pair = chooser.some(draw_point, 1 if only_a_pair else max_stations), min(2, max_objects)
+        stations = chooser.some(draw_point, 1 if only_a_pair else max_stations)
+        pair = min(2, max_objects)
         sizes = (pair, pair) if only_a_pair else (max_objects, 1)
         entries = chooser.some(lambda s: (s.choice(kinds), s.choice(stations)[0], draw_point(s), draw_point(s)), *sizes)
         starts, ends, leg = [], [], None
@@ -97,12 +100,15 @@ def multicover_cases(
     max_points: int = 7, max_disks: int = 4, *, m: int | None = None, separated: bool = False, **transforms: Any
 ) -> st.SearchStrategy[Case]:
     """No demand exceeds m, so there is always a solution."""
-    similarities, counts = Similarities(**transforms), _counts(m, max_disks)
+    similarities = Similarities(**transforms)
+    counts = _counts(m, max_disks)
 
     def case(chooser: Chooser) -> Case:
-        similarity, count, draw_point = similarities.draw(chooser), chooser.integer(*counts), _point_drawer(chooser)
+        similarity = similarities.draw(chooser)
+        count = chooser.integer(*counts)
+        draw_point = _point_drawer(chooser)
         entries = chooser.some(lambda s: (draw_point(s), s.integer(1, min(count, 3))), max_points)
-        perturbed, demand = [draw_point for draw_point, _ in entries], [demand for _, demand in entries]
+        perturbed, demand = [point for point, _ in entries], [demand for _, demand in entries]
         apart = similarity.length(2 * _tight_radius(chooser, perturbed)) if separated else None
         return _case(
             "multicover", similarity, points=_placed(similarity, perturbed), demand=demand, m=count, separation=apart
@@ -115,15 +121,17 @@ def maxcover_cases(
     max_points: int = 8, max_disks: int = 3, *, m: int | None = None, radius: Any = None, **transforms: Any
 ) -> st.SearchStrategy[Case]:
     """Pairs of points are often a diameter apart. A given radius takes the place of `scales`."""
-    similarities, counts = Similarities(**transforms), _counts(m, max_disks)
+    similarities = Similarities(**transforms)
+    counts = _counts(m, max_disks)
     fixed = None if radius is None else _length(radius, "radius")
     if fixed and "scales" in transforms:
         raise InputError("scales: the radius sets the scale; give one of the two")
 
     def case(chooser: Chooser) -> Case:
-        count, draw_point = chooser.integer(*counts), _point_drawer(chooser)
+        count = chooser.integer(*counts)
+        draw_point = _point_drawer(chooser)
         entries = chooser.some(lambda s: (draw_point(s), s.choice(_WEIGHTS)), max_points)
-        perturbed, weights = [draw_point for draw_point, _ in entries], [weight for _, weight in entries]
+        perturbed, weights = [point for point, _ in entries], [weight for _, weight in entries]
         reach = _tight_radius(chooser, perturbed)
         similarity = similarities.draw(chooser, fixed and fixed / reach)
         size = fixed or similarity.length(reach)
@@ -144,7 +152,8 @@ def drones_cases(
     **transforms: Any,
 ) -> st.SearchStrategy[Case]:
     """Targets often just fit into the widest footprint, which takes the place of `scales`."""
-    similarities, minimised = Similarities(**transforms), values.choice(objective, "objective", "count", "energy")
+    similarities = Similarities(**transforms)
+    minimised = values.choice(objective, "objective", "count", "energy")
     if "scales" in transforms:
         raise InputError("scales: for drones, the altitudes set the scale")
     heights = sorted({_length(height, "altitudes") for height in doubles(altitudes, "altitudes")})
@@ -170,7 +179,7 @@ def _point_drawer(chooser: Chooser, dimension: int = 2) -> Callable[[Chooser], _
 
 
 def _placed(similarity: Similarity, perturbed: list[_PerturbedPoint]) -> Points:
-    return [similarity.place(*draw_point) for draw_point in perturbed]
+    return [similarity.place(*point) for point in perturbed]
 
 
 def _tight_radius(chooser: Chooser, perturbed: list[_PerturbedPoint]) -> float:
@@ -178,12 +187,17 @@ def _tight_radius(chooser: Chooser, perturbed: list[_PerturbedPoint]) -> float:
 
 
 def _counts(m: int | None, most: int) -> tuple[int, int]:
-    return (1, most) if m is None else (count := values.count(m, "m", 1), count)
+    """The least and the greatest number of disks."""
+    if m is None:
+        return 1, most
+    count = values.count(m, "m", 1)
+    return count, count
 
 
 def _length(value: Any, place: str) -> float:
     least, most = PRECISIONS["double"].scales
-    if not least <= (length := double(value, place)) <= most:
+    length = double(value, place)
+    if not least <= length <= most:
         raise InputError(f"{place}: must be from {least:g} to {most:g}")
     return length
 

@@ -6,7 +6,7 @@ from typing import Any
 from covering.stations.rules import NO_RULES
 from exactdisk.auditing import entries
 from exactdisk.auditing.case import Case, Optimum, Repair
-from exactdisk.auditing.disks import Scene, cost_of, squared
+from exactdisk.auditing.disks import Distances, cost_of, squared
 from exactdisk.auditing.results import rounded_disks
 from exactdisk.auditing.verdict import Audit
 from exactdisk.instance import values
@@ -24,12 +24,12 @@ def judge(case: Case) -> Audit:
     )
     square = Surd(case.read("radius", values.at_least_zero) ** 2)
     least = Surd(enclosing_ball(points)[1]) if dimension == 3 else Optimum.of(case.solve()).best
-    scene = Scene.around([centre], points)
-    radii = scene.repaired([square])
+    distances = Distances.around([centre], points)
+    radii = distances.repaired([square])
     (radius,) = entries.claimed_radii(radii)
     claim = {"center": list(map(entries.claimed_number, centre)), "radius": radius}
     repair = Repair(claim, cost_of(NO_RULES, squared(radii)))
-    return case.verdict(scene.witness([square], case.scale), square, Optimum(least, least), repair)
+    return case.verdict(distances.witness([square], case.scale), square, Optimum(least, least), repair)
 
 
 def claim_of(result: Result, _options: Mapping[str, Any]) -> dict[str, Any]:

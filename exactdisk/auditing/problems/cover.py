@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from exactdisk.auditing.case import Case, Optimum, Repair
-from exactdisk.auditing.disks import Scene, Squares, cost_of, squared
+from exactdisk.auditing.disks import Distances, Squares, cost_of, squared
 from exactdisk.auditing.entries import claimed_radii
 from exactdisk.auditing.results import rounded_disks
 from exactdisk.auditing.verdict import Audit
@@ -27,25 +27,25 @@ def judge(case: Case) -> Audit:
         )
     rules = rule_parameters(**options)
     motion, moment = still_motion(instance, at, stated_rules(instance, rules))
-    scene = Scene(motion, moment)
-    squares = squared(case.read("radii", case.roster.radii)) if case.form == "radii" else _assigned(case, scene)
+    distances = Distances(motion, moment)
+    squares = squared(case.read("radii", case.roster.radii)) if case.form == "radii" else _assigned(case, distances)
     optimum = Optimum.of(case.solve(at=at, **rules))
     repair = None
     if optimum.best is not None:
-        radii = scene.repaired(squares)
+        radii = distances.repaired(squares)
         claim = {"radii": claimed_radii(radii), **time_member(motion, moment, instance)}
         repair = Repair(claim, cost_of(motion.rules, squared(radii)))
-    return case.verdict(scene.witness(squares, case.scale), cost_of(motion.rules, squares), optimum, repair, rules)
+    return case.verdict(distances.witness(squares, case.scale), cost_of(motion.rules, squares), optimum, repair, rules)
 
 
-def _assigned(case: Case, scene: Scene) -> Squares:
+def _assigned(case: Case, distances: Distances) -> Squares:
     """Each station reaches exactly as far as the farthest of its points that are present."""
     stations = case.read("assignment", case.roster.assignment)
     own: list[list[int]] = [[] for _ in case.instance.stations]
-    for point, index in enumerate(scene.objects.tolist()):
+    for point, index in enumerate(distances.objects.tolist()):
         for station in stations[index]:
             own[station].append(point)
-    return [scene.reaching(*each) for each in enumerate(own)]
+    return [distances.reaching(*each) for each in enumerate(own)]
 
 
 def time_member(motion: Motion, moment: Moment, instance: Instance) -> dict[str, str]:

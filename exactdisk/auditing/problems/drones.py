@@ -10,7 +10,7 @@ import numpy as np
 
 from exactdisk.auditing import entries
 from exactdisk.auditing.case import Case, Optimum, Repair
-from exactdisk.auditing.disks import Scene
+from exactdisk.auditing.disks import Distances
 from exactdisk.auditing.flights import cheapest_flights
 from exactdisk.auditing.placing import too_many
 from exactdisk.auditing.verdict import Audit
@@ -134,12 +134,12 @@ class _Airspace:
                 duty[k] = [flight[0] <= start and end <= flight[1] for start, end in self._windows]
         return duty
 
-    def _scene(self, fleet: Sequence[_Drone]) -> Scene:
-        return Scene.around([drone.place for drone in fleet], self._targets)
+    def _distances(self, fleet: Sequence[_Drone]) -> Distances:
+        return Distances.around([drone.place for drone in fleet], self._targets)
 
     def witness(self, fleet: Sequence[_Drone]) -> Witness | None:
         squares, scale = list(map(self._footprint, fleet)), self._case.scale
-        failures = [self._of_track(self._scene(fleet).witness(squares, scale, self._on_duty(fleet)))]
+        failures = [self._of_track(self._distances(fleet).witness(squares, scale, self._on_duty(fleet)))]
         failures.append(None if self._most is None else too_many(len(fleet), self._most, "drones"))
         for k, (drone, allowed) in enumerate(zip(fleet, map(self._allowed, fleet), strict=True)):
             if off := abs(drone.altitude - allowed.altitude):
@@ -160,13 +160,13 @@ class _Airspace:
 
     def _watchers(self, fleet: Sequence[_Drone]) -> list[list[int]]:
         """For each target the drones on duty that see it; or if none does, the one that comes nearest."""
-        scene, squares, duty = self._scene(fleet), list(map(self._footprint, fleet)), self._on_duty(fleet)
+        distances, squares, duty = self._distances(fleet), list(map(self._footprint, fleet)), self._on_duty(fleet)
 
         def nearest(target: int) -> list[int]:
             flying = duty[: len(fleet), target].nonzero()[0].tolist()
-            return sorted(flying, key=lambda k: outside_by(scene.square(k, target), squares[k]))[:1]
+            return sorted(flying, key=lambda k: outside_by(distances.square(k, target), squares[k]))[:1]
 
-        return [own.nonzero()[0].tolist() or nearest(j) for j, own in enumerate((scene.inside(squares) & duty).T)]
+        return [own.nonzero()[0].tolist() or nearest(j) for j, own in enumerate((distances.inside(squares) & duty).T)]
 
     def cost(self, fleet: Sequence[_Drone]) -> Surd:
         if self._counting:
@@ -186,10 +186,10 @@ class _Airspace:
     def mended(self, fleet: Sequence[_Drone]) -> list[_Drone] | None:
         """The drones at allowed places, and raised until they see their targets. None if that is not enough."""
         fleet = [self._allowed(drone)._replace(flight=None) for drone in fleet]
-        scene = self._scene(fleet)
+        distances = self._distances(fleet)
         for target, watchers in enumerate(self._watchers(fleet)):
             for k in watchers if len(watchers) == 1 else ():
-                if (square := scene.square(k, target)) > self._footprint(fleet[k]):
+                if (square := distances.square(k, target)) > self._footprint(fleet[k]):
                     heights = self._heights if self._step else [Fraction(rounding.root_up(square / self._spread))]
                     enough = min((h for h in heights if square <= self._spread * h**2), default=self._heights[-1])
                     fleet[k] = self._allowed(fleet[k]._replace(altitude=enough))

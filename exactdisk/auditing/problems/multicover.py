@@ -9,7 +9,7 @@ from covering.maxcover.shape import Shape
 from covering.stations.rules import NO_RULES
 from exactdisk.auditing import entries
 from exactdisk.auditing.case import Case, Optimum, Repair
-from exactdisk.auditing.disks import Scene, Squares, cost_of, squared
+from exactdisk.auditing.disks import Distances, Squares, cost_of, squared
 from exactdisk.auditing.placing import crowding, spread_out, too_many
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import worst
@@ -33,7 +33,7 @@ def judge(case: Case) -> Audit:
     # Past the exact method's size, the heuristic can still show that a claim is not optimal.
     method = "exact" if len(set(points)) <= MAX_POINTS else "heuristic"
     exact = case.solve(m=m, separation=separation, method=method)
-    missed = Scene.around(centres, points, instance.demand).witness(squares, case.scale)
+    missed = Distances.around(centres, points, instance.demand).witness(squares, case.scale)
     witness = worst(
         [missed, crowding(centres, Shape(separation / 2, square=False), case.scale), too_many(len(disks), m, "disks")]
     )
@@ -60,7 +60,7 @@ def _repair(centres: Sequence[Point], squares: Squares, m: int, separation: Frac
         squares = [disk.r2 for disk in exact.disks]
     if kept is None:
         return None
-    radii = Scene.around(kept, points, demand).repaired(squares)
+    radii = Distances.around(kept, points, demand).repaired(squares)
     disks = zip(kept, entries.claimed_radii(radii), strict=True)
     listed = [{"center": list(map(float, centre)), "radius": radius} for centre, radius in disks]
     spacing = {"separation": encoding.number(separation)} if separation else {}
