@@ -96,7 +96,8 @@ def test_one_module_talks_to_highs():
 
 def test_every_public_name_loads_and_is_in_the_manual():
     page = (ROOT / "docs/api.md").read_text()
-    assert sorted(exactdisk.__all__) == sorted(name for names in exactdisk._HOMES.values() for name in names)
+    loadable = [*exactdisk._SOLVERS, *(name for names in exactdisk._HOMES.values() for name in names)]
+    assert sorted(exactdisk.__all__) == sorted(loadable)
     assert [name for name in exactdisk.__all__ if not getattr(exactdisk, name).__doc__ or f"`{name}" not in page] == []
 
 

@@ -12,6 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from exactdisk import _former_paths, _shadowing
+from exactdisk.problems import PROBLEMS as _PROBLEMS
 
 __version__ = "0.2.0"
 
@@ -32,24 +33,18 @@ _HOMES = {
     "exactdisk.result": ["Result"],
     "exactdisk.simulation.simulating": ["simulate"],
     "exactdisk.solving.dynamic_coverage": ["DynamicCoverage"],
-    "exactdisk.solving.maxcover": ["solve_maxcover"],
-    "exactdisk.solving.drones": ["solve_drones"],
-    "exactdisk.solving.line": ["solve_line"],
-    "exactdisk.solving.circle": ["solve_circle"],
-    "exactdisk.solving.multicover": ["solve_multicover"],
-    "exactdisk.solving.cover": ["solve_cover"],
-    "exactdisk.solving.kinetic": ["solve_kinetic"],
     "geom.enclosure": ["Enclosure"],
     "geom.surd": ["Surd"],
 }
+_SOLVERS = {problem.solve.name: problem.solve for problem in _PROBLEMS.values()}
 _SUBMODULES = ("geometry", "line", "models", "paper", "testing")
 
 __all__ = [
     "Audit", "DynamicCoverage", "Enclosure", "InputError", "InputWarning", "Instance", "NoAnswer", "Progress",
     "Result", "Surd", "Verdict", "animate", "audit", "check", "export", "generate", "page", "plot", "plot_cost",
-    "read_instance", "simulate", "solve_batch", "solve_circle", "solve_cover", "solve_drones", "solve_kinetic",
-    "solve_line", "solve_maxcover", "solve_multicover",
+    "read_instance", "simulate", "solve_batch",
 ]  # fmt: skip
+__all__ += list(_SOLVERS)
 
 if TYPE_CHECKING:
     from covering.watch import Progress
@@ -63,14 +58,14 @@ if TYPE_CHECKING:
     from exactdisk.reading.sources import read_instance
     from exactdisk.result import Result
     from exactdisk.simulation.simulating import simulate
-    from exactdisk.solving.circle import solve_circle
-    from exactdisk.solving.cover import solve_cover
-    from exactdisk.solving.drones import solve_drones
+    from exactdisk.solving.circle import solve_circle as solve_circle
+    from exactdisk.solving.cover import solve_cover as solve_cover
+    from exactdisk.solving.drones import solve_drones as solve_drones
     from exactdisk.solving.dynamic_coverage import DynamicCoverage
-    from exactdisk.solving.kinetic import solve_kinetic
-    from exactdisk.solving.line import solve_line
-    from exactdisk.solving.maxcover import solve_maxcover
-    from exactdisk.solving.multicover import solve_multicover
+    from exactdisk.solving.kinetic import solve_kinetic as solve_kinetic
+    from exactdisk.solving.line import solve_line as solve_line
+    from exactdisk.solving.maxcover import solve_maxcover as solve_maxcover
+    from exactdisk.solving.multicover import solve_multicover as solve_multicover
     from exactdisk.writing.exports import export
     from exactdisk.writing.page import page
     from exactdisk.writing.pictures import animate, plot, plot_cost
@@ -82,6 +77,9 @@ else:
         _shadowing.refuse()
         if name in _SUBMODULES:
             return importlib.import_module(f"exactdisk.{name}")
+        if name in _SOLVERS:
+            globals()[name] = _SOLVERS[name].function
+            return globals()[name]
         for home, names in _HOMES.items():
             if name in names:
                 globals()[name] = getattr(importlib.import_module(home), name)

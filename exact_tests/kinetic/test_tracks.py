@@ -19,8 +19,10 @@ from exact_tests.catalogue import ROOT, checked, clustered, mixed, proved, unsyn
 from exactdisk import Result, solve_cover, solve_kinetic
 from exactdisk.document import encoding
 from exactdisk.parallel import workers
+from exactdisk.problems import PROBLEMS
+from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import motion_of
-from exactdisk.solving.schedules import kinetic_result, peak_bound
+from exactdisk.solving.schedules import peak_answer
 from kinetic.peak import parallel, transition
 from kinetic.radii import profile
 
@@ -50,8 +52,7 @@ def in_process(function, jobs):
 def spread_over(instance, spread, count=1):
     motion, watch = motion_of(instance), Watch()
     answer = parallel.least_peak_in_parallel(instance.stations, motion, watch, spread, count)
-    lower = peak_bound(motion, answer)
-    return kinetic_result(instance, motion, answer.pieces, watch, "exact", lower, answer.counts, check=True)
+    return make_result(PROBLEMS["kinetic"], instance, peak_answer(instance, motion, answer, "exact"), watch, check=True)
 
 
 @settings(max_examples=2 * settings().max_examples)

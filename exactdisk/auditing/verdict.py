@@ -9,6 +9,7 @@ from typing import Any
 
 from exactdisk.auditing.witness import ROUNDING, Witness  # the first release's pickles name `Witness` here
 from exactdisk.document import encoding
+from exactdisk.problems import PROBLEMS
 from geom.enclosure import Enclosure, lower_end, sum_of
 from geom.surd import Surd
 
@@ -58,12 +59,13 @@ class Audit:
 
     @property
     def optimal(self) -> bool | None:
-        """Exactly so. None if the exact solver was stopped, or reached its gap, before it could tell."""
+        """Whether the claim is exactly optimal. None if the solver stopped or reached its gap before it could tell."""
         if not self.feasible or self.best is None:
             return False
         if self.proved_excess is not None:
             return not self.proved_excess
-        if (self.objective < self.best) if self._maximises else (lower_end(self.objective) > self.best):
+        is_worse = self.objective < self.best if self._maximises else lower_end(self.objective) > self.best
+        if is_worse:
             return False
         return True if self.objective == self.bound else None
 
@@ -89,7 +91,7 @@ class Audit:
 
     @property
     def _maximises(self) -> bool:
-        return self.problem == "maxcover"
+        return PROBLEMS[self.problem].maximises
 
     def to_json(self) -> dict[str, Any]:
         names = ("objective", "best", "bound", "gap", "excess", "repaired_objective")
@@ -115,7 +117,7 @@ class Audit:
             ("shortfall", self.shortfall and self.shortfall.size_text()),
             ("missed", self.witness and self.witness.span_text()),
             ("optimal", self._optimality()),
-            ("weight" if self._maximises else "cost", f"{self.objective:.12g}{self._honesty()}"),
+            ("weight" if self._maximises else "cost", f"{self.objective:.12g}{self._as_stated()}"),
             ("repaired", self.witness and self._repair()),
             *(("note", note) for note in self.notes),
         ]
@@ -141,18 +143,23 @@ class Audit:
         if not excess:
             return "no, as it is infeasible; its objective is the optimum's"
         size = "rounding" if abs(excess) < self.best * ROUNDING else _percent(excess, self.best)
-        side = "less" if (excess > 0) == self._maximises else "more"
+        above_optimum = -excess if self._maximises else excess
+        side = "more" if above_optimum > 0 else "less"
         return f"no: the optimum is {self.best:.12g}, and the claim {self._verb} {abs(excess):.3g} {side} ({size})"
 
     @property
     def _verb(self) -> str:
         return "covers" if self._maximises else "costs"
 
-    def _honesty(self) -> str:
-        if self.stated_objective is None or self.objective_confirmed:
-            return "" if self.stated_objective is None else ", as stated"
+    def _as_stated(self) -> str:
+        """How the stated objective compares with the true one."""
+        if self.stated_objective is None:
+            return ""
+        if self.objective_confirmed:
+            return ", as stated"
         true = middle(self.objective)
-        if abs(error := self.stated_objective - true) < true * ROUNDING:
+        error = self.stated_objective - true
+        if abs(error) < true * ROUNDING:
             return f", as stated up to rounding ({error:+.3g})"
         area = abs(self.stated_objective - true * math.pi) < true * _NEAR_AREA
         return f", NOT the stated {Surd(self.stated_objective):.12g}" + (

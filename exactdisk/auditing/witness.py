@@ -18,16 +18,20 @@ from geom.surd import ZERO, Surd, clamped
 ROUNDING = 1e-12
 """A miss or a gap below this share of the scale is called rounding. That is a word, and changes no verdict."""
 
-_DIGITS, _MISS_DIGITS = Context(prec=30), Context(prec=20)
+_DIGITS = Context(prec=30)
+"""Of the square roots from which a miss is worked out."""
+_MISS_DIGITS = Context(prec=20)
+"""Of the miss itself."""
 
 _TIME_DISCOUNT = 256
-"""A time is rounded once or twice, while a length comes from many operations. So its way counts this much less."""
+"""A time is rounded once or twice, while a length comes from many operations. So `Scale.way` counts less by this."""
 
 
 class Scale(NamedTuple):
-    """What doubles err in proportion to."""
+    """The magnitudes to which a float solver's rounding errors are proportional."""
 
     coordinate: Fraction = Fraction(0)
+    """The largest coordinate."""
     way: Fraction = Fraction(0)
     """How far an object would go at its speed from t = 0 to its time, which is long for a date."""
 
@@ -66,16 +70,19 @@ class Witness:
     def between(
         reason: str, square: Surd, limit: Surd, scale: Scale, index: int | None = None, time: Surd | None = None
     ) -> Witness:
-        """For a length that is on the wrong side of a radius or another limit. Both are given by their squares."""
-        miss, radius = abs(outside_by(square, limit)), Surd(limit.decimal(30).sqrt(_DIGITS))
+        """The witness of a length on the wrong side of a radius or another limit. Both are given by their squares."""
+        miss = abs(outside_by(square, limit))
+        radius = Surd(limit.decimal(30).sqrt(_DIGITS))
         return Witness.sized(reason, miss, radius, scale, index, time)
 
     @staticmethod
     def sized(
         reason: str, miss: Surd, radius: Surd, scale: Scale, index: int | None = None, time: Surd | None = None
     ) -> Witness:
+        """The witness of a miss whose length is known, measured against the radius and the scale."""
         size = max(radius, scale.size) or miss
-        relative, grain = clamped(miss / size), ulp(max(size, Surd(scale.way)))
+        relative = clamped(miss / size)
+        grain = ulp(max(size, Surd(scale.way)))
         share, ulps = (clamped(miss / radius), clamped(miss / ulp(radius))) if radius else (None, None)
         return Witness(reason, index, time, miss, relative, radius, share, ulps, clamped(miss / grain))
 
@@ -123,7 +130,7 @@ class Witness:
 
 
 def time_text(time: Surd | Fraction) -> str:
-    """With the digits that tell one double from the next."""
+    """A time with the digits that tell one double from the next."""
     near = encoding.approx(Surd(time))
     return f"{Surd(time):.17g}" if near is None else repr(near).removesuffix(".0")
 
@@ -144,7 +151,8 @@ def ulp(length: Surd) -> Surd:
     """
     numerator, denominator = length.a.as_integer_ratio()
     exponent = numerator.bit_length() - denominator.bit_length()
-    exponent += length >= Surd(2) ** exponent  # as frexp has it
+    if length >= Surd(2) ** exponent:
+        exponent += 1  # as frexp has it
     return Surd(2) ** (max(exponent, sys.float_info.min_exp) - sys.float_info.mant_dig)
 
 

@@ -1,11 +1,13 @@
 """Maximum coverage of a set of points that changes."""
 
 from collections.abc import Hashable
+from fractions import Fraction
 from typing import Any
 
 from covering.maxcover.cells import Cell, CellGrid
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, values
+from exactdisk.options import RADIUS, SHAPE, M
 from exactdisk.result import Result
 from exactdisk.solving.maxcover import solve_maxcover
 from geom.surd import Surd
@@ -31,9 +33,10 @@ class DynamicCoverage:
     """
 
     def __init__(self, m: int, radius: Any, *, shape: str = "disk", disjoint: bool = False) -> None:
-        self._m, self._radius = values.count(m, "m"), values.positive(radius, "radius")
-        self._shape = values.choice(shape, "shape", "disk", "square")
-        if disjoint and shape == "disk":
+        self._m: int = M.read(m)
+        self._radius: Fraction = RADIUS.read(radius)
+        self._shape: str = SHAPE.read(shape)
+        if disjoint and self._shape == "disk":
             raise InputError("disjoint: under updates that is for squares, as the disks of neighbouring cells overlap")
         self._disjoint = disjoint
         self._cells = HeaviestCells(CellGrid(self._radius, square=shape == "square"), self._m)

@@ -97,16 +97,3 @@ def _written(instance: Instance, motion: Motion, batches: list[Profile]) -> tupl
     warn_of_jump(instance, peak_time, plan.around(peak_time))
     schedule, coverage = encoding.schedule(plan)
     return peak * motion.area, {"peak_time": encoding.number(peak_time), "schedule": schedule}, coverage
-
-
-def peak_bound(_: Motion, found: PeakAnswer) -> PeakAnswer:
-    return found
-
-
-def kinetic_result(
-    instance: Instance, motion: Motion, _: Any, watch: Watch, method: str, found: PeakAnswer, *__: Any, check: bool
-) -> Any:
-    from exactdisk.problems import PROBLEMS
-    from exactdisk.solving.finishing import make_result
-
-    return make_result(PROBLEMS["kinetic"], instance, peak_answer(instance, motion, found, method), watch, check=check)
