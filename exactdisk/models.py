@@ -19,7 +19,7 @@ import numpy as np
 import pulp
 
 from covering.circles import MAX_POINTS, smallest_circles
-from covering.multicover.sites import Sites
+from covering.multicover.points import Sites
 from covering.watch import Watch
 from exactdisk.auditing.problems.cover import time_member
 from exactdisk.document.rules import rule_parameters

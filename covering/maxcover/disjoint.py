@@ -16,10 +16,10 @@ from operator import itemgetter
 from random import Random
 
 from covering.maxcover.candidates import TooManyPlacements
+from covering.maxcover.overlap_removal import Group, Spacing
 from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.sites import MaxCoverOnSites
 from covering.maxcover.solver import MaxCover, Placed
-from covering.maxcover.spacing import Group, Spacing
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.proof import Proof
 from covering.watch import OutOfTime, Watch

@@ -14,7 +14,7 @@ import numpy as np
 from covering.clusters import compressed_coordinates
 from covering.listed import Packed, unseen_rows
 from covering.maxcover.candidates import TooManyPlacements
-from covering.maxcover.placements import Placements, blank_row, rows_of
+from covering.maxcover.family import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
 from covering.maxcover.solver import MaxCover
 from covering.search.branch_and_bound import BranchAndBound

@@ -15,7 +15,7 @@ import numpy as np
 from covering.clusters import compressed_coordinates
 from covering.listed import unseen_rows
 from covering.maxcover.candidates import candidates, centre_of
-from covering.maxcover.placements import Placements, blank_row, rows_of
+from covering.maxcover.family import Placements, blank_row, rows_of
 from covering.maxcover.shape import Centre, Shape
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.parameters import BranchingParameters, PrimalParameters, SearchParameters

@@ -13,7 +13,7 @@ from flint import fmpq
 from covering.circles import Circles
 from covering.listed import COST_ERROR, ListedFamily, Packed, pack
 from covering.multicover.local_search import swapped
-from covering.multicover.sites import Disk, Sites
+from covering.multicover.points import Disk, Sites
 from covering.search.family import INTEGRALITY_TOLERANCE, Neighbourhood, unit_for
 from covering.search.parameters import SearchParameters
 from covering.watch import Watch

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from covering.circles import Circles, smallest_circles
-from covering.multicover.sites import cost_of
+from covering.multicover.points import cost_of
 from covering.multicover.solver import MultiCover
 from covering.watch import Watch
 from geom.arrays import Bools, Floats

@@ -14,8 +14,8 @@ import numpy as np
 from flint import fmpq
 
 from covering.clusters import squared_to
-from covering.multicover.dispersal import deepest, dispersed
-from covering.multicover.sites import Disk, Sites, cost_of
+from covering.multicover.points import Disk, Sites, cost_of
+from covering.multicover.separation_repair import deepest, dispersed
 from covering.search.lns import LnsOutcome, LnsScheduler
 from covering.search.parameters import LnsParameters
 from covering.watch import Watch

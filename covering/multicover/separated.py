@@ -14,10 +14,10 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpz
 
-from covering.multicover.crowding import Crowding
-from covering.multicover.dispersal import are_apart, dispersed, is_dispersed, pushed_apart
 from covering.multicover.lns import Patchwork
-from covering.multicover.sites import Disk, cost_of
+from covering.multicover.points import Disk, cost_of
+from covering.multicover.separation_bound import Crowding
+from covering.multicover.separation_repair import are_apart, dispersed, is_dispersed, pushed_apart
 from covering.multicover.solver import MultiCover, briefly_solved
 from covering.search.highs import IntegerProgram
 from covering.watch import Watch

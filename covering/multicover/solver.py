@@ -11,7 +11,7 @@ from covering.clusters import cluster_extent, compressed_coordinates
 from covering.multicover.family import FreeDisks
 from covering.multicover.heuristic import propose_clusters
 from covering.multicover.lns import Patchwork
-from covering.multicover.sites import Disk, Sites, cost_of
+from covering.multicover.points import Disk, Sites, cost_of
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.parameters import MasterParameters, PrimalParameters, SearchParameters
 from covering.search.proof import NOTHING_PROVED, Proof

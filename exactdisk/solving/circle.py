@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from covering.multicover.sites import Disk
+from covering.multicover.points import Disk
 from exactdisk.errors import InputError
 from exactdisk.reading.planar import planar_points
 from exactdisk.result import Result

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from covering.circles import MAX_POINTS
 from covering.multicover.floats import FloatMultiCover
+from covering.multicover.points import Sites, cost_of
 from covering.multicover.separated import Separated
-from covering.multicover.sites import Sites, cost_of
 from covering.multicover.solver import MultiCover
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, warn

@@ -15,8 +15,8 @@ import numpy as np
 from flint import fmpq
 
 from covering.clusters import compressed_coordinates, squared_to
+from covering.multicover.points import Disk, Sites
 from covering.multicover.quadratic import Inequalities, minimised
-from covering.multicover.sites import Disk, Sites
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
 from geom.frame import Frame

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq
 
 from covering.multicover.family import FreeDisks
-from covering.multicover.sites import Disk, cost_of
+from covering.multicover.points import Disk, cost_of
 from covering.multicover.solver import MultiCover
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.parameters import SearchParameters
