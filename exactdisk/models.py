@@ -19,7 +19,7 @@ import numpy as np
 import pulp
 
 from covering.circles import MAX_POINTS, smallest_circles
-from covering.multicover.points import Sites
+from covering.multicover.points import DemandPoints
 from covering.watch import Watch
 from exactdisk.auditing.problems.cover import time_member
 from exactdisk.document.rules import rule_parameters
@@ -115,17 +115,17 @@ def cover_model(
 def multicover_model(instance: Any, m: int) -> Model:
     """The multi-covering paper's model: one integer for each point, pair, and acute triple."""
     instance, points = planar_points(instance, "multicover")
-    sites, m = Sites(points, instance.demand or (1,) * len(points)), values.count(m, "m")
-    if len(sites.names) > MAX_POINTS:
+    distinct, m = DemandPoints(points, instance.demand or (1,) * len(points)), values.count(m, "m")
+    if distinct.count > MAX_POINTS:
         raise InputError(f"the full model takes up to {MAX_POINTS} distinct points")
-    frame = sites.frame
+    frame = distinct.frame
     circles = smallest_circles(frame.integers, Surd(2 * frame.radius**2), Watch())
     costs = (circles.squares * rounding.nearest(Surd(circles.plane.length**2 * frame.area))).tolist()
     problem = pulp.LpProblem("multicover", pulp.LpMinimize)
     chosen = [problem.add_variable(f"x_{k}", 0, m, "Integer") for k in range(len(costs))]
     problem += pulp.lpSum(cost * x for cost, x in zip(costs, chosen, strict=True))
     problem += pulp.lpSum(chosen) <= m
-    for j, demand in enumerate(sites.demand.tolist()):
+    for j, demand in enumerate(distinct.demand.tolist()):
         problem += (
             pulp.lpSum(chosen[k] for k in (circles.packed[:, j >> 3] >> (j & 7) & 1).nonzero()[0].tolist()) >= demand
         )

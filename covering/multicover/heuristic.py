@@ -1,7 +1,11 @@
 """The k-means heuristic of the multi-covering paper.
 
-It proposes clusters such that each point is a member of as many as it demands. The exact enclosing
-circles of those clusters are therefore a cover, whatever the floats did on the way.
+It clusters the points, adds each to further clusters until its demand is met, and then shrinks each circle by
+releasing support points that other disks can take over.
+
+Invariant: each point is a member of as many of the returned clusters as it demands. Their exact enclosing circles are
+therefore a cover, whatever the floats did on the way.
+Cost: O(nm) for each round of k-means and each level of demand. At most nm releases follow, each with a new circle.
 """
 
 import numpy as np
@@ -10,7 +14,8 @@ from covering.clusters import float_circle, k_means, squared_to
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 
-_SLIGHTLY = 1 - 1e-9
+_WELL_INSIDE = 1 - 1e-9
+"""A disk takes over a point only within this share of its squared radius, so that it need not grow."""
 
 
 def propose_clusters(points: Floats, demand: Ints, m: int, seed: int, watch: Watch) -> list[list[int]]:
@@ -39,15 +44,21 @@ def propose_clusters(points: Floats, demand: Ints, m: int, seed: int, watch: Wat
 
 
 class _Clusters:
+    """Overlapping clusters, with the enclosing circle of each in floats."""
+
     def __init__(self, points: Floats, demand: Ints, clusters: list[list[int]]) -> None:
-        self._points, self._demand = points, demand
+        self._points = points
+        self._demand = demand
         self.members = [set(cluster) for cluster in clusters]
-        self._homes: list[list[int]] = [[] for _ in points]
-        self._left: list[list[int]] = [[] for _ in points]
+        self._clusters_of: list[list[int]] = [[] for _ in points]
+        """For each point, the clusters that it is in."""
+        self._released_by: list[list[int]] = [[] for _ in points]
+        """For each point, the clusters that have released it."""
         for k, cluster in enumerate(clusters):
             for j in cluster:
-                self._homes[j].append(k)
-        self._centres, self._squares = np.zeros((len(clusters), 2)), np.zeros(len(clusters))
+                self._clusters_of[j].append(k)
+        self._centres = np.zeros((len(clusters), 2))
+        self._squares = np.zeros(len(clusters))
         self._supports: list[list[int]] = []
 
     def covers(self) -> bool:
@@ -55,6 +66,7 @@ class _Clusters:
         return bool((counts >= self._demand).all())
 
     def _fit(self, k: int, watch: Watch) -> list[int]:
+        """Update the circle of cluster k, and return its support. An empty cluster gets one that holds nothing."""
         watch.poll()
         members = sorted(self.members[k])
         if not members:
@@ -65,42 +77,45 @@ class _Clusters:
 
     def _join(self, j: int, k: int) -> None:
         self.members[k].add(j)
-        self._homes[j].append(k)
+        self._clusters_of[j].append(k)
 
-    def _others(self, j: int) -> Floats:
+    def _squares_to_others(self, j: int) -> Floats:
         """Squared distances from a point to the centres of the clusters that it is not in."""
         squares = squared_to(self._centres, self._points[j])
-        squares[self._homes[j]] = np.inf
+        squares[self._clusters_of[j]] = np.inf
         return squares
 
     def meet_demands(self, watch: Watch) -> None:
         """In round i, a point that is in fewer than i clusters joins a disk that holds it, or the closest."""
         for level in range(1, int(self._demand.max()) + 1):
             for j in (self._demand >= level).nonzero()[0].tolist():
-                if len(self._homes[j]) < level:
+                if len(self._clusters_of[j]) < level:
                     watch.poll()
-                    squares = self._others(j)
-                    self._join(j, int(np.where(squares <= self._squares, -1, squares).argmin()))
+                    squares = self._squares_to_others(j)
+                    squares[squares <= self._squares] = -1
+                    self._join(j, int(squares.argmin()))
             self._supports = [self._fit(k, watch) for k in range(len(self.members))]
 
     def shrink(self, watch: Watch) -> None:
-        """Release any point on a circle that enough other disks hold, until there is none."""
+        """Release support points that enough other disks hold, largest circles first, until there is none."""
         shrunk = True
         while shrunk:
             shrunk = False
             for k in (-self._squares).argsort(kind="stable").tolist():
                 watch.poll()
                 while any(self._release(j, k) for j in self._supports[k]):
-                    self._supports[k], shrunk = self._fit(k, watch), True
+                    self._supports[k] = self._fit(k, watch)
+                    shrunk = True
 
     def _release(self, j: int, k: int) -> bool:
-        if len(self._homes[j]) <= self._demand[j]:
-            room = self._squares * _SLIGHTLY - self._others(j)
-            room[self._left[j]] = 0  # never going back is what ends the shrinking, whatever rounding does
-            if room.max() <= 0:
+        """Take point j out of cluster k, if it has cover to spare or another disk can take it over."""
+        if len(self._clusters_of[j]) <= self._demand[j]:
+            depth = self._squares * _WELL_INSIDE - self._squares_to_others(j)
+            depth[self._released_by[j]] = 0  # never going back is what ends the shrinking, whatever rounding does
+            if depth.max() <= 0:
                 return False
-            self._join(j, int(room.argmax()))
+            self._join(j, int(depth.argmax()))
         self.members[k].remove(j)
-        self._homes[j].remove(k)
-        self._left[j].append(k)
+        self._clusters_of[j].remove(k)
+        self._released_by[j].append(k)
         return True

@@ -1,126 +1,157 @@
-"""Windows of a multi-cover whose circles are too many to list: a few disks at a time are an instance of their own.
+"""Large-neighbourhood search for a multi-cover whose circles are too many to list, or whose centres must stay apart.
 
-The sites that those disks leave short are covered afresh, with as many disks. If they are still too many, a sample of
-them is, which grows by the sites that its cover misses.
+A step frees the few disks nearest a random point. The points that then lack cover are a small instance of their own,
+which is solved with as many disks. If they are still too many, it is solved by row generation: for a sample, which
+grows by the points that its cover misses. With a separation, the new centres are then moved apart.
+
+Invariant: `disks` is a cover, with its centres apart if that is asked, and is replaced only by a cheaper one.
+Cost: a step takes O(n) for each new disk, and a few nodes of search on a bounded number of points.
 """
 
 import math
 import statistics
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from flint import fmpq
 
 from covering.clusters import squared_to
-from covering.multicover.points import Disk, Sites, cost_of
-from covering.multicover.separation_repair import deepest, dispersed
+from covering.multicover.parameters import LnsCoverParameters
+from covering.multicover.points import DemandPoints, RationalDisk, cost_of
+from covering.multicover.separation_repair import assign_to_deepest, separate_by_qp
 from covering.search.lns import LnsOutcome, LnsScheduler
-from covering.search.parameters import LnsParameters
 from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
 
-Solver: TypeAlias = Callable[[Sites, int, list[list[int]], Watch], list[Disk]]
-"""Looks briefly for a cover with so many disks that is cheaper than that of some clusters."""
-
-_FEWEST = 4
-_SIZES = range(8, 24)
-_MOST_SITES = 140
-"""A window is narrowed to this many sites, but not below `_FEWEST` disks, as its work goes with their cube."""
-
-_SAMPLE, _MISSED, _SAMPLINGS = 40, 20, 5
-"""A sample starts with so many sites, and gains so many of those that it misses, so many times."""
-
-_OUTSIZED = 100
-"""A disk this many times as dear as the median may span a gap. A spare one can be anywhere, so it joins any window."""
-
-_LNS = LnsParameters(patience=1.5)
-"""There is no tree to turn to, so windows widen later than they do within a search."""
-
-_VISITS = 20
-"""Without a time limit, the windows end when they have held each disk about this often."""
+Subsolver: TypeAlias = Callable[[DemandPoints, int, list[list[int]], Watch], list[RationalDisk]]
+"""Searches briefly for a cover with a given number of disks, starting from the disks around some clusters."""
 
 
-class Patchwork:
-    """A cover that `improve` makes cheaper. It is valid at every moment, and its centres stay apart."""
+class _Contents(NamedTuple):
+    """The points in a disk, and about where its centre is."""
+
+    points: Ints
+    centre: Floats
+
+
+class LnsCover:
+    """A cover that `improve` makes cheaper."""
 
     def __init__(
-        self, sites: Sites, m: int, disks: Sequence[Disk], solver: Solver, separation: fmpq | None = None
+        self,
+        points: DemandPoints,
+        m: int,
+        disks: Sequence[RationalDisk],
+        subsolver: Subsolver,
+        parameters: LnsCoverParameters,
+        separation: fmpq | None = None,
     ) -> None:
-        self._sites, self._solver, self._separation = sites, solver, separation
-        self._m = min(m, int(sites.demand.sum()))  # no more can be of use, and the work goes with this number
         self.disks = list(disks)
-        self._held: dict[Disk, tuple[Ints, Floats]] = {}
-        """Of each disk, its sites and about where its centre is."""
-        self._visits = 0
+        self._points = points
+        self._m = min(m, int(points.demand.sum()))  # no more can be of use, and the work goes with this number
+        self._subsolver = subsolver
+        self._parameters = parameters
+        self._separation = separation
+        self._contents: dict[RationalDisk, _Contents] = {}
+        self._total_size = 0
+        """The sum of the sizes of all neighbourhoods so far."""
 
     def improve(self, watch: Watch, seed: int, visits: float | None = None) -> None:
-        visits = visits or (_VISITS if watch.remaining() == math.inf else math.inf)
-        windows = LnsScheduler(range(min(_SIZES.start, self._m), min(_SIZES.stop, self._m + 1)), self._m, _LNS, seed)
-        while cost_of(self.disks) and self._visits < visits * self._m:
-            paying = windows.step(partial(self._attempt, watch))
-            if not paying and (self._visits >= _VISITS * self._m or not self._outsized()):
+        """Go on until the widest neighbourhoods fail, or each disk has been freed about `visits` times."""
+        parameters, m = self._parameters, self._m
+        if not visits:
+            visits = parameters.visits if watch.remaining() == math.inf else math.inf
+        sizes = range(min(parameters.min_size, m), min(parameters.max_size, m) + 1)
+        scheduler = LnsScheduler(sizes, m, parameters.schedule, seed)
+        while cost_of(self.disks) and self._total_size < visits * m:
+            if scheduler.step(partial(self._step, watch)):
+                continue
+            # An outsized disk is worth another pass, as it waits for a neighbourhood with a disk to spare.
+            if self._total_size >= parameters.visits * m or not self._outsized():
                 return
 
-    def _attempt(self, watch: Watch, random: np.random.Generator, size: int) -> LnsOutcome:
-        sites, self._visits = self._sites, self._visits + size
-        self._held = {disk: self._held.get(disk) or self._measured(disk, watch) for disk in self.disks}
-        held, centres = zip(*map(self._held.__getitem__, self.disks), strict=True)
-        spot = sites.frame.floats[random.integers(len(sites.names))]
-        order = squared_to(np.array(centres), spot).argsort(kind="stable").tolist()
-        lack = sites.demand - np.bincount(np.concatenate(held), minlength=len(sites.names))
-        count, fewest = 0, _FEWEST
-        if (outsized := self._outsized()) and random.random() < cost_of(outsized) / cost_of(self.disks):
-            order.remove(dear := self.disks.index(outsized[random.integers(len(outsized))]))
-            # There must be room beside it for a cluster that has a disk to spare.
-            order, fewest = [dear, *order], max(_FEWEST, int(sites.demand.max()) + 1) + 1
-        for k in order[:size]:
-            if count >= fewest and (lack > 0).sum() + (lack[held[k]] == 0).sum() > _MOST_SITES:
-                break
-            lack[held[k]] += 1
-            count += 1
-        short = np.flatnonzero(lack > 0)
-        freed, kept = ([self.disks[k] for k in part] for part in (order[:count], order[count:]))
-        members = np.array([np.isin(short, held[k]) for k in order[:count]])
-        spare = min(self._m - len(self.disks), size)
-        found = self._covered(short, lack[short], members, count + spare, random, watch) if len(short) else []
+    def _step(self, watch: Watch, random: np.random.Generator, size: int) -> LnsOutcome:
+        self._total_size += size
+        self._contents = {disk: self._contents.get(disk) or self._contents_of(disk, watch) for disk in self.disks}
+        freed, kept, deficit = self._choose_neighbourhood(random, size)
+        short = np.flatnonzero(deficit > 0)
+        found = []
+        if len(short):
+            holders = np.array([np.isin(short, self._contents[disk].points) for disk in freed])
+            budget = len(freed) + min(self._m - len(self.disks), size)
+            found = self._cover(short, deficit[short], holders, budget, random, watch)
         if found and self._separation and cost_of(found) < cost_of(freed):
-            found = dispersed(sites.part(short, lack[short]), found, self._separation, watch, kept) or freed
-        if paid := cost_of(found) < cost_of(freed):
+            subset = self._points.subset(short, deficit[short])
+            found = separate_by_qp(subset, found, self._separation, watch, kept) or freed
+        improved = cost_of(found) < cost_of(freed)
+        if improved:
             self.disks = kept + found
-        return LnsOutcome(paid, 1)
+        return LnsOutcome(improved, nodes=1)
 
-    def _outsized(self) -> list[Disk]:
+    def _choose_neighbourhood(
+        self, random: np.random.Generator, size: int
+    ) -> tuple[list[RationalDisk], list[RationalDisk], Ints]:
+        """The disks to free, those to keep, and each point's demand less the kept disks that hold it."""
+        points, parameters = self._points, self._parameters
+        held, centres = zip(*(self._contents[disk] for disk in self.disks), strict=True)
+        spot = points.frame.floats[random.integers(points.count)]
+        order = squared_to(np.array(centres), spot).argsort(kind="stable").tolist()
+        min_freed = parameters.min_freed
+
+        # A disk to spare can be anywhere, so outsized disks join any neighbourhood, as often as their share of the cost.
+        outsized = self._outsized()
+        if outsized and random.random() < cost_of(outsized) / cost_of(self.disks):
+            first = self.disks.index(outsized[random.integers(len(outsized))])
+            order.remove(first)
+            order.insert(0, first)
+            # Beside it, free all the disks of a cluster that has one more than its demand.
+            min_freed = max(min_freed, int(points.demand.max()) + 1) + 1
+
+        deficit = points.demand - np.bincount(np.concatenate(held), minlength=points.count)
+        count = 0
+        for k in order[:size]:
+            short_if_freed = (deficit > 0).sum() + (deficit[held[k]] == 0).sum()
+            if count >= min_freed and short_if_freed > parameters.max_points:
+                break
+            deficit[held[k]] += 1
+            count += 1
+        ordered = [self.disks[k] for k in order]
+        return ordered[:count], ordered[count:], deficit
+
+    def _outsized(self) -> list[RationalDisk]:
         median = statistics.median_low(disk.square for disk in self.disks if disk.square)
-        return [disk for disk in self.disks if disk.square > _OUTSIZED * median]
+        return [disk for disk in self.disks if disk.square > self._parameters.outsized * median]
 
-    def _measured(self, disk: Disk, watch: Watch) -> tuple[Ints, Floats]:
+    def _contents_of(self, disk: RationalDisk, watch: Watch) -> _Contents:
         watch.poll()
-        return self._sites.inside(disk), self._sites.floats_of([disk])[0][0]
+        (centre,), _ = self._points.floats_of([disk])
+        return _Contents(self._points.inside(disk), centre)
 
-    def _covered(
-        self, short: Ints, lack: Ints, members: Bools, m: int, random: np.random.Generator, watch: Watch
-    ) -> list[Disk]:
-        """At most m disks for some sites. `members` has a row for each disk that holds them now."""
-        sites, sampled = self._sites, np.full(len(short), len(short) <= _MOST_SITES)
+    def _cover(
+        self, short: Ints, demand: Ints, holders: Bools, m: int, random: np.random.Generator, watch: Watch
+    ) -> list[RationalDisk]:
+        """At most m disks that meet the demands of some points. `holders` has a row over those for each freed disk."""
+        points, parameters = self._points, self._parameters
+        sampled = np.full(len(short), len(short) <= parameters.max_points)
         if not sampled.any():
-            sampled[random.choice(len(short), _SAMPLE, replace=False)] = True
-            for own in filter(np.any, members):
-                sampled[short.searchsorted(sites.support(short[own].tolist()))] = True
-        for _ in range(_SAMPLINGS):
-            part = sites.part(short[sampled], lack[sampled])
-            disks = self._solver(
-                part, m, [np.flatnonzero(own).tolist() for own in members[:, sampled] if own.any()], watch
-            )
+            sampled[random.choice(len(short), parameters.first_sample, replace=False)] = True
+            for own in filter(np.any, holders):
+                sampled[short.searchsorted(points.support(short[own].tolist()))] = True
+        for _ in range(parameters.sample_rounds):
+            clusters = [np.flatnonzero(own).tolist() for own in holders[:, sampled] if own.any()]
+            disks = self._subsolver(points.subset(short[sampled], demand[sampled]), m, clusters, watch)
             if sampled.all():
                 return disks
-            holders = np.bincount(np.concatenate([sites.inside(disk) for disk in disks]), minlength=len(sites.names))
-            if not len(missed := np.flatnonzero(holders[short] < lack)):
+            counts = np.bincount(np.concatenate([points.inside(disk) for disk in disks]), minlength=points.count)
+            missed = np.flatnonzero(counts[short] < demand)
+            if not len(missed):
                 return disks
-            centres, squares = sites.floats_of(disks)
-            ties, depths = deepest(sites.frame.floats[short], lack, centres, squares)
-            sampled[missed[depths[missed].argsort(kind="stable")[-_MISSED:]]] = True
-        if (ties.sum(axis=0) < lack).any():
-            ties = members
-        return [sites.around(short[own].tolist()) for own in ties if own.any()]
+            assigned, distances = assign_to_deepest(points.frame.floats[short], demand, *points.floats_of(disks))
+            farthest = distances[missed].argsort(kind="stable")[-parameters.sample_growth :]
+            sampled[missed[farthest]] = True
+        # Grow the last disks to reach the missed points, unless there are too few of them for some demand.
+        if (assigned.sum(axis=0) < demand).any():
+            assigned = holders
+        return [points.enclosing_disk(short[own].tolist()) for own in assigned if own.any()]

@@ -1,8 +1,12 @@
-"""A good multi-cover from an LP's multipliers, by local search among the disks that they price best.
+"""Weighted local search with strategic oscillation, for a multi-cover among the disks of least reduced cost.
 
-A choice of m disks may leave points short, at a penalty that starts from their multipliers. Disks are swapped, singly
-or in overlapping pairs, to lower cost and penalties together. The penalties of points that stay short rise, and all
-fall back once the choice is a cover or looks too dear. So the search keeps crossing the border of the covers.
+A choice of m disks may leave demands unmet, at penalties that start from the LP's multipliers. Disks are swapped,
+singly or in overlapping pairs, to lower cost and penalties together. The penalties of points that stay short rise, and
+all fall back once the choice is a cover or looks too expensive. So the search keeps crossing the border of feasibility.
+The iteration itself is in `native/multicover_local_search.c`.
+
+Invariant: only a choice that meets every demand is returned. The same seed gives the same answer.
+Cost: linear in the work that it is allowed, and in the size of the matrix.
 """
 
 import math
@@ -13,11 +17,11 @@ from covering.native import kernels
 from geom.arrays import Bools, Floats, Ints
 
 
-def swapped(inside: Bools, costs: Floats, demand: Ints, m: int, y: Floats, work: int, seed: int) -> Ints | None:
-    """The best cover that it meets while it looks at `work` entries, if any. `inside` has a row for each disk."""
+def search_by_swaps(inside: Bools, costs: Floats, demand: Ints, m: int, y: Floats, work: int, seed: int) -> Ints | None:
+    """The best cover, if any, that is found by reading about `work` entries. `inside` has a row for each disk."""
     best = np.empty(m, dtype=np.intp)
-    point_starts, disks = _lists(inside.T)
-    disk_starts, points = _lists(inside)
+    point_starts, disks = _compressed_rows(inside.T)
+    disk_starts, points = _compressed_rows(inside)
     cost = kernels.multicover_local_search(
         n=len(demand),
         deficit=demand.copy(),
@@ -37,8 +41,8 @@ def swapped(inside: Bools, costs: Floats, demand: Ints, m: int, y: Floats, work:
     return best if math.isfinite(cost) else None
 
 
-def _lists(matrix: Bools) -> tuple[Ints, Ints]:
-    """Where each row starts among the columns of the true entries, and those."""
+def _compressed_rows(matrix: Bools) -> tuple[Ints, Ints]:
+    """The matrix in compressed sparse row form: where each row starts, and the columns of its true entries."""
     rows, columns = matrix.nonzero()
     entries: Ints = columns.astype(np.int32)
     return rows.searchsorted(np.arange(len(matrix) + 1)), entries

@@ -1,4 +1,4 @@
-"""The points of a multi-cover, and its disks, in one frame of integers."""
+"""The points of a multi-cover with their demands, and disks with rational centres, in one frame of integers."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -17,74 +17,78 @@ from geom.frame import Frame, Point
 from geom.predicates import squared_distance
 from geom.surd import Surd, clamped
 
-_SANE = 1e50
+_MAX_FILTERED = 1e50
+"""A float above this may have been clamped, so it decides nothing."""
 
 
-class Disk(NamedTuple):
-    """In a frame's integers."""
+class RationalDisk(NamedTuple):
+    """A centre and a squared radius, in the units of a frame's integers."""
 
     centre: tuple[fmpq, fmpq]
     square: fmpq
 
     @staticmethod
-    def of(circle: Circle) -> "Disk":
-        return Disk(*circle.divided())
+    def of(circle: Circle) -> "RationalDisk":
+        return RationalDisk(*circle.divided())
 
 
-def cost_of(disks: Sequence[Disk]) -> Surd:
+def cost_of(disks: Sequence[RationalDisk]) -> Surd:
     return Surd(sum((disk.square for disk in disks), fmpq(0)))
 
 
-class Sites:
-    """The distinct points that have a demand. Of equal points, the most demanding one stands for all."""
+class DemandPoints:
+    """The distinct points of positive demand. Of equal points, the one of greatest demand stands for all."""
 
     def __init__(self, points: Sequence[Point], demand: Sequence[int]) -> None:
         chosen: dict[Point, int] = {}
         for index, point in enumerate(points):
             if demand[index] > (demand[chosen[point]] if point in chosen else 0):
                 chosen[point] = index
-        self.names = list(chosen.values())
-        self.demand = np.array([demand[index] for index in self.names], dtype=np.intp)
+        self.indices = list(chosen.values())
+        """The position of each in the input."""
+        self.demand = np.array([demand[index] for index in self.indices], dtype=np.intp)
         self.frame = Frame(list(chosen) or [(Fraction(0), Fraction(0))])
 
-    def part(self, sites: Ints, demand: Ints) -> "Sites":
-        """Some of the sites, with other demands, in the same frame."""
-        part = copy(self)
-        part.names, part.demand, part.frame = [self.names[j] for j in sites.tolist()], demand, copy(self.frame)
-        part.frame.integers = [self.frame.integers[j] for j in sites.tolist()]
-        part.frame.floats = self.frame.floats[sites]
-        return part
+    @property
+    def count(self) -> int:
+        return len(self.indices)
 
-    def stated(self, proof: Proof, further: Sequence[int] = ()) -> Proof:
-        """In the user's units and numbering. Any points after the sites get the `further` names."""
-        return proof.renamed([*self.names, *further]).scaled(self.frame.area)
+    def subset(self, points: Ints, demand: Ints) -> "DemandPoints":
+        """Some of the points, with other demands, in the same frame."""
+        subset = copy(self)
+        subset.indices = [self.indices[j] for j in points.tolist()]
+        subset.demand = demand
+        subset.frame = copy(self.frame)
+        subset.frame.integers = [self.frame.integers[j] for j in points.tolist()]
+        subset.frame.floats = self.frame.floats[points]
+        return subset
+
+    def proof_for_input(self, proof: Proof, further: Sequence[int] = ()) -> Proof:
+        """The proof in the input's units and numbering. Any rows after these points get the `further` numbers."""
+        return proof.renamed([*self.indices, *further]).scaled(self.frame.area)
 
     def support(self, cluster: Sequence[int]) -> list[int]:
+        """The one to three points of a cluster that determine its smallest enclosing circle."""
         return [cluster[k] for k in enclosing_support([self.frame.integers[j] for j in cluster])]
 
-    def around(self, cluster: Sequence[int]) -> Disk:
-        return Disk.of(circle_through(*(self.frame.integers[j] for j in self.support(cluster))))
+    def enclosing_disk(self, cluster: Sequence[int]) -> RationalDisk:
+        return RationalDisk.of(circle_through(*(self.frame.integers[j] for j in self.support(cluster))))
 
-    def floats_of(self, disks: Sequence[Disk]) -> tuple[Floats, Floats]:
-        """Centres and squared radii, in the frame's floats."""
+    def floats_of(self, disks: Sequence[RationalDisk]) -> tuple[Floats, Floats]:
+        """The centres and the squared radii of some disks, in the frame's floats."""
         unit = self.frame.radius
         centres = np.array([[clamped(x / unit) for x in disk.centre] for disk in disks])
         return centres, np.array([clamped(disk.square / unit**2) for disk in disks])
 
-    def inside(self, disk: Disk) -> Ints:
-        """The sites in a disk."""
-        frame, ((centre,), (square,)) = self.frame, self.floats_of([disk])
+    def inside(self, disk: RationalDisk) -> Ints:
+        """Exactly the points that a disk contains."""
+        frame = self.frame
+        (centre,), (square,) = self.floats_of([disk])
         size = 2 + float(np.abs(centre).sum())
-        # An offset errs by 2 roundoffs of the size, so its square by 5 of the size's. A clamped float settles nothing.
-        error = 16 * ROUNDOFF * (size * size + square) + UNDERFLOW if max(size, square) < _SANE else np.inf
-        return (
-            Filter()
-            .at_most_zero(
-                squared_to(frame.floats, centre) - square,
-                error,
-                lambda near: [
-                    Surd(squared_distance(frame.integers[j], disk.centre) - disk.square) for j in near.tolist()
-                ],
-            )
-            .nonzero()[0]
-        )
+        # An offset errs by 2 roundoffs of the size, so its square by 5 of the size's.
+        error = 16 * ROUNDOFF * (size * size + square) + UNDERFLOW if max(size, square) < _MAX_FILTERED else np.inf
+
+        def exact_powers(unsure: Ints) -> list[Surd]:
+            return [Surd(squared_distance(frame.integers[j], disk.centre) - disk.square) for j in unsure.tolist()]
+
+        return Filter().at_most_zero(squared_to(frame.floats, centre) - square, error, exact_powers).nonzero()[0]

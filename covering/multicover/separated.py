@@ -1,161 +1,190 @@
-"""Multi-covering with centres at least a given distance apart (DGMC).
+"""Multi-covering with centres at least a given distance apart: the multi-covering paper's DGMC, as a MIP heuristic.
 
-The paper's integer program chooses among the candidate circles and small disks on regular polygons, and
-gains a conflict or clique row whenever its answer has two centres too close. An optimum over those
-candidates is no optimum over the plane, so each of its answers, conflicts and all, is also handed to
-`dispersal`, which moves the centres freely, and `patches` then improves the best window by window.
-The proved bound is `crowding`'s.
+The paper's integer program chooses from a pool of enclosing circles and small disks on regular polygons, and gains
+clique rows lazily whenever its answer has two centres too close. An optimum over that pool is no optimum over the
+plane. So each of its answers, conflicts and all, also goes to `separation_repair`, which moves the centres freely, and
+`lns` then improves the best. The proved bound is that of `separation_bound`.
+
+Invariant: at every moment the disks are a cover whose centres are apart, in exact arithmetic.
+Cost: the search without the separation, and a bounded number of MIPs and searches that each have a node limit.
 """
 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from covering.multicover.lns import Patchwork
-from covering.multicover.points import Disk, cost_of
-from covering.multicover.separation_bound import Crowding
-from covering.multicover.separation_repair import are_apart, dispersed, is_dispersed, pushed_apart
-from covering.multicover.solver import MultiCover, briefly_solved
+from covering.multicover.points import RationalDisk, cost_of
+from covering.multicover.separation_bound import SeparationBound
+from covering.multicover.separation_repair import all_apart, are_apart, separate_by_qp, separate_on_lattice
+from covering.multicover.solver import MultiCover
+from covering.search.family import COST_SCALE
 from covering.search.highs import IntegerProgram
 from covering.watch import Watch
 from geom.arrays import Bools, Floats
 from geom.predicates import squared_distance
 from geom.surd import Surd, clamped
 
-_POOLS = (400, 800, 1600)
-"""The program runs on this many well-priced candidates, then on more."""
+_POOL_SIZES = (400, 800, 1600)
+"""The MIP runs once for each of these numbers of circles, those of least reduced cost without the separation."""
 
-_ROUNDS = 12
-_NODES = 100
+_CLIQUE_ROUNDS = 12
+"""The most solves of one pool's MIP, with clique rows added in between."""
 
-_PROOF_SHARE = 0.6
-"""Of a time limit, the unseparated problem may use this much, and the separated cover as much of the rest."""
+_MIP_NODES = 100
+"""The node limit of each such solve."""
 
-_VISITS = 10
-"""Where the integer program has run, windows have little to add, and end when they have held each disk this often."""
+_TIME_SHARE = 0.6
+"""The problem without the separation may use this share of a time limit, and the MIPs and LNS as much of the rest."""
+
+_VISITS_AFTER_MIP = 10
+"""Where the MIP has run, LNS has little to add, and ends when it has freed each disk about this often."""
+
+_CLIQUE_RADIUS = 0.4999
+"""Centres within this many separations of one place are too close to each other, whatever the rounding."""
+
+_CORNER_DENOMINATOR = 2**32
+"""The corners of a polygon are rounded to multiples of its side over this."""
+
+_CORNER_MARGIN = 1 + 2**-24
+"""They are first moved out by this factor, so that rounding leaves the sides long enough."""
 
 
-class Separated:
-    """A separated cover that `optimise` improves. It is valid at every moment."""
+class SeparatedCover:
+    """A separated cover that `optimise` improves, with a lower bound."""
 
-    def __init__(self, relaxed: MultiCover, separation: fmpq, cutoff: Fraction, watch: Watch) -> None:
-        self._relaxed, self._separation, self._cutoff = relaxed, separation, cutoff
+    def __init__(self, relaxed: MultiCover, separation: fmpq, radius_factor: Fraction, watch: Watch) -> None:
+        """`relaxed` is the problem without the separation. Pooled radii are at most its largest, times the factor."""
+        self._relaxed = relaxed
+        self._separation = separation
+        self._radius_factor = radius_factor
         centres = [disk.centre for disk in relaxed.disks()]
-        disks = pushed_apart(relaxed.sites, relaxed.clusters, centres, separation, watch)
-        self._best = Patchwork(relaxed.sites, relaxed.m, disks, briefly_solved, separation)
-        self.crowding = Crowding(relaxed, separation)
-        self._tried: set[tuple[Disk, ...]] = set()
+        disks = separate_on_lattice(relaxed.points, relaxed.clusters, centres, separation, watch)
+        self._best = relaxed.lns_from(disks, separation)
+        self._offered: set[tuple[RationalDisk, ...]] = set()
+        self.bound = SeparationBound(relaxed, separation)
 
     @property
-    def disks(self) -> list[Disk]:
+    def disks(self) -> list[RationalDisk]:
         return self._best.disks
 
     def bounds(self) -> tuple[Surd, Surd]:
-        return cost_of(self.disks), self.crowding.bound
+        return cost_of(self.disks), self.bound.value
 
-    def offer(self, cover: Sequence[Disk], watch: Watch) -> None:
-        """Adopt a cover, or its dispersal if its centres are too close, when that is cheaper."""
-        if tuple(cover) in self._tried or cost_of(cover) >= cost_of(self.disks):
+    def offer(self, cover: Sequence[RationalDisk], watch: Watch) -> None:
+        """Move a cover's centres apart if they are too close, and adopt it if it is then cheaper."""
+        if tuple(cover) in self._offered or cost_of(cover) >= cost_of(self.disks):
             return
-        self._tried.add(tuple(cover))
-        sites = self._relaxed.sites
-        found = (
-            cover if is_dispersed(cover, self._separation, watch) else dispersed(sites, cover, self._separation, watch)
-        )
+        self._offered.add(tuple(cover))
+        points, separation = self._relaxed.points, self._separation
+        found = cover if all_apart(cover, separation, watch) else separate_by_qp(points, cover, separation, watch)
         if found is None and not self._relaxed.provable:
-            clusters = [sites.inside(disk).tolist() for disk in cover]
-            found = pushed_apart(sites, clusters, [disk.centre for disk in cover], self._separation, watch)
+            clusters = [points.inside(disk).tolist() for disk in cover]
+            found = separate_on_lattice(points, clusters, [disk.centre for disk in cover], separation, watch)
         if found and cost_of(found) < cost_of(self.disks):
             self._best.disks = list(found)
 
     def optimise(self, watch: Watch) -> None:
-        self.offer(self._relaxed.disks(), watch)
-        with watch.time_slice(_PROOF_SHARE):
-            self._relaxed.optimise(watch)
-        self.offer(self._relaxed.disks(), watch)
-        with watch.time_slice(_PROOF_SHARE if self._relaxed.search else 1):
-            self._from_pools(watch)
-            if self._relaxed.exact and not watch.close_enough(*self.bounds()):
-                self._best.improve(watch, self._relaxed.seed, _VISITS if self._relaxed.search else None)
-        covers = self.crowding.covers(watch)
-        while self._relaxed.exact and not watch.close_enough(*self.bounds()) and (cover := next(covers, None)):
-            self.offer(cover, watch)
+        relaxed = self._relaxed
+        self.offer(relaxed.disks(), watch)
+        with watch.time_slice(_TIME_SHARE):
+            relaxed.optimise(watch)
+        self.offer(relaxed.disks(), watch)
 
-    def _from_pools(self, watch: Watch) -> None:
-        for size in _POOLS if self._relaxed.search else ():
-            if watch.close_enough(*self.bounds()):
+        with watch.time_slice(_TIME_SHARE if relaxed.search else 1):
+            if relaxed.search:
+                self._search_pools(watch)
+            if relaxed.exact and not self._is_done(watch):
+                self._best.improve(watch, relaxed.seed, _VISITS_AFTER_MIP if relaxed.search else None)
+
+        if relaxed.exact and not self._is_done(watch):
+            for cover in self.bound.rounds(watch):
+                self.offer(cover, watch)
+                if self._is_done(watch):
+                    return
+
+    def _is_done(self, watch: Watch) -> bool:
+        return watch.close_enough(*self.bounds())
+
+    def _search_pools(self, watch: Watch) -> None:
+        for size in _POOL_SIZES:
+            if self._is_done(watch):
                 return
-            pool, inside, exhausted = self._pool(size, watch)
-            self._integer_program(pool, inside, watch)
-            if exhausted:
+            pool, inside, is_complete = self._pool(size, watch)
+            self._solve_mip(pool, inside, watch)
+            if is_complete:
                 return
 
-    def _pool(self, size: int, watch: Watch) -> tuple[list[Disk], Bools, bool]:
-        """Candidates, the points in each, and whether a larger pool would hold no more of use."""
-        assert self._relaxed.listed
-        sites, (family, search) = self._relaxed.sites, self._relaxed.listed
-        everyone = np.arange(len(sites.names))
-        largest = family.costs[search.cover.disks].max() * clamped(self._cutoff**2) + family.error
-        ranked = search.unfixed_at_root(clamped(cost_of(self.disks) / family.unit))
-        ranked = ranked[family.costs[ranked] <= largest]
-        chosen = np.unique(np.concatenate([ranked[:size], search.cover.disks, everyone]))
-        pool = family.disks(chosen)
-        polygons, held, most = [], [], cost_of(self.disks)
-        for point, demand in zip(sites.frame.integers, sites.demand.tolist(), strict=True):
-            for disk in (disk for disk in _polygon(point, demand, self._separation) if disk.square <= most):
-                watch.poll()
-                polygons.append(disk)
-                held.append([squared_distance(other, disk.centre) <= disk.square for other in sites.frame.integers])
-        inside = np.vstack([family.contains(chosen, everyone), np.array(held, dtype=bool).reshape(-1, len(everyone))])
-        return pool + polygons, inside, len(ranked) <= size
+    def _pool(self, size: int, watch: Watch) -> tuple[list[RationalDisk], Bools, bool]:
+        """The MIP's disks, the points in each, and whether a larger size would add none."""
+        assert self._relaxed.begun
+        family, search = self._relaxed.begun
+        points, upper_bound = self._relaxed.points, cost_of(self.disks)
+        all_points = np.arange(points.count)  # these are also the numbers of the circles of radius 0
+        max_cost = family.costs[search.cover.disks].max() * clamped(self._radius_factor**2) + family.error
+        ranked = search.unfixed_at_root(clamped(upper_bound / family.unit))
+        ranked = ranked[family.costs[ranked] <= max_cost]
+        circles = np.unique(np.concatenate([ranked[:size], search.cover.disks, all_points]))
 
-    def _integer_program(self, pool: list[Disk], inside: Bools, watch: Watch) -> None:
-        sites, unit = self._relaxed.sites, cost_of(self.disks) / 4096
+        pool = family.rational_disks(circles)
+        inside = [family.contains(circles, all_points)]
+        for point, demand in zip(points.frame.integers, points.demand.tolist(), strict=True):
+            for disk in _polygon_disks(point, demand, self._separation):
+                if disk.square <= upper_bound:
+                    watch.poll()
+                    pool.append(disk)
+                    held = [squared_distance(other, disk.centre) <= disk.square for other in points.frame.integers]
+                    inside.append(np.array(held, dtype=bool))
+        return pool, np.vstack(inside), len(ranked) <= size
+
+    def _solve_mip(self, pool: list[RationalDisk], inside: Bools, watch: Watch) -> None:
+        """Offer each answer of the MIP over a pool, and then cut off its conflicts."""
+        demand, m = self._relaxed.points.demand, self._relaxed.m
+        unit = cost_of(self.disks) / int(COST_SCALE)
         centres = np.array([[clamped(x / self._separation) for x in disk.centre] for disk in pool])
-        program = IntegerProgram(watch, _NODES)
+        program = IntegerProgram(watch, _MIP_NODES)
         program.add_columns(np.array([clamped(disk.square / unit) for disk in pool]), np.zeros((len(pool), 0)), upper=1)
-        program.add_rows(sites.demand.astype(float), np.full(len(sites.names), np.inf), inside.T)
-        program.add_rows(np.zeros(1), np.array([float(self._relaxed.m)]), np.ones((1, len(pool))))
-        for _ in range(_ROUNDS):
+        program.add_rows(demand.astype(float), np.full(len(demand), np.inf), inside.T)
+        program.add_rows(np.zeros(1), np.array([float(m)]), np.ones((1, len(pool))))
+        for _ in range(_CLIQUE_ROUNDS):
             amounts = program.solve(float(cost_of(self.disks) / unit))
-            if amounts is None or amounts.sum() > self._relaxed.m or (amounts @ inside < sites.demand).any():
+            if amounts is None or amounts.sum() > m or (amounts @ inside < demand).any():
                 return
             used = amounts.nonzero()[0].tolist()
             self.offer([pool[k] for k in used], watch)
-            clashes = [
-                (a, b) for a in used for b in used if a < b and not are_apart(pool[a], pool[b], self._separation)
-            ]
-            if not clashes or watch.close_enough(*self.bounds()):
+            conflicts = [(a, b) for a, b in combinations(used, 2) if not are_apart(pool[a], pool[b], self._separation)]
+            if not conflicts or self._is_done(watch):
                 return
-            rows = np.array([row for a, b in clashes for row in _cliques(centres, a, b)])
+            rows = np.array([row for a, b in conflicts for row in _cliques(centres, a, b)])
             program.add_rows(np.zeros(len(rows)), np.ones(len(rows)), rows)
 
 
 def _cliques(centres: Floats, a: int, b: int) -> list[Bools]:
-    """Sets of candidates of which at most one can be chosen: those within half the separation of one place.
+    """Sets of disks of which at most one can be chosen: those within half the separation of one place.
 
-    The paper takes each of two clashing centres for the place. Their midpoint also rules out the pair itself.
+    The paper takes each of two conflicting centres for the place. Their midpoint also rules out the pair itself.
     """
-    rows = [
-        np.hypot(*(centres - place).T) < 0.4999 for place in ((centres[a] + centres[b]) / 2, centres[a], centres[b])
-    ]
+    places = (centres[a] + centres[b]) / 2, centres[a], centres[b]
+    rows = [np.hypot(*(centres - place).T) < _CLIQUE_RADIUS for place in places]
     rows[0][[a, b]] = True
     return rows
 
 
-def _polygon(point: Sequence[fmpz], corners: int, side: fmpq) -> list[Disk]:
-    """Disks that reach a point from the corners of a regular polygon around it.
+def _polygon_disks(point: Sequence[fmpz], corners: int, side: fmpq) -> list[RationalDisk]:
+    """The disks that just reach a point from the corners of a regular polygon around it.
 
-    The true corners are irrational beyond two. These are rationals a hair further out.
+    With more than two corners the true ones are irrational. These are rationals a hair further out.
     """
     if corners < 2:
         return []
-    radius = 0.5 / math.sin(math.pi / corners) * (1 if corners == 2 else 1 + 2**-24)
+    radius = 0.5 / math.sin(math.pi / corners) * (1 if corners == 2 else _CORNER_MARGIN)
     disks = []
-    for angle in (2 * math.pi * k / corners for k in range(corners)):
-        x, y = (side * fmpq(round(radius * f(angle) * 2**32), 2**32) for f in (math.cos, math.sin))
-        disks.append(Disk((point[0] + x, point[1] + y), x * x + y * y))
+    for k in range(corners):
+        angle = 2 * math.pi * k / corners
+        x = side * fmpq(round(radius * math.cos(angle) * _CORNER_DENOMINATOR), _CORNER_DENOMINATOR)
+        y = side * fmpq(round(radius * math.sin(angle) * _CORNER_DENOMINATOR), _CORNER_DENOMINATOR)
+        disks.append(RationalDisk((point[0] + x, point[1] + y), x * x + y * y))
     return disks

@@ -1,7 +1,12 @@
-"""A lower bound that knows of the separation: the optimum without it, but with a charge for using a circle twice.
+"""A lower bound for separated centres: the optimum without the separation, but with a charge for repeating a circle.
 
-Only the circles that a relaxed optimum has used twice are charged for, so the search is repeated until its cover
-finds no new way round. `family` says why the charge is due.
+A disk whose centre is d away from that of the smallest circle around its points costs at least d^2 more than that
+circle. For k centres that are L apart, those d^2 add up to at least (k - 1) L^2 / 2. So each use of a circle after its
+first may be charged L^2 / 2, which `family` does for the *crowded* circles. Those are generated lazily, like cuts: the
+search is repeated, each time charging also for the circles that its last cover repeated.
+
+Invariant: each round is a relaxation of the separated problem, so the best of their bounds holds.
+Cost: one listing of the circles, and at most `_MAX_ROUNDS` searches with a node limit.
 """
 
 from collections import Counter
@@ -11,62 +16,72 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
-from covering.multicover.family import FreeDisks
-from covering.multicover.points import Disk, cost_of
-from covering.multicover.solver import MultiCover
+from covering.multicover.family import CircleFamily
+from covering.multicover.points import RationalDisk, cost_of
+from covering.multicover.solver import CircleSearch, MultiCover
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.parameters import SearchParameters
 from covering.search.proof import Proof
 from covering.watch import Watch
 from geom.surd import Surd
 
-_ROUNDS, _NODES, _MOST_CROWDED = 5, 100, 100
-"""A round has so many nodes more than twice the unseparated search's. There is none past so many repeated circles."""
+_MAX_ROUNDS = 5
+"""The most searches with charges."""
 
-_MOST_DISKS = 10_000
-"""Nor is there one for a larger m, as a cover lists the blanks that fill its budget."""
+_EXTRA_NODES = 100
+"""Each may take twice the nodes of the search without the separation, and this many more."""
+
+_MAX_REPEATS = 100
+"""If the optimum without the separation has more repeats than this, no round is tried."""
+
+_MAX_DISKS = 10_000
+"""No round is tried for a larger m, as a cover lists the blanks that fill its budget."""
 
 
-class Crowding:
+class SeparationBound:
     def __init__(self, relaxed: MultiCover, separation: fmpq) -> None:
-        self._relaxed, self._charge = relaxed, Surd(separation * separation / 2)
-        self._rounds: list[tuple[FreeDisks, BranchAndBound]] = []
+        """`relaxed` is the problem without the separation."""
+        self._relaxed = relaxed
+        self._charge = Surd(separation * separation / 2)
+        self._rounds: list[CircleSearch] = []
 
     @property
-    def bound(self) -> Surd:
+    def value(self) -> Surd:
         return max([self._relaxed.bounds()[1], *(search.bound for _, search in self._rounds)])
 
-    def covers(self, watch: Watch) -> Iterator[list[Disk]]:
-        """Raise the bound round by round, and give the cover with which each ends."""
-        relaxed, sites, disks = self._relaxed, self._relaxed.sites, self._relaxed.disks()
-        if not relaxed.provable or relaxed.m > _MOST_DISKS or not 0 < len(disks) - len(set(disks)) <= _MOST_CROWDED:
+    def rounds(self, watch: Watch) -> Iterator[list[RationalDisk]]:
+        """Raise the bound round by round, and yield the cover with which each ends."""
+        relaxed, points = self._relaxed, self._relaxed.points
+        disks = relaxed.disks()
+        repeats = len(disks) - len(set(disks))
+        if not relaxed.provable or relaxed.m > _MAX_DISKS or not 0 < repeats <= _MAX_REPEATS:
             return
-        most = cost_of(disks) + self._charge * relaxed.m
-        charging = partial(
-            FreeDisks, relaxed.candidates(most, watch), sites.demand, relaxed.m, relaxed.positions, most, watch
-        )
-        family, nodes = charging(), _NODES + 2 * (relaxed.search.nodes if relaxed.search else 0)
-        cover = np.array([family.around(sites, sites.inside(disk).tolist()) for disk in disks])
-        while len(self._rounds) < _ROUNDS:
+        upper_bound = cost_of(disks) + self._charge * relaxed.m
+        circles = relaxed.candidates(upper_bound, watch)
+        family_with = partial(CircleFamily, circles, points.demand, relaxed.m, relaxed.positions, upper_bound, watch)
+        family = family_with(crowded=())
+        cover = np.array([family.enclosing(points, points.inside(disk).tolist()) for disk in disks])
+        node_limit = _EXTRA_NODES + 2 * (relaxed.search.nodes if relaxed.search else 0)
+        while len(self._rounds) < _MAX_ROUNDS:
             repeated = {disk for disk, count in Counter(cover.tolist()).items() if count > 1}
             if repeated.issubset(family.crowded):
                 return
-            family = charging(sorted(repeated.union(family.crowded)), self._charge)
-            search = BranchAndBound(
-                family, family.completed(cover), watch, SearchParameters(), points=np.arange(len(family.demand))
-            )
-            self._rounds.append((family, search))
-            search.solve_to_gap(float(watch.gap), nodes)
-            yield family.disks(cover := family.real(search.cover.disks))
+            family = family_with(crowded=sorted(repeated.union(family.crowded)), charge=self._charge)
+            rows = np.arange(len(family.demand))
+            search = BranchAndBound(family, family.completed(cover), watch, SearchParameters(), points=rows)
+            self._rounds.append(CircleSearch(family, search))
+            search.solve_to_gap(float(watch.gap), node_limit)
+            cover = family.circles_among(search.cover.disks)
+            yield family.rational_disks(cover)
 
-    def proof(self, count: int) -> tuple[Proof, list[list[int]]]:
-        """The best round's proof, and the points in each of its crowded circles, which are numbered from `count`."""
-        sites = self._relaxed.sites
-        family, search = max(self._rounds, key=lambda each: each[1].bound, default=(None, None))
-        if family is None or search is None or search.bound <= self._relaxed.bounds()[1]:
+    def proof(self, input_size: int) -> tuple[Proof, list[list[int]]]:
+        """The best round's proof, and the points in each crowded circle. Their rows are numbered from `input_size`."""
+        best = max(self._rounds, key=lambda each: each.search.bound, default=None)
+        if best is None or best.search.bound <= self._relaxed.bounds()[1]:
             return self._relaxed.proof(), []
-        inside = family.contains(np.array(family.crowded), np.arange(len(sites.names)))
+        family, points = best.family, self._relaxed.points
         # The checker lists the circles of the points that a tree mentions, and must find the crowded ones among them.
-        proof = search.proof().mentioning(family.circles.supports[family.crowded].ravel().tolist())
-        names = [[sites.names[j] for j in np.flatnonzero(own).tolist()] for own in inside]
-        return sites.stated(proof, range(count, count + len(names))), names
+        proof = best.search.proof().mentioning(family.circles.supports[family.crowded].ravel().tolist())
+        inside = family.contains(np.array(family.crowded), np.arange(points.count))
+        crowded = [[points.indices[j] for j in np.flatnonzero(own).tolist()] for own in inside]
+        return points.proof_for_input(proof, range(input_size, input_size + len(crowded))), crowded

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import exactdisk
-from covering.multicover.solver import SEARCH
+from covering.multicover.parameters import SEARCH
 from covering.search.master import Master
 from covering.search.parameters import MasterParameters
 from diskcheck.core.fields import Field

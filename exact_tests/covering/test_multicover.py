@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, product
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import exactdisk
 from covering.circles import smallest_circles
+from covering.multicover.parameters import LNS
 from covering.watch import Watch
 from diskcheck.problems.plane import Plane
 from exact_tests import oracles
@@ -20,7 +22,7 @@ from geom.frame import Frame
 
 RING = [(x, y) for x in range(-65, 66) for y in range(-65, 66) if x * x + y * y == 65**2]
 POLYGON = [(Fraction(math.cos(k * math.tau / 30)), Fraction(math.sin(k * math.tau / 30))) for k in range(30)]
-cocircular = st.one_of(*(st.lists(st.sampled_from(rim), min_size=5, max_size=7) for rim in (RING, POLYGON)))
+cocircular = st.one_of(*(st.lists(st.sampled_from(ring), min_size=5, max_size=7) for ring in (RING, POLYGON)))
 
 
 @given(st.one_of(testing.point_sets(1, 6), cocircular).flatmap(nudged))
@@ -99,7 +101,7 @@ def test_the_heuristic_is_seeded_and_claims_no_bound():
 
 @pytest.mark.parametrize(("m", "separation"), [(60, 0), (60, 3), (8, 0)])
 def test_too_many_points_for_a_proof_get_a_better_cover_and_a_warning(monkeypatch, m, separation):
-    monkeypatch.setattr("covering.multicover.lns._VISITS", 0.5)
+    monkeypatch.setattr("covering.multicover.solver.LNS", replace(LNS, visits=0.5))
     solve = partial(exactdisk.solve_multicover, exactdisk.generate("uni_lg", 501), m, separation=separation)
     with pytest.warns(
         exactdisk.errors.InputWarning, match="no bound: a proof takes up to 500 distinct points, not 501"
@@ -110,27 +112,24 @@ def test_too_many_points_for_a_proof_get_a_better_cover_and_a_warning(monkeypatc
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_windows_share_the_disks_out_among_distant_clusters(monkeypatch, seed):
+def test_lns_shares_the_disks_out_among_distant_clusters(monkeypatch, seed):
     """Two disks around each cluster's square of side 100 cost 5,000 each. One across a gap costs far more than all."""
     monkeypatch.setattr("covering.multicover.solver.MAX_POINTS", 0)
-    monkeypatch.setattr("covering.multicover.lns._MOST_SITES", 12)
-    monkeypatch.setattr("covering.multicover.lns._SAMPLE", 12)
+    monkeypatch.setattr("covering.multicover.solver.LNS", replace(LNS, max_points=12, first_sample=12))
     points = np.random.default_rng(seed).integers(0, 100, (72, 2)) + 10**6 * (np.arange(72) % 6)[:, np.newaxis]
     assert checked(exactdisk.solve_multicover(points, 12, demand=[2] * 72)).objective <= 12 * 5_000
 
 
 @given(st.data(), st.sampled_from([2, 140]))
-def test_windows_on_degenerate_points_give_a_cover_and_one_window_of_all_is_optimal(data, most):
+def test_lns_on_degenerate_points_gives_a_cover_and_a_neighbourhood_of_all_is_optimal(data, max_points):
     case = data.draw(testing.multicover_cases(6, 3))
     points = data.draw(nudged(case.points))
-    with (
-        mock.patch("covering.multicover.solver.MAX_POINTS", 0),
-        mock.patch.multiple("covering.multicover.lns", _MOST_SITES=most, _SAMPLE=2),
-        mock.patch.multiple("covering.multicover.solver", SLACK=0, NODES=math.inf),
-    ):
+    exhaustive = replace(LNS.schedule, gap=0, nodes=math.inf)
+    parameters = replace(LNS, schedule=exhaustive, max_points=max_points, first_sample=2)
+    with mock.patch.multiple("covering.multicover.solver", MAX_POINTS=0, LNS=parameters):
         result = checked(exactdisk.solve_multicover(points, case.m, demand=case.demand))
     optimum = oracles.multicover(points, case.demand, case.m)
-    assert result.objective == optimum if most > len(points) else result.objective >= optimum
+    assert result.objective == optimum if max_points > len(points) else result.objective >= optimum
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactdisk
-from covering.multicover.quadratic import Inequalities, minimised
+from covering.multicover.quadratic import Inequalities, minimise
 from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import SMALL
@@ -18,16 +18,16 @@ def test_the_program_of_an_enclosing_circle_agrees_with_brute_force(points):
     places = np.array(points, dtype=float)
     values = np.column_stack([2 * places, np.ones(len(points))])
     rows = Inequalities(np.tile(np.arange(3), (len(points), 1)), values, (places**2).sum(axis=1))
-    x, y, t = minimised(np.array([1.0, 1, 0]), np.array([0.0, 0, 1]), rows, Watch())
+    x, y, t = minimise(np.array([1.0, 1, 0]), np.array([0.0, 0, 1]), rows, Watch())
     assert x * x + y * y + t == pytest.approx(float(oracles.smallest_circle(points)[1]), abs=1e-6)
 
 
 def test_rows_that_contradict_each_other_have_no_answer():
     rows = Inequalities(np.zeros((2, 1), dtype=np.intp), np.array([[1.0], [-1.0]]), np.ones(2))
-    assert minimised(np.ones(1), np.zeros(1), rows, Watch()) is None
+    assert minimise(np.ones(1), np.zeros(1), rows, Watch()) is None
 
 
-def test_a_degenerate_dispersal_prints_nothing(capfd):
+def test_a_degenerate_separation_repair_prints_nothing(capfd):
     points = [
         [0.9682554359877159, 0.6912938311274708],
         [0.625343984820519, -0.0076277059981676824],

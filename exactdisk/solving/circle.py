@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from covering.multicover.points import Disk
+from covering.multicover.points import RationalDisk
 from exactdisk.errors import InputError
 from exactdisk.reading.planar import planar_points
 from exactdisk.result import Result
@@ -33,7 +33,7 @@ def _answer(_: Request, places: Sequence[Point]) -> Answer:
         raise InputError("there are no points to enclose")
     frame = Frame(places)
     support = enclosing_support(frame.integers)
-    disk = Disk.of(circle_through(*(frame.integers[k] for k in support)))
+    disk = RationalDisk.of(circle_through(*(frame.integers[k] for k in support)))
     r2 = Surd(disk.square * frame.area)
     solution = {"disks": [disk_form(frame.outside(disk.centre), r2)], "support": list(support)}
     return Answer(method="exact", objective=r2, bound=r2, solution=solution)

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from covering.circles import MAX_POINTS
 from covering.multicover.floats import FloatMultiCover
-from covering.multicover.points import Sites, cost_of
-from covering.multicover.separated import Separated
+from covering.multicover.points import DemandPoints, cost_of
+from covering.multicover.separated import SeparatedCover
 from covering.multicover.solver import MultiCover
 from exactdisk.document import encoding
 from exactdisk.errors import InputError, warn
@@ -69,31 +69,33 @@ def _answer(request: Request, places: Sequence[Point]) -> Answer:
             reason = f"{point_name(instance, j)} must lie in {demand} disks, but there are only {m}"
             return Answer.infeasible(reason, {"point": j}, parameters, "exact" if method == "float" else method)
 
-    sites = Sites(places, demands)
-    total_demand = int(sites.demand.sum())
+    distinct = DemandPoints(places, demands)
+    total_demand = int(distinct.demand.sum())
     if min(m, total_demand) > MAX_DISKS and (separation or total_demand > m):
         raise InputError(f"m: more than {MAX_DISKS} disks are past the limit")
     solver = FloatMultiCover if method == "float" else MultiCover
-    relaxed = solver.heuristic(sites, m, options["seed"], watch)
-    area = sites.frame.area
-    distance = fmpq(separation.numerator * sites.frame.scale, separation.denominator)
-    spaced = Separated(relaxed, distance, options["cutoff"], watch) if separation else None
-    with watch.running((spaced or relaxed).bounds, area):
+    relaxed = solver.heuristic(distinct, m, options["seed"], watch)
+    area = distinct.frame.area
+    distance = fmpq(separation.numerator * distinct.frame.scale, separation.denominator)
+    separated = SeparatedCover(relaxed, distance, options["cutoff"], watch) if separation else None
+    with watch.running((separated or relaxed).bounds, area):
         if method != "heuristic":
-            (spaced or relaxed).optimise(watch)
-        elif spaced:
-            spaced.offer(relaxed.disks(), watch)
-    disks = spaced.disks if spaced else relaxed.disks()
-    proof, crowded = spaced.crowding.proof(len(places)) if spaced else (relaxed.proof(), [])
+            (separated or relaxed).optimise(watch)
+        elif separated:
+            separated.offer(relaxed.disks(), watch)
+    disks = separated.disks if separated else relaxed.disks()
+    proof, crowded = separated.bound.proof(len(places)) if separated else (relaxed.proof(), [])
     proved = (method == "exact" and relaxed.provable) or not cost_of(disks)
     if method == "exact" and not proved:
-        warn(f"this cover has no bound: a proof takes up to {MAX_POINTS} distinct points, not {len(sites.names)}")
+        warn(f"this cover has no bound: a proof takes up to {MAX_POINTS} distinct points, not {distinct.count}")
     return Answer(
         method=method,
         objective=cost_of(disks) * area,
         bound=proof.bound if proved else None,
         parameters=parameters,
-        solution={"disks": [disk_form(sites.frame.outside(disk.centre), Surd(disk.square * area)) for disk in disks]},
+        solution={
+            "disks": [disk_form(distinct.frame.outside(disk.centre), Surd(disk.square * area)) for disk in disks]
+        },
         proof={"tree": encoding.tree(proof), **({"crowded": crowded} if crowded else {})} if proved else {},
         counts={"nodes": relaxed.search.nodes if relaxed.search else 0},
     )
