@@ -14,7 +14,7 @@ Disk: TypeAlias = tuple[int, int, Surd]
 """The cost times 2**bits rounded down, which of the tree's points are in the disk, and the cost."""
 
 _FEW = 32
-"""So few disks are not worth tables of sums."""
+"""With fewer disks than this, adding their weights directly is faster than building tables of sums."""
 
 Number = TypeVar("Number", int, Surd)
 
@@ -61,7 +61,7 @@ class Group(NamedTuple):
     whole: bool = False
     """Whether each counts for the whole demand of its points, and not just once."""
     order: Sequence[int] | None = None
-    """With this, a disk holds so many of these points from the first, and no fewer than the disk before it.
+    """With this, the disks are nested: each gives the length of the prefix of these points that it holds.
 
     Without, a disk has a bit for each point in it.
     """

@@ -2,12 +2,15 @@
 
 The problem is to choose disks, with repeats, so that point j is in at least demand[j] of them and group g
 gives at most budgets[g] of them. A disk's reduced cost is its cost less the multipliers of the points
-and conditions that it counts for, as often as it does. Any choice that meets the demands and conditions costs at least
+and branch constraints that it counts for, as often as it does. Any choice that meets all these costs at least
 
     sum of multiplier * demand  +  sum over groups of budget * min(0, least reduced cost in the group).
 
-A triple of points is a demand too: half the sum of theirs, with each disk counting for half of those that it holds,
-and both rounded up.
+A disk whose use would lift that sum to the bound is fixed at zero (reduced-cost fixing). A triple of points is a
+{0, 1/2} Chvátal-Gomory cut: half the sum of their rows, with every coefficient and the demand rounded up.
+
+Invariant: at each node, every choice that is cheaper than the bound and meets the path's constraints is unfixed.
+Cost: for each step, one pass over the unfixed disks.
 """
 
 from __future__ import annotations
@@ -23,9 +26,13 @@ from .groups import Disk, Group, Number, Weights
 from .progress import paced
 
 MAX_TREE_PAIRS = 5_000_000
+"""S4: stations times the points of a tree."""
 MAX_DEPTH = 2_000
+"""S5: branches on one path."""
 MAX_NESTING = 64
+"""S5: parts within parts."""
 MAX_PRECISION = 65_536
+"""T4: the most bits that a tree may ask for."""
 
 PRECISION = 96
 """Steps are taken in integers, at the power of two that gives the bound this many bits, or a tree's own number."""
@@ -36,12 +43,12 @@ Demand: TypeAlias = Callable[[int], int | None]
 Family: TypeAlias = Callable[[list[int], int, int], list[Group]]
 """Given the tree's points, `bits` and a limit: disks that suffice for an optimal cover of those points.
 
-No cost is negative, so a disk whose rounded cost reaches the limit is dead from the start, and may be left out.
+No cost is negative, so a disk whose rounded cost reaches the limit is fixed from the start, and may be left out.
 """
 
 
 @dataclass(frozen=True)
-class Condition:
+class BranchConstraint:
     """Of the chosen disks of `group` that pass `matches`: at least `count` if `side` is 1, else at most."""
 
     group: int
@@ -56,7 +63,7 @@ class Step:
 
     points: list[tuple[int, int | Surd]]
     """For some of the tree's points, by their position."""
-    conditions: list[tuple[Condition, int | Surd]]
+    constraints: list[tuple[BranchConstraint, int | Surd]]
     triples: list[tuple[list[int], int | Surd]]
 
 
@@ -87,32 +94,32 @@ def proved_bound(
     limit = bound.ceiling(bits)
     groups = family(points, bits, limit)
     allowed = range(len(groups)) if allowed is None else allowed
-    rule = _Rule(demands, groups, bound, unit, bits)
+    rule = _WeakDuality(demands, groups, bound, unit, bits)
 
     affordable = [
         [disk for disk in group.disks if disk[0] < limit] if g in allowed else []
         for g, group in enumerate(paced(groups, 0.5))
     ]
-    waiting: list[tuple[tuple[Condition, ...], list[list[Disk]]]] = [((), affordable)]
+    waiting: list[tuple[tuple[BranchConstraint, ...], list[list[Disk]]]] = [((), affordable)]
     for node in paced(nodes, 1):
         node.require("T2", waiting, "comes after the end of the tree")
-        path, alive = waiting.pop()
+        path, unfixed = waiting.pop()
         steps = [_read_step(step, unit, bit_of, path) for step in node["steps"].items()]
         if triples := max((len(step.triples) for step in steps), default=0):
             node.require("T8", all(group.order is not None for group in groups), "cannot have triples in this family")
             node.require("S4", triples * len(groups) <= MAX_TREE_PAIRS, "has too many triples")
         closed = False
         for step in paced(steps, 0.5):
-            alive, closed = rule.strike(alive, step)
+            unfixed, closed = rule.fix_by_reduced_cost(unfixed, step)
         if node.has_newer("parts"):
-            parts = _separate(
-                node.only("steps", "parts")["parts"], {g: groups[g].held(alive[g]) for g in allowed}, bit_of
+            parts = _components(
+                node.only("steps", "parts")["parts"], {g: groups[g].held(unfixed[g]) for g in allowed}, bit_of
             )
             bounds = [proved_bound(part, demand, family, own, quantum) for part, own in paced(parts, 1)]
             node.require("T7", total(bounds) >= bound, "has parts whose bounds do not add up to the bound")
         elif node.get("branch").value is None:
             node.require(
-                "T5", steps and (closed or rule.exact_bound(alive, steps[-1]) >= bound), "does not reach the bound"
+                "T5", steps and (closed or rule.exact_bound(unfixed, steps[-1]) >= bound), "does not reach the bound"
             )
         else:
             node.require("S5", len(path) < MAX_DEPTH, f"is more than {MAX_DEPTH} branches deep")
@@ -120,11 +127,11 @@ def proved_bound(
             group, count = branch["group"].integer(0, len(groups)), branch["count"].integer()
             branch.require("T1", group in allowed, "is on a group outside its part")
             matches = groups[group].holding(frozenset(bit_of[point.integer()] for point in branch["points"].items()))
-            spared = list(alive)
+            allowed_by_branch = list(unfixed)
             if count == 0:
-                spared[group] = [disk for disk in alive[group] if not matches(disk)]
-            waiting.append(((*path, Condition(group, matches, count + 1, side=1)), alive))
-            waiting.append(((*path, Condition(group, matches, count, side=-1)), spared))
+                allowed_by_branch[group] = [disk for disk in unfixed[group] if not matches(disk)]
+            waiting.append(((*path, BranchConstraint(group, matches, count + 1, side=1)), unfixed))
+            waiting.append(((*path, BranchConstraint(group, matches, count, side=-1)), allowed_by_branch))
     tree["nodes"].require("T2", not waiting, "a branch is missing")
     return Surd.of((bound * (1 / quantum)).ceiling() * quantum) if quantum else bound  # U5
 
@@ -150,7 +157,7 @@ def _triples(step: Field) -> list[tuple[list[int], Field]]:
     return [([point.integer() for point in points], y) for *points, y in listed]
 
 
-def _separate(parts: Field, held: dict[int, int], bit_of: dict[int, int]) -> list[tuple[Field, set[int]]]:
+def _components(parts: Field, held: dict[int, int], bit_of: dict[int, int]) -> list[tuple[Field, set[int]]]:
     """Each part's tree and groups. Only those groups can still cover its points, so the parts' costs add."""
     unused, found = set(held), []
     for part in parts.items():
@@ -159,12 +166,12 @@ def _separate(parts: Field, held: dict[int, int], bit_of: dict[int, int]) -> lis
         unused -= own
         mask = sum(1 << bit_of[point] for point in points_of(part["tree"]))
         shared = any(mask & held[g] for g in held if g not in own)
-        part.require("T6", not shared, "has a point that a living disk of a group outside it holds")
+        part.require("T6", not shared, "has a point that an unfixed disk of a group outside it holds")
         found.append((part["tree"], own))
     return found
 
 
-def _read_step(step: Field, unit: Rational, bit_of: dict[int, int], path: Sequence[Condition]) -> Step:
+def _read_step(step: Field, unit: Rational, bit_of: dict[int, int], path: Sequence[BranchConstraint]) -> Step:
     def signed(field: Field, side: int, complaint: str) -> Surd:
         field.require("T3", (field.number() * unit).sign() * side >= 0, complaint)
         return field.number()
@@ -180,19 +187,19 @@ def _read_step(step: Field, unit: Rational, bit_of: dict[int, int], path: Sequen
         read.triples.append(([bit_of[point] for point in corners], y))
     for depth, field in step["conditions"].members():
         field.require("T3", depth < len(path), "is not a condition above this node")
-        read.conditions.append((path[depth], signed(field, path[depth].side, "has the wrong sign for its condition")))
+        read.constraints.append((path[depth], signed(field, path[depth].side, "has the wrong sign for its condition")))
     return read
 
 
 @dataclass(frozen=True)
-class _Rule:
+class _WeakDuality:
     demand: list[int]
     groups: list[Group]
     bound: Surd
     unit: Rational
     bits: int
 
-    def strike(self, alive: list[list[Disk]], step: Step) -> tuple[list[list[Disk]], bool]:
+    def fix_by_reduced_cost(self, unfixed: list[list[Disk]], step: Step) -> tuple[list[list[Disk]], bool]:
         """The disks that a choice below the bound could still use, and whether there is no such choice.
 
         This needs no error analysis: multipliers rounded down are multipliers too, of the right signs,
@@ -203,26 +210,26 @@ class _Rule:
         def rounded(y: int | Surd) -> int:
             return (y * self.unit).floor(self.bits) if isinstance(y, Surd) else y * p // q
 
-        value, priced = self._priced(alive, step, rounded, 0, lambda disks: [disk[0] for disk in disks])
-        if (room := self.bound.ceiling(self.bits) - value) <= 0:
-            return [[] for _ in alive], True
+        value, priced = self._priced(unfixed, step, rounded, 0, lambda disks: [disk[0] for disk in disks])
+        if (gap := self.bound.ceiling(self.bits) - value) <= 0:
+            return [[] for _ in unfixed], True
         # Using a disk fills one place of its group's budget at its own reduced cost instead of the least.
         return [
-            [disk for disk, r in zip(disks, reduced, strict=True) if r - least < room]
-            for disks, (reduced, least) in zip(alive, priced, strict=True)
+            [disk for disk, r in zip(disks, reduced, strict=True) if r - least < gap]
+            for disks, (reduced, least) in zip(unfixed, priced, strict=True)
         ], False
 
-    def exact_bound(self, alive: list[list[Disk]], step: Step) -> Surd:
+    def exact_bound(self, unfixed: list[list[Disk]], step: Step) -> Surd:
         """The same bound with nothing rounded, for a leaf that has no slack."""
 
         def exact(y: int | Surd) -> Surd:
             return (y if isinstance(y, Surd) else Surd(y)) * self.unit
 
-        return self._priced(alive, step, exact, ZERO, lambda disks: [disk[2] for disk in disks])[0]
+        return self._priced(unfixed, step, exact, ZERO, lambda disks: [disk[2] for disk in disks])[0]
 
     def _priced(
         self,
-        alive: list[list[Disk]],
+        unfixed: list[list[Disk]],
         step: Step,
         read: Callable[[int | Surd], Number],
         zero: Number,
@@ -235,16 +242,18 @@ class _Rule:
         triples: list[tuple[list[int], Number]] = [(points, read(y)) for points, y in step.triples]
         whole: Weights[Number] = Weights(list(map(mul, once, self.demand)), zero)
         weights: tuple[Weights[Number], ...] = Weights(once, zero, triples), whole
-        conditions: list[tuple[Condition, Number]] = [(condition, read(y)) for condition, y in step.conditions]
-        paid: list[Number] = whole.each + [y * condition.count for condition, y in conditions]
+        constraints: list[tuple[BranchConstraint, Number]] = [
+            (constraint, read(y)) for constraint, y in step.constraints
+        ]
+        paid: list[Number] = whole.each + [y * constraint.count for constraint, y in constraints]
         paid += [y * ((sum(self.demand[point] for point in points) + 1) // 2) for points, y in triples]
         value: Number = sum(paid, zero)
         priced = []
-        for g, (group, disks) in enumerate(zip(self.groups, alive, strict=True)):
+        for g, (group, disks) in enumerate(zip(self.groups, unfixed, strict=True)):
             reduced: list[Number] = list(map(sub, costs(disks), group.gains(disks, weights[group.whole])))
-            for condition, y in conditions:
-                if condition.group == g:
-                    reduced = [r - y if condition.matches(d) else r for d, r in zip(disks, reduced, strict=True)]
+            for constraint, y in constraints:
+                if constraint.group == g:
+                    reduced = [r - y if constraint.matches(d) else r for d, r in zip(disks, reduced, strict=True)]
             least: Number = min(reduced) if reduced and min(reduced) < zero else zero
             priced.append((reduced, least))
             value += least * group.budget

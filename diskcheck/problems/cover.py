@@ -9,7 +9,7 @@ from ..core.fields import Field
 from ..core.instance import Instance
 from ..core.progress import paced
 from ..stations.family import refute_at, station_bound
-from ..stations.motion import Moment, Scene
+from ..stations.motion import Moment, Motion
 from ..stations.rules import PARAMETERS
 
 MAX_PAIRS = 250_000_000
@@ -17,14 +17,14 @@ MAX_PAIRS = 250_000_000
 
 def verify(claim: Claim) -> Proved:
     """Verify the solution and the objective, and return the bound that the proof shows."""
-    scene = Scene(claim.instance, claim.parameters)
-    rules, time = scene.rules, _time(claim.instance, claim.parameters, scene)
-    present = [index for index, track in enumerate(scene.tracks) if track.exists(time, time)]
-    require("S4", len(scene.stations) * len(present) <= MAX_PAIRS, "instance: is too large")
+    motion = Motion(claim.instance, claim.parameters)
+    rules, time = motion.rules, _time(claim.instance, claim.parameters, motion)
+    present = [index for index, track in enumerate(motion.tracks) if track.exists(time, time)]
+    require("S4", len(motion.stations) * len(present) <= MAX_PAIRS, "instance: is too large")
 
     radii: dict[int, Surd] = {}
     for disk in claim.solution.only("disks", "uncovered")["disks"].items():
-        station = disk.only("center", "r2", "station")["station"].integer(0, len(scene.stations))
+        station = disk.only("center", "r2", "station")["station"].integer(0, len(motion.stations))
         centre = [x.number() for x in disk["center"].items()]
         disk.require("C1", centre == [Surd.of(x) for x in claim.instance.stations[station]], "is not at its station")
         disk.require("C1", station not in radii, "is a second disk at its station")
@@ -32,12 +32,12 @@ def verify(claim: Claim) -> Proved:
         disk.require("C1", radii[station] >= ZERO, "has a negative r2")
         disk.require("U2", rules.allows(station, radii[station]), "is larger than its station's max_radius")
     disks = [
-        (station, (r2 * scene.scale**2).floor(), r2)
+        (station, (r2 * motion.scale**2).floor(), r2)
         for station, r2 in sorted(radii.items(), key=lambda item: item[1], reverse=True)
     ]
-    left_out = rules.left_out(claim.solution, len(scene.tracks))
+    left_out = rules.left_out(claim.solution, len(motion.tracks))
     for index in paced(present, 0.3):
-        if index not in left_out and not _covered(index, rules.demand(index), time, disks, scene):
+        if index not in left_out and not _covered(index, rules.demand(index), time, disks, motion):
             claim.solution.reject("C2", f"leaves point {index} uncovered")
     claim.objective.must_be(
         "C2",
@@ -47,34 +47,34 @@ def verify(claim: Claim) -> Proved:
 
     if claim.proof.only("tree").get("tree").value is None:
         return None
-    return "U5" if rules.stated else "C4", station_bound(claim.proof["tree"], scene, time, time)
+    return "U5" if rules.stated else "C4", station_bound(claim.proof["tree"], motion, time, time)
 
 
 def refute(instance: Instance, parameters: Field, proof: Field) -> None:
-    scene = Scene(instance, parameters)
-    refute_at(proof.only("points")["points"], scene, _time(instance, parameters, scene))
+    motion = Motion(instance, parameters)
+    refute_at(proof.only("points")["points"], motion, _time(instance, parameters, motion))
 
 
-def _time(instance: Instance, parameters: Field, scene: Scene) -> Moment:
+def _time(instance: Instance, parameters: Field, motion: Motion) -> Moment:
     if not instance.objects:
         parameters.only(*PARAMETERS)
-        return scene.moment(ZERO)
-    time = scene.moment(parameters.only("at", *PARAMETERS)["at"].number())
-    begun = any(track.times[0] <= time.floor for track in scene.tracks)
-    within = begun and any(time.ceiling <= track.times[-1] for track in scene.tracks)
+        return motion.moment(ZERO)
+    time = motion.moment(parameters.only("at", *PARAMETERS)["at"].number())
+    begun = any(track.times[0] <= time.floor for track in motion.tracks)
+    within = begun and any(time.ceiling <= track.times[-1] for track in motion.tracks)
     parameters.require("C3", within, "the time is outside the horizon")
     return time
 
 
-def _covered(index: int, demand: int, time: Moment, disks: list[tuple[int, int, Surd]], scene: Scene) -> bool:
+def _covered(index: int, demand: int, time: Moment, disks: list[tuple[int, int, Surd]], motion: Motion) -> bool:
     """Each disk is a station, the whole part of its scaled r2, and r2. Mostly, they hold the object's whole leg."""
 
     def enough(holds: Iterable[bool]) -> bool:
         return sum(islice(filter(None, holds), demand)) == demand
 
-    track = scene.tracks[index]
+    track = motion.tracks[index]
     legs = track.legs(time, time)
-    if enough(max(track.squares(scene.stations[station], legs)) <= whole for station, whole, _ in disks):
+    if enough(max(track.squares(motion.stations[station], legs)) <= whole for station, whole, _ in disks):
         return True
-    distance = scene.distances(index, time)
+    distance = motion.distances(index, time)
     return enough(distance(station) <= r2 for station, _, r2 in disks)

@@ -8,10 +8,10 @@ from ..core.claim import Claim, Proved, Value, sums_by_root
 from ..core.exact import ZERO, Rational, Surd, isqrt, total
 from ..core.fields import Field
 from ..core.progress import paced
-from ..stations.cell_families import floor_bounds, line_bounds
+from ..stations.cell_families import bernstein_bounds, line_bounds
 from ..stations.family import station_bound
 from ..stations.integrals import energy_terms, widened_energy
-from ..stations.motion import Moment, Scene, cost_of
+from ..stations.motion import Moment, Motion, cost_of
 from ..stations.schedule import Schedule
 
 _SUM_BITS = 192
@@ -22,7 +22,7 @@ class _Cell(NamedTuple):
     end: Moment
     bounds: list[Surd]
 
-    def floor_at(self, time: Surd) -> Surd:
+    def bound_at(self, time: Surd) -> Surd:
         """The polynomial that has the bounds for its Bernstein coefficients."""
         values, start, end = self.bounds, self.start.exact, self.end.exact
         while values[1:]:
@@ -30,91 +30,93 @@ class _Cell(NamedTuple):
         return values[0]
 
 
-def verify(claim: Claim, margin: Rational, schedule: Schedule, scene: Scene) -> Proved:
+def verify(claim: Claim, margin: Rational, schedule: Schedule, motion: Motion) -> Proved:
     """For a schedule that is known to cover: verify the objective, and return the bound that the proof shows."""
     if margin:
         claim.objective.must_enclose(
-            "K6", lambda bits: widened_energy(schedule, scene, margin, bits), "the energy with the margin"
+            "K6", lambda bits: widened_energy(schedule, motion, margin, bits), "the energy with the margin"
         )
     else:
-        claim.objective.must_be_sum("K6", energy_terms(schedule, scene), "the schedule's energy")
+        claim.objective.must_be_sum("K6", energy_terms(schedule, motion), "the schedule's energy")
     if not claim.proof.has_newer("floors"):
         least = claim.proof.only("cuts", "assignments", "cells").get("cells")
-        return None if least.value is None else ("K8", _least_distance_bound(least, scene))
+        return None if least.value is None else ("K8", _least_distance_bound(least, motion))
 
     floors = claim.proof.only("cuts", "assignments", "floors")["floors"]
-    cells = _read_cells(floors, scene)
+    cells = _read_cells(floors, motion)
     if claim.result["status"].value == "optimal":
         floors.require("K13", not margin, "cannot show that a schedule with a margin is optimal")
-        _verify_attained(floors, cells, schedule, scene)
+        _verify_attained(floors, cells, schedule, motion)
         return "K13", claim.objective
     terms = [
-        total(c.bounds) * (c.end.exact - c.start.exact) * Rational(1, len(c.bounds) * scene.ticks_per_unit)
+        total(c.bounds) * (c.end.exact - c.start.exact) * Rational(1, len(c.bounds) * motion.ticks_per_unit)
         for c in cells
     ]
     return "K12", _sum_from_below(terms, claim.result["bound"])
 
 
-def _least_distance_bound(cells: Field, scene: Scene) -> Surd:
+def _least_distance_bound(cells: Field, motion: Motion) -> Surd:
     """Throughout a cell, a cover costs at least what it would with each distance at its least in the cell."""
     bound, reached = ZERO, None
     for cell in paced(cells.items(), 1):
         start, end = (Surd.of(cell.only("from", "to", "tree")[key].rational()) for key in ("from", "to"))
         in_order = start < end and (reached is None or reached <= start)
         cell.require("K8", in_order, "is empty, or overlaps the one before")
-        height = station_bound(cell["tree"], scene, scene.moment(start), scene.moment(end))
+        height = station_bound(cell["tree"], motion, motion.moment(start), motion.moment(end))
         bound, reached = bound + height * (end - start), end
     return bound
 
 
-def _read_cells(floors: Field, scene: Scene) -> list[_Cell]:
+def _read_cells(floors: Field, motion: Motion) -> list[_Cell]:
     cells: list[_Cell] = []
     for field in paced(floors.items(), 0.95):
-        start, end = (scene.moment(field.only("from", "to", "slopes", "trees")[key].number()) for key in ("from", "to"))
+        start, end = (
+            motion.moment(field.only("from", "to", "slopes", "trees")[key].number()) for key in ("from", "to")
+        )
         in_order = start <= end and (not cells or cells[-1].end <= start)
         field.require("K9", in_order, "ends before it starts, or overlaps the one before")
-        cells.append(_Cell(start, end, _coefficients(field, scene, start, end)))
+        cells.append(_Cell(start, end, _coefficients(field, motion, start, end)))
     return cells
 
 
-def _coefficients(cell: Field, scene: Scene, start: Moment, end: Moment) -> list[Surd]:
+def _coefficients(cell: Field, motion: Motion, start: Moment, end: Moment) -> list[Surd]:
     trees = cell["trees"].items()
     cell.require("K9", len(trees) in ((1, 3) if start < end else (1,)), "has the wrong number of trees")
     if start == end or trees[1:]:
         cell.only("from", "to", "trees")
         return (
-            floor_bounds(cell["trees"], scene, start, end)
+            bernstein_bounds(cell["trees"], motion, start, end)
             if trees[1:]
-            else [station_bound(trees[0], scene, start, end)]
+            else [station_bound(trees[0], motion, start, end)]
         )
     cell.require("K10", not (start.exact.q or end.exact.q), "has one tree, and so needs rational ends")
     slopes = (
         {station: slope.rational() for station, slope in cell["slopes"].members()} if "slopes" in cell.value else {}
     )
-    cell.require("F3", max(slopes, default=0) < len(scene.stations), "has a slope for a station that is not there")
-    return line_bounds(trees[0], slopes, scene, start, end)
+    cell.require("F3", max(slopes, default=0) < len(motion.stations), "has a slope for a station that is not there")
+    return line_bounds(trees[0], slopes, motion, start, end)
 
 
-def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, scene: Scene) -> None:
+def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, motion: Motion) -> None:
     """At every time, the schedule costs no more than a cell shows that any cover must."""
     spans = [cell for cell in cells if cell.start < cell.end]
     ends, starts = [schedule.times[0], *(c.end for c in spans)], [*(c.start for c in spans), schedule.times[-1]]
     floors.require("K13", ends == starts, "leave out some of the horizon, so the schedule is not shown to be optimal")
     starts, ends = [cell.start for cell in cells], [cell.end for cell in cells]
-    for start, end, _, squares in schedule.stretches(int, 1):
+    for start, end, _, squares in schedule.cells(int, 1):
         cost = cost_of(squares)
         if start == end:
             holding = cells[bisect_left(ends, start) : bisect_right(starts, end)]
-            met = any(scene.unscaled(cost.at(start.exact)) <= cell.floor_at(start.exact) for cell in holding)
+            met = any(motion.unscaled(cost.at(start.exact)) <= cell.bound_at(start.exact) for cell in holding)
         else:  # two parabolas that agree at three times are the same
             met = all(
-                scene.unscaled(cost.at(time)) == cell.floor_at(time)
+                motion.unscaled(cost.at(time)) == cell.bound_at(time)
                 for cell in cells[bisect_right(ends, start) : bisect_left(starts, end)]
                 if cell.start < cell.end
                 for time in (cell.start.exact, (cell.start.exact + cell.end.exact) * Rational(1, 2), cell.end.exact)
             )
         if not met:
-            time = start.exact * Rational(1, scene.ticks_per_unit)
+            time = start.exact * Rational(1, motion.ticks_per_unit)
             floors.reject("K13", f"show less than the schedule costs from {time}, so it is not shown to be optimal")
 
 

@@ -33,7 +33,7 @@ class Plane:
         for x, y, index in self._by_x[
             bisect_left(self._by_x, (x0 - reach - 1,)) : bisect_right(self._by_x, (x0 + reach + 2,))
         ]:
-            # Whole parts alone settle all but the points near the rim.
+            # The integer parts decide all but the points near the circle.
             u, v = abs(x - x0), abs(y - y0)
             if v > reach + 1 or (not square and max(u - 1, 0) ** 2 + max(v - 1, 0) ** 2 > (reach + 1) ** 2):
                 continue

@@ -1,4 +1,4 @@
-"""The families of disks for a cell of time: one for its least distances, or one for each coefficient of its floors."""
+"""The families of disks for a cell of time: one for its least distances, or one for each Bernstein coefficient."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,62 +11,65 @@ from ..core.groups import Group
 from ..core.progress import paced
 from ..core.tree import points_of, proved_bound
 from .family import Target, object_target, require_few_pairs, targets_bound
-from .motion import Moment, Parabola, Scene
+from .motion import Moment, Motion, Parabola
 
 _ORDER_BITS = 32
 """Sums are compared by this many bits after the point first, which is faster. Any number would be sound."""
 
 
-def line_bounds(tree: Field, slopes: dict[int, Rational], scene: Scene, start: Moment, end: Moment) -> list[Surd]:
+def line_bounds(tree: Field, slopes: dict[int, Rational], motion: Motion, start: Moment, end: Moment) -> list[Surd]:
     """Verify the one tree of a cell with rational ends, and return its line's values at those ends (K10)."""
-    ramps = _ramps(slopes, scene, start, end)
+    ramps = _ramps(slopes, motion, start, end)
 
     def target(index: int) -> Target | None:
-        plain = object_target(scene, index, start, end)
-        return plain and plain._replace(square=scene.least_distances(index, start, end, ramps))
+        plain = object_target(motion, index, start, end)
+        return plain and plain._replace(square=motion.least_distances(index, start, end, ramps))
 
-    bound = targets_bound(tree, scene, target)
+    bound = targets_bound(tree, motion, target)
     return [bound - total(Surd.of(side * slope) for slope in slopes.values() if side * slope > 0) for side in (1, -1)]
 
 
-def _ramps(slopes: dict[int, Rational], scene: Scene, start: Moment, end: Moment) -> dict[int, Parabola]:
+def _ramps(slopes: dict[int, Rational], motion: Motion, start: Moment, end: Moment) -> dict[int, Parabola]:
     """Each is 0 at one end, and positive before or after that."""
     (first, last), ramps = (Rational(time.exact.p, time.exact.r) for time in (start, end)), {}
     for station, slope in slopes.items():
-        pace, zero = slope * scene.scale**2 / (last - first), last if slope > 0 else first
-        (p, q), (r, s) = pace.as_integer_ratio(), zero.as_integer_ratio()
+        rate, zero = slope * motion.scale**2 / (last - first), last if slope > 0 else first
+        (p, q), (r, s) = rate.as_integer_ratio(), zero.as_integer_ratio()
         ramps[station] = Parabola(0, -p * s, p * r, q * s)
     return ramps
 
 
-def floor_bounds(field: Field, scene: Scene, start: Moment, end: Moment) -> list[Surd]:
+def bernstein_bounds(field: Field, motion: Motion, start: Moment, end: Moment) -> list[Surd]:
     """Verify the three trees of a cell, and return their bounds (K11)."""
 
     def demand(index: int) -> int | None:
-        return 1 if index < len(scene.tracks) and scene.tracks[index].exists(start, end) else None
+        return 1 if index < len(motion.tracks) and motion.tracks[index].exists(start, end) else None
 
     # A station's last object must be the same in every tree, so all of them use the disks through all of these.
     trees = field.items()
     objects = sorted(set().union(*map(points_of, trees)))
     field.require("K11", all(map(demand, objects)), "speak of an object that does not exist throughout the cell")
-    require_few_pairs(scene, objects)
-    bernstein = _bernstein(start.exact, end.exact, scene.scale)
-    listed: list[list[tuple[int, Surd, int, list[Surd]]]] = [[] for _ in scene.stations]
+    require_few_pairs(motion, objects)
+    bernstein = _bernstein(start.exact, end.exact, motion.scale)
+    listed: list[list[tuple[int, Surd, int, list[Surd]]]] = [[] for _ in motion.stations]
     for index in paced(objects, 0.5):
-        legs, least = scene.tracks[index].legs(start, end), scene.least_distances(index, start, end)
+        legs, least = motion.tracks[index].legs(start, end), motion.least_distances(index, start, end)
         for station, own in enumerate(listed):
-            *floor, key = bernstein(scene.parabola(station, index, legs[0]))
-            if legs[1:] or floor[1].sign() < 0:
-                floor = [least(station)] * 3
-                key = total(floor)
-            own.append((key.floor(_ORDER_BITS), key, index, floor))
+            *coefficients, key = bernstein(motion.parabola(station, index, legs[0]))
+            if legs[1:] or coefficients[1].sign() < 0:
+                coefficients = [least(station)] * 3
+                key = total(coefficients)
+            own.append((key.floor(_ORDER_BITS), key, index, coefficients))
     orders = [sorted(own) for own in listed]
 
     def family(k: int, points: list[int], bits: int, _limit: int) -> list[Group]:
         bit_of, groups = {index: bit for bit, index in enumerate(points)}, []
         for order in orders:
             counts = accumulate(int(index in bit_of) for _, _, index, _ in order)
-            disks = [(floor[k].floor(bits), count, floor[k]) for (*_, floor), count in zip(order, counts, strict=True)]
+            disks = [
+                (coefficients[k].floor(bits), count, coefficients[k])
+                for (*_, coefficients), count in zip(order, counts, strict=True)
+            ]
             groups.append(Group(1, disks, order=[bit_of[index] for _, _, index, _ in order if index in bit_of]))
         return groups
 

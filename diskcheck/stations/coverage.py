@@ -1,7 +1,7 @@
 """That a schedule covers every object: each stays in the disk of the station that the proof assigns to it.
 
-For as long as an object keeps its station, its legs are held against the pieces of that station's radius. Nearly always
-the object's greatest distance is below the least radius, and two integers settle many legs and pieces at once.
+For as long as an object keeps its station, its legs are compared with the pieces of that station's radius. Mostly
+the object's greatest distance is below the least radius, and two integers decide many legs and pieces at once.
 """
 
 from bisect import bisect_left, bisect_right
@@ -13,7 +13,7 @@ from typing import TypeAlias
 from ..core.exact import ZERO
 from ..core.fields import Field
 from ..core.progress import paced
-from .motion import Moment, Parabola, Scene
+from .motion import Moment, Motion, Parabola
 from .schedule import Piece, Schedule
 
 Entry: TypeAlias = int | list[int] | None
@@ -23,10 +23,10 @@ Run: TypeAlias = tuple[int, int, int]
 """An object, and the intervals from one up to another in which it exists and keeps its station."""
 
 
-def verify_coverage(assignments: Field, schedule: Schedule, scene: Scene) -> None:
-    runs = _read_runs(assignments, schedule, scene)
+def verify_coverage(assignments: Field, schedule: Schedule, motion: Motion) -> None:
+    runs = _read_runs(assignments, schedule, motion)
     for station, pieces in enumerate(paced(schedule.pieces, 0.85)):
-        radius = _Radius(pieces, schedule, scene)
+        radius = _Radius(pieces, schedule, motion)
         for index, first, stop in paced(runs[station], 1):
             if piece := radius.escape(index, first, stop):
                 field = schedule.intervals[max(first, piece.first)].field
@@ -34,10 +34,10 @@ def verify_coverage(assignments: Field, schedule: Schedule, scene: Scene) -> Non
                 field.reject("K4", f"from here on, object {index} leaves the disk of station {station}")
 
 
-def _read_runs(assignments: Field, schedule: Schedule, scene: Scene) -> list[list[Run]]:
+def _read_runs(assignments: Field, schedule: Schedule, motion: Motion) -> list[list[Run]]:
     """The runs of each station. Together they hold every object as often as it needs, wherever it is not left out."""
-    runs: list[list[Run]] = [[] for _ in scene.stations]
-    lives = [schedule.within(track.times[0], track.times[-1]) for track in scene.tracks]
+    runs: list[list[Run]] = [[] for _ in motion.stations]
+    lives = [schedule.within(track.times[0], track.times[-1]) for track in motion.tracks]
     current: list[Entry] = [None] * len(lives)
     since, done = [0] * len(lives), 0
 
@@ -45,7 +45,7 @@ def _read_runs(assignments: Field, schedule: Schedule, scene: Scene) -> list[lis
         first, stop = max(since[index], lives[index].start), min(done, lives[index].stop)
         entry = current[index]
         stations = {*entry} if isinstance(entry, list) else set() if entry is None else {entry}
-        if len(stations) < scene.rules.demand(index):
+        if len(stations) < motion.rules.demand(index):
             for k in (k for k in range(first, stop) if index not in schedule.intervals[k].left_out):
                 lack = "too few stations" if stations else "no station"
                 assignments.reject("K4", f"the one for interval {k} gives object {index} {lack}")
@@ -55,7 +55,7 @@ def _read_runs(assignments: Field, schedule: Schedule, scene: Scene) -> list[lis
         since[index] = done
 
     for assignment in paced(assignments.items(), 0.1):
-        for index, station in _changes(assignment, current, len(scene.stations)):
+        for index, station in _changes(assignment, current, len(motion.stations)):
             end_run(index)
             current[index] = station
         done += assignment["intervals"].integer(1, len(schedule.intervals) - done + 1)
@@ -94,8 +94,8 @@ def _entries(field: Field, length: int | None, stations: int) -> Sequence[Entry]
 class _Radius:
     """One station's squared radius, with a lower bound on it over any range of its pieces."""
 
-    def __init__(self, pieces: list[Piece], schedule: Schedule, scene: Scene) -> None:
-        self._pieces, self._station, self._times, self._scene = pieces, pieces[0].station, schedule.times, scene
+    def __init__(self, pieces: list[Piece], schedule: Schedule, motion: Motion) -> None:
+        self._pieces, self._station, self._times, self._scene = pieces, pieces[0].station, schedule.times, motion
         self._firsts, self._lasts = [p.first for p in pieces], [p.last for p in pieces]
         self._starts, self._ends = [p.start.ceiling for p in pieces], [p.end.floor for p in pieces]
         # Entry k of row n is a bound for the 2**n pieces from k on. A station that is off covers nothing.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..core.exact import Rational, Surd, isqrt
 from ..core.progress import paced
-from .motion import Parabola, Scene
+from .motion import Motion, Parabola
 from .schedule import Schedule
 
 _GUARD_BITS = 32
@@ -16,19 +16,19 @@ def _runs(schedule: Schedule) -> Iterator[tuple[Parabola, Surd, Surd]]:
         yield from ((p.square, p.start.exact, p.end.exact) for p in pieces if p.square and p.start < p.end)
 
 
-def energy_terms(schedule: Schedule, scene: Scene) -> Iterator[Surd]:
+def energy_terms(schedule: Schedule, motion: Motion) -> Iterator[Surd]:
     for (a, b, c, r), start, end in _runs(schedule):
-        mean = Parabola(2 * a, 3 * b, 6 * c, 6 * r * scene.ticks_per_unit)  # t * mean(t) is an antiderivative
-        yield scene.unscaled(mean.at(end) * end)
-        yield -scene.unscaled(mean.at(start) * start)
+        mean = Parabola(2 * a, 3 * b, 6 * c, 6 * r * motion.ticks_per_unit)  # t * mean(t) is an antiderivative
+        yield motion.unscaled(mean.at(end) * end)
+        yield -motion.unscaled(mean.at(start) * start)
 
 
-def widened_energy(schedule: Schedule, scene: Scene, margin: Rational, bits: int) -> tuple[int, int]:
+def widened_energy(schedule: Schedule, motion: Motion, margin: Rational, bits: int) -> tuple[int, int]:
     """Integers below and above the integral of the sum of r^2 + margin^2 + 2 * margin * r, times 2**bits."""
-    terms, low, high = list(energy_terms(schedule, scene)), 0, 0
-    factor = 2 * margin * Rational(2) ** bits / (scene.scale * scene.ticks_per_unit)
+    terms, low, high = list(energy_terms(schedule, motion)), 0, 0
+    factor = 2 * margin * Rational(2) ** bits / (motion.scale * motion.ticks_per_unit)
     for square, start, end in _runs(schedule):
-        terms += [time * (margin**2 / scene.ticks_per_unit) for time in (end, -start)]
+        terms += [time * (margin**2 / motion.ticks_per_unit) for time in (end, -start)]
         (least, most), (before, after) = (_radius_integral(square, time, factor) for time in (end, start))
         low, high = low + least - after, high + most - before
     floors = sum(term.floor(bits) for term in terms)

@@ -1,6 +1,6 @@
 """Stations and moving objects. On each leg of a track, a squared distance is a parabola in time.
 
-Everything here is scaled so that the instance is in integers: lengths by `Scene.scale`, and times to ticks.
+Everything here is scaled so that the instance is in integers: lengths by `Motion.scale`, and times to ticks.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from ..core.progress import paced
 from .rules import Rules
 
 _HORIZON_BITS = 40
-"""The horizon has at least 2**40 ticks, so that whole ticks settle nearly everything. Any number would be sound."""
+"""The horizon has at least 2**40 ticks, so that whole ticks decide nearly everything. Any number would be sound."""
 
 
 class Moment(NamedTuple):
@@ -114,7 +114,7 @@ class Track(NamedTuple):
         ]
 
 
-class Scene:
+class Motion:
     """Still points count as objects that exist at time 0 alone."""
 
     def __init__(self, instance: Instance, parameters: Field) -> None:

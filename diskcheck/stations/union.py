@@ -10,38 +10,38 @@ from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from ..core.exact import Rational, Surd
-from .motion import Moment, Parabola, Scene
+from .motion import Moment, Motion, Parabola
 
 Edge: TypeAlias = tuple[Surd, bool]
 Span: TypeAlias = tuple[Edge, Edge]
 
 
-class Disk(NamedTuple):
+class HeldDisk(NamedTuple):
     station: int
     square: Surd
-    """Rational, and scaled like the scene."""
+    """Rational, and scaled like the motion."""
     whole: int
     """The same, rounded down."""
 
 
 def short_spans(
-    scene: Scene, index: int, disks: list[Disk], start: Moment, end: Moment, *, with_end: bool
+    motion: Motion, index: int, disks: list[HeldDisk], start: Moment, end: Moment, *, with_end: bool
 ) -> Iterator[Span]:
     """When an object lacks its demand. The disks that were of use move to the front of their list."""
-    track, demand = scene.tracks[index], scene.rules.demand(index)
+    track, demand = motion.tracks[index], motion.rules.demand(index)
     first, last = max(start, Moment.whole(track.times[0])), min(end, Moment.whole(track.times[-1]))
     legs = track.legs(first, last)
     for leg in legs if demand else ():
         held, ends = 0, range(leg, leg + 1)
         for position, disk in enumerate(disks):
-            if max(track.squares(scene.stations[disk.station], ends)) <= disk.whole:
+            if max(track.squares(motion.stations[disk.station], ends)) <= disk.whole:
                 disks[held], disks[position], held = disk, disks[held], held + 1
                 if held == demand:
                     break
         else:
             a, b = max(first, Moment.whole(track.times[leg])), min(last, Moment.whole(track.times[leg + 1]))
             span = (a.exact, False), (b.exact, leg == legs[-1] and (with_end or b < end))
-            distances = ((scene.parabola(disk.station, index, leg), disk) for disk in disks[held:])
+            distances = ((motion.parabola(disk.station, index, leg), disk) for disk in disks[held:])
             near = [
                 (distance, disk) for distance, disk in distances if distance.below(a.floor, b.ceiling) <= disk.whole
             ]

@@ -15,7 +15,7 @@ from diskcheck.core import exact
 from diskcheck.core.fields import Field
 from diskcheck.core.instance import parse_instance
 from diskcheck.stations.family import object_target, targets_bound
-from diskcheck.stations.motion import Scene
+from diskcheck.stations.motion import Motion as CheckersMotion
 from exact_tests import oracles, ruled
 from exact_tests.catalogue import TRIANGLE, checked, proved
 from exactdisk.document import encoding
@@ -103,7 +103,7 @@ def test_each_team_leaves_out_its_own_few(case, teams):
     assert oracles.agrees(search.cost * motion.area, expected)
 
     result = Field({"format": "exactdisk/2", "instance": instance.to_json(), "parameters": parameters})
-    scene = Scene(parse_instance(result["instance"]), result["parameters"])
+    scene = CheckersMotion(parse_instance(result["instance"]), result["parameters"])
     now, tree = scene.moment(exact.ZERO), Field(encoding.tree(search.proof()), "tree", result)
     bound = targets_bound(tree, scene, lambda j: object_target(scene, j, now, now)._replace(team=teams[j]), teams=2)
     assert bound == exact.Surd.of(exact.Rational(*map(int, expected.as_integer_ratio())))

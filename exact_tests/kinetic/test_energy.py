@@ -18,7 +18,7 @@ from diskcheck.core import exact
 from diskcheck.core.fields import Field
 from diskcheck.core.instance import parse_instance
 from diskcheck.stations.cell_families import _ramps
-from diskcheck.stations.motion import Scene
+from diskcheck.stations.motion import Motion as CheckersMotion
 from exact_tests import oracles
 from exact_tests.catalogue import RELAY, SMALL, checked, clustered, mixed, moving, proved, tracked, unsynchronised
 from exactdisk import Instance, Surd, solve_cover, solve_kinetic
@@ -125,7 +125,7 @@ def lasting(draw):
 def test_least_distances_with_ramps_are_the_least_to_solver_and_checker(instance, ends, tilts):
     motion, scene, (start, end) = (
         motion_of(instance),
-        Scene(parse_instance(Field(instance.to_json())), Field({})),
+        CheckersMotion(parse_instance(Field(instance.to_json())), Field({})),
         sorted(ends),
     )
     objects, span = np.arange(3), [motion.clock.moment_of(time) for time in (start, end)]
