@@ -55,7 +55,7 @@ double maximise_smoothed_dual(
 
    A cut is three points. A disk counts for it once if it holds any of them, and twice if it holds all. */
 
-/* ---- station_rows.c ---- */
+/* ---- station_matrix.c ---- */
 
 /* For each disk, add up the weights of the points and cuts that it counts for. */
 double station_weighted_counts(

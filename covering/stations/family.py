@@ -14,8 +14,8 @@ from flint import fmpq
 from covering.search.family import COST_SCALE, INTEGRALITY_TOLERANCE, Family, Neighbourhood, Selector
 from covering.stations.demands import NONE, ONCE, Demands, pairs_of
 from covering.stations.local_search import OFF, Reaches
+from covering.stations.matrix import Rows
 from covering.stations.parameters import search_parameters
-from covering.stations.rows import Rows
 from covering.stations.table import CostTable
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, best_of_each
