@@ -1,14 +1,17 @@
-"""Every disk that is the smallest one around some subset of the points.
+"""Enumeration of candidate disks: every minimum enclosing circle of a subset of the points, with the points in it.
 
-Such a disk is a single point, has two points as its diameter, or passes through the corners of an acute
-triangle. Any other disk can shrink to one of these and keep its points, so they suffice for any cost that
-grows with the radius.
+Such a circle is a single point, has two points as its diameter, or passes through the corners of an acute triangle.
+Any other disk can shrink to one of these and keep its points, so they suffice for any cost that grows with the radius.
+
+Invariant: the tests of acuteness and containment are float filters, and so exact. Each circle is listed once.
+Cost: O(n^3) circles for n points, and O(n) float operations and bits for each.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
@@ -17,7 +20,7 @@ from numpy.typing import NDArray
 from covering.listed import COST_ERROR, Packed, pack, unseen_rows
 from covering.native import kernels
 from covering.watch import Watch
-from geom.arrays import Floats, Ints
+from geom.arrays import Bools, Floats, Ints
 from geom.circles import Circle, circle_through
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.plane import Plane, power_error
@@ -27,13 +30,24 @@ from geom.surd import Surd, from_parts
 MAX_POINTS = 500
 """There are about n^3 / 24 circles of n / 8 bytes each: 5 million and 330 MB at this size."""
 
+_EXACT_BLOCK = 512
+"""Circles whose containment is decided exactly between two looks at the clock."""
+
+_ACUTENESS_ERROR = 32 * ROUNDOFF
+"""The error of the test of acuteness, as a share of the sum of the squared sides. Each of those errs by 7 roundoffs."""
+
+_DOT_ERROR = 8 * ROUNDOFF
+"""The error of a dot product of two of a plane's directions, as a share of the sizes of its terms."""
+
+_MIN_CROSS = 0.5
+"""Below the cross product of two of a plane's directions that meet at 60 to 90 degrees, which is at least sin 60."""
+
 _NO_ROOT = fmpz(0)
-_Block = tuple[NDArray[np.int16], Floats, Packed]
 
 
 @dataclass(frozen=True)
 class Circles:
-    """The first n are the single points."""
+    """A list of circles. For n points, the first n circles are those points themselves."""
 
     plane: Plane
     supports: NDArray[np.int16]
@@ -41,6 +55,7 @@ class Circles:
     squares: Floats
     """Squared radii in the plane's unit, each within `COST_ERROR` of its value."""
     packed: Packed
+    """The points in each circle or on it."""
 
     def circle(self, disk: int) -> Circle:
         return circle_through(*(self.plane.points[k] for k in sorted(set(self.supports[disk].tolist()))))
@@ -48,105 +63,135 @@ class Circles:
     def square(self, disk: int) -> Surd:
         """The exact r^2, without the centre: |ab|^2 (1 + k^2) / 4, where k is the cotangent of the angle at c."""
         a, b, c = (self.plane.points[k] for k in self.supports[disk].tolist())
-        side, power, length = turn(a, b, c) or 1, diametral_power(a, b, c), diametral_power(b, b, a)
-        return from_parts(length * (side * side + power * power), _NO_ROOT, _NO_ROOT, fmpz(4) * side * side)
+        dot = diametral_power(a, b, c)
+        cross = turn(a, b, c) or 1  # for fewer than three points both products are 0, and k must be too
+        squared_side = diametral_power(b, b, a)
+        return from_parts(squared_side * (cross * cross + dot * dot), _NO_ROOT, _NO_ROOT, fmpz(4) * cross * cross)
+
+
+class _Block(NamedTuple):
+    """Some circles, as in `Circles`."""
+
+    supports: NDArray[np.int16]
+    squares: Floats
+    packed: Packed
 
 
 def smallest_circles(
     points: Sequence[Sequence[fmpz]], limit: Surd, watch: Watch, decider: Filter | None = None
 ) -> Circles:
-    """At least all of those with a squared radius up to `limit`, each once. The points are distinct."""
+    """The circles of some distinct points: at least all those with a squared radius up to `limit`.
+
+    A `decider` replaces the filter that settles what floats cannot.
+    """
     plane = Plane(points, math.isqrt(math.ceil(limit)) + 1, watch.poll)
     plane.filter = decider or plane.filter
-    most = float(limit / plane.length**2) * (1 + 2 * COST_ERROR)
-    single = np.arange(len(points), dtype=np.int16)[:, np.newaxis].repeat(3, axis=1)
-    blocks: list[_Block] = [(single, np.zeros(len(points)), pack(np.eye(len(points), dtype=bool)))]
+    max_square = float(limit / plane.length**2) * (1 + 2 * COST_ERROR)
+    n = len(points)
+    everyone = np.arange(n, dtype=np.int16)
+    blocks = [_Block(everyone[:, np.newaxis].repeat(3, axis=1), np.zeros(n), pack(np.eye(n, dtype=bool)))]
     seen: set[bytes] = set()
-    for first in range(len(points) - 1):
-        for fallbacks, (supports, squares, packed) in _through(plane, first, most):
+    for first in range(n - 1):
+        for block, may_repeat in _circles_from(plane, first, max_square):
             watch.poll()
-            # A circle with further points on it is found several times, and always by way of a fallback.
-            once = unseen_rows(packed, seen) if plane.filter.fallbacks > fallbacks else slice(None)
-            blocks.append((supports[once], squares[once], packed[once]))
+            if may_repeat:
+                unseen = unseen_rows(block.packed, seen)
+                block = _Block(block.supports[unseen], block.squares[unseen], block.packed[unseen])
+            blocks.append(block)
     return Circles(plane, *map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def _through(plane: Plane, a: int, most: float) -> Iterator[tuple[int, _Block]]:
-    """The circles whose first defining point is a, and the count of fallbacks before each block."""
-    exact = plane.exact
-    near = a + 1 + (plane.distances[a, a + 1 :] ** 2 <= 4 * most).nonzero()[0]
-    centres = np.column_stack([plane.dx[a, near], plane.dy[a, near]]) / 2
-    before = plane.filter.fallbacks
-    inside = plane.inside(a, centres, [near], lambda k, p: diametral_power(exact(a), exact(near[k]), exact(p)))
-    yield before, (_supports(a, near, near), plane.distances[a, near] ** 2 / 4, pack(inside))
+def _circles_from(plane: Plane, a: int, max_square: float) -> Iterator[tuple[_Block, bool]]:
+    """The circles whose first support is a, in blocks, and for each block whether it may repeat a circle.
 
-    b, c = _acute(plane, a, near)
+    Only a circle with further points on it is found several times, and the test of such a point is a fallback.
+    """
+    exact = plane.exact
+    near = a + 1 + (plane.distances[a, a + 1 :] ** 2 <= 4 * max_square).nonzero()[0]
+
+    centres = np.column_stack([plane.dx[a, near], plane.dy[a, near]]) / 2
+    fallbacks = plane.filter.fallbacks
+    inside = plane.inside(a, centres, [near], lambda k, p: diametral_power(exact(a), exact(near[k]), exact(p)))
+    diameters = _Block(_supports(a, near, near), plane.distances[a, near] ** 2 / 4, pack(inside))
+    yield diameters, plane.filter.fallbacks > fallbacks
+
+    b, c = _acute_triangles(plane, a, near)
     centres = _circumcentres(plane, np.full(len(b), a), b, c)
     squares = np.einsum("ij,ij->i", centres, centres)
-    small = squares <= most
+    small = squares <= max_square
     b, c, centres, squares = b[small], c[small], centres[small], squares[small]
-    packed, unsure = _by_floats(plane, a, centres)
-    sure = unsure == 3  # its own corners
-    yield plane.filter.fallbacks, (_supports(a, b[sure], c[sure]), squares[sure], packed[sure])
-    for start in range(0, len(rest := np.flatnonzero(~sure)), 512):
-        block, before = rest[start : start + 512], plane.filter.fallbacks
-        u, v = b[block], c[block]
-        inside = plane.inside(a, centres[block], [u, v], partial(plane.powers, a, u, v))
-        yield before, (_supports(a, u, v), squares[block], pack(inside))
+    packed, unsure = _float_containment(plane, a, centres)
+    decided = unsure == 3  # floats are unsure only of the three corners
+    yield _Block(_supports(a, b[decided], c[decided]), squares[decided], packed[decided]), False
 
-
-def _by_floats(plane: Plane, a: int, centres: Floats) -> tuple[Packed, Ints]:
-    """The points that may be in each of some circles through a, and how many of them are in doubt."""
-    width = (len(plane.points) + 7) // 8
-    lifted = np.array([[0.0], [0.0], [np.inf]]).repeat(8 * width, axis=1)
-    lifted[:, : len(plane.points)] = plane.lifted(a)
-    packed, unsure = np.empty((len(centres), width), dtype=np.uint8), np.empty(len(centres), dtype=np.intp)
-    kernels.listed_filter_powers(
-        width, *lifted, len(centres), *np.ascontiguousarray(-2 * centres.T), power_error(centres), packed, unsure
-    )
-    return packed, unsure
+    undecided = np.flatnonzero(~decided)
+    for start in range(0, len(undecided), _EXACT_BLOCK):
+        some = undecided[start : start + _EXACT_BLOCK]
+        corners = [b[some], c[some]]
+        fallbacks = plane.filter.fallbacks
+        inside = plane.inside(a, centres[some], corners, partial(plane.powers, a, *corners))
+        yield _Block(_supports(a, *corners), squares[some], pack(inside)), plane.filter.fallbacks > fallbacks
 
 
 def _supports(a: int, b: Ints, c: Ints) -> NDArray[np.int16]:
     return np.column_stack([np.full(len(b), a), b, c]).astype(np.int16)
 
 
-def _acute(plane: Plane, a: int, near: Ints) -> tuple[Ints, Ints]:
-    """The pairs that make an acute triangle with a: its squared sides add up to over twice the longest."""
-    spokes, rims = plane.distances[a, near] ** 2, plane.distances[np.ix_(near, near)] ** 2
-    total = spokes[:, np.newaxis] + spokes + rims
-    margin = total - 2 * np.maximum(np.maximum(spokes[:, np.newaxis], spokes), rims)
-    error = 32 * ROUNDOFF * total + UNDERFLOW  # a squared distance errs by 7 roundoffs
+def _float_containment(plane: Plane, a: int, centres: Floats) -> tuple[Packed, Ints]:
+    """For each of some circles through a: the points that may be in it, and of how many floats are unsure."""
+    n = len(plane.points)
+    width = (n + 7) // 8
+    lifted = np.array([[0.0], [0.0], [np.inf]]).repeat(8 * width, axis=1)  # the padding has an infinite power
+    lifted[:, :n] = plane.lifted(a)
+    coefficients = np.ascontiguousarray(-2 * centres.T)
+    packed = np.empty((len(centres), width), dtype=np.uint8)
+    unsure = np.empty(len(centres), dtype=np.intp)
+    kernels.listed_filter_powers(width, *lifted, len(centres), *coefficients, power_error(centres), packed, unsure)
+    return packed, unsure
+
+
+def _acute_triangles(plane: Plane, a: int, near: Ints) -> tuple[Ints, Ints]:
+    """The pairs of near points that make an acute triangle with a: its squared sides sum to over twice the longest."""
+    from_a = plane.distances[a, near] ** 2
+    between = plane.distances[np.ix_(near, near)] ** 2
+    total = from_a[:, np.newaxis] + from_a + between
+    margin = total - 2 * np.maximum(np.maximum(from_a[:, np.newaxis], from_a), between)
+    error = _ACUTENESS_ERROR * total + UNDERFLOW
     first, second = np.triu(margin >= -error, 1).nonzero()
-    b, c, keep = near[first], near[second], margin[first, second] > error[first, second]
-    if len(unsure := np.flatnonzero(~keep)):
+    b, c = near[first], near[second]
+    acute = margin[first, second] > error[first, second]
+    unsure = np.flatnonzero(~acute)
+    if len(unsure):
         corners = np.array([np.full(len(unsure), a), b[unsure], c[unsure]])
-        keep[unsure] = ~np.any([_blunt(plane, *np.roll(corners, shift, axis=0)) for shift in range(3)], axis=0)
-    return b[keep], c[keep]
+        angles = [_right_or_obtuse(plane, *np.roll(corners, shift, axis=0)) for shift in range(3)]
+        acute[unsure] = ~np.any(angles, axis=0)
+    return b[acute], c[acute]
 
 
-def _blunt(plane: Plane, corner: Ints, p: Ints, q: Ints) -> NDArray[np.bool_]:
-    """Whether the angle at a corner is right or obtuse."""
-    along, across = plane.direction(corner, p) * plane.direction(corner, q)
-    error = 8 * ROUNDOFF * (np.abs(along) + np.abs(across)) + UNDERFLOW
+def _right_or_obtuse(plane: Plane, corner: Ints, p: Ints, q: Ints) -> Bools:
+    """Whether the angle between p and q at each corner is at least 90 degrees."""
+    x_term, y_term = plane.direction(corner, p) * plane.direction(corner, q)
+    error = _DOT_ERROR * (np.abs(x_term) + np.abs(y_term)) + UNDERFLOW
     exact = plane.exact
     return plane.filter.at_most_zero(
-        along + across, error, lambda k: diametral_power(exact(p[k]), exact(q[k]), exact(corner[k]))
+        x_term + y_term, error, lambda k: diametral_power(exact(p[k]), exact(q[k]), exact(corner[k]))
     )
 
 
 def _circumcentres(plane: Plane, a: Ints, b: Ints, c: Ints) -> Floats:
-    """For acute triangles, relative to a, within 64 roundoffs of the radius.
+    """The circumcentres of acute triangles, relative to a, each within 64 roundoffs of its radius.
 
-    The centre is reached from the longest side by the cotangent of the opposite angle. That angle lies
-    between 60 and 90 degrees, so the cotangent is well conditioned however thin the triangle is.
+    The centre is reached from the longest side by the cotangent of the opposite angle. That angle lies between 60 and
+    90 degrees, so the cotangent is well conditioned however thin the triangle is.
     """
     corners = np.array([a, b, c])
-    apex = np.array([plane.distances[b, c], plane.distances[c, a], plane.distances[a, b]]).argmax(axis=0)
-    top, p, q = (corners[(apex + shift) % 3, np.arange(len(a))] for shift in range(3))
-    (ux, uy), (vx, vy) = (plane.direction(top, end) for end in (p, q))
-    sine = ux * vy - uy * vx
-    cotangent = (ux * vx + uy * vy) / np.where(np.abs(sine) < 0.5, 1, sine)  # only if all three sides underflow
+    longest = np.array([plane.distances[b, c], plane.distances[c, a], plane.distances[a, b]]).argmax(axis=0)
+    apex, p, q = (corners[(longest + shift) % 3, np.arange(len(a))] for shift in range(3))
+    ux, uy = plane.direction(apex, p)
+    vx, vy = plane.direction(apex, q)
+    cross = ux * vy - uy * vx
+    # The cross product is small only if all three sides underflow, so that the longest is not known.
+    cotangent = (ux * vx + uy * vy) / np.where(np.abs(cross) < _MIN_CROSS, 1, cross)
     x = plane.dx[a, p] + plane.dx[a, q] - cotangent * plane.dy[p, q]
     y = plane.dy[a, p] + plane.dy[a, q] + cotangent * plane.dx[p, q]
     return np.column_stack([x, y]) / 2

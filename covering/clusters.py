@@ -1,6 +1,10 @@
-"""Float tools for the heuristics: k-means, and the circle around a cluster. They propose and never decide.
+"""Clustering in floats, for the heuristics: k-means by Lloyd's algorithm, and minimum enclosing circles by pivoting.
 
-SciPy has k-means, but importing it takes longer than the small solves that this one warm-starts.
+Coordinate compression first brings points at very different scales within the precision of floats. SciPy has k-means,
+but importing it takes longer than the small solves that this one warm-starts.
+
+Invariant: these functions only propose. Whatever a result takes from them is verified exactly.
+Cost: for n points, O(n log n) to compress, O(n k) for a round of k-means, and O(n) for a pivot of a circle.
 """
 
 from itertools import accumulate, pairwise
@@ -12,58 +16,67 @@ from geom.arrays import Floats, Ints
 from geom.circles import circle_through, enclosing_support
 from geom.frame import Frame
 
-_LLOYD_ROUNDS = 50
-_ON_CIRCLE = 1 + 1e-9
-_GROWTH = 1 + 1e-14
-_BLOCK = 2**22
+_WIDE_GAP = 2**10
+"""A gap of this many times the length of interest is too wide to matter, and floats still resolve that length."""
 
-_FARTHEST = 1e100
-_LEAST_WEIGHT = 1e-200
-"""Lets k-means++ draw a point that coincides with an earlier seed."""
+_MAX_LLOYD_ROUNDS = 50
 
-_WIDE = 2**10
-"""A gap of this many reaches is too wide to matter, and narrow enough for floats to see the reach beside it."""
+_DISTANCE_BLOCK = 2**22
+"""Distances from points to centres that are computed between two looks at the clock."""
+
+_UNSEEDED_WEIGHT = 1e100
+"""In k-means++, the squared distance of every point to the seeds before there is one."""
+
+_MIN_WEIGHT = 1e-200
+"""Added to each squared distance in k-means++, so that it can draw a point that coincides with an earlier seed."""
+
+_ENCLOSING_TOLERANCE = 1 + 1e-9
+"""A circle encloses a point whose squared distance is at most this multiple of the squared radius."""
+
+_MIN_GROWTH = 1 + 1e-14
+"""A pivot must multiply the squared radius by more than this, or rounding has stalled it."""
 
 
-def compressed_coordinates(frame: Frame, reach: int) -> tuple[Floats, int]:
-    """Floats for points whose distances matter up to about `reach`, and their unit, both in the frame's integers.
+def compressed_coordinates(frame: Frame, length: int) -> tuple[Floats, int]:
+    """Floats for points whose distances matter up to about `length`, and their unit. Both are in the frame's integers.
 
-    Along each axis a gap that is far wider is narrowed, so that a distant point does not blur the others.
+    Along each axis, a gap that is far wider is narrowed, so that a distant point does not cost the others their
+    precision. Narrowed gaps still grow with the logarithm of their width.
     """
-    wide = _WIDE * max(reach, 1)
+    wide = _WIDE_GAP * max(length, 1)
     if frame.radius <= wide:
         return frame.floats, frame.radius
+
+    def narrowed(gap: int) -> int:
+        return min(gap, wide + wide * (gap // wide).bit_length() // _WIDE_GAP)
+
     axes = []
     for axis in _axes(frame):
         ordered = sorted(set(axis))
-        gaps = (min(b - a, wide + wide * ((b - a) // wide).bit_length() // _WIDE) for a, b in pairwise(ordered))
-        places = dict(zip(ordered, accumulate(gaps, initial=0), strict=True))
-        axes.append([places[x] for x in axis])
+        gaps = (narrowed(b - a) for a, b in pairwise(ordered))
+        compressed = dict(zip(ordered, accumulate(gaps, initial=0), strict=True))
+        axes.append([compressed[x] for x in axis])
     unit = 1 << max(map(max, axes)).bit_length()
     return np.array([[x / unit for x in axis] for axis in axes]).T, unit
 
 
 def cluster_extent(frame: Frame, count: int) -> int:
-    """About the most that one of `count` clusters has to span: the extent without its widest gaps."""
-    gaps = [sorted(b - a for a, b in pairwise(sorted(set(axis)))) for axis in _axes(frame)]
-    return max(sum(own[: max(len(own) - count + 1, 0)]) for own in gaps) or min(filter(None, gaps), default=[1])[0]
+    """About the greatest width that one of `count` clusters needs, in the frame's integers.
+
+    It is the points' extent along an axis without the `count - 1` widest gaps. If nothing is left, it is the narrowest
+    gap, or 1.
+    """
+    gaps_by_axis = [sorted(b - a for a, b in pairwise(sorted(set(axis)))) for axis in _axes(frame)]
+    extent = max(sum(gaps[: max(len(gaps) - count + 1, 0)]) for gaps in gaps_by_axis)
+    return extent or min((gaps[0] for gaps in gaps_by_axis if gaps), default=1)
 
 
 def _axes(frame: Frame) -> list[list[int]]:
     return [list(map(int, axis)) for axis in zip(*frame.integers, strict=True)]
 
 
-def nearest_centres(points: Floats, centres: Floats, watch: Watch) -> Ints:
-    rows = max(_BLOCK // len(centres), 1)
-    squares = np.einsum("ij,ij->i", centres, centres)
-    nearest = np.empty(len(points), dtype=np.intp)
-    for k in range(0, len(points), rows):
-        watch.poll()
-        nearest[k : k + rows] = (squares - 2 * points[k : k + rows] @ centres.T).argmin(axis=1)
-    return nearest
-
-
 def squared_to(points: Floats, centre: Floats) -> Floats:
+    """The squared distance of each point to one centre."""
     offsets = points - centre
     squares: Floats = np.einsum("ij,ij->i", offsets, offsets)
     return squares
@@ -74,38 +87,62 @@ def k_means(points: Floats, k: int, random: np.random.Generator, watch: Watch) -
 
     There must be k points or more.
     """
-    labels, squares = np.zeros(len(points), dtype=np.intp), np.full(len(points), _FARTHEST)
+    labels = np.zeros(len(points), dtype=np.intp)
+    to_seeds = np.full(len(points), _UNSEEDED_WEIGHT)
     with watch.time_slice(1):
         for label in range(k):
             watch.poll()
-            seed = random.choice(len(points), p=squares / squares.sum())
-            fresh = squared_to(points, points[seed]) + _LEAST_WEIGHT
-            fresh[seed] = 0
-            labels, squares = np.where(fresh < squares, label, labels), np.minimum(squares, fresh)
-        for _ in range(_LLOYD_ROUNDS):
+            seed = random.choice(len(points), p=to_seeds / to_seeds.sum())
+            to_new_seed = squared_to(points, points[seed]) + _MIN_WEIGHT
+            to_new_seed[seed] = 0
+            labels = np.where(to_new_seed < to_seeds, label, labels)
+            to_seeds = np.minimum(to_seeds, to_new_seed)
+        for _ in range(_MAX_LLOYD_ROUNDS):
             sizes = np.bincount(labels, minlength=k)
             centres = np.column_stack([np.bincount(labels, axis, k) / sizes for axis in points.T])
-            moved = nearest_centres(points, centres, watch)
-            if np.array_equal(moved, labels) or len(np.unique(moved)) < k:
+            new_labels = _nearest_centres(points, centres, watch)
+            if np.array_equal(new_labels, labels) or len(np.unique(new_labels)) < k:
                 break
-            labels = moved
+            labels = new_labels
     return np.split(labels.argsort(kind="stable"), np.bincount(labels).cumsum()[:-1])
 
 
+def _nearest_centres(points: Floats, centres: Floats, watch: Watch) -> Ints:
+    """For each point p, the centre c with the least |c|^2 - 2 p.c, which is |p - c|^2 less a constant."""
+    rows = max(_DISTANCE_BLOCK // len(centres), 1)
+    squared_norms = np.einsum("ij,ij->i", centres, centres)
+    nearest = np.empty(len(points), dtype=np.intp)
+    for start in range(0, len(points), rows):
+        watch.poll()
+        block = slice(start, start + rows)
+        nearest[block] = (squared_norms - 2 * points[block] @ centres.T).argmin(axis=1)
+    return nearest
+
+
 def float_circle(points: Floats) -> tuple[Floats, float, list[int]]:
-    """About the smallest enclosing circle: its centre, a squared radius that reaches every point, its support."""
-    support, centre, square = [0], points[0], 0.0
+    """About the minimum enclosing circle: its centre, a squared radius that holds every point, and its support.
+
+    Each pivot adds the farthest point to the support, and takes the circle of those few. In exact arithmetic the
+    radius then grows, which is why the loop ends.
+    """
+    support = [0]
+    centre = points[0]
+    square = 0.0
     while True:
         squares = squared_to(points, centre)
         farthest = int(squares.argmax())
-        if squares[farthest] <= square * _ON_CIRCLE:
-            return centre, float(squares[farthest]), support
-        few = [*support, farthest]
-        local = (points[few] - centre).tolist()
-        essential = enclosing_support(local)
-        circle = circle_through(*(local[k] for k in essential))
-        offset, grown = circle.divided() if circle.scale**2 else ((0.0, 0.0), 0.0)
-        if grown <= square * _GROWTH:  # in exact arithmetic it always grows, and that is what ends this loop
-            return centre, float(squares[farthest]), support
-        square = grown
-        support, centre = [few[k] for k in essential], centre + offset
+        if squares[farthest] <= square * _ENCLOSING_TOLERANCE:
+            break
+        candidates = [*support, farthest]
+        offsets = (points[candidates] - centre).tolist()
+        essential = enclosing_support(offsets)
+        circle = circle_through(*(offsets[k] for k in essential))
+        if not (circle.scale**2):  # the points are collinear in floats, or so close that this underflows
+            break
+        shift, new_square = circle.divided()
+        if new_square <= square * _MIN_GROWTH:
+            break
+        support = [candidates[k] for k in essential]
+        centre = centre + shift
+        square = new_square
+    return centre, float(squares[farthest]), support

@@ -1,7 +1,11 @@
-"""Families whose disks are listed one by one, each with the packed bits of the points in it.
+"""Set cover over an explicit list of disks, each stored as a bit set of its points, with Ryan-Foster branching.
 
-Pricing looks each byte up in a table of 256 sums. Branching asks how many chosen disks hold two given
-points, which splits the search far more evenly than asking about one disk.
+Pricing looks each byte of a bit set up in a table of 256 sums. A branch bounds how many chosen disks hold two given
+points, which splits the search far more evenly than a branch on one disk.
+
+Invariant: the bit sets are exact, and a candidate's float cost is within `COST_ERROR` of its value, relatively.
+Cost: n / 8 bytes for each disk over n points, and as many lookups to price it. Branching takes O(k p^2) for k disks
+in the LP's solution, where p is at most `_MAX_PAIRED_POINTS`.
 """
 
 from collections import deque
@@ -20,46 +24,93 @@ from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.surd import ZERO, Surd
 
 Packed: TypeAlias = NDArray[np.uint8]
+"""A row of bytes for each disk. It holds point j if bit j % 8 of its byte j // 8 is set."""
 
 COST_ERROR = 256 * ROUNDOFF
 """The relative error that a listed float cost may have."""
 
-_DEAR = 4 * COST_SCALE
-"""More than the first cover costs. A dearer disk is no candidate, so that its size blurs no other cost."""
+_COST_CAP = 4 * COST_SCALE
+"""More than the first cover costs. Greater costs are capped and are no candidates, so they do not widen `error`."""
 
-_BLOCK, _PRICED = 2**15, 2**18
-_SHORTLIST, _SHORTLIST_BITS = 20_000, 10_000_000
-_FEW, _PAIRED = 100, 700
-_ENTERING = 100
-_NEGLECTED = 40
-_REMEMBERED, _REMEMBERED_FROM = 24, 2_000
-_LEANINGS, _LIKELY = 6, 0.6
+_PACKING_BLOCK = 2**15
+"""Disks that are packed between two looks at the clock."""
 
-_DWARFED = 1.5
-"""A pair is not branched on while one whose point_costs have this many more digits is undecided."""
+_PRICING_BLOCK = 2**18
+"""Disks that are priced between two looks at the clock."""
+
+_CACHED_MATCHES = 24
+"""How many answers of `matches` are kept. A node asks about its branch constraints again in each round."""
+
+_MIN_DISKS_TO_CACHE = 2_000
+"""An answer is kept only if it is about more disks than this."""
+
+# Column and row generation.
+
+_MAX_SHORTLIST = 20_000
+"""Entering columns are chosen from this many disks of least reduced cost."""
+
+_MAX_SHORTLIST_ENTRIES = 10_000_000
+"""The shortlist is shorter if its containment matrix would have more entries than this."""
+
+_BEST_ENTERING = 50
+"""This many disks from the top of the shortlist enter the LP in a round."""
+
+_SPREAD_ENTERING = 50
+"""So do about this many that are evenly spaced along it."""
+
+_ROWS_PER_ROUND = 40
+"""The most violated points that enter the LP in a round."""
+
+# Branching and diving.
+
+_MAX_UNFILTERED_POINTS = 100
+"""If fractional disks hold more points than this, branching considers only tight ones, which have no surplus."""
+
+_MIN_TIGHT_POINTS = 25
+"""It does so only if more than this many are tight."""
+
+_MAX_PAIRED_POINTS = 700
+"""Of more points than this, an evenly spaced sample is paired."""
+
+_MIN_FRACTION = 100 * INTEGRALITY_TOLERANCE
+"""A pair is fractional if the amounts of the disks that hold it add up to more than this far from an integer."""
+
+_COST_DIGITS = 1.5
+"""A pair is not branched on while there is a fractional one whose points cost this many decimal digits more."""
+
+_DISTANCE_OFFSET_DIVISOR = 100
+"""The greatest distance over this is added to that of each pair, so that a point paired with itself has a score."""
+
+_DIVING_PAIRS = 6
+"""The most pairs that a dive rounds up at once."""
+
+_LIKELY_FRACTION = 0.6
+"""Beside the best pair, a dive rounds up only those with a fractional part above this."""
 
 
 def pack(inside: Bools) -> Packed:
+    """The bit sets of a containment matrix."""
     return np.packbits(inside, axis=1, bitorder="little")
 
 
 def pack_masks(masks: Sequence[int], points: int, watch: Watch) -> Packed:
-    """From integers with bit j set for point j."""
-    width, packed = (points + 7) // 8, bytearray()
-    for start in range(0, len(masks), _BLOCK):
+    """The bit sets of integers in which bit j stands for point j."""
+    width = (points + 7) // 8
+    packed = bytearray()
+    for start in range(0, len(masks), _PACKING_BLOCK):
         watch.poll()
-        packed += b"".join(mask.to_bytes(width, "little") for mask in masks[start : start + _BLOCK])
+        packed += b"".join(mask.to_bytes(width, "little") for mask in masks[start : start + _PACKING_BLOCK])
     return np.frombuffer(packed, np.uint8).reshape(-1, width)
 
 
 def unseen_rows(packed: Packed, seen: set[bytes]) -> Ints:
-    """The rows that are not among those seen so far, which they then join."""
-    fresh = []
+    """The positions of the bit sets that are not in `seen`, without repeats. They are added to it."""
+    unseen = []
     for index, row in enumerate(map(bytes, packed)):
         if row not in seen:
             seen.add(row)
-            fresh.append(index)
-    return np.array(fresh, dtype=np.intp)
+            unseen.append(index)
+    return np.array(unseen, dtype=np.intp)
 
 
 class ListedFamily(Family):
@@ -79,22 +130,27 @@ class ListedFamily(Family):
     ) -> None:
         """Each group is a number of consecutive disks and a budget.
 
-        The unit is `unit_for` the cost of the first cover, or of a dearer one. Branching is guided by the points'
-        `positions`, and by their `point_costs`: about what each costs by itself.
+        The unit is `unit_for` the cost of the first cover, or of a costlier one. Branching is guided by the points'
+        `positions`, and by their `point_costs`: about what it costs to serve each by itself.
         """
         self._packed = np.ascontiguousarray(packed)
-        self._matched: deque[tuple[Ints, Selector, Bools]] = deque(maxlen=_REMEMBERED)
-        """A node asks about its conditions again in each round, with the same array of disks."""
-        self._exact_cost, self._positions, self._watch = exact_cost, positions, watch
-        self._digits = np.array([float(stake.decimal(2).log10()) for stake in point_costs] or [0.0] * len(demand))
-        self.costs, self.unit, self.demand = np.minimum(costs, _DEAR), unit, np.array(demand, dtype=np.intp)
-        self.error = COST_ERROR * float(self.costs.max(initial=1.0))
-        self.quantum = quantum
-        self.offsets = np.cumsum([0, *(size for size, _ in groups)])
+        self._exact_cost = exact_cost
+        self._positions = positions
+        self._watch = watch
+        self._log_costs = np.array([float(cost.decimal(2).log10()) for cost in point_costs] or [0.0] * len(demand))
+        self._cached_matches: deque[tuple[Ints, Selector, Bools]] = deque(maxlen=_CACHED_MATCHES)
+        self.demand = np.array(demand, dtype=np.intp)
         self.budgets = np.array([budget for _, budget in groups], dtype=np.intp)
+        self.offsets = np.cumsum([0, *(size for size, _ in groups)])
+        self.costs = np.minimum(costs, _COST_CAP)
+        self.error = COST_ERROR * float(self.costs.max(initial=1.0))
+        self.unit = unit
+        self.quantum = quantum
+
+    # The integer program.
 
     def candidates(self) -> Ints:
-        return (self.costs < _DEAR).nonzero()[0]
+        return (self.costs < _COST_CAP).nonzero()[0]
 
     def exact_cost(self, disk: int) -> Surd:
         return self._exact_cost(disk)
@@ -102,105 +158,138 @@ class ListedFamily(Family):
     def contains(self, disks: Ints, points: Ints) -> Bools:
         return np.unpackbits(self._packed[disks], axis=1, bitorder="little")[:, points].astype(bool)
 
+    def _columns(self, disks: Ints) -> Bools:
+        """The containment matrix of some disks and all points."""
+        return self.contains(disks, np.arange(len(self.demand)))
+
+    def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+        listed, width = self._packed.shape
+        by_point = np.zeros(8 * width)
+        by_point[rows] = weights
+        sums = np.empty(len(disks))
+        for start in range(0, len(disks), _PRICING_BLOCK):
+            self._watch.poll()
+            block = slice(start, start + _PRICING_BLOCK)
+            priced = np.ascontiguousarray(disks[block])
+            kernels.listed_weighted_counts(listed, width, self._packed, by_point, len(priced), priced, sums[block])
+        return sums
+
     def matches(self, disks: Ints, selector: Selector) -> Bools:
-        for asked, known, answer in self._matched:
-            if asked is disks and known == selector:
+        for cached_disks, cached_selector, answer in self._cached_matches:
+            if cached_disks is disks and cached_selector == selector:
                 return answer
-        own = (disks >= self.offsets[selector.group]) & (disks < self.offsets[selector.group + 1])
-        found: Bools = own & self._contain_all(disks, selector.points)
-        if len(disks) > _REMEMBERED_FROM:
-            self._matched.appendleft((disks, selector, found))
+        in_group = (disks >= self.offsets[selector.group]) & (disks < self.offsets[selector.group + 1])
+        found: Bools = in_group & self._contain_all(disks, selector.points)
+        if len(disks) > _MIN_DISKS_TO_CACHE:
+            self._cached_matches.appendleft((disks, selector, found))
         return found
 
     def _contain_all(self, disks: Ints, points: Sequence[int]) -> Bools:
-        found, wanted = np.empty(len(disks), dtype=bool), np.array(points, dtype=np.intp)
+        """For each of the disks, whether it holds all of the points."""
+        found = np.empty(len(disks), dtype=bool)
+        wanted = np.array(points, dtype=np.intp)
         disks = np.ascontiguousarray(disks)
         kernels.listed_contain_all(*self._packed.shape, self._packed, len(wanted), wanted, len(disks), disks, found)
         return found
 
     def cheapest_containing(self, points: Sequence[int], likely: Ints = NOTHING) -> int:
-        """The cheapest disk that contains all of these points. If any of the likely disks does, it is among them."""
+        """The exactly cheapest disk that holds all of the points. If a `likely` disk does, only those are searched."""
         self._watch.poll()
-        if not len(disks := likely[self._contain_all(likely, points)]):
+        disks = likely[self._contain_all(likely, points)]
+        if not len(disks):
             disks = self._contain_all(np.arange(len(self._packed)), points).nonzero()[0]
         close = disks[self.costs[disks] <= self.costs[disks].min() * (1 + 4 * COST_ERROR) + UNDERFLOW]
         return int(min(close.tolist(), key=self.exact_cost))
 
-    def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
-        width, gains = self._packed.shape[1], np.empty(len(disks))
-        dense = np.zeros(8 * width)
-        dense[rows] = weights
-        for start in range(0, len(disks), _PRICED):
-            self._watch.poll()
-            block = np.ascontiguousarray(disks[start : start + _PRICED])
-            kernels.listed_weighted_counts(
-                *self._packed.shape, self._packed, dense, len(block), block, gains[start : start + _PRICED]
-            )
-        return gains
+    # Column generation, row generation and branching.
 
     def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:
-        """The best-priced disks all look alike, so take the best one that holds each point, and a few more."""
-        most = min(_SHORTLIST, _SHORTLIST_BITS // len(self.demand))
-        best = reduced.argpartition(most)[:most] if len(disks) > most else np.arange(len(disks))
-        best = disks[best[np.lexsort((best, reduced[best]))]]
-        firsts = self.contains(best, np.arange(len(self.demand))).argmax(axis=0)
-        spread = best[:: max(len(best) // _ENTERING * 2, 1)]
-        return np.concatenate([best[: _ENTERING // 2], best[firsts], spread])
+        """The disks of least reduced cost all look alike, so add the best for each point, and a spread of others."""
+        size = min(_MAX_SHORTLIST, _MAX_SHORTLIST_ENTRIES // len(self.demand))
+        best = reduced.argpartition(size)[:size] if len(disks) > size else np.arange(len(disks))
+        shortlist = disks[best[np.lexsort((best, reduced[best]))]]
+        best_by_point = shortlist[self._columns(shortlist).argmax(axis=0)]
+        stride = max(len(shortlist) // (2 * _SPREAD_ENTERING) * 2, 1)  # even, or 1
+        return np.concatenate([shortlist[:_BEST_ENTERING], best_by_point, shortlist[::stride]])
 
     def violated_rows(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
-        missing = self.demand - amounts @ self.contains(disks, np.arange(len(self.demand)))
-        points = (missing > INTEGRALITY_TOLERANCE * (len(disks) + 1)).nonzero()[0]
-        return points[(-missing[points]).argsort(kind="stable")[:_NEGLECTED]], disks[:0]
-
-    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints | None:
-        cover = disks.repeat(np.rint(amounts).astype(np.intp))
-        covered = self.contains(cover, np.arange(len(self.demand))).sum(axis=0)
-        used = np.bincount(self.group_of(cover), minlength=len(self.budgets))
-        return cover if (covered >= self.demand).all() and (used <= self.budgets).all() else None
+        deficits = self.demand - amounts @ self._columns(disks)
+        points = (deficits > INTEGRALITY_TOLERANCE * (len(disks) + 1)).nonzero()[0]
+        return points[(-deficits[points]).argsort(kind="stable")[:_ROWS_PER_ROUND]], disks[:0]
 
     def branching_candidates(self, disks: Ints, amounts: Floats, limit: int) -> list[Selector]:
-        return self._selectors(disks, amounts, lambda shares: np.minimum(shares, 1 - shares), limit)
+        """Prefer pairs of points that are far apart, and whose fractional part is near 1/2."""
+        return self._fractional_pairs(disks, amounts, lambda fraction: np.minimum(fraction, 1 - fraction), limit)
+
+    def _fractional_pairs(
+        self, disks: Ints, amounts: Floats, weight: Callable[[Floats], Floats], limit: int
+    ) -> list[Selector]:
+        """The best selectors of the first group that has a fractional disk. There are none for an integral cover.
+
+        A pair's *fraction* is the fractional part of the amount of the disks that hold both points. Its score is the
+        weight of that fraction, times the distance of the points.
+        """
+        is_fractional = np.abs(amounts - np.rint(amounts)) > INTEGRALITY_TOLERANCE
+        if not is_fractional.any():
+            return []
+        group = int(self.group_of(disks[is_fractional]).min())
+        in_group = self.group_of(disks) == group
+        columns = self._columns(disks)
+        tight = amounts @ columns < self.demand + INTEGRALITY_TOLERANCE * len(disks)
+        columns, amounts, is_fractional = columns[in_group], amounts[in_group], is_fractional[in_group]
+
+        points = self._points_to_pair(columns, is_fractional, tight)
+        inside = columns[:, points]
+        scores = self._pair_scores(points, (inside.T * amounts) @ inside, weight)
+        selectors: list[Selector] = []
+        while len(selectors) < limit and scores.max(initial=0) > 0:
+            a, b = np.unravel_index(scores.argmax(), scores.shape)
+            selectors.append(Selector(group, tuple(sorted({int(points[a]), int(points[b])}))))
+            # Any pair of the points that all matching disks hold would split much the same disks.
+            common = inside[inside[:, a] & inside[:, b]].all(axis=0)
+            scores[np.ix_(common, common)] = 0
+        if selectors:
+            return selectors
+        # Take all points of a largest fractional disk. Any other disk that holds them has a whole amount.
+        largest = np.where(is_fractional, columns.sum(axis=1), -1).argmax()
+        return [Selector(group, tuple(np.flatnonzero(columns[largest]).tolist()))]
+
+    def _points_to_pair(self, columns: Bools, is_fractional: Bools, tight: Bools) -> Ints:
+        """The points of the fractional disks, or a choice of them if they are many."""
+        points: Ints = np.flatnonzero(columns[is_fractional].any(axis=0))
+        if len(points) > _MAX_UNFILTERED_POINTS and tight[points].sum() > _MIN_TIGHT_POINTS:
+            points = points[tight[points]]
+            points = points[_extreme_points(columns[:, points], self._positions[points])]
+        return points[:: len(points) // _MAX_PAIRED_POINTS + 1]
+
+    def _pair_scores(self, points: Ints, pair_amounts: Floats, weight: Callable[[Floats], Floats]) -> Floats:
+        """The score of each pair of the points, or 0 for a pair that is not to be branched on."""
+        fractions = pair_amounts - np.floor(pair_amounts)
+        eligible = np.minimum(fractions, 1 - fractions) > _MIN_FRACTION
+        log_costs = np.minimum.outer(self._log_costs[points], self._log_costs[points])
+        eligible &= log_costs >= log_costs[eligible].max(initial=-np.inf) - _COST_DIGITS
+        distances = np.sqrt(squared_distances(self._positions[points], self._positions[points]))
+        offset = (distances.max(initial=0) or 1) / _DISTANCE_OFFSET_DIVISOR
+        return np.where(eligible, weight(fractions) * (distances + offset), 0)
+
+    # Primal heuristics.
+
+    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints | None:
+        """Round each amount to the nearest integer, and keep the result if it is feasible."""
+        cover = disks.repeat(np.rint(amounts).astype(np.intp))
+        coverage = self._columns(cover).sum(axis=0)
+        used = np.bincount(self.group_of(cover), minlength=len(self.budgets))
+        return cover if (coverage >= self.demand).all() and (used <= self.budgets).all() else None
 
     def diving_candidates(self, disks: Ints, amounts: Floats) -> list[Selector]:
-        """The likeliest pair, and any of the next few that are likely too."""
-        pairs = self._selectors(disks, amounts, lambda shares: shares * shares * shares, _LEANINGS)
-        return pairs[:1] + [pair for pair in pairs[1:] if amounts @ self.matches(disks, pair) % 1 > _LIKELY]
-
-    def _selectors(self, disks: Ints, amounts: Floats, appeal: Callable[[Floats], Floats], most: int) -> list[Selector]:
-        """Pairs of points that a fraction of a disk holds, by the appeal of that fraction times their distance."""
-        fractional = np.abs(amounts - np.rint(amounts)) > INTEGRALITY_TOLERANCE
-        if not fractional.any():
-            return []
-        group = int(self.group_of(disks[fractional]).min())
-        own = self.group_of(disks) == group
-        everyone = self.contains(disks, np.arange(len(self.demand)))
-        inside, tight = everyone[own], amounts @ everyone < self.demand + INTEGRALITY_TOLERANCE * len(disks)
-        involved = inside[fractional[own]].any(axis=0).nonzero()[0]
-        if len(involved) > _FEW and tight[involved].sum() > _FEW // 4:  # a point with cover to spare seldom matters
-            involved = involved[tight[involved]]
-            involved = involved[_outermost(inside[:, involved], self._positions[involved])]
-        involved = involved[:: len(involved) // _PAIRED + 1]
-        held = inside[:, involved]
-        together = (held.T * amounts[own]) @ held
-        shares = together - np.floor(together)
-        spans = np.sqrt(squared_distances(self._positions[involved], self._positions[involved]))
-        undecided = np.minimum(shares, 1 - shares) > 100 * INTEGRALITY_TOLERANCE
-        digits = np.minimum.outer(self._digits[involved], self._digits[involved])
-        undecided &= digits >= digits[undecided].max(initial=-np.inf) - _DWARFED
-        scores = np.where(undecided, appeal(shares) * (spans + (spans.max(initial=0) or 1) / 100), 0)
-        selectors: list[Selector] = []
-        while len(selectors) < most and scores.max(initial=0) > 0:
-            a, b = np.unravel_index(scores.argmax(), scores.shape)
-            selectors.append(Selector(group, tuple(sorted({int(involved[a]), int(involved[b])}))))
-            alike = held[held[:, a] & held[:, b]].all(axis=0)  # pairs of these points would split much the same disks
-            scores[alike] *= ~alike
-        # Failing that: only whole amounts of other disks hold all the points of a largest fractional disk.
-        largest = np.where(fractional[own], inside.sum(axis=1), -1).argmax()
-        return selectors or [Selector(group, tuple(inside[largest].nonzero()[0].tolist()))]
+        """Prefer pairs whose fractional part is near 1. Take the best, and those of the next few that are likely."""
+        pairs = self._fractional_pairs(disks, amounts, lambda fraction: fraction * fraction * fraction, _DIVING_PAIRS)
+        likely = [pair for pair in pairs[1:] if (amounts @ self.matches(disks, pair)) % 1 > _LIKELY_FRACTION]
+        return pairs[:1] + likely
 
 
-def _outermost(inside: Bools, positions: Floats) -> Ints:
-    """Points with equal columns split alike. Of each such kind, those at the ends of each axis."""
-    kinds: dict[bytes, int] = {}
-    keys = np.array([kinds.setdefault(bytes(column), len(kinds)) for column in pack(inside.T)])
+def _extreme_points(inside: Bools, positions: Floats) -> Ints:
+    """Points that lie in the same disks give the same branches. Keep of each such class its ends along each axis."""
+    classes: dict[bytes, int] = {}
+    keys = np.array([classes.setdefault(bytes(row), len(classes)) for row in pack(inside.T)])
     return np.unique(np.concatenate([best_of_each(keys, side * axis) for axis in positions.T for side in (1, -1)]))

@@ -1,8 +1,11 @@
-"""Finding the parts of a fixed-station problem that have nothing to do with each other.
+"""Presolve for fixed stations: reduced-cost fixing against a first cover, and then connected components.
 
-Strike the disks that no cover as cheap as a known one can use. Then stations that hold no point in common are
-separate problems, each with a unit of its own, and their bounds add. A few far points can make every cover dear,
-and so every disk affordable. What those points cost in any case is therefore taken off first.
+Disks that are in no cover as cheap as a known one are removed. Stations that then hold no point in common are separate
+problems, each with a unit of its own, and their bounds add. A few far points can make every cover costly, and so every
+disk affordable. Dual ascent therefore first gives each of them a multiplier: what it costs in any case.
+
+Invariant: every comparison of floats errs on the side of keeping a disk, so no optimal cover is lost.
+Cost: O(m n) for m stations and n points, times the number of far points and of rounds of breadth-first search.
 """
 
 from typing import NamedTuple
@@ -14,78 +17,107 @@ from covering.stations.table import CostTable
 from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each
 from geom.filters import ROUNDOFF
 
-_JUMP = 2.0**8
-"""A station counts as far off if it pays this many times what several others pay, and so do all dearer ones."""
+_FAR_RATIO = 2.0**8
+"""Sort the stations of the first cover by cost. From the third on, one that pays this many times more than the one
+before it serves a far point, and so do all that follow."""
 
-_MIXED, _SIZABLE = 2.0**20, 10
-"""One search does as well, with a plainer proof, unless parts differ this much in cost or two have this many points."""
+_MIXED_SCALE_RATIO = 2.0**20
+"""Decomposition pays if the costs of two components differ by this factor."""
+
+_LARGE_COMPONENT = 10
+"""It also pays if two components each have this many points, and several stations. Otherwise one search does as well,
+with a simpler proof."""
 
 
-class Part(NamedTuple):
+class Component(NamedTuple):
     stations: Ints
     points: Ints
-    free: Ints
-    """Further points, which every cover of the part holds. Only a part with one station has any."""
+    implied: Ints
+    """Further points, which every cover of the component holds. Only a component with one station has any."""
 
 
-class Split(NamedTuple):
-    parts: list[Part]
+class Decomposition(NamedTuple):
+    components: list[Component]
     multipliers: dict[int, float]
-    """Of some points, in the table's unit. They strike every disk that would hold a point of another part."""
+    """By far point, in the table's unit. They fix to zero every disk that would hold a point of another component."""
 
 
-def split(table: CostTable) -> Split | None:
-    """None unless the problem falls apart, and it pays to treat it so."""
-    if min(table.approx.shape) < 2 or table.demands.outliers:  # all parts would draw on the same excuses
+def decompose(table: CostTable) -> Decomposition | None:
+    """The components of a presolved table. None if it has only one, or if searching them apart would not pay."""
+    if min(table.approx.shape) < 2 or table.demands.outliers:  # the budget of outliers would link all components
         return None
-    slack = table.error + 4 * (len(table.approx) + 2) * ROUNDOFF * table.approx  # covers the sums below
+    slack = table.error + 4 * (len(table.approx) + 2) * ROUNDOFF * table.approx  # also covers the sums below
     low, high = table.approx - slack, table.approx + slack
+
+    # The first cover, as pairs of a point and a station. With plain demands, pair j is that of point j.
     points, stations = pairs_of(table.demands.cheapest(high))
-    paid = high[stations, points]
-    hardest = best_of_each(stations, paid)
-    multipliers, reduced = _far_points(low, high, hardest, paid[hardest]) if table.demands.plain else ({}, low)
-    living = reduced <= paid[hardest].sum() - sum(multipliers.values())
-    holds = low <= np.where(living, high, -np.inf).max(axis=1, keepdims=True)
+    pair_costs = high[stations, points]
+    supports = best_of_each(stations, pair_costs)
+    station_costs = pair_costs[supports]
 
-    parts = []
-    for point in multipliers:  # a station that must reach a far point covers the points on the way for nothing
+    far_points = _far_points(supports, station_costs) if table.demands.plain else []
+    multipliers, reduced = _dual_ascent(low, high, far_points)
+    unfixed = reduced <= station_costs.sum() - sum(multipliers.values())
+    may_hold = low <= np.where(unfixed, high, -np.inf).max(axis=1, keepdims=True)
+
+    components = []
+    for point in multipliers:  # a station that must hold a far point holds the nearer ones for nothing
         station = stations[point]
-        free = holds[station] & (high[station] <= low[station, point])
-        free[point] = False
-        own = holds[station] & ~free
-        if own[point] and holds[:, own].sum() == own.sum():
-            parts.append(Part(np.array([station]), np.flatnonzero(own), np.flatnonzero(free)))
-            holds[:, own | free] = False
-    parts += _components(holds)
-    if len(parts) < 2:
+        implied = may_hold[station] & (high[station] <= low[station, point])
+        implied[point] = False
+        own = may_hold[station] & ~implied
+        if own[point] and may_hold[:, own].sum() == own.sum():  # no other station may hold any of them
+            components.append(Component(np.array([station]), np.flatnonzero(own), np.flatnonzero(implied)))
+            may_hold[:, own | implied] = False
+    components += _connected_components(may_hold)
+    if len(components) < 2:
         return None
-    owned = (np.isin(points, part.points) for part in parts)
-    costs = [
-        float(paid[own].max()) for own in owned if any(map(table.exact, stations[own].tolist(), points[own].tolist()))
-    ]
-    sizable = sum(len(part.stations) > 1 and len(part.points) >= _SIZABLE for part in parts)
-    return Split(parts, multipliers) if sizable > 1 or (costs and max(costs) > _MIXED * min(costs)) else None
+
+    scales = []
+    for component in components:
+        pairs = np.isin(points, component.points)
+        if any(map(table.exact, stations[pairs].tolist(), points[pairs].tolist())):  # a cost of 0 has no scale
+            scales.append(float(pair_costs[pairs].max()))
+    mixed_scales = bool(scales) and max(scales) > _MIXED_SCALE_RATIO * min(scales)
+    large = [each for each in components if len(each.stations) > 1 and len(each.points) >= _LARGE_COMPONENT]
+    return Decomposition(components, multipliers) if mixed_scales or len(large) > 1 else None
 
 
-def _far_points(low: Floats, high: Floats, points: Ints, needs: Floats) -> tuple[dict[int, float], Floats]:
-    """Multipliers that charge far points their cheapest disks, and lower bounds on the reduced costs."""
-    order = needs.argsort()
-    jumps = 2 + np.flatnonzero(needs[order[2:]] > _JUMP * needs[order[1:-1]])
-    multipliers, reduced = {}, low
-    for point in points[order[jumps[0] :]][::-1].tolist() if len(jumps) else ():
-        inside = low[:, [point]] <= high
-        if (price := float(reduced[inside].min())) > 0:
-            multipliers[point], reduced = price, reduced - price * inside
+def _far_points(supports: Ints, costs: Floats) -> list[int]:
+    """Of the supports of a cover's disks, given what each disk costs, those that are far: the costliest first."""
+    order = costs.argsort()
+    jumps = 2 + np.flatnonzero(costs[order[2:]] > _FAR_RATIO * costs[order[1:-1]])
+    return list(supports[order[jumps[0] :]][::-1].tolist()) if len(jumps) else []
+
+
+def _dual_ascent(low: Floats, high: Floats, points: list[int]) -> tuple[dict[int, float], Floats]:
+    """Raise the multiplier of each point in turn, until a disk that may hold it has a reduced cost of 0.
+
+    The costs lie between `low` and `high`. Returns the positive multipliers, and lower bounds on the reduced costs.
+    """
+    multipliers = {}
+    reduced = low
+    for point in points:
+        may_hold = low[:, [point]] <= high
+        multiplier = float(reduced[may_hold].min())
+        if multiplier > 0:
+            multipliers[point] = multiplier
+            reduced = np.where(may_hold, reduced - multiplier, reduced)
     return multipliers, reduced
 
 
-def _components(holds: Bools) -> list[Part]:
-    parts, left = [], holds.any(axis=0)
-    while left.any():
-        stations, count = holds[:, left.argmax()], 0
-        while count < (count := stations.sum()):
-            points = holds[stations].any(axis=0)
-            stations = np.asarray(holds[:, points].any(axis=1))
-        parts.append(Part(np.flatnonzero(stations), np.flatnonzero(points), NOTHING))
-        left &= ~points
-    return parts
+def _connected_components(edges: Bools) -> list[Component]:
+    """Breadth-first search in a bipartite graph of stations and points. Vertices without an edge are left out."""
+    components = []
+    unvisited = edges.any(axis=0)
+    while unvisited.any():
+        stations = edges[:, unvisited.argmax()]
+        while True:
+            points = edges[stations].any(axis=0)
+            adjacent = np.asarray(edges[:, points].any(axis=1))
+            if adjacent.sum() == stations.sum():
+                break
+            stations = adjacent
+        components.append(Component(np.flatnonzero(stations), np.flatnonzero(points), NOTHING))
+        unvisited &= ~points
+    return components

@@ -1,7 +1,9 @@
-"""What the points ask of a cover: each the disks of so many different stations, with a few points excused.
+"""What a cover owes the points: each needs the disks of a number of different stations, except for a few outliers.
 
-An assignment is a station for each point; or a row of those for each place that a point has to fill, with `NONE`
-where it has no more.
+An *assignment* gives each point a station. Where points may need several, it is a matrix with a column for each
+point, which lists its stations and is padded with `NONE`. An outlier has only `NONE`.
+
+The methods take a matrix of costs, indexed by station and then by point.
 """
 
 from __future__ import annotations
@@ -13,19 +15,21 @@ import numpy as np
 from geom.arrays import NOTHING, Bools, Floats, Ints, ranges, run_starts
 
 NONE = -1
+"""In an assignment: no station."""
 
 
 @dataclass(frozen=True, eq=False)
 class Demands:
     counts: Ints | int = 1
-    """For each point or for all. At most one more than there are stations."""
+    """The number of disks that a point needs, for each point or for all. At most one more than there are stations."""
     outliers: int = 0
-    """How many points of each team may be left out."""
+    """How many points of each outlier group may be left out."""
     outlier_groups: Ints | None = None
-    """Each point's team, from 0. Without this, all are in one."""
+    """Each point's outlier group, numbered from 0. Without this, all points are in one."""
 
     @property
     def plain(self) -> bool:
+        """Whether every point needs exactly one disk, and none may be left out."""
         return isinstance(self.counts, int) and self.counts == 1 and not self.outliers
 
     def restricted(self, points: Ints) -> Demands:
@@ -33,46 +37,53 @@ class Demands:
         return Demands(counts, self.outliers, None if self.outlier_groups is None else self.outlier_groups[points])
 
     def groups_of(self, size: int) -> Ints:
+        """The outlier group of each point, when there are `size` points."""
         return np.zeros(size, dtype=np.intp) if self.outlier_groups is None else self.outlier_groups
 
-    def needs(self, costs: Floats) -> Floats:
-        """For each column of a table, the least that the dearest of its stations pays."""
+    def point_bottlenecks(self, costs: Floats) -> Floats:
+        """For each point that needs k disks, its k-th least cost. Some station pays that much to cover it."""
         if isinstance(self.counts, int) and self.counts == 1:
             return np.asarray(costs.min(axis=0))
         size = costs.shape[1]
         ordered = np.vstack([np.zeros(size), np.sort(costs, axis=0), np.full(size, np.inf)])
         return np.asarray(ordered[self.counts, np.arange(size)])
 
-    def excused(self, needs: Floats) -> Bools:
-        """The neediest points of each team, as many as may be left out."""
-        out = np.zeros(len(needs), dtype=bool)
-        if self.outliers:
-            order = (-needs).argsort(kind="stable")
-            out[order] = turns(self.groups_of(len(needs))[order]) < self.outliers
-        return out
+    def greedy_outliers(self, costs: Floats) -> Bools:
+        """Which points have the greatest bottlenecks in their outlier groups, as many as may be left out."""
+        return self._costliest(self.point_bottlenecks(costs))
 
-    def hardest(self, costs: Floats) -> float:
-        """In every cover some station pays this much, and in some cover none pays more."""
-        needs = self.needs(costs)
-        return float(needs[~self.excused(needs)].max(initial=0))
+    def _costliest(self, bottlenecks: Floats) -> Bools:
+        chosen = np.zeros(len(bottlenecks), dtype=bool)
+        if self.outliers:
+            order = (-bottlenecks).argsort(kind="stable")
+            chosen[order] = turns(self.groups_of(len(bottlenecks))[order]) < self.outliers
+        return chosen
+
+    def bottleneck(self, costs: Floats) -> float:
+        """The min-max cost: in every cover some station pays at least this, and in some cover none pays more."""
+        bottlenecks = self.point_bottlenecks(costs)
+        return float(bottlenecks[~self._costliest(bottlenecks)].max(initial=0))
 
     def cheapest(self, costs: Floats) -> Ints:
-        """The assignment of each point to its cheapest stations, but for those that are excused."""
+        """The assignment of each point to its cheapest stations, which leaves out the `greedy_outliers`."""
         if self.plain:
             return np.asarray(costs.argmin(axis=0))
-        counts = self.counts * ~self.excused(self.needs(costs)) if self.outliers else self.counts
+        counts = np.where(self.greedy_outliers(costs), 0, self.counts) if self.outliers else self.counts
         stations = costs.argsort(axis=0, kind="stable")[: int(np.max(self.counts, initial=1))]
         return np.where(np.arange(len(stations))[:, np.newaxis] < counts, stations, NONE)
 
-    def unmet(self, allowed: Bools) -> Ints:
-        """One more point than may be left out, all of one team and each allowed too few stations; or else none."""
+    def infeasible_points(self, allowed: Bools) -> Ints:
+        """A certificate that no cover uses only the allowed pairs of a station and a point, or else an empty array.
+
+        It is one more point than may be left out, all of one outlier group, and each with too few allowed stations.
+        """
         short = np.flatnonzero(allowed.sum(axis=0) < self.counts)
-        outlier_groups = self.groups_of(allowed.shape[1])[short]
-        excess = outlier_groups[turns(outlier_groups) == self.outliers]
-        return short[outlier_groups == excess[0]][: self.outliers + 1] if len(excess) else NOTHING
+        groups = self.groups_of(allowed.shape[1])[short]
+        overfull = groups[turns(groups) == self.outliers]
+        return short[groups == overfull[0]][: self.outliers + 1] if len(overfull) else NOTHING
 
 
-ONCE = Demands()
+PLAIN_DEMANDS = Demands()
 
 
 def pairs_of(assignment: Ints) -> tuple[Ints, Ints]:

@@ -1,7 +1,12 @@
-"""Fixed stations: the family of disks that are centred on a station and pass through a point.
+"""The set-cover formulation for fixed stations: a column for each station and each point on its circle.
 
-Each station sorts the points exactly, once, and disk `station * n + rank` reaches the points up to that rank.
-The same order is the walk on which a node climbs the smoothed Lagrangian, before it turns to an LP.
+Each station is a group with a budget of one disk. It sorts the points once, and disk `station * n + k` holds those of
+rank at most k. This module supplies the search with column and row generation, rounding, diving, neighbourhoods for
+large-neighbourhood search, and branching on whether a station holds a point.
+
+Invariant: the candidates are one disk for each distinct cost of a station, up to at least the cost of a known cover.
+Their ranks are exact, and their float costs are within `error`.
+Cost: O(m n log n) to build for m stations and n points, and O(m n) memory. Pricing takes O(m n).
 """
 
 import math
@@ -12,219 +17,280 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.family import COST_SCALE, INTEGRALITY_TOLERANCE, Family, Neighbourhood, Selector
-from covering.stations.demands import NONE, ONCE, Demands, pairs_of
-from covering.stations.local_search import OFF, Reaches
-from covering.stations.matrix import Rows
+from covering.stations.demands import NONE, PLAIN_DEMANDS, Demands, pairs_of
+from covering.stations.local_search import OFF, CoverHeuristics
+from covering.stations.matrix import StationMatrix
 from covering.stations.parameters import search_parameters
 from covering.stations.table import CostTable
 from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints, best_of_each
 from geom.surd import Surd
 
-_LIKELY = 0.7
-"""A dive takes every reach that a fractional cover gives at least this share."""
+_LIKELY_SHARE = 0.7
+"""A station is likely to hold a point if a fractional cover gives this share to its disks that do. Dives fix that."""
 
-_BAND, _BANDS = 4.0, 32
-"""The width of a band of radii, where a whole cover is as dear as one disk of radius 64 to 90."""
+_BAND_WIDTH = 4.0
+"""Column generation takes one disk from each band of radii of this width. In this unit, one disk of radius 64 to 90
+costs as much as a whole cover."""
 
-_NARROWEST, _WIDEST = 40, 81
-"""The stations in a window. Local search does as well as a narrower one, and a fresh dive better than a wider."""
+_BANDS = 32
+"""The number of bands. The last has no upper end."""
 
-_STRANDS = 16
-"""A nested LP gains this many points and disks at a time where another gains one. At most `_BANDS`."""
+_NESTED_BATCH = 16
+"""With nested columns, a round generates this many rows and columns in place of one. At most `_BANDS`."""
+
+_MIN_NEIGHBOURHOOD = 40
+"""The fewest stations in a neighbourhood. Local search does as well as a smaller one."""
+
+_MAX_NEIGHBOURHOOD = 80
+"""The most stations in a neighbourhood. A fresh dive does better than a larger one."""
 
 
 class FixedStations(Family):
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = (), *, nested: bool = False) -> None:
-        """For a sharpened table. The assignments, which may fall short, are candidates for `first_cover`.
+        """The table must be presolved. The assignments, which may be incomplete, are tried for `first_cover`.
 
         `nested` is the search's `MasterParameters.nested_columns`. Rows and columns then come in larger batches.
         """
-        self._nested = nested
-        self._exact, self._demands, self._flat = table.exact, table.demands, table.flat  # its floats are not kept
-        error = float(np.max(table.error, initial=0))
         m, n = table.approx.shape
         self._n = max(n, 1)
         self._stations = np.arange(m)
+        self._nested = nested
+        # The table itself is not kept, so that its floats can be freed.
+        self._exact = table.exact
+        self._demands = table.demands
+        self._constant_cost_stations = table.constant_cost_stations
         self.demand = np.full(n, table.demands.counts, dtype=np.intp)
-        self.quantum = table.quantum
         self.budgets = np.ones(m, dtype=np.intp)
         self.offsets = np.arange(m + 1) * n
+        self.quantum = table.quantum
 
-        nearest = table.demands.cheapest(table.approx)
-        covers = [each for each in assignments if table.demands.plain and each.min(initial=0) != NONE]
-        known = min(float(table.radii(assignment).sum()) for assignment in [nearest, *covers])
-        self._useful = known + 4 * (m + 1) * error  # no dearer disk is in a best cover
-        order, tied = table.ordered(self._useful)
-        self._order: Ints = np.ascontiguousarray(order, dtype=np.int32)
-        self._distinct = ~tied
-        # Points at one distance share the rank of the last of them.
-        ranks = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
-        self._rank: Ints = np.empty((m, n), dtype=np.int32)
-        np.put_along_axis(self._rank, order, ranks, axis=1)
-        self._rows = Rows(self._rank, self._order)
+        cheapest = table.demands.cheapest(table.approx)
+        complete = [each for each in assignments if table.demands.plain and each.min(initial=0) != NONE]
+        upper_bound = min(float(table.radii(assignment).sum()) for assignment in [cheapest, *complete])
+        error = table.max_error
+        max_cost = upper_bound + 4 * (m + 1) * error  # the sum has m errors, and the disk that it is compared with one
+        order, tied = table.sorted_points(max_cost)
+        self._matrix = StationMatrix.of(order, tied)
+        self._last_of_tie = ~tied
 
-        shift = math.frexp(COST_SCALE / known)[1] if known else 0
-        self._approx = np.ldexp(table.approx, shift)
-        self.costs = np.take_along_axis(self._approx, order, axis=1).ravel()
+        shift = math.frexp(COST_SCALE / upper_bound)[1] if upper_bound else 0
+        self._point_costs = np.ldexp(table.approx, shift)
+        """By station and point, where `costs` is by station and rank."""
+        self._max_cost = math.ldexp(max_cost, shift)
+        """No disk that costs more is in an optimal cover."""
+        self.costs = np.take_along_axis(self._point_costs, order, axis=1).ravel()
         self.error = math.ldexp(error, shift)
         self.unit = table.unit / fmpq(2) ** shift
-        self._useful = math.ldexp(self._useful, shift)
 
-        costs = self.costs.reshape(m, n)
-        self._reaches = Reaches(self._rank, self._order, costs, table.demands, self._useful, bool(table.flat))
-        self.first_cover = self._first_cover(assignments, nearest) if n else NOTHING
+        self._heuristics = CoverHeuristics(
+            self._matrix.rank,
+            self._matrix.order,
+            self.costs.reshape(m, n),
+            table.demands,
+            self._max_cost,
+            price_per_point=bool(table.constant_cost_stations),
+        )
+        self.first_cover = self._first_cover(assignments, cheapest) if n else NOTHING
 
-    def best_of(self, assignments: Sequence[Ints]) -> Ints:
-        return min(map(self.pulled_in, assignments), key=lambda disks: self.costs[disks].sum())
-
-    def _first_cover(self, assignments: Sequence[Ints], nearest: Ints) -> Ints:
-        best = self.best_of(assignments) if assignments else None
-        if best is None or self.costs[best].sum() > self._useful:
-            return self._disks(self._reaches.shrunk(self._reaches.of(*pairs_of(nearest))))
-        return best
-
-    def _through(self, stations: Ints, points: Ints) -> Ints:
-        return np.asarray(stations * self._n + self._rank[stations, points])
+    # Disks, outer ranks and assignments.
 
     def supports(self, disks: Ints) -> tuple[Ints, Ints]:
         """The station of each disk, and a point on its circle."""
-        return disks // self._n, self._order.ravel()[disks].astype(np.intp)
+        return disks // self._n, self._matrix.order.ravel()[disks].astype(np.intp)
+
+    def _disks_through(self, stations: Ints, points: Ints) -> Ints:
+        return np.asarray(stations * self._n + self._matrix.rank[stations, points])
+
+    def _disks_of(self, outer: Ints) -> Ints:
+        disks: Ints = (self.offsets[self._stations] + outer)[outer != OFF]
+        return disks
+
+    def _outer_ranks(self, disks: Ints) -> Ints:
+        """For each station, the rank of the largest of its disks among these, or `OFF`."""
+        outer = np.full(len(self._stations), OFF)
+        np.maximum.at(outer, *np.divmod(disks, self._n))
+        return outer.astype(self._matrix.rank.dtype)
+
+    def cheapest_cover(self, assignments: Sequence[Ints]) -> Ints:
+        """Complete and shrink each of some assignments, and return the cheapest of those covers."""
+        return min(map(self._cover_of, assignments), key=lambda disks: self.costs[disks].sum())
+
+    def _cover_of(self, assignment: Ints) -> Ints:
+        points, stations = pairs_of(assignment)
+        affordable = self._point_costs[stations, points] <= self._max_cost
+        outer = self._heuristics.outer_ranks(points[affordable], stations[affordable])
+        if not self._demands.plain or affordable.sum() != len(self.demand):
+            outer = self._heuristics.completed(outer)
+        return self._disks_of(self._heuristics.shrunk(outer))
+
+    def _first_cover(self, assignments: Sequence[Ints], cheapest: Ints) -> Ints:
+        """The best cover from the assignments, unless it costs so much that its disks may be no candidates."""
+        if assignments:
+            cover = self.cheapest_cover(assignments)
+            if self.costs[cover].sum() <= self._max_cost:
+                return cover
+        return self._disks_of(self._heuristics.shrunk(self._heuristics.outer_ranks(*pairs_of(cheapest))))
+
+    # The integer program.
 
     def candidates(self) -> Ints:
-        return np.flatnonzero(self._distinct & (self._reaches.costs <= self._useful))
+        return np.flatnonzero(self._last_of_tie & (self._heuristics.costs <= self._max_cost))
 
     def exact_cost(self, disk: int) -> Surd:
-        return self._exact(disk // self._n, int(self._order.flat[disk]))
+        return self._exact(disk // self._n, int(self._matrix.order.flat[disk]))
 
     def contains(self, disks: Ints, points: Ints) -> Bools:
-        return self._rows.contains(disks, points)
+        return self._matrix.contains(disks, points)
 
     def counts(self, disks: Ints, rows: Ints) -> Counts:
-        return self._rows.counts(disks, rows)
-
-    def matches(self, disks: Ints, selector: Selector) -> Bools:
-        smallest = max(self._rank[selector.group, point] for point in selector.points)
-        first = self.offsets[selector.group]
-        found: Bools = (disks >= first + smallest) & (disks < first + self._n)
-        return found
+        return self._matrix.counts(disks, rows)
 
     def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
-        return self._rows.gains(disks, rows, weights)
+        return self._matrix.weighted_counts(disks, rows, weights)
 
     def column_differences(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
-        return self._rows.walk(disks, rows)
+        return self._matrix.column_differences(disks, rows)
 
-    def violated_cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
-        return self._rows.short_triples(disks, amounts, points[self.demand[points] == 1])
+    def matches(self, disks: Ints, selector: Selector) -> Bools:
+        least_rank = max(self._matrix.rank[selector.group, point] for point in selector.points)
+        first = self.offsets[selector.group]
+        found: Bools = (disks >= first + least_rank) & (disks < first + self._n)
+        return found
+
+    # Column generation, row generation and branching.
 
     def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:
-        """The best disk of each station in each band of radii."""
-        bands = np.minimum(np.sqrt(self.costs[disks]) / _BAND, _BANDS - 1).astype(np.intp)
-        bands = disks % _STRANDS if self._nested else bands
+        """Take the disk of least reduced cost for each station and band of radii, or residue of ranks if nested."""
+        if self._nested:
+            bands = disks % _NESTED_BATCH
+        else:
+            bands = np.minimum(np.sqrt(self.costs[disks]) / _BAND_WIDTH, _BANDS - 1).astype(np.intp)
         return disks[best_of_each(disks // self._n * _BANDS + bands, -reduced)]
 
     def violated_rows(self, disks: Ints, amounts: Floats) -> tuple[Ints, Ints]:
-        """Group the points by the two stations that would cover them most cheaply, and take the dearest of each."""
-        return self._dearest(disks, amounts, self.demand)
+        return self._violated_rows(disks, amounts, self.demand)
 
-    def _dearest(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> tuple[Ints, Ints]:
-        stations, missing = disks // self._n, self._rows.missing(disks, amounts, demand)
-        points = (missing > INTEGRALITY_TOLERANCE * (len(disks) + 1)).nonzero()[0]
-        paid = np.bincount(stations, amounts * self.costs[disks], minlength=len(self._stations))
-        extra = self._approx[:, points] - paid[:, np.newaxis]
-        if self.demand.max() > 1:  # a station that mostly holds a point has little more to give it
-            shares = ((self._stations[:, np.newaxis] == stations) * amounts) @ self.contains(disks, points)
-            extra[shares > _LIKELY] = 2 * self._useful
-        helpers, urgency = extra.argmin(axis=0), missing[points] * np.maximum(extra.min(axis=0), INTEGRALITY_TOLERANCE)
-        extra[helpers, np.arange(len(points))] = np.inf
-        pairs = helpers * len(paid) + extra.argmin(axis=0)
-        if self._nested:  # where two disks meet, take several points of the way
-            pairs = pairs * _STRANDS + self._rank[helpers, points] % _STRANDS
-        chosen = best_of_each(pairs, urgency)
-        reaching = np.array([helpers, extra.argmin(axis=0)])[:, chosen] if self._nested else helpers[chosen]
-        return points[chosen], self._through(reaching, points[chosen]).ravel()
+    def _violated_rows(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> tuple[Ints, Ints]:
+        """Group the violated points by their two stations of least marginal cost, and take one point of each group.
 
-    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints:
-        """Give each station its median radius, reach for the points left out, and shrink."""
-        reach = self._reach(disks[self._at_least(disks, amounts) >= 0.5 - INTEGRALITY_TOLERANCE])
-        return self._disks(self._reaches.shrunk(self._reaches.completed(reach)))
+        That is the point whose deficit would cost the most to make up. Its cheapest disk comes with it.
+        """
+        m = len(self._stations)
+        stations = disks // self._n
+        deficits = self._matrix.deficits(disks, amounts, demand)
+        points = (deficits > INTEGRALITY_TOLERANCE * (len(disks) + 1)).nonzero()[0]
+        paid = np.bincount(stations, amounts * self.costs[disks], minlength=m)
+        marginal_costs = self._point_costs[:, points] - paid[:, np.newaxis]
+        if self.demand.max() > 1:  # a station that is likely to hold a point has little more to give it
+            amounts_by_station = (self._stations[:, np.newaxis] == stations) * amounts
+            marginal_costs[amounts_by_station @ self.contains(disks, points) > _LIKELY_SHARE] = 2 * self._max_cost
+
+        cheapest = marginal_costs.argmin(axis=0)
+        scores = deficits[points] * np.maximum(marginal_costs.min(axis=0), INTEGRALITY_TOLERANCE)
+        marginal_costs[cheapest, np.arange(len(points))] = np.inf
+        second = marginal_costs.argmin(axis=0)
+        pairs = cheapest * m + second
+        if self._nested:  # take several points along the border of two disks, and both disks through each
+            chosen = best_of_each(pairs * _NESTED_BATCH + self._matrix.rank[cheapest, points] % _NESTED_BATCH, scores)
+            serving = np.array([cheapest[chosen], second[chosen]])
+        else:
+            chosen = best_of_each(pairs, scores)
+            serving = cheapest[chosen]
+        return points[chosen], self._disks_through(serving, points[chosen]).ravel()
+
+    def violated_cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
+        return self._matrix.violated_cuts(disks, amounts, points[self.demand[points] == 1])
 
     def branching_candidates(self, disks: Ints, amounts: Floats, limit: int) -> list[Selector]:
-        """Ask whether a station reaches a point, where that explains most of the variance of its cost."""
-        shares, (stations, points) = self._at_least(disks, amounts), self.supports(disks)
-        paid = amounts * self.costs[disks]
-        spread = self._at_least(disks, paid) - shares * np.bincount(stations, paid)[stations]
-        undecided = np.flatnonzero(np.minimum(shares, 1 - shares) > INTEGRALITY_TOLERANCE)
-        best = undecided[best_of_each(stations[undecided], spread[undecided])]
-        best = best[(-spread[best]).argsort(kind="stable")[:limit]]
-        return [Selector(i, (j,)) for i, j in zip(stations[best].tolist(), points[best].tolist(), strict=True)]
+        """Branch on whether a station holds a point. Each station offers one point, and the best offers come first.
 
-    def _at_least(self, disks: Ints, amounts: Floats) -> Floats:
-        """For each disk of a fractional cover, the sum over that disk and its station's larger ones."""
+        Take a station's amounts as the distribution of its disk. The score is then the covariance of its cost with
+        the event that it holds the point.
+        """
+        stations, supports = self.supports(disks)
+        shares = self._suffix_sums(disks, amounts)
+        paid = amounts * self.costs[disks]
+        covariances = self._suffix_sums(disks, paid) - shares * np.bincount(stations, paid)[stations]
+        fractional = np.flatnonzero(np.minimum(shares, 1 - shares) > INTEGRALITY_TOLERANCE)
+        best = fractional[best_of_each(stations[fractional], covariances[fractional])]
+        best = best[(-covariances[best]).argsort(kind="stable")[:limit]]
+        return selectors_of(stations[best], supports[best])
+
+    def _suffix_sums(self, disks: Ints, values: Floats) -> Floats:
+        """For each disk, the sum of its value and those of its station's larger disks.
+
+        Of amounts, this is the station's *share* of the point on the disk's circle.
+        """
         order = disks.argsort()
-        ordered, sums = disks[order], np.append(0, amounts[order].cumsum())
-        shares: Floats = (
-            sums[ordered.searchsorted((disks // self._n + 1) * self._n)] - sums[ordered.searchsorted(disks)]
-        )
-        return shares
+        ordered = disks[order]
+        prefix_sums = np.append(0, values[order].cumsum())
+        next_stations = (disks // self._n + 1) * self._n
+        sums: Floats = prefix_sums[ordered.searchsorted(next_stations)] - prefix_sums[ordered.searchsorted(disks)]
+        return sums
+
+    # Primal heuristics.
+
+    def round_to_cover(self, disks: Ints, amounts: Floats) -> Ints:
+        """Give each station its median disk, and then complete and shrink."""
+        outer = self._outer_ranks(disks[self._suffix_sums(disks, amounts) >= 0.5 - INTEGRALITY_TOLERANCE])
+        return self._disks_of(self._heuristics.shrunk(self._heuristics.completed(outer)))
 
     def diving_candidates(self, disks: Ints, amounts: Floats) -> list[Selector]:
-        """For each undecided station, the farthest point that it all but reaches; or else the likeliest of all."""
-        shares = self._at_least(disks, amounts)
+        """Take each station's farthest point with a likely but fractional share, or else the greatest such share."""
+        stations, supports = self.supports(disks)
+        shares = self._suffix_sums(disks, amounts)
         shares[shares > 1 - INTEGRALITY_TOLERANCE] = 0
-        stations, points = self.supports(disks)
-        likely = np.flatnonzero(shares >= _LIKELY)
+        likely = np.flatnonzero(shares >= _LIKELY_SHARE)
         likely = likely[best_of_each(stations[likely], self.costs[disks[likely]])]
         if not len(likely) and shares.max(initial=0) > INTEGRALITY_TOLERANCE:
             likely = np.array([shares.argmax()])
-        return [Selector(i, (j,)) for i, j in zip(stations[likely].tolist(), points[likely].tolist(), strict=True)]
-
-    def pulled_in(self, assignment: Ints) -> Ints:
-        """The cover of an assignment, completed if it falls short, with no disk larger than it need be."""
-        points, stations = pairs_of(assignment)
-        kept = self._approx[stations, points] <= self._useful
-        reach = self._reaches.of(points[kept], stations[kept])
-        whole = self._demands.plain and kept.sum() == len(self.demand)
-        return self._disks(self._reaches.shrunk(reach if whole else self._reaches.completed(reach)))
+        return selectors_of(stations[likely], supports[likely])
 
     def local_search(self, cover: Ints, watch: Watch) -> Ints:
-        return self._disks(self._reaches.improved(self._reach(cover), watch))
+        return self._disks_of(self._heuristics.improved(self._outer_ranks(cover), watch))
 
     def neighbourhood_sizes(self) -> range:
-        return range(_NARROWEST, min(len(self._stations) // 2, _WIDEST))
+        return range(_MIN_NEIGHBOURHOOD, min(len(self._stations) // 2, _MAX_NEIGHBOURHOOD + 1))
 
     def neighbourhood(
         self, cover: Ints, promising: Ints, random: np.random.Generator, size: int
     ) -> Neighbourhood | None:
-        """The stations nearest a point, by their centres or their rims. Points that are left out stay so."""
-        reaches, reach = self._reaches, self._reach(cover)
-        nearness = np.sqrt(self._approx[:, random.integers(self._n)]) - random.random() * np.sqrt(reaches.paid(reach))
-        stations, kept = np.sort(nearness.argsort(kind="stable")[:size]), reach.copy()
-        kept[stations] = OFF
-        lack = -reaches.surplus(kept) * (reaches.surplus(reach) >= 0)
-        if not len(points := np.flatnonzero(lack > 0)):
+        """Free the stations nearest a random point, and cover again what only they held. Outliers stay outliers.
+
+        A random share of each radius is taken off its station's distance, so that large disks are freed more often.
+        """
+        heuristics = self._heuristics
+        outer = self._outer_ranks(cover)
+        distances = np.sqrt(self._point_costs[:, random.integers(self._n)])
+        distances -= random.random() * np.sqrt(heuristics.station_costs(outer))
+        freed = np.sort(distances.argsort(kind="stable")[:size])
+        kept = outer.copy()
+        kept[freed] = OFF
+        deficits = np.where(heuristics.surplus(outer) >= 0, -heuristics.surplus(kept), 0)
+        points = np.flatnonzero(deficits > 0)
+        if not len(points):
             return None
-        block, demands = np.ix_(stations, points), ONCE if lack.max() == 1 else Demands(lack[points].astype(np.intp))
-        flat = tuple(np.flatnonzero(np.isin(stations, self._flat)).tolist())
-        table = replace(CostTable.of_floats(self._approx[block], fmpq(1)), demands=demands, flat=flat)
-        family = FixedStations(
-            table, [demands.cheapest((self._rank[block] > reach[stations, np.newaxis]).astype(float))]
+
+        block = np.ix_(freed, points)
+        table = replace(
+            CostTable.of_floats(self._point_costs[block], fmpq(1)),
+            demands=PLAIN_DEMANDS if deficits.max() == 1 else Demands(deficits[points].astype(np.intp)),
+            constant_cost_stations=tuple(np.flatnonzero(np.isin(freed, self._constant_cost_stations)).tolist()),
         )
+        outside = self._matrix.rank[block] > outer[freed, np.newaxis]
+        current = table.demands.cheapest(outside.astype(float))  # each point goes to stations that hold it now
+        family = FixedStations(table, [current])
 
         def lift(disks: Ints) -> Ints:
-            own, held = family.contains(disks, np.arange(len(points))).nonzero()
-            return self._disks(
-                reaches.shrunk(np.maximum(kept, reaches.of(points[held], stations[disks[own] // len(points)])))
-            )
+            # The subproblem's order is that of floats, so its disks are translated by the points that they hold.
+            rows, columns = family.contains(disks, np.arange(len(points))).nonzero()
+            regrown = heuristics.outer_ranks(points[columns], freed[disks[rows] // len(points)])
+            return self._disks_of(heuristics.shrunk(np.maximum(kept, regrown)))
 
         return Neighbourhood(family, family.first_cover, lift, search_parameters(table), first_rows=NOTHING)
 
-    def _disks(self, reach: Ints) -> Ints:
-        disks: Ints = (self.offsets[self._stations] + reach)[reach != OFF]
-        return disks
 
-    def _reach(self, disks: Ints) -> Ints:
-        reach = np.full(len(self._stations), OFF)
-        np.maximum.at(reach, *np.divmod(disks, self._n))
-        return reach.astype(self._rank.dtype)
+def selectors_of(groups: Ints, points: Ints) -> list[Selector]:
+    """For each group and its point, the selector of that group's disks that hold the point."""
+    return [Selector(group, (point,)) for group, point in zip(groups.tolist(), points.tolist(), strict=True)]

@@ -1,6 +1,13 @@
-"""Heuristics on covers from fixed stations. A cover is each station's reach: the rank of its farthest point.
+"""Primal heuristics for fixed stations: greedy completion, removal of redundancy, and local search.
 
-Ranks are exact, so whatever the floats choose, the outcome is a cover.
+A choice of disks is an array `outer`: for each station, the rank of the outermost point in its disk. A point's
+*surplus* is the number of disks that hold it less its demand. It is *critical* at a surplus of 0, and an outlier below
+that. A move of the local search grows one disk so that others can shrink by more. The loops are in
+covering/native/station_local_search.c; this module adds the choice of outliers.
+
+Invariant: ranks are exact, so whatever the float costs choose, a cover stays a cover.
+Cost: for m stations and n points, O(m n) to remove redundancy, and again for each disk that gives up outliers. A pass
+of local search takes O(m^2 n) at worst, and O(m n) if few disks hold each point.
 """
 
 from dataclasses import dataclass, replace
@@ -14,116 +21,128 @@ from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
 
 OFF = -1
-"""The reach of a station without a disk."""
+"""The outer rank of a station without a disk."""
 
-_WORTHWHILE = 1e-6
-"""The least saving that a move must promise, where a whole cover costs thousands."""
+_MIN_SAVING = 1e-6
+"""A move must save more than this. A whole cover costs about `COST_SCALE`."""
 
 
-class _Burdens(NamedTuple):
-    """The points that a disk cannot give up without their falling short: by disk, from its rim inward."""
+class _CriticalPoints(NamedTuple):
+    """The pairs of a disk and a critical point in it: disk by disk, and from the outside inward."""
 
-    owners: Ints
+    stations: Ints
     points: Ints
-    heights: Floats
-    """What the disk costs with the point on its rim."""
-    below: Floats
-    """What it costs once it has given up the point, and those before."""
+    costs_with: Floats
+    """The cost of the station's disk through the point."""
+    costs_without: Floats
+    """What the station pays once it has given up the point, and those farther out."""
 
 
 @dataclass(frozen=True)
-class Reaches:
+class CoverHeuristics:
     rank: Ints
-    """`rank[station, point]`; points at one distance share the rank of the last of them."""
     order: Ints
-    """`order[station, rank]` is a point of that rank."""
+    """Both as in `StationMatrix`."""
     costs: Floats
     """`costs[station, rank]`"""
     demands: Demands
-    affordable: float
-    """No dearer disk is in a best cover."""
-    lumpy: bool
-    """Whether some station pays all at once, so that what counts is how many points it takes for that."""
-
-    def of(self, points: Ints, stations: Ints) -> Ints:
-        reach = np.full(len(self.rank), OFF, dtype=self.rank.dtype)
-        np.maximum.at(reach, stations, self.rank[stations, points])
-        return reach
+    max_cost: float
+    """No disk that costs more is in an optimal cover."""
+    price_per_point: bool
+    """Whether completion divides a disk's marginal cost by the points that it gains, as in greedy set cover. That
+    suits stations of constant cost."""
 
     @property
     def _table(self) -> tuple[int, int, Ints, Ints, Floats]:
-        return len(self.rank), self.rank.shape[1], self.rank, self.order, self.costs
+        """The first arguments of the kernels."""
+        m, n = self.rank.shape
+        return m, n, self.rank, self.order, self.costs
 
-    def paid(self, reach: Ints) -> Floats:
-        return np.where(reach == OFF, 0.0, self.costs[np.arange(len(reach)), reach])
+    def outer_ranks(self, points: Ints, stations: Ints) -> Ints:
+        """The smallest disks in which each of some points has its station."""
+        outer = np.full(len(self.rank), OFF, dtype=self.rank.dtype)
+        np.maximum.at(outer, stations, self.rank[stations, points])
+        return outer
 
-    def surplus(self, reach: Ints) -> Ints:
-        """By point: how many more disks hold it than it needs."""
-        surplus = np.full(self.rank.shape[1], -self.demands.counts, dtype=self.rank.dtype)
-        kernels.station_count_coverage(*self.rank.shape, self.order, reach, surplus)
+    def station_costs(self, outer: Ints) -> Floats:
+        return np.where(outer == OFF, 0.0, self.costs[np.arange(len(outer)), outer])
+
+    def surplus(self, outer: Ints) -> Ints:
+        m, n = self.rank.shape
+        surplus = np.full(n, -self.demands.counts, dtype=self.rank.dtype)
+        kernels.station_count_coverage(m, n, self.order, outer, surplus)
         return surplus
 
-    def completed(self, reach: Ints) -> Ints:
-        """Grow disks into a cover: excuse the dearest points, then serve the dearest left in the cheapest way."""
-        reach, lack = reach.copy(), -self.surplus(reach)
+    def completed(self, outer: Ints) -> Ints:
+        """Grow disks into a cover. The costliest points become outliers, and the others are served costliest first."""
+        outer = outer.copy()
+        deficit = -self.surplus(outer)
         if self.demands.outliers:
-            left = np.flatnonzero(lack > 0)
-            ranks, rest = self.rank[:, left], replace(self.demands.restricted(left), counts=lack[left])
-            needs = np.where(ranks > reach[:, np.newaxis], np.take_along_axis(self.costs, ranks, axis=1), np.inf)
-            lack[left[rest.excused(rest.needs(needs - self.paid(reach)[:, np.newaxis]))]] = 0
-        kernels.station_complete_cover(*self._table, reach, lack, self.lumpy, self.affordable)
-        return reach
+            short = np.flatnonzero(deficit > 0)
+            ranks = self.rank[:, short]
+            costs = np.where(ranks > outer[:, np.newaxis], np.take_along_axis(self.costs, ranks, axis=1), np.inf)
+            marginal_costs = costs - self.station_costs(outer)[:, np.newaxis]
+            remaining = replace(self.demands.restricted(short), counts=deficit[short])
+            deficit[short[remaining.greedy_outliers(marginal_costs)]] = 0
+        kernels.station_complete_cover(*self._table, outer, deficit, self.price_per_point, self.max_cost)
+        return outer
 
-    def shrunk(self, reach: Ints) -> Ints:
-        """With no disk larger than it need be, and as many points left out as pays."""
+    def shrunk(self, outer: Ints) -> Ints:
+        """Shrink each disk of a cover to its outermost critical point, and leave out points for as long as it pays."""
+        outer = outer.copy()
         while True:
-            reach, surplus = reach.copy(), self.surplus(reach)
-            kernels.station_shrink_cover(*self._table, reach, surplus)
-            if not self.demands.outliers or (smaller := self._excusing(reach, surplus)) is None:
-                return reach
-            reach = smaller
+            surplus = self.surplus(outer)
+            kernels.station_shrink_cover(*self._table, outer, surplus)
+            move = self._best_outlier_move(outer, surplus) if self.demands.outliers else None
+            if move is None:
+                return outer
+            station, rank = move
+            outer[station] = rank
 
-    def _excusing(self, reach: Ints, surplus: Ints) -> Ints | None:
-        """Leave out some more points at the rim of one disk, where that saves the most for each."""
-        outlier_groups = self.demands.groups_of(len(surplus))
-        room = self.demands.outliers - np.bincount(outlier_groups[surplus < 0], minlength=outlier_groups.max() + 1)
-        if not room.any():
+    def _best_outlier_move(self, outer: Ints, surplus: Ints) -> tuple[int, int] | None:
+        """A station and a smaller outer rank for it, which saves the most for each point that becomes an outlier."""
+        groups = self.demands.groups_of(len(surplus))
+        unused = self.demands.outliers - np.bincount(groups[surplus < 0], minlength=groups.max() + 1)
+        if not unused.any():
             return None
-        owners, points, heights, below = self._burdens(reach, surplus)
-        counts = turns(owners)
-        firsts = np.arange(len(owners)) - counts
-        barred = np.append(
-            0, (turns(owners * len(room) + outlier_groups[points]) >= room[outlier_groups[points]]).cumsum()
-        )
-        savings = (heights[firsts] - below) / (counts + 1) * (barred[1:] == barred[firsts])
-        if savings.max(initial=0) <= _WORTHWHILE:
+
+        # Move k gives up critical point k, and those before it in its disk.
+        stations, points, costs_with, costs_without = self._critical_points(outer, surplus)
+        depths = turns(stations)
+        outermost = np.arange(len(stations)) - depths
+        over_budget = turns(stations * len(unused) + groups[points]) >= unused[groups[points]]
+        overruns = np.append(0, over_budget.cumsum())
+        within_budget = overruns[1:] == overruns[outermost]
+        savings = np.where(within_budget, (costs_with[outermost] - costs_without) / (depths + 1), 0)
+        if savings.max(initial=0) <= _MIN_SAVING:
             return None
+
         best = savings.argmax()
-        if len(room) > 1:  # teams hardly compete for their room, and there may be thousands: take all at once
-            best = np.flatnonzero((owners == owners[best]) & (savings > 0))[-1]
-        station, reach = owners[best], reach.copy()
-        reach[station] = self.rank[station, points[best + 1]] if counts[best + 1 : best + 2].any() else OFF
-        return reach
+        station = stations[best]
+        if len(unused) > 1:  # disks seldom compete for one group's budget, and there may be thousands: go all the way
+            best = np.flatnonzero((stations == station) & (savings > 0))[-1]
+        keeps_a_point = best + 1 < len(stations) and stations[best + 1] == station
+        return station, self.rank[station, points[best + 1]] if keeps_a_point else OFF
 
-    def _burdens(self, reach: Ints, surplus: Ints) -> _Burdens:
-        on, points = np.flatnonzero(reach != OFF), np.flatnonzero(surplus == 0)
-        ranks = self.rank[on][:, points]
-        disks, which = np.nonzero(ranks <= reach[on, np.newaxis])
-        ranks = ranks[disks, which]
-        inward = (disks * len(surplus) - ranks).argsort()
-        owners = on[disks[inward]]
-        heights = self.costs[owners, ranks[inward]]
-        below = np.append(heights[1:], 0.0)[: len(owners)]
-        below[run_starts(owners)[1:] - 1] = 0
-        return _Burdens(owners, points[which[inward]], heights, below)
+    def _critical_points(self, outer: Ints, surplus: Ints) -> _CriticalPoints:
+        on = np.flatnonzero(outer != OFF)
+        critical = np.flatnonzero(surplus == 0)
+        ranks = self.rank[on][:, critical]
+        rows, columns = np.nonzero(ranks <= outer[on, np.newaxis])
+        ranks = ranks[rows, columns]
+        inward = (rows * len(surplus) - ranks).argsort()
+        stations = on[rows[inward]]
+        costs_with = self.costs[stations, ranks[inward]]
+        costs_without = np.append(costs_with[1:], 0.0)[: len(stations)]
+        costs_without[run_starts(stations)[1:] - 1] = 0  # after its innermost critical point, a station is off
+        return _CriticalPoints(stations, critical[columns[inward]], costs_with, costs_without)
 
-    def improved(self, reach: Ints, watch: Watch) -> Ints:
-        """Local search: grow one disk so that others can shrink by more."""
-        reach = reach.copy()
-        while (
-            kernels.station_improve_cover(*self._table, reach, self.surplus(reach), self.affordable, _WORTHWHILE)
-            > _WORTHWHILE
-            and watch.remaining()
-        ):
-            reach = self.shrunk(reach) if self.demands.outliers else reach
-        return reach
+    def improved(self, outer: Ints, watch: Watch) -> Ints:
+        """Make passes of local search on a cover, until one saves nothing or time runs out."""
+        outer = outer.copy()
+        while True:
+            saving = kernels.station_improve_cover(*self._table, outer, self.surplus(outer), self.max_cost, _MIN_SAVING)
+            if saving <= _MIN_SAVING or not watch.remaining():
+                return outer
+            if self.demands.outliers:
+                outer = self.shrunk(outer)

@@ -1,8 +1,14 @@
-"""What the nested disks of fixed stations count for: points, and triples of them.
+"""The constraint matrix of fixed stations, stored implicitly as each station's ranking of the points.
 
-Disk `station * n + rank` reaches the points up to that rank. So containment is a comparison of ranks, and pricing is
-one prefix sum for each station.
+Disk `station * n + k` holds the points whose rank at that station is at most k. So containment is a comparison of
+ranks, and pricing is one prefix sum for each station. The rows are points and {0, 1/2} Chvátal-Gomory cuts, which
+are separated by a heuristic. The loops are in covering/native/station_matrix.c and station_cuts.c.
+
+Invariant: ranks are exact, so every entry of the matrix is.
+Cost: O(m n) memory for m stations and n points. Pricing all disks takes O(m (n + cuts)), and separation O(m n^2).
 """
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -12,101 +18,114 @@ from covering.native import kernels
 from covering.search.cuts import MAX_CUT_POINTS, are_cuts, cut_points, cut_rows
 from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 
-_SHORT, _SLACK = 0.1, 0.05
-"""A triple is worth a row if it is short by the first number. Its points have less than the second to spare."""
+_MIN_VIOLATION = 0.1
+"""A cut is worth a row if it is violated by more than this."""
+
+_MAX_SURPLUS = 0.05
+"""Separation considers only the points that are covered by less than 1 plus this."""
+
+_MAX_START_SHARE = 0.95
+"""It starts only from points of which no single station holds this share."""
 
 
 @dataclass(frozen=True)
-class Rows:
+class StationMatrix:
     rank: Ints
-    """`rank[station, point]`; points at one distance share the rank of the last of them."""
+    """`rank[station, point]` is the point's position in `order`. Tied points all have the last of their positions."""
     order: Ints
-    """`order[station, rank]` is a point of that rank."""
+    """`order[station]` is the points by increasing cost."""
 
-    @property
-    def _n(self) -> int:
-        return max(int(self.rank.shape[1]), 1)
+    @staticmethod
+    def of(order: Ints, tied: Bools) -> StationMatrix:
+        """The matrix for what `CostTable.sorted_points` returns."""
+        n = order.shape[1]
+        last_of_tie = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
+        rank: Ints = np.empty(order.shape, dtype=np.int32)
+        np.put_along_axis(rank, order, last_of_tie, axis=1)
+        return StationMatrix(rank, np.ascontiguousarray(order, dtype=np.int32))
 
     def contains(self, disks: Ints, points: Ints) -> Bools:
-        stations, ranks = np.divmod(disks, self._n)
+        stations, ranks = np.divmod(disks, self.rank.shape[1])
         inside: Bools = self.rank[:, points][stations] <= ranks[:, np.newaxis]
         return inside
 
     def counts(self, disks: Ints, rows: Ints) -> Counts:
-        if not (cut := are_cuts(rows)).any():
+        """As `Family.counts`. A disk counts for a cut with half the number of its points there, rounded up."""
+        is_cut = are_cuts(rows)
+        if not is_cut.any():
             return self.contains(disks, rows)
-        counts = self.contains(disks, np.where(cut, 0, rows)).astype(np.int8)
-        counts[:, cut] = (
-            sum(self.contains(disks, points).view(np.int8) for points in cut_points(rows[cut]).T) + 1
-        ) // 2
+        counts = self.contains(disks, np.where(is_cut, 0, rows)).astype(np.int8)
+        held = sum(self.contains(disks, points).view(np.int8) for points in cut_points(rows[is_cut]).T)
+        counts[:, is_cut] = (held + 1) // 2
         return counts
 
-    def gains(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
-        dense, gains, cut = np.zeros(self.rank.shape[1]), np.empty(len(disks)), are_cuts(rows)
-        dense[rows[~cut]] = weights[~cut]
-        triples = cut_points(rows[cut])
+    def weighted_counts(self, disks: Ints, rows: Ints, weights: Floats) -> Floats:
+        """As `Family.weighted_counts`, for disks in increasing order."""
+        m, n = self.rank.shape
+        is_cut = are_cuts(rows)
+        by_point = np.zeros(n)
+        by_point[rows[~is_cut]] = weights[~is_cut]
+        cuts = cut_points(rows[is_cut])
+        sums = np.empty(len(disks))
         kernels.station_weighted_counts(
-            *self.rank.shape,
-            self.rank,
-            self.order,
-            dense,
-            len(triples),
-            triples,
-            weights[cut],
-            len(disks),
-            disks,
-            gains,
+            m, n, self.rank, self.order, by_point, len(cuts), cuts, weights[is_cut], len(disks), disks, sums
         )
-        return gains
+        return sums
 
-    def walk(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
-        """Each station's rows in order, as far as its largest disk."""
-        positions, codes = np.arange(len(rows), dtype=np.int32), np.full(self.rank.shape[1], -1, dtype=np.int32)
-        cut = are_cuts(rows)
-        codes[rows[~cut]] = positions[~cut]
-        triples, marks = cut_points(rows[cut]), np.empty(len(disks), dtype=np.intp)
-        steps: Ints = np.empty(len(self.rank) * (len(rows) + len(triples)), dtype=np.int32)
-        kernels.station_column_differences(
-            *self.rank.shape,
-            self.rank,
-            self.order,
-            len(rows) - len(triples),
-            codes,
-            len(triples),
-            triples,
-            positions[cut],
-            len(disks),
-            disks,
-            steps,
-            marks,
+    def column_differences(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
+        """As `Family.column_differences`. The disks are nested, so no change subtracts."""
+        m, n = self.rank.shape
+        is_cut = are_cuts(rows)
+        positions = np.arange(len(rows), dtype=np.int32)
+        point_rows = np.full(n, -1, dtype=np.int32)
+        point_rows[rows[~is_cut]] = positions[~is_cut]
+        cuts = cut_points(rows[is_cut])
+        changes: Ints = np.empty(m * (len(rows) + len(cuts)), dtype=np.int32)
+        ends = np.empty(len(disks), dtype=np.intp)
+        length = kernels.station_column_differences(
+            m=m,
+            n=n,
+            rank=self.rank,
+            order=self.order,
+            points=len(rows) - len(cuts),
+            point_rows=point_rows,
+            cuts=len(cuts),
+            cut_points=cuts,
+            cut_rows=positions[is_cut],
+            count=len(disks),
+            disks=disks,
+            changes=changes,
+            column_ends=ends,
         )
-        return steps[: marks.max(initial=0)].copy(), marks
+        return changes[: int(length)].copy(), ends
 
-    def missing(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> Floats:
-        """By how much a fractional cover falls short of each point's demand."""
-        missing = demand.astype(float)
-        kernels.station_deficits(*self.rank.shape, self.order, len(disks), disks, amounts, missing)
-        return missing
+    def deficits(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> Floats:
+        """Each point's demand, less the amounts of the disks of a fractional cover that hold it."""
+        deficits = demand.astype(float)
+        kernels.station_deficits(*self.rank.shape, self.order, len(disks), disks, amounts, deficits)
+        return deficits
 
-    def short_triples(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
-        """Disjoint triples that a fractional cover counts too little, among points that each need one disk.
-
-        The points come in the order in which they are tried.
-        """
-        if self._n > MAX_CUT_POINTS:
+    def violated_cuts(self, disks: Ints, amounts: Floats, points: Ints) -> Ints:
+        """As `Family.violated_cuts`, among points that each need one disk. No two of the cuts share a point."""
+        n = self.rank.shape[1]
+        if n > MAX_CUT_POINTS:
             return NOTHING
-        points = points[self.missing(disks, amounts, np.ones(self.rank.shape[1]))[points] > -_SLACK]
-        stations, own = np.unique(disks // self._n, return_inverse=True)
-        reaching = np.zeros((len(stations), int((disks % self._n).max(initial=0)) + 2), dtype=np.float32)
-        reaching[own, disks % self._n] = amounts
-        reaching = reaching[:, ::-1].cumsum(axis=1)[:, ::-1]
-        ranks = np.minimum(self.rank[np.ix_(stations, points)], reaching.shape[1] - 1)
-        shares = np.take_along_axis(reaching, ranks, axis=1)
-        starts, found = (
-            np.flatnonzero(shares.max(axis=0, initial=0) < 1 - _SLACK),
-            np.empty((len(points) // 3, 3), np.intp),
+        points = points[self.deficits(disks, amounts, np.ones(n))[points] > -_MAX_SURPLUS]
+        shares = self._shares(disks, amounts, points)
+        starts = np.flatnonzero(shares.max(axis=0, initial=0) < _MAX_START_SHARE)
+        cuts = np.empty((len(points) // 3, 3), dtype=np.intp)
+        coverage = shares.sum(axis=0)
+        found = kernels.station_separate_cuts(
+            *shares.shape, shares, coverage, len(starts), starts, _MIN_VIOLATION, cuts
         )
-        count = kernels.station_separate_cuts(
-            *shares.shape, shares, shares.sum(axis=0), len(starts), starts, _SHORT, found
-        )
-        return cut_rows(points[found[: int(count)]])
+        return cut_rows(points[cuts[: int(found)]])
+
+    def _shares(self, disks: Ints, amounts: Floats, points: Ints) -> Floats:
+        """For each station that has a disk and each of the points, the amount of its disks that hold the point."""
+        stations, ranks = np.divmod(disks, self.rank.shape[1])
+        used, row_of_disk = np.unique(stations, return_inverse=True)
+        beyond = int(ranks.max(initial=0)) + 1  # a rank that no disk holds
+        by_rank = np.zeros((len(used), beyond + 1), dtype=np.float32)
+        by_rank[row_of_disk, ranks] = amounts
+        suffix_sums = by_rank[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return np.take_along_axis(suffix_sums, np.minimum(self.rank[np.ix_(used, points)], beyond), axis=1)

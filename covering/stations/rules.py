@@ -1,7 +1,10 @@
-"""The rules of fixed stations: how far each reaches, what it costs, and what the points ask of them.
+"""The rules of fixed stations: their ranges and costs, the fold, and the number of outliers.
 
-The search never sees a rule. It sees a table in which an option costs `fixed + factor * r^2`, or infinitely much
-past the range. A station's disks are nested by that cost, so one whose factor is 0 has just its largest.
+`Rules` has them as the user states them. `CostModel` has them in a solver's units, exactly and as floats with error
+bounds, and turns a table of squared distances into one of costs.
+
+The search never sees a rule. It sees a table in which a disk costs `fixed + factor * r^2`, or infinitely much past the
+range. A station's disks are nested by that cost, so one whose factor is 0 has just its largest.
 """
 
 from __future__ import annotations
@@ -23,12 +26,21 @@ from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd, as_fmpq
 
-_LOST_FACTOR = 2.0**-1000
-"""Above the error of a factor that is too small to have a relative one."""
+_COST_ERROR = 16 * ROUNDOFF
+"""The relative error of a float cost. It takes four roundings; the rest allows for weighted means of such costs."""
+
+_FACTOR_UNDERFLOW = 2.0**-1000
+"""A bound on the absolute error of a cost factor that is too small to have a relative one."""
+
+_EXCESS_ERROR = 4 * ROUNDOFF
+"""The error of rounding a squared range and subtracting it, as a share of a squared distance that is near it."""
+
+_RANGE_CAP = 64
+"""In floats, a squared range is capped at this multiple of the typical largest square, which no distance attains."""
 
 
 class Uncoverable(Exception):
-    """More points than may be left out each have too few stations in range."""
+    """No cover exists. `points` are one more than may be left out, and each has too few stations in range."""
 
     def __init__(self, points: Ints) -> None:
         super().__init__(points)
@@ -37,47 +49,59 @@ class Uncoverable(Exception):
 
 @dataclass(frozen=True)
 class Rules:
-    """In the user's units. Each tuple has an entry for each station, or is empty if no station has such a rule."""
+    """The rules in the user's units, under the names of their options."""
 
     max_radius: tuple[Fraction | None, ...] = ()
+    """Each station's range, or None for no limit. Empty if no station has one."""
     costs: tuple[tuple[Fraction, Fraction], ...] = ()
-    """The fixed cost and the factor."""
+    """Each station's fixed cost and cost factor. Empty if every disk costs its squared radius."""
     fold: int | tuple[int, ...] = 1
-    """For all points or for each. At most one more than there are stations."""
+    """The number of disks that a point needs, for all points or for each. At most one more than there are stations."""
     uncovered: int = 0
+    """How many outliers there may be at one time."""
 
     @property
     def plain(self) -> bool:
+        """Whether every rule has its default."""
         return self == NO_RULES
 
     @cached_property
     def quantum(self) -> Fraction:
-        """If no radius costs anything, every cover costs a multiple of this. Otherwise 0."""
+        """If all cost factors are 0, the greatest common divisor of the fixed costs. Otherwise 0."""
         if any(factor for _, factor in self.costs):
             return Fraction(0)
-        numerators, denominators = ([cost[0].as_integer_ratio()[k] for cost in self.costs] for k in (0, 1))
-        return Fraction(math.gcd(*numerators), math.lcm(*denominators))
+        numerator = math.gcd(*(fixed.numerator for fixed, _ in self.costs))
+        denominator = math.lcm(*(fixed.denominator for fixed, _ in self.costs))
+        return Fraction(numerator, denominator)
 
     @cached_property
-    def _folds(self) -> Ints:
+    def _fold_array(self) -> Ints:
         return np.array(self.fold, dtype=np.intp)
 
     def folds(self, points: Ints) -> Ints:
         """How many disks each of some points needs."""
-        return np.full(len(points), self.fold, dtype=np.intp) if isinstance(self.fold, int) else self._folds[points]
+        if isinstance(self.fold, int):
+            return np.full(len(points), self.fold, dtype=np.intp)
+        return self._fold_array[points]
 
     def demands(self, points: Ints, outlier_groups: Ints | None = None) -> Demands:
-        counts = self.fold if isinstance(self.fold, int) else self._folds[points]
+        """The demands of a table whose columns are these points."""
+        counts = self.fold if isinstance(self.fold, int) else self._fold_array[points]
         return Demands(counts, min(self.uncovered, len(points)), outlier_groups)
 
     def restricted(self, points: Ints) -> Rules:
-        return self if isinstance(self.fold, int) else replace(self, fold=tuple(self._folds[points].tolist()))
+        """The rules of an instance that has only these points."""
+        return self if isinstance(self.fold, int) else replace(self, fold=tuple(self._fold_array[points].tolist()))
 
     def cost(self, station: int, square: Surd) -> Surd:
-        """Of a station that is on."""
-        return square * self.costs[station][1] + self.costs[station][0] if self.costs else square
+        """What a station pays when it is on, with this squared radius."""
+        if not self.costs:
+            return square
+        fixed, factor = self.costs[station]
+        return square * factor + fixed
 
     def rounded_up(self, bound: Surd) -> Surd:
+        """Strengthen a lower bound to the next multiple of the quantum, since every cover costs such a multiple."""
         return rounded_up(bound, Surd(self.quantum))
 
 
@@ -85,40 +109,49 @@ NO_RULES = Rules()
 
 
 class CostModel:
-    """The rules in a solver's own numbers. Exact costs are in the unit of exact squares; floats have their own."""
+    """The rules in a solver's units. A *square* is a squared distance or radius.
+
+    Exact costs are in the unit of exact squares. Float costs have their own, which keeps them in the range of doubles.
+    """
 
     def __init__(self, rules: Rules, area: fmpq, unit: fmpq, largest: float) -> None:
-        """An exact square of 1 is `area` for the user, and one of 1 in floats is exactly `unit`.
+        """An exact square of 1 is `area` for the user, and a float square of 1 is an exact square of `unit`.
 
-        Squares in floats are below a few times `largest`, and so will costs be.
+        Float squares are below a few times `largest`. The unit of float costs is chosen so that they are too.
         """
-        self.rules, self.unit = rules, unit
+        self.rules = rules
         self.fixed = [as_fmpq(fixed) / area for fixed, _ in rules.costs]
+        """By station. Empty if costs are just squares."""
         self.factors = [as_fmpq(factor) for _, factor in rules.costs]
+        """By station. Empty if costs are just squares."""
         self.flat = tuple(station for station, factor in enumerate(self.factors) if not factor)
         """The stations whose disks all cost the same."""
         self._quantum = Surd(rules.quantum) / area
-        most = as_fmpq(largest)
-        if dearest := max((f / unit / most + c for f, c in zip(self.fixed, self.factors, strict=True)), default=None):
-            self.unit = unit * fmpq(2) ** (dearest.p.bit_length() - dearest.q.bit_length() + 1)
-        self._fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed])
-        self._factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.factors])
+
+        largest_square = as_fmpq(largest)
+        pairs = zip(self.fixed, self.factors, strict=True)
+        ratio = max((fixed / unit / largest_square + factor for fixed, factor in pairs), default=None)
+        self.unit = unit * _power_of_two_above(ratio) if ratio else unit
+        """The exact cost of a float cost of 1."""
+        self._float_fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed])
+        self._float_factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.factors])
 
         self.exact_squared_ranges = [
             None if radius is None else as_fmpq(radius**2) / area for radius in rules.max_radius
         ]
-        """By station, if any has a range: its greatest squared radius."""
-        beyond = 64 * most
+        """Each station's greatest square, or None for no limit. Empty if no station has a range."""
+        cap = _RANGE_CAP * largest_square
         self.squared_ranges = np.array(
-            [np.inf if x is None else float(Surd(min(x / unit, beyond))) for x in self.exact_squared_ranges]
+            [np.inf if limit is None else float(Surd(min(limit / unit, cap))) for limit in self.exact_squared_ranges]
         )
-        """The same in floats."""
+        """The same in floats, with infinity for no limit."""
 
     def exact(self, station: int, square: Surd) -> Surd:
+        """What a station pays when it is on, with this square."""
         return square * self.factors[station] + self.fixed[station] if self.factors else square
 
     def parabola(self, station: int, square: Quadratic) -> Quadratic:
-        """The exact cost of a squared radius that changes with time."""
+        """The exact cost as a function of time, for a square that is one."""
         if not self.factors:
             return square
         p, q = self.factors[station].p, self.factors[station].q
@@ -126,57 +159,70 @@ class CostModel:
         return scaled + Quadratic.constant(self.fixed[station])
 
     def costs(self, stations: Ints, squares: Floats) -> Floats:
-        """In floats. This suits Bernstein coefficients too, as it is affine."""
-        return self._factors[stations] * squares + self._fixed[stations] if self.factors else squares
+        """The float costs of float squares. The map is affine, so it applies to Bernstein coefficients too."""
+        return self._float_factors[stations] * squares + self._float_fixed[stations] if self.factors else squares
 
     def errors(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
-        """Of `costs`, for squares of at most this size. They take four roundings; the rest is for weighted means."""
+        """Bounds on the errors of `costs`, for squares of at most this size that have these errors."""
         if not self.factors:
             return errors
-        rounding = 16 * ROUNDOFF * self.costs(stations, squares + errors) + _LOST_FACTOR * (squares + errors)
-        return np.asarray(self._factors[stations] * errors + rounding + UNDERFLOW)
+        greatest = squares + errors
+        rounding = _COST_ERROR * self.costs(stations, greatest) + _FACTOR_UNDERFLOW * greatest
+        return np.asarray(self._float_factors[stations] * errors + rounding + UNDERFLOW)
 
     def excess(self, stations: Ints, squares: Floats, errors: Floats | float) -> tuple[Floats, Floats]:
-        """How far squares are past the range, and the error of that. Some station must have a range."""
-        return squares - self.squared_ranges[stations], errors + 4 * ROUNDOFF * (squares + errors) + UNDERFLOW
+        """Float squares less the squared ranges, and the errors of that. Some station must have a range."""
+        return squares - self.squared_ranges[stations], errors + _EXCESS_ERROR * (squares + errors) + UNDERFLOW
 
     def allowed(self, squares: CostTable, leaving: Callable[[int, int], bool] = lambda i, j: False) -> Bools:
-        """Which pairs are in range. One that is exactly on the rim is, unless it is `leaving`."""
-
-        def past(station: int, point: int) -> bool:
-            square, limit = squares.exact(station, point), self.exact_squared_ranges[station]
-            return leaving(station, point) if square == limit else limit is not None and square > limit
-
+        """Which pairs of a station and a point are in range. A pair exactly at the range is, unless it is `leaving`."""
         if not self.exact_squared_ranges:
             return np.ones(squares.approx.shape, dtype=bool)
-        excess = self.excess(np.arange(len(self.exact_squared_ranges))[:, np.newaxis], squares.approx, squares.error)
-        return squares.filter.at_most_zero(*excess, lambda i, j: list(map(past, i.tolist(), j.tolist())))
+
+        def out_of_range(station: int, point: int) -> bool:
+            square = squares.exact(station, point)
+            limit = self.exact_squared_ranges[station]
+            if square == limit:
+                return leaving(station, point)
+            return limit is not None and square > limit
+
+        stations = np.arange(len(self.exact_squared_ranges))[:, np.newaxis]
+        excess, error = self.excess(stations, squares.approx, squares.error)
+        # The filter wants only signs, so True serves as a positive excess.
+        return squares.filter.at_most_zero(excess, error, lambda i, j: list(map(out_of_range, i.tolist(), j.tolist())))
 
     def table(self, squares: CostTable, demands: Demands, allowed: Bools | None = None) -> CostTable:
-        """The costs for a table of squared distances. Raises `Uncoverable`, with columns of it, if it has no cover."""
+        """The costs for a table of squares. Only the `allowed` pairs may be used, by default those in range.
+
+        Raises `Uncoverable`, with columns of the table, if there is no cover.
+        """
         if self.rules.plain:
             return squares
-        allowed = self.allowed(squares) if allowed is None else allowed
-        if len(short := demands.unmet(allowed)):
-            raise Uncoverable(short)
+        if allowed is None:
+            allowed = self.allowed(squares)
+        infeasible = demands.infeasible_points(allowed)
+        if len(infeasible):
+            raise Uncoverable(infeasible)
 
         def exact(station: int, point: int) -> Surd:
-            return self.exact(
-                station, ZERO if self.factors and not self.factors[station] else squares.exact(station, point)
-            )
+            constant_cost = self.factors and not self.factors[station]  # then the square need not be computed
+            return self.exact(station, ZERO if constant_cost else squares.exact(station, point))
 
         stations = np.arange(len(allowed))[:, np.newaxis]
-        approx = np.where(allowed, self.costs(stations, squares.approx), np.inf)
-        error = self.errors(stations, squares.approx, squares.errors) * allowed
         return CostTable(
-            approx,
-            error,
-            self.unit,
-            exact,
-            squares.filter,
-            demands,
-            self.flat,
-            self._quantum,
-            squares if self.factors else None,
-            0.0 if self.factors else squares.grain,
+            approx=np.where(allowed, self.costs(stations, squares.approx), np.inf),
+            error=np.where(allowed, self.errors(stations, squares.approx, squares.errors), 0),
+            unit=self.unit,
+            exact=exact,
+            filter=squares.filter,
+            demands=demands,
+            constant_cost_stations=self.flat,
+            quantum=self._quantum,
+            squares=squares if self.factors else None,
+            grain=0.0 if self.factors else squares.grain,
         )
+
+
+def _power_of_two_above(ratio: fmpq) -> fmpq:
+    """A power of two between a positive number and four times it."""
+    return fmpq(2) ** (ratio.p.bit_length() - ratio.q.bit_length() + 1)

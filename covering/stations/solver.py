@@ -1,4 +1,8 @@
-"""The search for a table of fixed stations: the one branch and bound, on each of the table's independent parts."""
+"""The exact search for a table of fixed stations: presolve, decomposition, and a branch and bound for each component.
+
+Invariant: after every step there is a cover and a proved bound. Each is the sum of those of the components.
+Cost: the problem is NP-hard, so the number of nodes may be exponential. A step works on one component only.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from flint import fmpq
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import rounded_up
 from covering.search.proof import NOTHING_PROVED, Proof, ProofNode, Step
-from covering.stations.decomposition import Part, split
+from covering.stations.decomposition import Component, decompose
 from covering.stations.family import FixedStations
 from covering.stations.outliers import SkippingStations
 from covering.stations.parameters import search_parameters
@@ -20,30 +24,52 @@ from covering.watch import Watch
 from geom.arrays import NOTHING, Bools, Ints, positions_in
 from geom.surd import ZERO, Surd
 
+_TARGET_DIGITS = 40
+"""A component's share of a target is computed to this many digits. It only steers the search."""
+
 
 class _ComponentSearch(BranchAndBound):
+    """The search of one component. Its family numbers the component's stations and points from 0."""
+
     family: FixedStations
 
     def __init__(
-        self, part: Part, table: CostTable, assignments: Sequence[Ints], watch: Watch, exact: bool, along_legs: bool
+        self,
+        component: Component,
+        table: CostTable,
+        assignments: Sequence[Ints],
+        watch: Watch,
+        exact: bool,
+        along_legs: bool,
     ) -> None:
-        self.part = part
-        kind = SkippingStations if table.demands.outliers else FixedStations
+        self.component = component
         parameters = search_parameters(table, along_legs=along_legs)
-        own = [self.own(assignment) for assignment in assignments]
-        family = kind(table, own, nested=parameters.master.nested_columns)
+        family_type = SkippingStations if table.demands.outliers else FixedStations
+        family = family_type(table, self._restricted(assignments), nested=parameters.master.nested_columns)
         super().__init__(family, family.first_cover, watch, parameters, exact=exact)
 
-    def own(self, assignment: Ints) -> Ints:
-        return positions_in(self.part.stations, assignment[..., self.part.points])
+    def _restricted(self, assignments: Sequence[Ints]) -> list[Ints]:
+        """Assignments of the whole table, in the component's numbers. Stations of other components are dropped."""
+        stations, points, _ = self.component
+        return [positions_in(stations, assignment[..., points]) for assignment in assignments]
 
-    def named(self, disks: Ints) -> tuple[Ints, Ints]:
-        stations, supports = self.family.supports(disks)
-        return self.part.stations[stations], self.part.points[supports]
+    def offer_assignments(self, assignments: Sequence[Ints]) -> None:
+        self.offer(self.family.cheapest_cover(self._restricted(assignments)))
+
+    def supports(self) -> tuple[Ints, Ints]:
+        """The incumbent's stations and a point on the circle of each, in the whole table's numbers."""
+        stations, points = self.family.supports(self.cover.disks)
+        return self.component.stations[stations], self.component.points[points]
+
+    def proof_for_whole_table(self) -> Proof:
+        # Outlier groups come after the stations. They keep their numbers, since a table with any is not decomposed.
+        stations = self.component.stations.tolist()
+        groups = [*stations, *range(len(stations), len(self.family.budgets))]
+        return self.proof().renamed(self.component.points.tolist(), groups)
 
 
 class StationSearch:
-    """Like a `BranchAndBound`, it can be paused after any step, and always has a cover and a proved bound."""
+    """Like a `BranchAndBound`, it can be paused after any step."""
 
     def __init__(
         self,
@@ -54,38 +80,39 @@ class StationSearch:
         exact: bool = True,
         along_legs: bool = False,
     ) -> None:
-        """The assignments, which may fall short, are what similar problems suggest.
+        """The assignments are warm starts from similar problems, and may be incomplete.
 
         `along_legs` says that the points are dense samples of line segments, for which the search is tuned otherwise.
         """
-        self._size = table.approx.shape[1]
+        m, self._n = table.approx.shape
         self._searches: list[_ComponentSearch] = []
-        self._free: list[Part] = []
-        start = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact, along_legs=along_legs)
-        self._proof = self._take(Part(np.arange(len(table.approx)), np.arange(self._size), NOTHING), table, start)
+        self._with_implied_points: list[Component] = []
+        new_search = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact, along_legs=along_legs)
+        self._proof = self._start(Component(np.arange(m), np.arange(self._n), NOTHING), table, new_search)
 
-    def _take(self, whole: Part, table: CostTable, start: Callable[..., _ComponentSearch]) -> Callable[[], Proof]:
-        """Start the searches of a part, and return the way to its proof.
+    def _start(
+        self, whole: Component, table: CostTable, new_search: Callable[..., _ComponentSearch]
+    ) -> Callable[[], Proof]:
+        """Decompose a component's table recursively, start the searches, and return a function that gives its proof.
 
-        That must not refer back to this object, or its tables would stay until the garbage collector comes by.
+        That function must refer neither to the table nor to this object, so that both are freed without delay.
         """
-        if (found := split(table := table.sharpened())) is None:
-            self._searches.append(search := start(whole, table))
-            # Groups of skips come after the stations', and only in a table that is not split.
-            groups = [*whole.stations.tolist(), *range(len(whole.stations), len(search.family.budgets))]
-            return lambda: search.proof().renamed(whole.points.tolist(), groups)
-        parts = [
-            Part(whole.stations[stations], whole.points[points], whole.points[free])
-            for stations, points, free in found.parts
-        ]
-        self._free += [part for part in parts if len(part.free)]
-        proofs = [
-            (part.stations.tolist(), self._take(part, table.restricted(*own[:2]), start))
-            for part, own in zip(parts, found.parts, strict=True)
-        ]
-        step = Step({int(whole.points[j]): Surd(y) * table.unit for j, y in found.multipliers.items()}, {})
-        quantum = table.quantum  # the table itself is not kept
-        return lambda: _added(step, [(stations, proof()) for stations, proof in proofs], quantum)
+        table = table.presolved()
+        decomposition = decompose(table)
+        if decomposition is None:
+            search = new_search(whole, table)
+            self._searches.append(search)
+            return search.proof_for_whole_table
+
+        proofs = []
+        for stations, points, implied in decomposition.components:
+            component = Component(whole.stations[stations], whole.points[points], whole.points[implied])
+            if len(implied):
+                self._with_implied_points.append(component)
+            proof = self._start(component, table.restricted(stations, points), new_search)
+            proofs.append((component.stations.tolist(), proof))
+        multipliers = {int(whole.points[j]): Surd(y) * table.unit for j, y in decomposition.multipliers.items()}
+        return partial(_sum_of_proofs, Step(multipliers, {}), proofs, table.quantum)
 
     @property
     def cost(self) -> Surd:
@@ -104,57 +131,69 @@ class StationSearch:
         return sum(search.nodes for search in self._searches)
 
     def bounds(self) -> tuple[Surd, Surd]:
+        """The upper bound and the lower bound."""
         return self.cost, self.bound
 
     def proof(self) -> Proof:
         return self._proof()
 
     def solve_to_gap(self, gap: float) -> None:
-        """Search until the bound is within a share of the cost, and no further."""
+        """Search until each component has at most this gap, and no further."""
         for search in self._searches:
             search.solve_to_gap(gap)
 
     def step(self, target: Surd | None = None) -> None:
-        """Take a step in the part that leaves the most open, and end it early once the cost is at most `target`."""
+        """Take a step in the component with the widest absolute gap. It ends early if the cost falls to `target`."""
         unfinished = [search for search in self._searches if not search.finished]
-        search = max(unfinished, key=lambda each: each.cover.cost - each.bound) if unfinished[1:] else unfinished[0]
-        if target is not None and self._searches[1:]:  # `target` may have another root than the costs
-            target = Surd(target.decimal(40)) - Surd((self.cost - search.cover.cost).decimal(40))
-            target = target if target < search.cover.cost else None
+        search = unfinished[0]
+        if len(unfinished) > 1:
+            search = max(unfinished, key=lambda each: each.cover.cost - each.bound)
+        if target is not None and len(self._searches) > 1:
+            # In decimals, since the target and the costs may have different square roots, which `Surd` cannot add.
+            elsewhere = self.cost - search.cover.cost
+            share = Surd(target.decimal(_TARGET_DIGITS)) - Surd(elsewhere.decimal(_TARGET_DIGITS))
+            target = share if share < search.cover.cost else None
         search.step(target)
 
     def improve_locally(self) -> None:
-        """Improve the cover by local search alone."""
+        """Improve the incumbent by local search alone."""
         for search in self._searches:
             if not search.finished:
                 search.offer(search.cover.disks)
 
     def offer(self, *assignments: Ints) -> None:
-        """Consider the most promising of some assignments."""
-        for search in self._searches if assignments else ():
-            if not search.finished:
-                search.offer(search.family.best_of([search.own(assignment) for assignment in assignments]))
+        """In each component, try for a better incumbent from the most promising of some assignments."""
+        for search in self._searches:
+            if assignments and not search.finished:
+                search.offer_assignments(assignments)
 
     def disks(self) -> tuple[Ints, Ints]:
-        """The stations that the cover has on, and a point on the circle of each."""
-        stations, supports = zip(*(search.named(search.cover.disks) for search in self._searches), strict=True)
+        """The stations that are on in the incumbent, and a point on the circle of each."""
+        stations, supports = zip(*(search.supports() for search in self._searches), strict=True)
         return np.concatenate(stations), np.concatenate(supports)
 
     def inside(self) -> Bools:
-        """For each of `disks`, points that it holds. That makes a cover."""
-        stations, first = self.disks()[0], 0
-        inside = np.zeros((len(stations), self._size), dtype=bool)
+        """For each of `disks`, which points of its own component it holds, implied ones too. That makes a cover."""
+        stations = self.disks()[0]
+        inside = np.zeros((len(stations), self._n), dtype=bool)
+        first = 0
         for search in self._searches:
-            disks, points = search.cover.disks, search.part.points
+            disks, points = search.cover.disks, search.component.points
             inside[first : first + len(disks), points] = search.family.contains(disks, np.arange(len(points)))
             first += len(disks)
-        for part in self._free:
-            inside[stations == part.stations[0], part.free] = True
+        for component in self._with_implied_points:
+            inside[stations == component.stations[0], component.implied] = True
         return inside
 
 
-def _added(step: Step, parts: list[tuple[list[int], Proof]], quantum: Surd) -> Proof:
-    if not (parts := [(stations, proof) for stations, proof in parts if proof.bound]):
+def _sum_of_proofs(fixing: Step, components: list[tuple[list[int], Callable[[], Proof]]], quantum: Surd) -> Proof:
+    """The proof that adds the components' current bounds, after the step of reduced-cost fixing that separates them.
+
+    Each component comes as its stations, and the function that gives its proof.
+    """
+    proofs = [(stations, current_proof()) for stations, current_proof in components]
+    proofs = [(stations, proof) for stations, proof in proofs if proof.bound]
+    if not proofs:
         return NOTHING_PROVED
-    bound = sum((rounded_up(proof.bound, quantum) for _, proof in parts), ZERO)
-    return Proof(bound, fmpq(1), [ProofNode([step] if step.points else [], None, parts)])
+    bound = sum((rounded_up(proof.bound, quantum) for _, proof in proofs), ZERO)
+    return Proof(bound, fmpq(1), [ProofNode([fixing] if fixing.points else [], None, proofs)])

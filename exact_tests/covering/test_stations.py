@@ -94,7 +94,7 @@ def test_a_station_orders_and_ties_its_points_as_their_exact_costs_do(instance, 
     motion = motion_of(instance, rules_of(instance, rule_parameters(cost_factor=factor)))
     moment = motion.clock.moment(motion.clock.end.time * share)
     table = motion.table(motion.throughout(moment, moment), moment)
-    for station, (order, tied) in enumerate(zip(*table.ordered(math.inf), strict=True)):
+    for station, (order, tied) in enumerate(zip(*table.sorted_points(math.inf), strict=True)):
         costs = [table.exact(station, point) for point in order.tolist()]
         assert costs == sorted(costs)
         assert tied[:-1].tolist() == [a == b for a, b in itertools.pairwise(costs)]
