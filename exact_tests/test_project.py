@@ -118,7 +118,7 @@ def test_it_runs_outside_the_checkout(tmp_path, source):
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "dist"))
     (clone / "covering/native/kernels-stale.lib").touch()
     if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", clone)
+        run(sys.executable, "-m", "build", "--no-isolation", clone)  # an sdist, and the wheel from that
         origin = next((clone / "dist").glob("*.whl"))
     else:
         for command in "init", "add .", "-c user.name=test -c user.email=test@example.org commit -m test":
@@ -146,7 +146,8 @@ def test_it_runs_outside_the_checkout(tmp_path, source):
     assert "optimal" in run(*command, "kinetic", "crossing.json", "-o", "out.json", env=environment)
     assert "accepted" in run(*command, "check", "out.json", env=environment)
     assert (site / "exactdisk/writing/page/player.js").exists()
-    assert len(list(site.glob("covering/native/kernels-*"))) == 1
+    assert (site / "covering/native/kernels.h").exists()
+    assert [path.name for path in site.glob("covering/native/kernels-*")] == [building.library().name]
 
 
 def test_a_compiler_that_does_not_work_gives_way_to_zig_for_any_processor(tmp_path, monkeypatch):

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from covering.stations.demands import NONE, Demands, pairs_of
+from covering.stations.demands import UNASSIGNED, Demands, assigned_pairs
 from covering.stations.table import CostTable
 from geom.arrays import NOTHING, Floats, Ints, positions_in
 from kinetic.assignment import Assignment
@@ -43,7 +43,7 @@ class Hint:
     @staticmethod
     def of(objects: Ints, chosen: Ints, station_costs: Floats) -> Hint:
         """From a column of chosen stations for each object."""
-        left_out = objects[np.atleast_2d(chosen)[0] == NONE]
+        left_out = objects[np.atleast_2d(chosen)[0] == UNASSIGNED]
         return Hint(_as_assignment(objects, chosen), station_costs, left_out)
 
     @staticmethod
@@ -71,7 +71,7 @@ class Hint:
         objects = motion.during(start, end)
         chosen = self.assignment.rows(objects, motion.max_fold)
         left_out = positions_in(self.left_out, objects) >= 0
-        new = np.flatnonzero((chosen[0] == NONE) & ~left_out)
+        new = np.flatnonzero((chosen[0] == UNASSIGNED) & ~left_out)
         if len(new):
             when = start if forward else end
             stations, model = motion.stations[:, np.newaxis], motion.cost_model
@@ -89,7 +89,7 @@ class Hint:
         """Two assignments for a table over some objects: they keep their stations; the stations keep their radii."""
         cheapest = _cheapest_additions(table.approx, self.station_costs, table.demands)
         known = self.assignment.rows(objects, len(cheapest))
-        new = (known[0] == NONE) & (positions_in(self.left_out, objects) < 0)
+        new = (known[0] == UNASSIGNED) & (positions_in(self.left_out, objects) < 0)
         return [np.where(new, cheapest, known), cheapest]
 
 
@@ -116,11 +116,11 @@ class SolutionPool:
     def suggestions(self, table: CostTable) -> list[Ints]:
         """The assignments of the few covers that are cheapest when fitted to a table."""
         fitted = [_cheapest_additions(table.approx, costs, table.demands) for costs in self._covers.values()]
-        return sorted(fitted, key=lambda assignment: table.radii(assignment).sum())[:_POOL_SUGGESTIONS]
+        return sorted(fitted, key=lambda assignment: table.station_costs(assignment).sum())[:_POOL_SUGGESTIONS]
 
 
 def _as_assignment(objects: Ints, chosen: Ints) -> Assignment:
-    points, stations = pairs_of(chosen)
+    points, stations = assigned_pairs(chosen)
     return Assignment(objects[points], stations)
 
 

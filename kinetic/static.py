@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from covering.search.proof import Proof
-from covering.stations.demands import NONE
+from covering.stations.demands import UNASSIGNED
 from covering.stations.solver import StationSearch
 from covering.stations.table import CostTable
 from covering.watch import Watch
@@ -75,7 +75,7 @@ class StaticSearch(StationSearch):
 
         depths, folds = inside.sum(axis=0), self.table.demands.counts
         assigned = np.arange(motion.max_fold)[:, np.newaxis] < np.where(depths >= folds, folds, 0)
-        station_of = np.append(stations, NONE)  # by disk, and at index -1 for no disk
+        station_of = np.append(stations, UNASSIGNED)  # by disk, and at index -1 for no disk
         chosen = _least_rows(~inside, motion.max_fold)
         with_choice = np.flatnonzero(depths > folds)
         disks, columns = np.nonzero(inside[:, with_choice])
@@ -86,7 +86,7 @@ class StaticSearch(StationSearch):
                 rates = np.full((len(stations), len(with_choice)), np.inf)
                 rates[disks, columns] = _inverse_exit_times(motion, moment, stations[disks], pairs, direction)
                 chosen[:, with_choice] = _least_rows(rates, motion.max_fold)
-            hints.append(Hint.of(self.objects, np.where(assigned, station_of[chosen], NONE), station_costs))
+            hints.append(Hint.of(self.objects, np.where(assigned, station_of[chosen], UNASSIGNED), station_costs))
         return hints
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covering.stations.demands import pairs_of
+from covering.stations.demands import assigned_pairs
 from covering.stations.table import CostTable
 from geom.arrays import NOTHING, Bools, Floats, Ints, best_of_each
 from geom.filters import ROUNDOFF
@@ -50,7 +50,7 @@ def decompose(table: CostTable) -> Decomposition | None:
     low, high = table.approx - slack, table.approx + slack
 
     # The first cover, as pairs of a point and a station. With plain demands, pair j is that of point j.
-    points, stations = pairs_of(table.demands.cheapest(high))
+    points, stations = assigned_pairs(table.demands.cheapest(high))
     pair_costs = high[stations, points]
     supports = best_of_each(stations, pair_costs)
     station_costs = pair_costs[supports]

@@ -1,7 +1,7 @@
 """What a cover owes the points: each needs the disks of a number of different stations, except for a few outliers.
 
 An *assignment* gives each point a station. Where points may need several, it is a matrix with a column for each
-point, which lists its stations and is padded with `NONE`. An outlier has only `NONE`.
+point, which lists its stations and is padded with `UNASSIGNED`. An outlier has only `UNASSIGNED`.
 
 The methods take a matrix of costs, indexed by station and then by point.
 """
@@ -14,7 +14,7 @@ import numpy as np
 
 from geom.arrays import NOTHING, Bools, Floats, Ints, ranges, run_starts
 
-NONE = -1
+UNASSIGNED = -1
 """In an assignment: no station."""
 
 
@@ -70,7 +70,7 @@ class Demands:
             return np.asarray(costs.argmin(axis=0))
         counts = np.where(self.greedy_outliers(costs), 0, self.counts) if self.outliers else self.counts
         stations = costs.argsort(axis=0, kind="stable")[: int(np.max(self.counts, initial=1))]
-        return np.where(np.arange(len(stations))[:, np.newaxis] < counts, stations, NONE)
+        return np.where(np.arange(len(stations))[:, np.newaxis] < counts, stations, UNASSIGNED)
 
     def infeasible_points(self, allowed: Bools) -> Ints:
         """A certificate that no cover uses only the allowed pairs of a station and a point, or else an empty array.
@@ -86,9 +86,9 @@ class Demands:
 PLAIN_DEMANDS = Demands()
 
 
-def pairs_of(assignment: Ints) -> tuple[Ints, Ints]:
+def assigned_pairs(assignment: Ints) -> tuple[Ints, Ints]:
     """The points in increasing order, each as often as it has stations, and those stations."""
-    given = (assignment != NONE).T
+    given = (assignment != UNASSIGNED).T
     return np.ascontiguousarray(given.nonzero()[0]), assignment.T[given]
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from flint import fmpq
 
 from covering.search.family import COST_SCALE, INTEGRALITY_TOLERANCE, Family, Neighbourhood, Selector
-from covering.stations.demands import NONE, PLAIN_DEMANDS, Demands, pairs_of
+from covering.stations.demands import PLAIN_DEMANDS, UNASSIGNED, Demands, assigned_pairs
 from covering.stations.local_search import OFF, CoverHeuristics
 from covering.stations.matrix import StationMatrix
 from covering.stations.parameters import search_parameters
@@ -66,8 +66,8 @@ class FixedStations(Family):
         self.quantum = table.quantum
 
         cheapest = table.demands.cheapest(table.approx)
-        complete = [each for each in assignments if table.demands.plain and each.min(initial=0) != NONE]
-        upper_bound = min(float(table.radii(assignment).sum()) for assignment in [cheapest, *complete])
+        complete = [each for each in assignments if table.demands.plain and each.min(initial=0) != UNASSIGNED]
+        upper_bound = min(float(table.station_costs(assignment).sum()) for assignment in [cheapest, *complete])
         error = table.max_error
         max_cost = upper_bound + 4 * (m + 1) * error  # the sum has m errors, and the disk that it is compared with one
         order, tied = table.sorted_points(max_cost)
@@ -117,7 +117,7 @@ class FixedStations(Family):
         return min(map(self._cover_of, assignments), key=lambda disks: self.costs[disks].sum())
 
     def _cover_of(self, assignment: Ints) -> Ints:
-        points, stations = pairs_of(assignment)
+        points, stations = assigned_pairs(assignment)
         affordable = self._point_costs[stations, points] <= self._max_cost
         outer = self._heuristics.outer_ranks(points[affordable], stations[affordable])
         if not self._demands.plain or affordable.sum() != len(self.demand):
@@ -130,7 +130,7 @@ class FixedStations(Family):
             cover = self.cheapest_cover(assignments)
             if self.costs[cover].sum() <= self._max_cost:
                 return cover
-        return self._disks_of(self._heuristics.shrunk(self._heuristics.outer_ranks(*pairs_of(cheapest))))
+        return self._disks_of(self._heuristics.shrunk(self._heuristics.outer_ranks(*assigned_pairs(cheapest))))
 
     # The integer program.
 

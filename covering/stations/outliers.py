@@ -19,7 +19,7 @@ from geom.arrays import NOTHING, Bools, Counts, Floats, Ints
 from geom.surd import ZERO, Surd
 
 
-class SkippingStations(FixedStations):
+class StationsWithOutliers(FixedStations):
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = (), *, nested: bool = False) -> None:
         n = table.approx.shape[1]
         outlier_groups = table.demands.groups_of(n)

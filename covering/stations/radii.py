@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covering.stations.demands import NONE, pairs_of
+from covering.stations.demands import UNASSIGNED, assigned_pairs
 from covering.stations.table import CostTable
 from geom.arrays import Bools, Ints
 from geom.surd import Surd
@@ -15,7 +15,7 @@ def squared_radii(squares: CostTable, costs: CostTable, stations: Ints, inside: 
     """
     counts = np.where(inside.sum(axis=0) >= costs.demands.counts, costs.demands.counts, 0)
     nearest = np.where(inside, squares.approx[stations], np.inf).argsort(axis=0, kind="stable")
-    points, disks = pairs_of(np.where(np.arange(len(stations))[:, np.newaxis] < counts, nearest, NONE))
+    points, disks = assigned_pairs(np.where(np.arange(len(stations))[:, np.newaxis] < counts, nearest, UNASSIGNED))
     radii = {}
     for station in np.unique(stations[disks]).tolist():
         own = points[stations[disks] == station]

@@ -120,7 +120,7 @@ class CostModel:
         Float squares are below a few times `largest`. The unit of float costs is chosen so that they are too.
         """
         self.rules = rules
-        self.fixed = [as_fmpq(fixed) / area for fixed, _ in rules.costs]
+        self.fixed_costs = [as_fmpq(fixed) / area for fixed, _ in rules.costs]
         """By station. Empty if costs are just squares."""
         self.factors = [as_fmpq(factor) for _, factor in rules.costs]
         """By station. Empty if costs are just squares."""
@@ -129,11 +129,11 @@ class CostModel:
         self._quantum = Surd(rules.quantum) / area
 
         largest_square = as_fmpq(largest)
-        pairs = zip(self.fixed, self.factors, strict=True)
+        pairs = zip(self.fixed_costs, self.factors, strict=True)
         ratio = max((fixed / unit / largest_square + factor for fixed, factor in pairs), default=None)
         self.unit = unit * _power_of_two_above(ratio) if ratio else unit
         """The exact cost of a float cost of 1."""
-        self._float_fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed])
+        self._float_fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed_costs])
         self._float_factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.factors])
 
         self.exact_squared_ranges = [
@@ -148,7 +148,7 @@ class CostModel:
 
     def exact(self, station: int, square: Surd) -> Surd:
         """What a station pays when it is on, with this square."""
-        return square * self.factors[station] + self.fixed[station] if self.factors else square
+        return square * self.factors[station] + self.fixed_costs[station] if self.factors else square
 
     def parabola(self, station: int, square: Quadratic) -> Quadratic:
         """The exact cost as a function of time, for a square that is one."""
@@ -156,7 +156,7 @@ class CostModel:
             return square
         p, q = self.factors[station].p, self.factors[station].q
         scaled = Quadratic(square.a * p, square.b * p, square.c * p, square.denominator * q)
-        return scaled + Quadratic.constant(self.fixed[station])
+        return scaled + Quadratic.constant(self.fixed_costs[station])
 
     def costs(self, stations: Ints, squares: Floats) -> Floats:
         """The float costs of float squares. The map is affine, so it applies to Bernstein coefficients too."""

@@ -17,7 +17,7 @@ from covering.search.family import rounded_up
 from covering.search.proof import NOTHING_PROVED, Proof, ProofNode, Step
 from covering.stations.decomposition import Component, decompose
 from covering.stations.family import FixedStations
-from covering.stations.outliers import SkippingStations
+from covering.stations.outliers import StationsWithOutliers
 from covering.stations.parameters import search_parameters
 from covering.stations.table import CostTable
 from covering.watch import Watch
@@ -44,7 +44,7 @@ class _ComponentSearch(BranchAndBound):
     ) -> None:
         self.component = component
         parameters = search_parameters(table, along_legs=along_legs)
-        family_type = SkippingStations if table.demands.outliers else FixedStations
+        family_type = StationsWithOutliers if table.demands.outliers else FixedStations
         family = family_type(table, self._restricted(assignments), nested=parameters.master.nested_columns)
         super().__init__(family, family.first_cover, watch, parameters, exact=exact)
 

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import fmpq
 
-from covering.stations.demands import PLAIN_DEMANDS, Demands, pairs_of
+from covering.stations.demands import PLAIN_DEMANDS, Demands, assigned_pairs
 from geom.arrays import Bools, Floats, Ints, squared_distances
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.frame import Frame, Point
@@ -84,10 +84,10 @@ class CostTable:
     def max_error(self) -> float:
         return float(np.max(self.error, initial=0))
 
-    def radii(self, assignment: Ints) -> Floats:
+    def station_costs(self, assignment: Ints) -> Floats:
         """In floats, what each station pays to hold the points that are assigned to it."""
         costs = np.zeros(len(self.approx))
-        points, stations = pairs_of(assignment)
+        points, stations = assigned_pairs(assignment)
         np.maximum.at(costs, stations, self.approx[stations, points])
         return costs
 

@@ -118,7 +118,7 @@ def test_a_best_cover_far_below_the_first():
 
 
 @pytest.mark.parametrize("heavy", [10**14, 10**300])
-def test_heavy_points_are_settled_first_and_the_light_ones_at_their_own_scale(heavy):
+def test_heavy_points_are_decided_first_and_the_light_ones_at_their_own_scale(heavy):
     """A disk holds two neighbours of a pentagon. Five disks hold nine of the ten corners, where the LP holds all."""
     corners = [[x + c, y + c] for c in (25, 75) for x, y in [(14, 0), (4, 13), (-11, 8), (-11, -8), (4, -13)]]
     light = list(exactdisk.generate("targets", 160).points)
@@ -134,7 +134,7 @@ def test_a_near_tie_among_few_disks_needs_no_newer_format():
 
 
 @pytest.mark.parametrize("method", ["exact", "heuristic"])
-def test_a_far_point_does_not_blur_the_heuristics(method):
+def test_a_far_point_costs_the_heuristics_no_precision(method):
     """Of three pairs 4 apart, two take a diameter each. The centres over the third each move 1 outward."""
     points = [[0, 0], [4, 0], [900, 0], [900, 4], [0, 900], [4, 900], [10**200, 0]]
     result = exactdisk.solve_multicover(points, 5, separation=6, method=method)

@@ -1,3 +1,5 @@
+"""Static covers under the rules of stations, against brute force."""
+
 import itertools
 import math
 import random
@@ -62,7 +64,7 @@ def test_a_huge_fixed_cost_leaves_the_order_of_distances_to_floats():
 
 
 @pytest.mark.parametrize("clusters", [1, 3])
-def test_the_fewest_stations_round_their_bound_up_in_each_part(clusters):
+def test_the_fewest_stations_round_their_bound_up_in_each_component(clusters):
     """Each station reaches two of a triangle's three corners, so the LP takes one and a half, and a cover two."""
     corners = [[x + 100 * k, y] for k in range(clusters) for x, y in TRIANGLE["points"] * 4]
     stations = [[x + 100 * k, y] for k in range(clusters) for x, y in TRIANGLE["stations"]]
@@ -81,20 +83,22 @@ def test_rules_at_mixed_scales_agree_with_brute_force(far, options):
 @given(
     ruled.cases(("fixed_cost", "fold", "uncovered"), moving=False, points=4), st.lists(st.integers(0, 1), min_size=4)
 )
-def test_each_team_leaves_out_its_own_few(case, teams):
-    (instance, options), teams = case, np.array(teams[: len(case[0])])
-    rules, everyone = rules_of(instance, parameters := rule_parameters(**options)), np.arange(len(instance))
+def test_each_outlier_group_has_a_budget_of_its_own(case, groups):
+    instance, options = case
+    groups, everyone = np.array(groups[: len(instance)]), np.arange(len(instance))
+    parameters = rule_parameters(**options)
+    rules = rules_of(instance, parameters)
     brute = ruled.BruteForce(instance, options | {"uncovered": 0})
-    spared = [
-        itertools.combinations(own, min(len(own), rules.uncovered)) for own in (everyone[teams == k] for k in (0, 1))
+    outlier_choices = [
+        itertools.combinations(own, min(len(own), rules.uncovered)) for own in (everyone[groups == k] for k in (0, 1))
     ]
     expected = min(
         brute.cover({j: point for j, point in enumerate(instance.points) if j not in (*first, *second)})
-        for first, second in itertools.product(*spared)
+        for first, second in itertools.product(*outlier_choices)
     )
     motion, moment = still_motion(instance, None, rules)
     try:
-        table = motion.cost_model.table(motion.distances(everyone, moment), rules.demands(everyone, teams))
+        table = motion.cost_model.table(motion.distances(everyone, moment), rules.demands(everyone, groups))
     except Uncoverable:
         assert expected == math.inf
         return
@@ -105,5 +109,5 @@ def test_each_team_leaves_out_its_own_few(case, teams):
     result = Field({"format": "exactdisk/2", "instance": instance.to_json(), "parameters": parameters})
     scene = CheckersMotion(parse_instance(result["instance"]), result["parameters"])
     now, tree = scene.moment(exact.ZERO), Field(encoding.tree(search.proof()), "tree", result)
-    bound = targets_bound(tree, scene, lambda j: object_target(scene, j, now, now)._replace(team=teams[j]), teams=2)
+    bound = targets_bound(tree, scene, lambda j: object_target(scene, j, now, now)._replace(team=groups[j]), teams=2)
     assert bound == exact.Surd.of(exact.Rational(*map(int, expected.as_integer_ratio())))

@@ -19,7 +19,7 @@ from covering.search.refinement import first_scale
 from covering.search.smoothed_dual import DualIterate, SmoothedDual
 from covering.stations.demands import Demands
 from covering.stations.family import FixedStations
-from covering.stations.outliers import SkippingStations
+from covering.stations.outliers import StationsWithOutliers
 from covering.stations.parameters import BRANCH_ON_DUAL
 from covering.stations.table import CostTable
 from covering.watch import Watch
@@ -33,7 +33,7 @@ def random_family(seed, m, n, demands=None):
     random, demands = np.random.default_rng(seed), demands or Demands()
     squares = squared_distances(*(random.integers(0, 40, (size, 2)).astype(float) for size in (m, n)))
     table = CostTable(**vars(CostTable.of_floats(squares, fmpq(1))) | {"demands": demands})
-    return squares, (SkippingStations if demands.outliers else FixedStations)(table)
+    return squares, (StationsWithOutliers if demands.outliers else FixedStations)(table)
 
 
 def tuned_stations(**changes):

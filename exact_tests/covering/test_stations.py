@@ -1,3 +1,5 @@
+"""Static covers from fixed stations: the optimum, the presolve, and the order of each station's points."""
+
 import gc
 import itertools
 import math
@@ -10,6 +12,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import exactdisk
+from covering.stations.decomposition import decompose
+from covering.stations.table import distance_table
 from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR, TRIANGLE, checked, mixed, moving, nudged, proved, unsynchronised
@@ -55,6 +59,32 @@ def test_ties_at_several_scales_end_in_the_true_optimum(seed):
 def test_an_optimum_that_is_tiny_beside_the_frame(far):
     stations, points = [*TRIANGLE["stations"], [far, 0]], [*TRIANGLE["points"], [far, 1]]
     assert proved(exactdisk.solve_cover(stations, points)) == oracles.cover(**TRIANGLE) + 1
+
+
+def table_on_a_line(stations, points):
+    return distance_table(*([(Fraction(x), Fraction(0)) for x in xs] for xs in (stations, points)))[0]
+
+
+@pytest.mark.parametrize("far", [10**3, 10**12, 10**200], ids=["in floats", "recomputed", "in a new unit"])
+def test_the_presolve_makes_useful_costs_precise_and_caps_the_others(far):
+    table = table_on_a_line([0, far], [1, 3, far + 2]).presolved()
+    useful = {(0, 0): 1, (0, 1): 9, (1, 2): 4}
+    unit = Surd(table.unit)
+    for pair in itertools.product(range(2), range(3)):
+        cost, error = Surd(table.approx[pair]) * unit, Surd(table.errors[pair]) * unit
+        if pair in useful:
+            assert abs(cost - useful[pair]) <= error <= Fraction(9, 2**24)
+        else:
+            assert 9 + 4 < cost < table.exact(*pair)
+
+
+def test_distant_clusters_are_components_if_they_are_large():
+    def clusters(size):
+        return decompose(table_on_a_line([0, 9, 500, 509], [*range(size), *range(500, 500 + size)]).presolved())
+
+    components = [(each.stations.tolist(), each.points.tolist()) for each in clusters(10).components]
+    assert components == [([0, 1], list(range(10))), ([2, 3], list(range(10, 20)))]
+    assert clusters(9) is None
 
 
 def test_points_on_stations_cost_nothing():
