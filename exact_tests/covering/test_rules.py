@@ -109,5 +109,7 @@ def test_each_outlier_group_has_a_budget_of_its_own(case, groups):
     result = Field({"format": "exactdisk/2", "instance": instance.to_json(), "parameters": parameters})
     scene = CheckersMotion(parse_instance(result["instance"]), result["parameters"])
     now, tree = scene.moment(exact.ZERO), Field(encoding.tree(search.proof()), "tree", result)
-    bound = targets_bound(tree, scene, lambda j: object_target(scene, j, now, now)._replace(team=groups[j]), teams=2)
+    bound = targets_bound(
+        tree, scene, lambda j: object_target(scene, j, now, now)._replace(outlier_group=groups[j]), outlier_groups=2
+    )
     assert bound == exact.Surd.of(exact.Rational(*map(int, expected.as_integer_ratio())))
