@@ -29,8 +29,8 @@ def write(folder: Path, objects: int, count: int) -> None:
     instance = exactdisk.generate("traffic", objects, seed=1, reports=count)
     reports = reports_of(instance)
     ids = np.arange(objects).repeat(np.diff(reports.starts))
-    rows = np.column_stack([ids, reports.ticks / reports.tick_scale, reports.places / reports.scale])
-    rows = rows[reports.ticks.argsort(kind="stable")]
+    rows = np.column_stack([ids, reports.times.floats(), reports.positions.floats()])
+    rows = rows[reports.times.numerators.argsort(kind="stable")]
     np.savetxt(folder / "tracks.csv", rows, "s%d,%.2f,%.1f,%.1f", header="id,time,x,y", comments="")
     np.savetxt(folder / "stations.csv", np.array(instance.stations, float), "%.1f,%.1f", header="x,y", comments="")
 

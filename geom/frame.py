@@ -1,7 +1,8 @@
-"""The coordinates that the engine works in: integers for exact tests, floats in [-1, 1] for filters.
+"""Normalised coordinates for a set of points: integers for exact tests, and floats in [-1, 1] for filters.
 
-Centring and scaling come before any rounding, so coordinates near 1e160, near 1e-170, or millimetres
-at a UTM offset give the same floats as plain ones.
+Invariant: the points are centred and scaled exactly, and rounded only then. So coordinates near 1e160, near 1e-170,
+or in millimetres at a UTM offset give floats as good as those of plain ones.
+Cost: O(n) operations on integers for n points.
 """
 
 import math
@@ -12,33 +13,36 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpq, fmpz
 
-from geom.arrays import Floats
+from geom.arrays import Floats, magnitude
+from geom.scaled import Scaled
 
 Point: TypeAlias = tuple[Fraction, ...]
 
 
 class Frame:
-    """A list of points, moved by `-origin` and multiplied by `scale` so that they are integers.
+    """A list of points, moved by `-origin` and multiplied by `scale` so that they are `integers`.
 
-    `floats` holds the integers divided by `radius`, correctly rounded.
+    `radius` is the least power of two above all their absolute values, and `floats` holds the integers divided by it,
+    correctly rounded.
     """
 
     def __init__(self, points: Sequence[Point], denominator: int = 1) -> None:
-        """The scale is also a multiple of `denominator`."""
-        self.scale = math.lcm(denominator, *{x.denominator for point in points for x in point})
-        axes = [[x.numerator * (self.scale // x.denominator) for x in axis] for axis in zip(*points, strict=True)]
-        middle = [(min(axis) + max(axis)) // 2 for axis in axes]
-        axes = [[x - centre for x in axis] for axis, centre in zip(axes, middle, strict=True)]
-        self.origin = tuple(Fraction(centre, self.scale) for centre in middle)
-        self.radius = 1 << max(max(axis).bit_length() for axis in axes)
-        self.integers = [tuple(map(fmpz, point)) for point in zip(*axes, strict=True)]
-        self.floats: Floats = np.array([[x / self.radius for x in axis] for axis in axes]).T
+        """The scale is also a multiple of `denominator`, so that some length of the caller's is an integer too."""
+        exact = Scaled.of_points(points, len(points[0]))
+        self.scale = math.lcm(denominator, exact.denominator)
+        numerators = np.asfortranarray(exact.over(self.scale))  # the floats are mostly read an axis at a time
+        middle = (numerators.min(axis=0) + numerators.max(axis=0)) // 2
+        centred = numerators - middle
+        self.origin: Point = tuple(Scaled(middle, self.scale).fractions())
+        self.radius = 1 << magnitude(centred).bit_length()
+        self.integers = [tuple(map(fmpz, point)) for point in centred.tolist()]
+        self.floats: Floats = Scaled(centred, self.radius).floats()
 
     def outside(self, point: Sequence[fmpq]) -> Point:
-        """A point given in the integers' coordinates, in the user's."""
+        """The original coordinates of a point that is given in those of the integers."""
         return tuple(Fraction(int(x.p), int(x.q) * self.scale) + o for x, o in zip(point, self.origin, strict=True))
 
     @property
     def area(self) -> fmpq:
-        """What a squared length of 1 in the integers is in the user's units."""
+        """The factor from a squared length among the integers to the same in the original units."""
         return fmpq(1, self.scale**2)

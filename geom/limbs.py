@@ -6,7 +6,7 @@ loses nothing until the sum is so large that the rest hardly counts.
 
 import numpy as np
 
-from geom.arrays import Floats, Ints, Wholes
+from geom.arrays import BigInts, Floats, Ints
 
 _BITS = 52
 _FINEST = -1000
@@ -14,7 +14,7 @@ _FINEST = -1000
 
 
 class Limbs:
-    def __init__(self, points: Wholes, extent: int) -> None:
+    def __init__(self, points: BigInts, extent: int) -> None:
         """Floats are in units of 2**`shift`, which puts every difference below 2**`extent`. A row is a point."""
         axes = (points - points.min(axis=0)).T
         bits = int(axes.max()).bit_length()

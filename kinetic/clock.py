@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geom.arrays import Floats, Ints, Wholes, wholes
+from geom.arrays import BigInts, Floats, Ints, big_ints
+from geom.scaled import Scaled
 from geom.surd import Surd
 
 _SHORTEST_DURATION = 1e-100
@@ -52,22 +53,22 @@ class Moments(NamedTuple):
 class Clock:
     """Converts between the instance's times, ticks and places."""
 
-    def __init__(self, ticks: Wholes, scale: int) -> None:
-        """The reports' times are `ticks / scale`. Without reports, the horizon is from 0 to 1."""
-        self._given = np.unique(ticks) if len(ticks) else wholes([0, scale])
+    def __init__(self, times: Scaled) -> None:
+        """`times` are those of the reports. Without reports, the horizon is from 0 to 1."""
+        self._given = np.unique(times.numerators) if len(times) else big_ints([0, times.denominator])
         since_start = self._given - self._given[0]
         divisor = int(np.gcd.reduce(since_start)) or 1
-        self._origin = Fraction(int(self._given[0]), scale)
-        self.tick_length = Fraction(divisor, scale)
+        self._origin = Fraction(int(self._given[0]), times.denominator)
+        self.tick_length = Fraction(divisor, times.denominator)
         """In the instance's unit of time."""
         # One more tick at the end gives the last report a successor, which spares array code a special case.
-        self._ticks = wholes(np.append(since_start // divisor, since_start[-1] // divisor + 1))
+        self._ticks = big_ints(np.append(since_start // divisor, since_start[-1] // divisor + 1))
         self.start = self.at(0)
         self.end = self.at(2 * len(since_start) - 2)
 
-    def places_of(self, ticks: Wholes) -> Ints:
-        """The places of some of the times that the clock was made from, given in the same way."""
-        return 2 * self._given.searchsorted(ticks)
+    def places_of(self, times: Scaled) -> Ints:
+        """The places of some of the times that the clock was made from, over the same denominator."""
+        return 2 * self._given.searchsorted(times.numerators)
 
     def tick(self, place: int) -> int:
         """The time of the last report at or before a place."""
@@ -110,9 +111,9 @@ class Clock:
         """The moment of a time as the instance counts it."""
         return self.moment((Surd(instance_time) - self._origin) / self.tick_length)
 
-    def durations(self, begins: Ints, ends: Ints) -> Wholes:
+    def durations(self, begins: Ints, ends: Ints) -> BigInts:
         """The ticks from each of some even places to another."""
-        durations: Wholes = self._ticks[ends >> 1] - self._ticks[begins >> 1]
+        durations: BigInts = self._ticks[ends >> 1] - self._ticks[begins >> 1]
         return durations
 
     def relative_durations(self, begins: Ints, ends: Ints) -> Floats:

@@ -10,7 +10,6 @@ the leg's length, not to the size of the instance.
 Cost: O(r log r) to build for r reports, O(log r) to find an object's leg, and O(1) for each distance.
 """
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,14 +19,15 @@ from flint import fmpq, fmpz
 
 from covering.stations.rules import NO_RULES, CostModel, Rules, Uncoverable
 from covering.stations.table import CostTable
-from geom.arrays import Bools, Floats, Ints, dot, multiplied, ranges, wholes
+from geom.arrays import Bools, Floats, Ints, big_ints, dot, ranges
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.frame import Point
 from geom.limbs import Limbs
 from geom.quadratic import Quadratic
+from geom.scaled import Scaled
 from geom.surd import Surd
 from kinetic.clock import Clock, Moment, Moments
-from kinetic.reports import Reports, scaled
+from kinetic.reports import Reports
 
 ARC_ERROR = 128 * ROUNDOFF
 """The error of a product of two offsets, as a share of the greater one's square plus the square of the leg.
@@ -94,17 +94,14 @@ class Motion:
         self.reports = reports
         self.rules = rules
         self.stations = np.arange(len(stations))
-        sites, site_scale = scaled([x for station in stations for x in station])
-        scale = math.lcm(site_scale, reports.scale)
-        parts = (
-            multiplied(sites.reshape(len(stations), -1), scale // site_scale),
-            multiplied(wholes(reports.places), scale // reports.scale),
-        )
-        self._points = np.concatenate([part for part in parts if len(part)])
+        points = Scaled.of_points(stations, len(stations[0]))
+        if reports:
+            points = Scaled.joined([points, reports.positions])
+        self._points = big_ints(points.numerators)
         """The integer coordinates of the stations, and then of the reports."""
         extent_bits = _EXTENT_BITS if exact else 0
         self._limbs = Limbs(self._points, extent_bits)
-        self.area = fmpq(1, scale**2)
+        self.area = fmpq(1, points.denominator**2)
         self.unit = fmpq(4) ** self._limbs.shift
         self.cost_model = CostModel(rules, self.area, self.unit, 4.0**extent_bits)
         self.cost_bound = Surd(self.cost_model.unit * len(stations) * self._points.shape[1] * 4**extent_bits)
@@ -115,14 +112,14 @@ class Motion:
         self.may_be_infeasible = bool(rules.max_radius) or fold > len(stations)
         """Whether an assignment can come to break the rules as time goes on."""
 
-        self.clock = Clock(reports.ticks, reports.tick_scale)
+        self.clock = Clock(reports.times)
         first_reports, last_reports = reports.starts[:-1], reports.starts[1:] - 1
         self.objects = reports.owners()
         """The object of each leg."""
         self._next = np.arange(1, len(self.objects) + 1)
         """The report at which each leg ends."""
         self._next[last_reports] = last_reports
-        self.begins = self.clock.places_of(reports.ticks)
+        self.begins = self.clock.places_of(reports.times)
         """The place where each leg begins."""
         self.ends = self.begins[self._next]
         """The place where each leg ends."""

@@ -1,63 +1,74 @@
-"""All tracks at once, as integer arrays. Rationals are made only for the few reports that decide something."""
+"""All tracks at once, as scaled integers. A `Fraction` is made only for the few reports that decide something."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from geom.arrays import Ints, Wholes, wholes
+from geom.arrays import Ints
 from geom.frame import Point
+from geom.scaled import Scaled
 from kinetic.track import Track
 
 
 @dataclass(frozen=True, eq=False)
 class Reports:
-    """One row for each report, sorted by object and then by strictly increasing time. No object is without one."""
+    """One row for each report, sorted by object and then by strictly increasing time. Every object has a report."""
 
     starts: Ints
     """Object j has the rows from `starts[j]` up to `starts[j + 1]`."""
-    ticks: Wholes
-    tick_scale: int
-    """A time is its tick divided by this."""
-    places: Wholes
+    times: Scaled
+    positions: Scaled
     """A column for each axis."""
-    scale: int
-    """A coordinate is its entry divided by this."""
 
-    @staticmethod
-    def of(tracks: Sequence[Track], dimension: int) -> Reports:
-        ticks, tick_scale = scaled([time for track in tracks for time in track.times])
-        places, scale = scaled([x for track in tracks for point in track.points for x in point])
-        starts = np.cumsum([0, *(len(track.times) for track in tracks)], dtype=np.intp)
-        return Reports(starts, ticks, tick_scale, places.reshape(-1, dimension), scale)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "ticks" in state:  # release 0.2 pickled the numerators and the denominators apart
+            times, positions = Scaled(state["ticks"], state["tick_scale"]), Scaled(state["places"], state["scale"])
+            state = {"starts": state["starts"], "times": times, "positions": positions}
+        self.__dict__.update(state)
 
     def __len__(self) -> int:
         """The number of objects."""
         return len(self.starts) - 1
 
+    @property
+    def dimension(self) -> int:
+        return int(self.positions.numerators.shape[1])
+
     def owners(self) -> Ints:
         """The object of each row."""
         return np.arange(len(self)).repeat(np.diff(self.starts))
 
+    def rows(self, index: int) -> slice:
+        """The rows of one object."""
+        return slice(self.starts[index], self.starts[index + 1])
+
     def track(self, index: int) -> Track:
-        rows = slice(self.starts[index], self.starts[index + 1])
-        return Track(
-            tuple(Fraction(tick, self.tick_scale) for tick in self.ticks[rows].tolist()),
-            tuple(tuple(Fraction(x, self.scale) for x in place) for place in self.places[rows].tolist()),
-        )
+        rows = self.rows(index)
+        return Track(tuple(self.times[rows].fractions()), tuple(self.positions[rows].fractions()))
+
+    def reduced(self) -> Reports:
+        """The same tracks over their least denominators, a form that is unique."""
+        return Reports(self.starts, self.times.reduced(), self.positions.reduced())
+
+    def same_form(self, other: Reports) -> bool:
+        """Whether all arrays and denominators agree. For reduced reports, that is whether the tracks do."""
+        same_rows = np.array_equal(self.starts, other.starts)
+        return same_rows and self.times.same_form(other.times) and self.positions.same_form(other.positions)
+
+    @property
+    def places(self) -> Any:
+        return self.positions.numerators
+
+    @property
+    def scale(self) -> int:
+        return self.positions.denominator
 
 
 def standing(points: Sequence[Point], dimension: int) -> Reports:
     """Still points, as objects that exist at time 0 alone."""
-    places, scale = scaled([x for point in points for x in point])
-    return Reports(np.arange(len(points) + 1), np.zeros(len(points), np.int64), 1, places.reshape(-1, dimension), scale)
-
-
-def scaled(values: Sequence[Fraction]) -> tuple[Wholes, int]:
-    """The numerators over the least common denominator, and that denominator."""
-    scale = math.lcm(*{value.denominator for value in values})
-    return wholes([value.numerator * (scale // value.denominator) for value in values]), scale
+    times = Scaled(np.zeros(len(points), dtype=np.int64), 1)
+    return Reports(np.arange(len(points) + 1), times, Scaled.of_points(points, dimension))

@@ -1,4 +1,4 @@
-"""An object's path: waypoints at its own times, with straight motion between them."""
+"""One object's reports as `Fraction`s, with a straight leg from each to the next. This is the form that users see."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ STRAIGHT = (Fraction(0), Fraction(1))
 
 
 class Track(NamedTuple):
-    """The times strictly increase. The object exists from the first to the last, both included."""
+    """An object is at `points[k]` at `times[k]`. The times strictly increase, and it exists from first to last."""
 
     times: tuple[Fraction, ...]
     points: tuple[Point, ...]
@@ -28,7 +28,7 @@ class Track(NamedTuple):
         return tuple(x + share * (y - x) for x, y in zip(self.points[after - 1], self.points[after], strict=True))
 
     def within(self, start: Fraction | None, end: Fraction | None) -> Track | None:
-        """The part between two times, where None is no limit."""
+        """The part between two times, where None is no limit. It is None if the object does not exist then."""
         start = self.times[0] if start is None else max(start, self.times[0])
         end = self.times[-1] if end is None else min(end, self.times[-1])
         if start > end:
@@ -38,7 +38,7 @@ class Track(NamedTuple):
         return Track(times, tuple(map(self.at, times)))
 
     def split(self, longest: Fraction) -> Iterator[Track]:
-        """The parts in which no two consecutive waypoints are more than `longest` apart in time."""
+        """The parts in which no two consecutive reports are more than `longest` apart in time."""
         first = 0
         for stop in range(1, len(self.times) + 1):
             if stop == len(self.times) or self.times[stop] - self.times[stop - 1] > longest:

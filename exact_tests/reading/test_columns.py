@@ -16,11 +16,11 @@ from hypothesis import strategies as st
 import exactdisk
 from exact_tests.catalogue import ROOT
 from exactdisk import InputError, Instance, read_instance
-from exactdisk.instance import changed, moves
-from exactdisk.instance.scaled import Scaled, plain
+from exactdisk.instance import changed, json_form, limited, moves
 from exactdisk.reading import cells
 from exactdisk.reading.files import Loaded
 from exactdisk.reading.formats import splitting
+from geom.scaled import Scaled
 
 NUMBERS = st.one_of(
     st.from_regex(r"[-+]?[0-9]{1,25}(\.[0-9]{0,25})?([eE][-+]?[0-9]{1,3})?|-?\.[0-9]{1,4}", fullmatch=True),
@@ -38,7 +38,7 @@ def test_a_column_of_numbers_is_exact(numbers):
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False)))
 def test_doubles_come_and_go_unrounded(numbers):
-    scaled = Scaled.of_floats(np.array(numbers))
+    scaled = limited.from_doubles(np.array(numbers))
     assert (scaled.fractions(), scaled.floats().tolist()) == (list(map(Fraction, numbers)), numbers)
 
 
@@ -47,7 +47,7 @@ def test_doubles_come_and_go_unrounded(numbers):
 )
 def test_a_column_is_written_as_each_of_its_numbers_would_be(numerators, scale):
     numbers = [Fraction(numerator, scale) for numerator in numerators]
-    assert Scaled.of(numbers).plain().tolist() == list(map(plain, numbers))
+    assert json_form.of_array(Scaled.of(numbers)).tolist() == list(map(json_form.of_number, numbers))
 
 
 def outcome(content):

@@ -144,7 +144,7 @@ def test_a_window_keeps_exactly_the_motion_within_it(paths, window):
 
 
 def test_cuts_that_are_too_many_to_keep_exact_are_rounded_aloud(monkeypatch):
-    monkeypatch.setattr(trimming, "_MOST_CUT_DIGITS", 1)
+    monkeypatch.setattr(trimming, "_MAX_CLIPPED_DIGITS", 1)
     with pytest.warns(InputWarning, match="rounded, to 1e-06"):
         cut = read_instance(Instance(tracks=[[[0, 0, 0], [p, 1, 0]] for p in (101, 103, 107, 109)]), window=(1, None))
     assert cut.tracks[0].points == ((Fraction("0.009901"), 0), (1, 0))

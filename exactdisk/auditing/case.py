@@ -131,12 +131,13 @@ class Case:
     def scale(self) -> Scale:
         instance, reports = self.instance, reports_of(self.instance)
         sizes = [abs(x) for place in (*instance.stations, *(instance.points or ())) for x in place]
-        sizes.append(Fraction(int(np.abs(reports.places).max(initial=0)), reports.scale))
-        rows = np.setdiff1d(np.arange(len(reports.ticks)), reports.starts[1:] - 1)
-        ticks = reports.ticks[rows].astype(object)
-        steps = np.abs(reports.places[rows + 1] - reports.places[rows]).max(axis=1, initial=0)
-        ways = (np.abs(ticks) * steps << _TRAVEL_BITS) // (reports.ticks[rows + 1] - ticks)
-        return Scale(max(sizes), Fraction(ways.max(initial=0), reports.scale << _TRAVEL_BITS))
+        sizes.append(reports.positions.magnitude())
+        times, positions = reports.times.numerators, reports.positions.numerators
+        rows = np.setdiff1d(np.arange(len(times)), reports.starts[1:] - 1)
+        ticks = times[rows].astype(object)
+        steps = np.abs(positions[rows + 1] - positions[rows]).max(axis=1, initial=0)
+        ways = (np.abs(ticks) * steps << _TRAVEL_BITS) // (times[rows + 1] - ticks)
+        return Scale(max(sizes), Fraction(ways.max(initial=0), reports.positions.denominator << _TRAVEL_BITS))
 
     def verdict(
         self,

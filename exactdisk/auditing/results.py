@@ -45,8 +45,8 @@ def disks_claim(result: Result, _options: Mapping[str, Any]) -> dict[str, Any]:
 def schedule_claim(result: Result, _options: Mapping[str, Any]) -> dict[str, Any]:
     """The times at which objects come and go are the instance's own, and are not rounded."""
     reports = reports_of(result.instance)
-    ticks = reports.ticks[np.append(reports.starts[:-1], reports.starts[1:] - 1)]
-    given = {Surd(tick) / reports.tick_scale for tick in ticks.tolist()}
+    ends = reports.times[np.append(reports.starts[:-1], reports.starts[1:] - 1)]
+    given = set(map(Surd, ends.fractions()))
 
     def rounded(time: Surd) -> Surd | float:
         return time if time in given else rounding.nearest(time)

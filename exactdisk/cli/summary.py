@@ -117,7 +117,7 @@ def _reading(instance: Instance, account: Account) -> dict[str, str]:
     """How a table was understood. A JSON instance leaves no room for doubt, and gets no lines."""
     sizes = {"point(s)" if instance.targets is None else "target(s)": len(instance)}
     if moves(instance):
-        sizes = {"object(s)": len(instance), "report(s)": len(reports_of(instance).ticks)}
+        sizes = {"object(s)": len(instance), "report(s)": len(reports_of(instance).times)}
     sizes |= {"station(s)": len(instance.stations)} if instance.stations else {}
     read = ", ".join(f"{count} {noun}" for noun, count in sizes.items())
     lines = {

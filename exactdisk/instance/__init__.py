@@ -8,27 +8,22 @@ from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from exactdisk.errors import MAX_POINTS, MAX_REPORTS, InputError
-from exactdisk.instance import values
+from exactdisk.instance import json_form, limited, values
 from exactdisk.instance.collector import collector_paused
-from exactdisk.instance.scaled import common_scale, plain
-from exactdisk.instance.tracks import as_objects, as_reports, as_track, reduced, straight_tracks
+from exactdisk.instance.tracks import as_objects, as_reports, as_track, straight_tracks
 from geom.frame import Point
-from kinetic.reports import Reports
+from kinetic.reports import Reports, standing
 from kinetic.track import Track
 
-_UNITS = {"milliseconds": "ms", "microseconds": "us", "nanoseconds": "ns"}
 CLOCKS = {
-    **{f"unix-{name}": 1 / values.SECONDS[unit] for name, unit in {"seconds": "s", **_UNITS}.items()},
-    **{
-        name: 1 / values.SECONDS[unit] for name, unit in {**_UNITS, "minutes": "min", "hours": "h", "days": "d"}.items()
-    },
+    **{f"unix-{values.UNIT_NAMES[unit]}": 1 / values.SECONDS[unit] for unit in ("s", "ms", "us", "ns")},
+    **{name: 1 / values.SECONDS[unit] for unit, name in values.UNIT_NAMES.items() if unit != "s"},
 }
 """How many of a clock's units make a second. The "unix" ones count from 1970-01-01 UTC."""
 
 STATION_RULES = ("max_radius", "cost_factor", "fixed_cost")
+"""The fields in which each station may have a value of its own."""
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -45,7 +40,7 @@ class Instance:
     stations: tuple[Point, ...]
     points: tuple[Point, ...] | None
     tracks: tuple[Track, ...] | None
-    """Made when first asked for. Inside, tracks are integer arrays."""
+    """Built on first use. The instance itself holds its tracks as arrays of scaled integers."""
     targets: tuple[Fraction, ...] | None
     demand: tuple[int, ...] | None
     weights: tuple[Fraction, ...] | None
@@ -58,7 +53,7 @@ class Instance:
     crs: str | None
     """The projected coordinate system that the source named, as in "EPSG:32632". Exports carry it."""
     clock: str | None
-    """Set when the times are dates, as in "unix-seconds", or are known not to be seconds, as in "milliseconds"."""
+    """The unit of the times, if they are dates, as in "unix-seconds", or are not seconds, as in "milliseconds"."""
     max_radius: tuple[Fraction | None, ...] | None
     """This and the next two have an entry for each station, which is None if it has no value of its own."""
     cost_factor: tuple[Fraction | None, ...] | None
@@ -85,10 +80,10 @@ class Instance:
         cost_factor: Any = None,
         fixed_cost: Any = None,
     ) -> None:
-        given = [x for x in (points, end if start is None else start, tracks, targets) if x is not None]
-        if len(given) > 1:
+        is_straight = start is not None or end is not None
+        if [is_straight, points is not None, tracks is not None, targets is not None].count(True) > 1:
             raise InputError("an instance holds one of points, moving objects and targets, not several")
-        if start is not None or end is not None:
+        if is_straight:
             tracks = straight_tracks(values.points(start, "start"), values.points(end, "end"))
         for name, label in ("projection", projection), ("crs", crs):
             if not isinstance(label, str | None):
@@ -111,16 +106,20 @@ class Instance:
         self._hold(tracks)
         self._validate()
 
-    def _hold(self, tracks: Any) -> None:
-        if isinstance(tracks, Reports):
-            self._require_one_dimension([tracks.track(0)] if tracks else [])
+    def _hold(self, given: Any) -> None:
+        """Keep tracks as reduced `Reports`. If they come in that form, the field `tracks` is left for later."""
+        reports: Reports | None
+        if isinstance(given, Reports):
+            reports = given
+            self._require_one_dimension([given.track(0)] if given else [])
         else:
-            self.__dict__["tracks"] = tracks = _each(tracks, "tracks", as_track)
+            tracks = self.__dict__["tracks"] = _each(given, "tracks", as_track)
             self._require_one_dimension(tracks or ())
-            tracks = None if tracks is None else as_reports(tracks)
-        self.__dict__["_reports"] = None if tracks is None else reduced(tracks)
+            reports = None if tracks is None else as_reports(tracks)
+        self.__dict__["_reports"] = None if reports is None else reports.reduced()
 
     def _validate(self) -> None:
+        """Refuse lists whose lengths do not match, and an instance that is past a limit."""
         sizes = {"windows": len(self.points or ()), "station_ids": len(self.stations)}
         for name in ("demand", "weights", "windows", "ids", "station_ids"):
             entries, size = getattr(self, name), sizes.get(name, len(self))
@@ -129,12 +128,14 @@ class Instance:
         if (count := len(self.stations) + len(self)) > MAX_POINTS:
             raise InputError(f"the instance has {count} points, more than the limit of {MAX_POINTS}")
         reports = reports_of(self)
-        if len(reports.ticks) > MAX_REPORTS:
-            raise InputError(f"the instance has {len(reports.ticks)} waypoints, more than the limit of {MAX_REPORTS}")
+        if len(reports.times) > MAX_REPORTS:
+            raise InputError(f"the instance has {len(reports.times)} waypoints, more than the limit of {MAX_REPORTS}")
         still = {x.denominator for point in (*self.stations, *(self.points or ())) for x in point}
-        common_scale({reports.scale, *still}, what="coordinates")
-        common_scale({time.denominator for window in self.windows or () for time in window}, what="windows")
-        common_scale({weight.denominator for weight in self.weights or ()}, what="weights")
+        limited.common_denominator({reports.positions.denominator, *still}, what="coordinates")
+        limited.common_denominator(
+            {time.denominator for window in self.windows or () for time in window}, what="windows"
+        )
+        limited.common_denominator({weight.denominator for weight in self.weights or ()}, what="weights")
 
     def _require_one_dimension(self, tracks: Sequence[Track]) -> None:
         located = chain(
@@ -155,6 +156,7 @@ class Instance:
     else:
 
         def __getattr__(self, name: str) -> Any:
+            """Build `tracks` on first use."""
             if name != "tracks":
                 raise AttributeError(f"'Instance' object has no attribute {name!r}")
             with collector_paused():
@@ -172,23 +174,23 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        ours, theirs = reports_of(self), reports_of(other)
-        return self._outline() == other._outline() and all(
-            np.array_equal(getattr(ours, field.name), getattr(theirs, field.name)) for field in fields(Reports)
-        )
+        return self._outline() == other._outline() and reports_of(self).same_form(reports_of(other))
 
     def __hash__(self) -> int:
         reports = reports_of(self)
-        return hash((self._outline(), *reports.places[reports.starts[:-1]].ravel().tolist()))
+        first_positions = reports.positions.numerators[reports.starts[:-1]]
+        return hash((self._outline(), *first_positions.ravel().tolist()))
 
     def _outline(self) -> tuple[Any, ...]:
+        """Every field, except that the tracks are only said to be present or not."""
         return tuple((_arguments(self) | {"tracks": moves(self)}).values())
 
     @property
     def dimension(self) -> int:
-        return (
-            int(self._reports.places.shape[1]) if self._reports else len((self.stations or self.points or [(0, 0)])[0])
-        )
+        if self._reports:
+            return self._reports.dimension
+        points = self.stations or self.points
+        return len(points[0]) if points else 2
 
     def __len__(self) -> int:
         """The number of points, objects or targets."""
@@ -198,17 +200,18 @@ class Instance:
         return True
 
     def __repr__(self) -> str:
-        kind = "objects" if moves(self) else "targets" if self.targets is not None else "points"
+        still = "points" if self.targets is None else "targets"
+        kind = "objects" if moves(self) else still
         return f"<Instance: {len(self.stations)} stations, {len(self)} {kind}>"
 
     def to_json(self) -> dict[str, Any]:
         """The instance file's form, with no number rounded."""
+        lists = ("targets", "demand", "weights", "windows", "ids", "station_ids", *STATION_RULES)
         members = {
-            "stations": _plain(self.stations or None),
-            "points": _plain(self.points),
+            "stations": json_form.of_nested(self.stations or None),
+            "points": json_form.of_nested(self.points),
             "objects": None if self._reports is None else as_objects(self._reports),
-            **{name: _plain(getattr(self, name)) for name in ("targets", "demand", "weights", "windows", "ids")},
-            **{name: _plain(getattr(self, name)) for name in ("station_ids", *STATION_RULES)},
+            **{name: json_form.of_nested(getattr(self, name)) for name in lists},
             "projection": self.projection,
             "crs": self.crs,
             "clock": self.clock,
@@ -221,43 +224,39 @@ def has_dates(clock: str | None) -> bool:
 
 
 def moves(instance: Instance) -> bool:
-    """Whether `tracks` is not None, without making them."""
+    """Whether the instance has tracks. Unlike a look at `tracks`, this does not build them."""
     return instance._reports is not None
 
 
 def reports_of(instance: Instance) -> Reports:
     """The tracks, in the form that the solver and the writers work on."""
-    return instance._reports or Reports.of((), instance.dimension)
+    return instance._reports or standing((), instance.dimension)
 
 
 def changed(instance: Instance, **changes: Any) -> Instance:
-    """As `dataclasses.replace`, which would make the tracks."""
+    """A copy with some fields changed. Unlike `dataclasses.replace`, this does not build the tracks."""
     return Instance(**_arguments(instance) | changes)
 
 
 def _arguments(instance: Instance) -> dict[str, Any]:
+    """The keywords that would make this instance again."""
     return {f.name: instance._reports if f.name == "tracks" else getattr(instance, f.name) for f in fields(instance)}
 
 
-def _window(value: Any, place: str) -> Point:
-    window = values.vector(value, place, (2,), "[from, to]")
+def _window(value: Any, where: str) -> Point:
+    window = values.vector(value, where, (2,), "[from, to]")
     if window[0] > window[1]:
-        raise InputError(f"{place}: the window ends before it starts")
+        raise InputError(f"{where}: the window ends before it starts")
     return window
 
 
-def _station_rule(items: Any, place: str, stations: int) -> tuple[Fraction | None, ...] | None:
-    entries = _each(items, place, lambda value, own: None if value is None else values.at_least_zero(value, own))
+def _station_rule(items: Any, where: str, stations: int) -> tuple[Fraction | None, ...] | None:
+    """One of the `STATION_RULES`, or None if no station has a value."""
+    entries = _each(items, where, lambda value, own: None if value is None else values.at_least_zero(value, own))
     if entries is not None and len(entries) != stations:
-        raise InputError(f"{place}: has {len(entries)} entries for {stations} stations")
+        raise InputError(f"{where}: has {len(entries)} entries for {stations} stations")
     return entries if any(entry is not None for entry in entries or ()) else None
 
 
-def _each(items: Any, place: str, convert: Callable[[Any, str], Any]) -> tuple[Any, ...] | None:
-    return None if items is None else tuple(values.each(items, place, convert))
-
-
-def _plain(value: Any) -> Any:
-    if type(value) is Fraction:
-        return plain(value)
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+def _each(items: Any, where: str, convert: Callable[[Any, str], Any]) -> tuple[Any, ...] | None:
+    return None if items is None else tuple(values.each(items, where, convert))

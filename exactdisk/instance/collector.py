@@ -1,4 +1,4 @@
-"""Python's cycle collector walks every live container again and again while millions are being made."""
+"""Pausing the cycle collector, which walks every live container again and again while millions are being made."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For building large lists of lists, which hold no cycles. It halves the time."""
+    """A context for building large lists of lists, which hold no cycles. The pause halves the time."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,7 @@
-"""Users' numbers and points, checked and made exact."""
+"""A user's numbers and points, checked and made exact.
+
+Each function takes a value and `where`: what an `InputError` calls it, such as "points[3]" or the name of an option.
+"""
 
 import math
 import numbers
@@ -18,6 +21,10 @@ from geom.text import parse_rational
 
 _Entry = TypeVar("_Entry")
 _TOO_LONG = 10**MAX_DIGITS
+_LONGEST_RATIONAL_TEXT = 3 * MAX_DIGITS + 2 * MAX_COMMON_DIGITS
+"""Text with more characters is refused before it is parsed."""
+_LONGEST_SURD_TEXT = 4 * MAX_DIGITS
+
 SECONDS = {
     "s": Fraction(1),
     "ms": Fraction(1, 10**3),
@@ -27,7 +34,16 @@ SECONDS = {
     "h": Fraction(3600),
     "d": Fraction(86_400),
 }
-"""In each unit of time."""
+"""How many seconds each unit of time has."""
+UNIT_NAMES = {
+    "s": "seconds",
+    "ms": "milliseconds",
+    "us": "microseconds",
+    "ns": "nanoseconds",
+    "min": "minutes",
+    "h": "hours",
+    "d": "days",
+}
 
 _DURATION = re.compile(rf"\s*(.*[\d.])\s*({'|'.join(SECONDS)})\s*")
 _ROOT = re.compile(
@@ -36,26 +52,27 @@ _ROOT = re.compile(
 )
 
 
-def rational(value: Any, place: str) -> Fraction:
-    """Text is read as written, and a float is taken at its exact binary value."""
+def rational(value: Any, where: str) -> Fraction:
+    """A rational number. Text is read as written, and a float is taken at its exact binary value."""
     if type(value) is float and math.isfinite(value):  # no double has too many digits
         return Fraction(*value.as_integer_ratio())
     try:
         exact = _exact(value)
     except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{where}: {error}") from None
     if abs(exact.numerator) >= _TOO_LONG or exact.denominator >= _TOO_LONG:
-        raise InputError(f"{place}: the number has more than {MAX_DIGITS} digits when written out")
+        raise InputError(f"{where}: the number has more than {MAX_DIGITS} digits when written out")
     return exact
 
 
 def _exact(value: Any) -> Fraction:
+    """The value of any type of number, or a `ValueError` with the cause. The commonest types come first."""
     if type(value) is Fraction:
         return value
     if type(value) is int:
         return Fraction(value)
     if isinstance(value, str | Decimal):
-        if len(text := str(value)) > 3 * MAX_DIGITS + 2 * MAX_COMMON_DIGITS:
+        if len(text := str(value)) > _LONGEST_RATIONAL_TEXT:
             raise ValueError(f"the number has more than {MAX_DIGITS} digits")
         if not text.strip():
             raise ValueError("the value is missing")
@@ -74,16 +91,18 @@ def _exact(value: Any) -> Fraction:
         raise ValueError(f"{value} is not a finite number") from None
 
 
-def surd(value: Any, place: str) -> Surd:
+def surd(value: Any, where: str) -> Surd:
     """A rational, a `Surd`, or text like "1/2 - 1/4*sqrt(2)" or "sqrt(2)/2"."""
     if isinstance(value, Surd):
         return value
     if not isinstance(value, str) or "sqrt" not in value:
-        return Surd(rational(value, place))
-    if len(value) > 4 * MAX_DIGITS or not (match := _ROOT.fullmatch(value.strip())):
-        raise InputError(f"{place}: write an irrational number as a + b*sqrt(d), such as 1/2 - 1/4*sqrt(2)")
-    a, b, d = (rational(match[key] or default, place) for key, default in (("a", 0), ("b", 1), ("d", 0)))
-    return Surd(a, (-b if match["sign"] == "-" else b) / positive(match["r"] or 1, place), d)
+        return Surd(rational(value, where))
+    if len(value) > _LONGEST_SURD_TEXT or not (match := _ROOT.fullmatch(value.strip())):
+        raise InputError(f"{where}: write an irrational number as a + b*sqrt(d), such as 1/2 - 1/4*sqrt(2)")
+    a = rational(match["a"] or 0, where)
+    b = rational(match["b"] or 1, where)
+    d = rational(match["d"], where)
+    return Surd(a, (-b if match["sign"] == "-" else b) / positive(match["r"] or 1, where), d)
 
 
 def is_duration(value: Any) -> bool:
@@ -91,37 +110,37 @@ def is_duration(value: Any) -> bool:
     return isinstance(value, timedelta) or (isinstance(value, str) and _DURATION.fullmatch(value) is not None)
 
 
-def seconds(value: Any, place: str) -> Fraction:
+def seconds(value: Any, where: str) -> Fraction:
     """A duration, or a bare number of seconds.
 
     >>> seconds("1.5min", "limit"), seconds(2, "limit")
     (Fraction(90, 1), Fraction(2, 1))
     """
     if isinstance(value, timedelta):
-        return at_least_zero(value // timedelta(microseconds=1), place) * SECONDS["us"]
+        return at_least_zero(value // timedelta(microseconds=1), where) * SECONDS["us"]
     if isinstance(value, str) and (match := _DURATION.fullmatch(value)):
-        return at_least_zero(match[1], place) * SECONDS[match[2]]
+        return at_least_zero(match[1], where) * SECONDS[match[2]]
     if isinstance(value, str) and value[-1:].isalpha() and value[:1].isdigit():
-        raise InputError(f"{place}: {excerpt(value)} is no duration; the units are {', '.join(SECONDS)}")
-    return at_least_zero(value, place)
+        raise InputError(f"{where}: {excerpt(value)} is no duration; the units are {', '.join(SECONDS)}")
+    return at_least_zero(value, where)
 
 
-def at_least_zero(value: Any, place: str) -> Fraction:
-    if (exact := rational(value, place)).numerator < 0:
-        raise InputError(f"{place}: must not be negative")
+def at_least_zero(value: Any, where: str) -> Fraction:
+    if (exact := rational(value, where)).numerator < 0:
+        raise InputError(f"{where}: must not be negative")
     return exact
 
 
-def positive(value: Any, place: str) -> Fraction:
-    if (exact := rational(value, place)) <= 0:
-        raise InputError(f"{place}: must be greater than 0")
+def positive(value: Any, where: str) -> Fraction:
+    if (exact := rational(value, where)) <= 0:
+        raise InputError(f"{where}: must be greater than 0")
     return exact
 
 
-def count(value: Any, place: str, least: int = 0) -> int:
-    exact = rational(value, place)
+def count(value: Any, where: str, least: int = 0) -> int:
+    exact = rational(value, where)
     if exact.denominator != 1 or not least <= exact <= MAX_POINTS:
-        raise InputError(f"{place}: must be a whole number from {least} to {MAX_POINTS}")
+        raise InputError(f"{where}: must be a whole number from {least} to {MAX_POINTS}")
     return int(exact)
 
 
@@ -131,39 +150,40 @@ def seed(value: Any) -> int:
     return int(value)
 
 
-def choice(value: Any, place: str, *options: str) -> str:
+def choice(value: Any, where: str, *options: str) -> str:
     if not isinstance(value, str) or value not in options:
-        raise InputError(f"{place}: must be one of {', '.join(options)}, not {excerpt(value)}")
+        raise InputError(f"{where}: must be one of {', '.join(options)}, not {excerpt(value)}")
     return value
 
 
-def sequence(value: Any, place: str) -> list[Any]:
+def sequence(value: Any, where: str) -> list[Any]:
     if hasattr(value, "tolist"):  # exact for every NumPy type: a long double stays one
         value = value.tolist()
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
-        raise InputError(f"{place}: expected a list, found {excerpt(value)}")
+        raise InputError(f"{where}: expected a list, found {excerpt(value)}")
     return list(value)
 
 
-def each(items: Any, place: str, read: Callable[[Any, str], _Entry]) -> list[_Entry]:
-    """The entries of a list, each read under its own place."""
-    return [read(item, f"{place}[{k}]") for k, item in enumerate(sequence(items, place))]
+def each(items: Any, where: str, read: Callable[[Any, str], _Entry]) -> list[_Entry]:
+    """The entries of a list, each read under a name of its own, such as "points[3]"."""
+    return [read(item, f"{where}[{k}]") for k, item in enumerate(sequence(items, where))]
 
 
-def vector(value: Any, place: str, lengths: tuple[int, ...], shape: str) -> Point:
-    entries = value if type(value) in (list, tuple) else sequence(value, place)
+def vector(value: Any, where: str, lengths: tuple[int, ...], shape: str) -> Point:
+    """A list of rationals that has one of some lengths. A refusal says that `shape` was expected."""
+    entries = value if type(value) in (list, tuple) else sequence(value, where)
     if len(entries) not in lengths:
-        raise InputError(f"{place}: expected {shape}, found {len(entries)} numbers")
-    return tuple([rational(entry, f"{place}[{axis}]") for axis, entry in enumerate(entries)])
+        raise InputError(f"{where}: expected {shape}, found {len(entries)} numbers")
+    return tuple([rational(entry, f"{where}[{axis}]") for axis, entry in enumerate(entries)])
 
 
-def point(value: Any, place: str) -> Point:
-    return vector(value, place, (2, 3), "2 or 3 coordinates")
+def point(value: Any, where: str) -> Point:
+    return vector(value, where, (2, 3), "2 or 3 coordinates")
 
 
-def planar_point(value: Any, place: str) -> Point:
-    return vector(value, place, (2,), "2 coordinates")
+def planar_point(value: Any, where: str) -> Point:
+    return vector(value, where, (2,), "2 coordinates")
 
 
-def points(value: Any, place: str) -> tuple[Point, ...]:
-    return tuple(each(value, place, point))
+def points(value: Any, where: str) -> tuple[Point, ...]:
+    return tuple(each(value, where, point))

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import STATION_RULES, Instance, changed
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import STATION_RULES, Instance, changed, limited
 from exactdisk.reading import merging
 from exactdisk.reading.cells import Labels
 from exactdisk.reading.geo import systems
@@ -16,6 +15,7 @@ from exactdisk.reading.layer import Layer
 from exactdisk.reading.options import Options
 from exactdisk.reading.tracks import gathering
 from geom.arrays import Floats
+from geom.scaled import Scaled
 
 _FAR, _NEAR = 10, 2
 """Degrees between the stations and the points: as they are given, and with one side's columns swapped."""
@@ -109,7 +109,7 @@ def _placed(layer: Layer, end: str, projection: str | None) -> Scaled:
         if in_degrees
         else [layer.numbers[x], layer.numbers[y]]
     )
-    return Scaled.joined(flat + ([layer.numbers[z]] if z in layer.numbers else []), as_columns=True)
+    return limited.joined(flat + ([layer.numbers[z]] if z in layer.numbers else []), as_columns=True)
 
 
 def _names(layer: Layer) -> list[str] | None:

@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 
 from exactdisk.errors import InputError
 from exactdisk.instance import values
-from exactdisk.instance.scaled import Scaled, grouped
-from geom.arrays import Bools, Ints, Wholes, wholes
+from geom.arrays import BigInts, Bools, Ints, big_ints, grouped
+from geom.scaled import Scaled
 from geom.text import ratio_text
 
 MANY_ROWS = 20_000
@@ -107,12 +107,12 @@ class Texts:
         names, codes = Texts(masked, self.offsets).distinct()
         return [Shape(names[code], rows) for code, rows in grouped(codes)]
 
-    def number(self, shape: Shape, digits: slice) -> Wholes:
+    def number(self, shape: Shape, digits: slice) -> BigInts:
         """For each cell of a shape, the integer that some of its digits spell. Other characters do not count."""
         encoded = shape.text.encode(errors="surrogatepass")
         positions = [k for k, byte in enumerate(encoded) if byte in (_ZERO, _ONE)][digits]
         starts = self.offsets[shape.rows, np.newaxis]
-        total: Wholes = np.zeros(len(starts), dtype=np.int64)
+        total: BigInts = np.zeros(len(starts), dtype=np.int64)
         for first in range(0, len(positions), _INT64_DIGITS):
             some = positions[first : first + _INT64_DIGITS]
             powers = 10 ** np.arange(len(some), dtype=np.int64)[::-1]
@@ -121,7 +121,7 @@ class Texts:
             ]
             part = np.concatenate(blocks)
             total = total.astype(object) * 10 ** len(some) + part.astype(object) if first else part
-        return wholes(total)
+        return big_ints(total)
 
 
 class Shape(NamedTuple):

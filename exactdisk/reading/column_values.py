@@ -6,8 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import values
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import limited, rounding, values
 from exactdisk.reading.cells import Labels, Texts, is_missing, labels
 from exactdisk.reading.columns.dates import DAY
 from exactdisk.reading.columns.numbers import read_numbers, require_finite
@@ -17,6 +16,7 @@ from exactdisk.reading.names import METRES, parsed
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 from geom.arrays import NOTHING, Bools, Floats, Ints
+from geom.scaled import Scaled
 
 AXES = ("x", "y", "z", "x_end", "y_end", "z_end")
 ANGLES = {"x": "EW", "y": "NS", "x_end": "EW", "y_end": "NS"}
@@ -42,8 +42,12 @@ def read_exact(table: Table, columns: dict[str, int], role: str, mark: str | Non
     if rule := {"weight": values.at_least_zero, "demand": values.count}.get(role):
         for row, value in enumerate(numbers.fractions()):
             rule(value, place(row))  # type: ignore[operator]
-    negative = _negative(table, columns, role, numbers.wholes < 0)
-    return numbers if negative is None else Scaled(np.where(negative, -1, 1) * abs(numbers.wholes), numbers.scale)
+    negative = _negative(table, columns, role, numbers.numerators < 0)
+    return (
+        numbers
+        if negative is None
+        else Scaled(np.where(negative, -1, 1) * abs(numbers.numerators), numbers.denominator)
+    )
 
 
 def read_degrees(table: Table, columns: dict[str, int], role: str, mark: str | None) -> Floats:
@@ -55,7 +59,7 @@ def read_degrees(table: Table, columns: dict[str, int], role: str, mark: str | N
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
         require_finite(angles := cells, place)
     else:
-        angles = read_numbers(cells, place, mark, ANGLES[role]).floats()
+        angles = rounding.nearest_array(read_numbers(cells, place, mark, ANGLES[role]))
     if (negative := _negative(table, columns, role, angles < 0)) is not None:
         return np.where(negative, -abs(angles), angles)
     if unit in ("west", "south") or (unit == "s" and role == "y"):
@@ -116,21 +120,21 @@ def read_clock(table: Table, columns: dict[str, int], mark: str | None, options:
         days = read("date")
         if days.clock != "unix-seconds" or times.clock or times.unit is None:
             raise InputError(f"{table.place(0)}: expected a date like 2024-03-20, and a time of day like 10:15:30")
-        both = Scaled.joined([days.values, times.values], as_columns=True)
-        midnights = both.wholes[:, 0] // (DAY * both.scale) * (DAY * both.scale)
-        return days._replace(values=Scaled(midnights + both.wholes[:, 1], both.scale).reduced())
+        both = limited.joined([days.values, times.values], as_columns=True)
+        midnights = both.numerators[:, 0] // (DAY * both.denominator) * (DAY * both.denominator)
+        return days._replace(values=Scaled(midnights + both.numerators[:, 1], both.denominator).reduced())
     if len(table) and times.unit is None and _like_serial_days(times.values):
         warn("the times look like a spreadsheet's count of days; if they are, say --time-unit d")
     for row in _false_zeros(times.values)[:1].tolist():
         warn(f"{table.place(row)}: the time is 0, or 1970, and may mean that there is none; the row is kept")
-    if kind == "time of day" and len(table) and np.ptp(times.values.wholes) > 20 * 3600 * times.values.scale:
+    if kind == "time of day" and len(table) and np.ptp(times.values.numerators) > 20 * 3600 * times.values.denominator:
         warn("the times have no dates, and are taken for one day; a track that runs past midnight needs them")
     return times
 
 
 def _false_zeros(times: Scaled) -> Ints:
     """The rows at time 0, if all others are close together and count from 1970."""
-    zeros: Bools = times.wholes == 0
+    zeros: Bools = times.numerators == 0
     if zeros.any() and np.count_nonzero(~zeros) > np.count_nonzero(zeros):
         least, most = times[~zeros].extremes()
         if least > 10**8 and 2 * most < 3 * least:
@@ -141,7 +145,7 @@ def _false_zeros(times: Scaled) -> Ints:
 def _like_serial_days(times: Scaled) -> bool:
     """Fractions of a day, within a year between 1995 and 2036."""
     least, most = times.extremes()
-    return least > 35_000 and most < 50_000 and most - least < 366 and times.scale > 1
+    return least > 35_000 and most < 50_000 and most - least < 366 and times.denominator > 1
 
 
 def read_ids(table: Table, column: int, *, timed: bool) -> Labels:

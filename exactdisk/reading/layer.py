@@ -10,7 +10,7 @@ import numpy as np
 
 from exactdisk.errors import MAX_POINTS, InputError, excerpt
 from exactdisk.instance import STATION_RULES, has_dates
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance.values import UNIT_NAMES
 from exactdisk.reading.cells import Labels, missing
 from exactdisk.reading.column_values import (
     ANGLES,
@@ -24,7 +24,7 @@ from exactdisk.reading.column_values import (
     unit_of,
 )
 from exactdisk.reading.columns.numbers import decimal_mark
-from exactdisk.reading.columns.times import UNIT_NAMES, Times, kind_of
+from exactdisk.reading.columns.times import Times, kind_of
 from exactdisk.reading.geo import sentinels, systems
 from exactdisk.reading.inference import missing_ids
 from exactdisk.reading.inference.roles import Roles
@@ -33,6 +33,7 @@ from exactdisk.reading.options import Options
 from exactdisk.reading.station_rules import Limits
 from exactdisk.reading.table import UNSTATED, Table
 from geom.arrays import Floats, Ints
+from geom.scaled import Scaled
 
 _NUMERIC = (*AXES, "weight", "demand", "from", "to", "target")
 _MARKS = {"point": ".", "comma": ","}

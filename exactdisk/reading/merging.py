@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import has_dates
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import has_dates, limited, rounding
 from exactdisk.reading.cells import Labels, Texts
 from exactdisk.reading.column_values import AXES
 from exactdisk.reading.columns.times import Times, ticks_per_second
@@ -39,7 +38,11 @@ def in_degrees(layer: Layer) -> Layer:
     """A layer that names no coordinate system stays as it is."""
     if layer.system is None:
         return layer
-    flat = {role: column.floats() for role, column in layer.numbers.items() if role in AXES and "z" not in role}
+    flat = {
+        role: rounding.nearest_array(column)
+        for role, column in layer.numbers.items()
+        if role in AXES and "z" not in role
+    }
     rest = {role: column for role, column in layer.numbers.items() if role not in flat}
     return replace(layer, numbers=rest, degrees=systems.on_wgs84(flat, layer.system), system=None)
 
@@ -66,7 +69,7 @@ def merged(layers: Mapping[str, Layer]) -> Layer:
     firsts = np.cumsum([0, *(int(own.max(initial=0)) + 1 for own in paths)])
     return replace(
         first,
-        numbers={role: Scaled.joined([layer.numbers[role] for layer in parts]) for role in first.numbers},
+        numbers={role: limited.joined([layer.numbers[role] for layer in parts]) for role in first.numbers},
         degrees={role: np.concatenate([layer.degrees[role] for layer in parts]) for role in first.degrees},
         ids=_ids(layers),
         limits=Limits.joined([layer.limits for layer in parts], list(map(len, parts))),
@@ -85,9 +88,9 @@ def _times(layers: Mapping[str, Layer]) -> Times:
     """On the clock that all share, or else in seconds."""
     columns = [layer.times for layer in layers.values() if layer.times]
     if len({times.clock for times in columns}) == 1:
-        return columns[0]._replace(values=Scaled.joined([times.values for times in columns]))
+        return columns[0]._replace(values=limited.joined([times.values for times in columns]))
     _require_alike(layers, "a unit for its times", lambda layer: layer.times.unit)
-    seconds = Scaled.joined([times.values * (1 / ticks_per_second(times.clock)) for times in columns])
+    seconds = limited.joined([times.values * (1 / ticks_per_second(times.clock)) for times in columns])
     return Times(seconds, "unix-seconds" if has_dates(columns[0].clock) else None, "s")
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import STATION_RULES, Instance, moves, reports_of
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import STATION_RULES, Instance, limited, moves, reports_of
 from exactdisk.reading import bundles, files, merging
 from exactdisk.reading.assemble import assemble, with_stations
 from exactdisk.reading.cells import Texts
@@ -179,7 +178,9 @@ def _still(content: Instance | Layer, name: str) -> Layer:
     if isinstance(content, Instance):
         points = content.stations or content.points or ()
         ids = content.station_ids if content.stations else content.ids
-        axes = {axis: Scaled.of([point[k] for point in points]) for k, axis in enumerate("xyz"[: content.dimension])}
+        axes = {
+            axis: limited.scaled([point[k] for point in points]) for k, axis in enumerate("xyz"[: content.dimension])
+        }
         limits = Limits({rule: entries for rule in STATION_RULES if (entries := getattr(content, rule))})
         return Layer(axes, ids=Texts.of(ids).distinct() if ids and points else None, limits=limits)
     if {"target", "x_end"} & {*content.numbers, *content.degrees}:
@@ -216,9 +217,9 @@ def _trimmed(instance: Instance, options: Options, account: Account, *, timed: b
         raise InputError("--max-gap, --max-speed and --window are for moving objects")
     if options.max_speed is not None:
         before, instance = instance, trimming.without_jumps(instance, options.max_speed)
-        if dropped := len(reports_of(before).ticks) - len(reports_of(instance).ticks):
+        if dropped := len(reports_of(before).times) - len(reports_of(instance).times):
             account.left_out["faster than --max-speed"] = dropped
-            warn(f"left out {dropped} of {len(reports_of(before).ticks)} report(s) as faster than --max-speed")
+            warn(f"left out {dropped} of {len(reports_of(before).times)} report(s) as faster than --max-speed")
     if options.max_gap is not None:
         if not timed:
             warn_of_unknown_unit(options.max_gap, "max_gap")

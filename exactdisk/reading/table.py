@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import MAX_REPORTS, InputError
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import limited
 from exactdisk.reading.cells import Cells, cells_of
 from geom.arrays import Bools, Ints
 from geom.frame import Point
@@ -61,7 +61,7 @@ class Table:
         for row, point in enumerate(points):
             if len(point) != len(axes):
                 raise InputError(f"{place(row)} has {len(point)} coordinates, but {place(0)} has {len(axes)}")
-        columns: list[Cells] = [Scaled.of([point[k] for point in points], "coordinates") for k in range(len(axes))]
+        columns: list[Cells] = [limited.scaled([point[k] for point in points], "coordinates") for k in range(len(axes))]
         return Table(list(axes), columns, place, fixed={axis: k for k, axis in enumerate(axes)})
 
     def __len__(self) -> int:

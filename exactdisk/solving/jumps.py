@@ -5,13 +5,11 @@ The floats here only decide whether to warn.
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from exactdisk.errors import excerpt, warn
 from exactdisk.instance import Instance, reports_of
-from exactdisk.instance.scaled import Scaled
 from exactdisk.reading.columns.times import ticks_per_second, time_text
 from geom.surd import Surd
 from kinetic.schedule import Interval
@@ -41,33 +39,32 @@ def warn_of_jump(instance: Instance, peak_time: Surd, schedule: Sequence[Interva
 def _jump(instance: Instance, station: int, index: int, time: Surd) -> str | None:
     """The warning, if the object is at a stray report around this time, and the jump explains the radius."""
     reports = reports_of(instance)
-    rows = slice(reports.starts[index], reports.starts[index + 1])
-    ticks, places = reports.ticks[rows], reports.places[rows]
-    if len(ticks) < 4:  # a jump, the way back, and one usual leg
+    rows = reports.rows(index)
+    times, positions = reports.times[rows], reports.positions[rows]
+    if len(times) < 4:  # a jump, the way back, and one usual leg
         return None
-    lengths = np.linalg.norm(Scaled(np.diff(places, axis=0), reports.scale).floats(), axis=1)
-    speeds = lengths / Scaled(np.diff(ticks), reports.tick_scale).floats() * float(ticks_per_second(instance.clock))
+    lengths = np.linalg.norm(positions.differences().floats(), axis=1)
+    speeds = lengths / times.differences().floats() * float(ticks_per_second(instance.clock))
     moving = np.sort(speeds)[:-2]  # less the jump and the way back
     usual = np.median(moving[moving > 0]) if moving.any() else 0
     jumps = (speeds > _JUMP_FACTOR * usual).nonzero()[0].tolist()
-    after = min(bisect_left(ticks.tolist(), time * reports.tick_scale), len(ticks) - 1)
+    after = min(bisect_left(times.numerators.tolist(), time * times.denominator), len(times) - 1)
     near = [leg for leg in jumps if -_MOST_STRAY_REPORTS <= leg - after < _MOST_STRAY_REPORTS]
     if not near or (len(near) == 1 and near[0] not in (0, len(speeds) - 1)):
         return None
     stray: Sequence[int] = range(near[0] + 1, near[-1] + 1)
     if len(near) == 1:  # the track begins or ends astray
         stray = [0 if near[0] == 0 else len(speeds)]
-    reported = Fraction(int(ticks[after]), reports.tick_scale) == time
+    track = reports.track(index)
+    reported = track.times[after] == time
     row = next((row for row in (after, after if reported else after - 1) if row in stray), None)
     if row is None:
         return None
-    offsets = [
-        Fraction(int(x), reports.scale) - s for x, s in zip(places[row], instance.stations[station], strict=True)
-    ]
+    offsets = [x - s for x, s in zip(track.points[row], instance.stations[station], strict=True)]
     if 2 * lengths[near].max() < np.linalg.norm(np.array(offsets, dtype=float)):
         return None
     name = excerpt(instance.ids[index]) if instance.ids else index
-    when = time_text(Surd(Fraction(int(ticks[row]), reports.tick_scale)), instance.clock)
+    when = time_text(Surd(track.times[row]), instance.clock)
     return (
         f"the peak is set by a jump: object {name} needs a speed of {speeds[near].max():.4g} for its report at time "
         f"{when}, and usually has {usual:.4g}; to drop such reports, see --max-speed"

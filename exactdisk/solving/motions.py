@@ -57,7 +57,8 @@ def still_motion(
 
 def require_straight(instance: Instance, what: str) -> None:
     reports = reports_of(instance)
-    if (np.diff(reports.starts) != 2).any() or reports.ticks.tolist() != [0, reports.tick_scale] * len(reports):
+    times = reports.times
+    if (np.diff(reports.starts) != 2).any() or times.numerators.tolist() != [0, times.denominator] * len(reports):
         raise InputError(f"{what} is for objects that move straight from t = 0 to t = 1, not for tracks")
 
 

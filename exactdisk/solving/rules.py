@@ -7,8 +7,7 @@ from covering.stations.rules import Rules
 from exactdisk.document.rules import rule_parameters as rule_parameters
 from exactdisk.document.rules import stated_rules
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import Instance, moves
-from exactdisk.instance.scaled import common_scale
+from exactdisk.instance import Instance, limited, moves
 from exactdisk.solving.answer import point_name
 
 _MOST_NAMED = 6
@@ -18,7 +17,7 @@ _MOST_NAMED = 6
 def rules_of(instance: Instance, parameters: dict[str, Any]) -> Rules:
     """`stated_rules` for a solver, which refuses rules that do not suit the instance and warns of unused demands."""
     rules, fold = stated_rules(instance, parameters), parameters.get("fold", 1)
-    common_scale({x.denominator for cost in rules.costs for x in cost}, what="costs")
+    limited.common_denominator({x.denominator for cost in rules.costs for x in cost}, what="costs")
     if fold == "demand" and instance.demand is None and len(instance):
         raise InputError('fold: the points have no "demand"; give them a column of that name, or give a number')
     if fold != "demand" and any(demand != 1 for demand in instance.demand or ()):

@@ -124,7 +124,7 @@ def _reports_of(motion: Motion, objects: Ints, transition: Transition) -> Report
     rows = np.union1d(legs, legs[motion.begins[legs] < motion.ends[legs]] + 1)
     starts = np.append(run_starts(motion.objects[rows]), len(rows))
     reports = motion.reports
-    return replace(reports, starts=starts, ticks=reports.ticks[rows], places=reports.places[rows])
+    return Reports(starts, reports.times[rows], reports.positions[rows])
 
 
 def _refine(job: _SliceJob) -> _RefinedSlice | None:

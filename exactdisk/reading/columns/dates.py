@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import limited
 from exactdisk.reading.cells import Shape, Texts
 from exactdisk.reading.table import Place
-from geom.arrays import Bools, Wholes, multiplied
+from geom.arrays import BigInts, Bools, multiplied
+from geom.scaled import Scaled, ScaledRows
 
 DAY = 86_400
 
@@ -51,7 +52,7 @@ class _Stamps(NamedTuple):
     def text(self, field: str) -> str:
         return self.match.groupdict().get(field) or ""
 
-    def number(self, field: str) -> Wholes:
+    def number(self, field: str) -> BigInts:
         """Zero where the field is absent."""
         before = self.match.string[: self.match.start(field)] if self.text(field) else ""
         first = before.count("0") + before.count("1")
@@ -68,10 +69,10 @@ def read_dates(cells: Texts, place: Place, order: Callable[[], str | None]) -> S
     for stamps in groups:
         seconds, valid[stamps.shape.rows] = _seconds(stamps, day_first)
         scale = 10 ** len(stamps.text("part"))
-        parts.append((stamps.shape.rows, multiplied(seconds, scale) + stamps.number("part"), scale))
+        parts.append(ScaledRows(stamps.shape.rows, multiplied(seconds, scale) + stamps.number("part"), scale))
     for row in (~valid).nonzero()[0][:1].tolist():
         raise InputError(f"{place(row)}: {excerpt(cells.text(row))} is not a valid date and time")
-    return Scaled.gathered(parts, len(cells))
+    return limited.gathered(parts, len(cells))
 
 
 def _alike(cells: Texts, place: Place) -> Iterator[_Stamps]:
@@ -106,7 +107,7 @@ def _day_first(groups: list[_Stamps], cells: Texts, place: Place) -> bool:
     return month is None
 
 
-def _seconds(stamps: _Stamps, day_first: bool) -> tuple[Wholes, Bools]:
+def _seconds(stamps: _Stamps, day_first: bool) -> tuple[BigInts, Bools]:
     """The whole seconds, and which cells are valid."""
     hour, minute, second = map(stamps.number, "hms")
     valid = (hour <= (12 if stamps.text("half") else 24)) & (minute < 60) & (second <= 60)
@@ -127,7 +128,7 @@ def _seconds(stamps: _Stamps, day_first: bool) -> tuple[Wholes, Bools]:
     return seconds + DAY * days, valid & real
 
 
-def _days(year: Wholes, month: Wholes, day: Wholes) -> tuple[Wholes, Bools]:
+def _days(year: BigInts, month: BigInts, day: BigInts) -> tuple[BigInts, Bools]:
     """Days since 1970, and which dates are in the calendar."""
     months = (12 * (year - 1970) + month - 1).astype("M8[M]")
     first, following = (each.astype("M8[D]").astype(np.int64) for each in (months, months + 1))
@@ -136,8 +137,12 @@ def _days(year: Wholes, month: Wholes, day: Wholes) -> tuple[Wholes, Bools]:
 
 def compact_dates(numbers: Scaled) -> Scaled | None:
     """The seconds since 1970, if every number is a date like 20240131, 202401312359 or 20240131235900."""
-    written = numbers.wholes
-    if numbers.scale > 1 or written.dtype == object or not 19 * 10**6 <= written.min() <= written.max() < 21 * 10**12:
+    written = numbers.numerators
+    if (
+        numbers.denominator > 1
+        or written.dtype == object
+        or not 19 * 10**6 <= written.min() <= written.max() < 21 * 10**12
+    ):
         return None
     full = written * np.select([written < 10**8, written < 10**12], [10**6, 100], 1)
     year, month, day, hour, minute, second = full // 10**10, *(full // 100**k % 100 for k in range(4, -1, -1))

@@ -7,11 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt
-from exactdisk.instance import values
-from exactdisk.instance.scaled import Part, Scaled, grouped
+from exactdisk.instance import limited, values
 from exactdisk.reading.cells import Cells, Shape, Texts
 from exactdisk.reading.table import Place, Table
-from geom.arrays import multiplied, wholes
+from geom.arrays import big_ints, grouped
+from geom.scaled import Scaled, ScaledRows, powers_applied
 
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d.,/'\u2019\s]*(?:[eE][-+]?\d+)?")
 _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d*)?")
@@ -37,13 +37,13 @@ def read_numbers(cells: Cells, place: Place, mark: str | None = None, hemisphere
         return cells
     if isinstance(cells, Texts):
         parts = [part for shape in cells.shapes for part in _parts(cells, shape, place, mark, hemispheres)]
-        return Scaled.gathered(parts, len(cells))
+        return limited.gathered(parts, len(cells))
     if cells.dtype.kind in "Mm" and len(cells):
         raise InputError(f"{place(0)}: expected a number, found a time")
     if cells.dtype.kind != "f":
-        return Scaled(wholes(cells), 1)
+        return Scaled(big_ints(cells), 1)
     require_finite(cells, place)
-    return Scaled.of_floats(cells)
+    return limited.from_doubles(cells)
 
 
 def require_finite(cells: np.ndarray, place: Place) -> None:
@@ -51,7 +51,7 @@ def require_finite(cells: np.ndarray, place: Place) -> None:
         raise InputError(f"{place(row)}: {cells[row]} is not a finite number")
 
 
-def _parts(cells: Texts, shape: Shape, place: Place, mark: str | None, hemispheres: str) -> Iterator[Part]:
+def _parts(cells: Texts, shape: Shape, place: Place, mark: str | None, hemispheres: str) -> Iterator[ScaledRows]:
     """Rewriting keeps the digits and their order, so the rewritten shape tells what each digit is."""
     text, rows = _rewritten(shape.text, mark, hemispheres), shape.rows
     if match := _DECIMAL.fullmatch(text):
@@ -59,18 +59,17 @@ def _parts(cells: Texts, shape: Shape, place: Place, mark: str | None, hemispher
         size = len(whole + fraction)
         mantissas = cells.number(shape, slice(size)) * int(f"{sign}1")
         shifts = cells.number(shape, slice(size, None)) * int(f"{exponent_sign}1") - len(fraction)
-        for shift, some in grouped(shifts):
-            yield rows[some], multiplied(mantissas[some], 10 ** max(shift, 0)), 10 ** max(-shift, 0)
+        yield from powers_applied(rows, mantissas, 10, shifts)
     elif match := _RATIO.fullmatch(text):
         numerators = cells.number(shape, slice(len(match[2]))) * int(f"{match[1]}1")
         for denominator, some in grouped(cells.number(shape, slice(len(match[2]), None))):
-            yield rows[some], numerators[some], denominator
+            yield ScaledRows(rows[some], numerators[some], denominator)
     else:
         exact: list[Fraction] = [
             values.rational(_rewritten(cells.text(row), mark, hemispheres), place(row)) for row in rows.tolist()
         ]
-        scaled = Scaled.of(exact)
-        yield rows, scaled.wholes, scaled.scale
+        scaled = limited.scaled(exact)
+        yield ScaledRows(rows, scaled.numerators, scaled.denominator)
 
 
 def _rewritten(cell: str, mark: str | None, hemispheres: str) -> str:

@@ -10,23 +10,15 @@ import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.instance import CLOCKS, has_dates, values
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance.values import UNIT_NAMES
 from exactdisk.reading.cells import Cells, Texts, cells_of, is_missing
 from exactdisk.reading.columns import dates
 from exactdisk.reading.columns.numbers import is_numeric, read_numbers
 from exactdisk.reading.table import Place
-from geom.arrays import wholes
+from geom.arrays import big_ints
+from geom.scaled import Scaled
 from geom.surd import Surd
 
-UNIT_NAMES = {
-    "s": "seconds",
-    "ms": "milliseconds",
-    "us": "microseconds",
-    "ns": "nanoseconds",
-    "min": "minutes",
-    "h": "hours",
-    "d": "days",
-}
 _EPOCH_RANGES = {"s": (10**8, 10**11), "ms": (10**11, 10**13), "us": (10**14, 10**16), "ns": (10**17, 10**19)}
 """Numbers of these sizes are taken to count from 1970. Each range begins in 1973."""
 
@@ -83,7 +75,7 @@ def _in_seconds(cells: np.ndarray, place: Place) -> Scaled:
     unit = np.datetime_data(cells.dtype)[0]
     unit = unit if unit in ("ms", "us", "ns") else "s"
     counts = cells.astype(f"{cells.dtype.kind}8[{unit}]").astype(np.int64)
-    return Scaled(wholes(counts), 1) * values.SECONDS[unit]
+    return Scaled(big_ints(counts), 1) * values.SECONDS[unit]
 
 
 def _numeric_clock(numbers: Scaled, unit: str | None) -> tuple[str | None, str | None]:

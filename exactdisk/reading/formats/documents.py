@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import STATION_RULES, Instance, values
-from exactdisk.instance.scaled import Scaled
-from exactdisk.instance.tracks import as_track, reports_from
+from exactdisk.instance import STATION_RULES, Instance, limited, values
+from exactdisk.instance.tracks import as_track
 from exactdisk.reading.cells import cells_of
 from exactdisk.reading.columns.numbers import read_numbers
 from exactdisk.reading.formats.geojson import is_geojson, read_geojson
@@ -108,7 +107,9 @@ def read_list(items: list[Any], place: str) -> Table:
         keys = list(dict.fromkeys(key for item in items for key in item))
         return Table.of_records(list(map(str, keys)), [list(map(item.get, keys)) for item in items], where)
     if items and not any(hasattr(item, "__iter__") and not isinstance(item, str) for item in items):
-        return Table(["target"], [Scaled.of([values.rational(item, where(k)) for k, item in enumerate(items)])], where)
+        return Table(
+            ["target"], [limited.scaled([values.rational(item, where(k)) for k, item in enumerate(items)])], where
+        )
     return Table.of_points([_point(item, where(k)) for k, item in enumerate(items)], where)
 
 
@@ -174,6 +175,6 @@ def _by_columns(objects: list[dict[str, Any]]) -> Reports | None:
         times, *axes = (read_numbers(cells_of([row[k] for row in rows]), str) for k in range(len(rows[0])))
     except InputError:
         return None
-    increasing = np.diff(times.wholes) > 0
+    increasing = np.diff(times.numerators) > 0
     increasing[starts[1:-1] - 1] = True
-    return reports_from(starts, times, Scaled.joined(axes, as_columns=True)) if increasing.all() else None
+    return Reports(starts, times, limited.joined(axes, as_columns=True)) if increasing.all() else None

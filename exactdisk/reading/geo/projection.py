@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, optional, warn
-from exactdisk.instance.scaled import Scaled
 from exactdisk.reading.geo.systems import transformed
 from geom.arrays import Floats
+from geom.scaled import Scaled
 
 _PER_METRE = 1000
 """Rounding to millimetres keeps the numbers short, and hides the last bits in which platforms differ."""

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, optional, warn
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import rounding
 from exactdisk.reading.table import LONLAT, UNSTATED
 from geom.arrays import Floats
+from geom.scaled import Scaled
 
 _LIKE_WGS84 = re.compile(r"[\w:./]*\b(?:CRS84|4326|4269|4258)", re.IGNORECASE)
 """With the North American and the European datum, which are within two metres of it."""
@@ -83,10 +84,10 @@ def warn_of_false_metres(x: Scaled, y: Scaled, system: Any, *, stated: bool) -> 
         warn("the geometry names no coordinate system and is taken as planar; say --coordinates lonlat or planar")
     elif system is None and in_range and len(x) > 2 and max(east - west, north - south) < 2:
         # A patch under two degrees wide, away from the equator, given to many decimals.
-        if 5 <= abs(south) <= 85 and all(axis.reduced().scale > 1000 for axis in (x, y)):
+        if 5 <= abs(south) <= 85 and all(axis.reduced().denominator > 1000 for axis in (x, y)):
             warn("the coordinates look like degrees but are taken as planar; say --coordinates lonlat or planar")
     elif system is not None and system is not UNSTATED and looked_up(system).is_projected:
-        _warn_of_stretch(system, x[:1].floats(), y[:1].floats())
+        _warn_of_stretch(system, rounding.nearest_array(x[:1]), rounding.nearest_array(y[:1]))
 
 
 def _warn_of_stretch(system: Any, x: Floats, y: Floats) -> None:

@@ -134,7 +134,7 @@ def _disagree(table: Table, first: int, second: int) -> bool:
     """Whether some row comes before another by one column, and after it by the other."""
     if not (both := _sampled(table, first, second)):
         return False
-    following = [b for _, b in sorted(zip(*(times.values.wholes.tolist() for times in both), strict=True))]
+    following = [b for _, b in sorted(zip(*(times.values.numerators.tolist() for times in both), strict=True))]
     return following != sorted(following)
 
 

@@ -8,10 +8,11 @@ from collections.abc import Sequence, Set
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt
-from exactdisk.instance.scaled import Scaled
+from exactdisk.instance import limited
 from exactdisk.reading.cells import labels
 from exactdisk.reading.table import Table
 from geom.arrays import Floats, Ints
+from geom.scaled import Scaled
 
 _REMEDY = "or --columns id=- if all rows are one object's"
 _MUCH = 4
@@ -24,16 +25,16 @@ def require_one_object(
     """Rows that are `numbered` have ids, which never repeat. They may share times, but may not hide a better id."""
     if len(table) < 2:
         return
-    order = np.argsort(times.wholes, kind="stable")
+    order = np.argsort(times.numerators, kind="stable")
     places = np.column_stack(_relative(axes))[order]
     steps = _steps(places)
     for column in sorted(set(range(len(table.columns))) - used):
         if _untangles(labels(table.columns[column]).codes[order], places, float(steps.sum())):
             name = excerpt(table.name(column))
             raise InputError(f"the column {name} seems to tell objects apart; say --columns id={name[1:-1]}, {_REMEDY}")
-    repeated = np.diff(times.wholes[order]) == 0
+    repeated = np.diff(times.numerators[order]) == 0
     clashes = repeated & (steps > 0)
-    forward = np.diff(times.wholes)
+    forward = np.diff(times.numerators)
     logged = (forward >= 0).all() or (forward <= 0).all()
     rare = 2 * np.count_nonzero(clashes) <= np.count_nonzero(~repeated) + 1
     if numbered or not clashes.any():
@@ -51,7 +52,7 @@ def _relative(axes: Sequence[Scaled | Floats]) -> list[Floats]:
     exact = [axis for axis in axes if isinstance(axis, Scaled)]
     if not exact:
         return list(map(np.asarray, axes))
-    both = Scaled.joined(exact, as_columns=True).wholes
+    both = limited.joined(exact, as_columns=True).numerators
     offsets = both - both.min(axis=0)
     return list(Scaled(offsets, max(int(offsets.max()), 1)).floats().T)
 

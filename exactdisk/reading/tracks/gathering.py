@@ -1,4 +1,4 @@
-"""Reports, in any order, into tracks."""
+"""Reports, in any order, into tracks: sorted by object and time, with one position for each time."""
 
 import unicodedata
 from fractions import Fraction
@@ -7,63 +7,73 @@ from itertools import pairwise
 import numpy as np
 
 from exactdisk.errors import excerpt, warn
-from exactdisk.instance.scaled import Scaled, grouped
-from exactdisk.instance.tracks import reports_from
+from exactdisk.instance import limited
 from exactdisk.reading.cells import Labels
-from geom.arrays import Bools, Ints, run_starts
+from geom.arrays import RADIX_SORTED, Bools, Ints, grouped, run_starts
+from geom.scaled import Scaled
 from kinetic.reports import Reports
 
 
-def gathered(ids: Labels, paths: Ints | None, times: Scaled, places: Scaled) -> tuple[list[str], Reports]:
-    """The name of each object, and the tracks."""
-    names, owners = ids if paths is None else _apart(ids, paths, times)
-    order = np.argsort(times.wholes, kind="stable")
-    order = order[owners[order].astype(np.int16 if len(names) < 2**15 else np.intp).argsort(kind="stable")]
-    owners, times, places = owners[order], times[order], places[order]
-    fresh = np.ones(len(order), dtype=bool)
-    fresh[1:] = (owners[1:] != owners[:-1]) | (times.wholes[1:] != times.wholes[:-1])
-    if not fresh.all():
-        owners, times, places = owners[fresh], times[fresh], _means(places, fresh)
-    if len(names) == len(owners) > 1:
+def gathered(ids: Labels, paths: Ints | None, times: Scaled, positions: Scaled) -> tuple[list[str], Reports]:
+    """The name of each object, and the tracks. `paths` numbers the file or the line that each report is from."""
+    names, owners = ids if paths is None else _split_where_overlapping(ids, paths, times)
+    by_time = np.argsort(times.numerators, kind="stable")
+    key_type = np.int16 if len(names) < RADIX_SORTED else np.intp
+    order = by_time[owners[by_time].astype(key_type).argsort(kind="stable")]
+    owners, times, positions = owners[order], times[order], positions[order]
+    is_first = np.ones(len(order), dtype=bool)  # of the rows with one object and one time
+    is_first[1:] = (owners[1:] != owners[:-1]) | (times.numerators[1:] != times.numerators[:-1])
+    if not is_first.all():
+        owners, times, positions = owners[is_first], times[is_first], _mean_positions(positions, is_first)
+    if len(names) > 1 and len(names) == len(owners):
         warn("no id occurs at two times, so nothing moves; see --columns id=NAME, id=- for one object, or time=-")
-    spellings: dict[str, str] = {}
+    _warn_of_similar(names)
+    return names, Reports(np.append(run_starts(owners), len(owners)), times, positions)
+
+
+def _warn_of_similar(names: list[str]) -> None:
+    """Warn of ids that differ only in case, in spaces around them, or as 7 does from 7.0."""
+    first_spellings: dict[str, str] = {}
     for name in names:
-        if (other := spellings.setdefault(_loosely(name), name)) != name:
+        normal = unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".0").rstrip(".")
+        if (other := first_spellings.setdefault(normal, name)) != name:
             warn(f"the ids {excerpt(other)} and {excerpt(name)} look alike, but are taken for two objects")
-    return names, reports_from(np.append(run_starts(owners), len(owners)), times, places)
 
 
-def _loosely(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".0").rstrip(".")
-
-
-def _apart(ids: Labels, paths: Ints, times: Scaled) -> Labels:
-    """An id goes on from one file or line to the next. Where they overlap in time, each is an object of its own."""
+def _split_where_overlapping(ids: Labels, paths: Ints, times: Scaled) -> Labels:
+    """The objects. An id goes on from one path to the next, but if its paths overlap in time, each is an object."""
     count = int(paths.max(initial=0)) + 1
-    pieces = list(grouped(ids.codes * count + paths))
-    spans = sorted((key // count, times.wholes[rows].min(), times.wholes[rows].max()) for key, rows in pieces)
-    overlapping = {a[0] for a, b in pairwise(spans) if a[0] == b[0] and b[1] < a[2]}
+    groups = [(*divmod(key, count), rows) for key, rows in grouped(ids.codes * count + paths)]
+    spans = sorted((code, times.numerators[rows].min(), times.numerators[rows].max()) for code, _, rows in groups)
+    overlapping = {
+        code for (code, _, end), (next_code, start, _) in pairwise(spans) if code == next_code and start < end
+    }
     if not overlapping:
         return ids
     warn(
         f"{len(overlapping)} id(s), such as {excerpt(ids.names[min(overlapping)])}, are in several files or lines "
         "that overlap in time; each of those is taken for an object of its own"
     )
-    objects: dict[int, int] = {}
+    objects: dict[tuple[int, int], int] = {}
     owners = np.empty(len(paths), dtype=np.intp)
-    for key, rows in pieces:
-        owners[rows] = objects.setdefault(key if key // count in overlapping else key - key % count, len(objects))
-    return Labels([ids.names[key // count] for key in objects], owners)
+    for code, path, rows in groups:
+        owners[rows] = objects.setdefault((code, path if code in overlapping else 0), len(objects))
+    return Labels([ids.names[code] for code, _ in objects], owners)
 
 
-def _means(places: Scaled, fresh: Bools) -> Scaled:
-    """An object that is in several places at one time is put at their mean, whatever the rows' order and repeats."""
-    bounds, kept = np.append(fresh.nonzero()[0], len(fresh)), places[fresh]
-    moved = ~fresh[1:] & (places.wholes[1:] != places.wholes[:-1]).any(axis=1)
-    clashes = np.unique(fresh.cumsum()[1:][moved] - 1)
-    if not len(clashes):
-        return kept
-    warn(f"in {len(clashes)} case(s) an object is in several places at one time; it is put at their mean")
-    sets = [set(map(tuple, places.wholes[bounds[k] : bounds[k + 1]].tolist())) for k in clashes.tolist()]
-    means = Scaled.of([Fraction(sum(axis), len(own) * places.scale) for own in sets for axis in zip(*own, strict=True)])
-    return kept.replacing(clashes, means.shaped(len(clashes), -1))
+def _mean_positions(positions: Scaled, is_first: Bools) -> Scaled:
+    """One position for each run of rows: the mean of its distinct ones, so that order and repeats do not matter."""
+    firsts, entries = positions[is_first], positions.numerators
+    differs = ~is_first[1:] & (entries[1:] != entries[:-1]).any(axis=1)
+    conflicts = np.unique(is_first.cumsum()[1:][differs] - 1)
+    if not len(conflicts):
+        return firsts
+    warn(f"in {len(conflicts)} case(s) an object is in several places at one time; it is put at their mean")
+    bounds = np.append(is_first.nonzero()[0], len(is_first))
+    means = []
+    for run in conflicts.tolist():
+        distinct = set(map(tuple, entries[bounds[run] : bounds[run + 1]].tolist()))
+        means += [Fraction(sum(axis), len(distinct) * positions.denominator) for axis in zip(*distinct, strict=True)]
+    both = limited.joined([firsts, limited.scaled(means).reshaped(len(conflicts), -1)])
+    both.numerators[conflicts] = both.numerators[len(firsts) :]
+    return both[: len(firsts)]
