@@ -223,7 +223,9 @@ class Motion:
             return self.parabola(station, int(legs[0, point])).at(moment.time)
 
         error = distance_error(squares, leg_squares)
-        return CostTable(squares, error, self.unit, exact, self.filter, grain=self._separation_bound(legs[0], moment))
+        return CostTable(
+            squares, error, self.unit, exact, self.filter, min_difference=self._separation_bound(legs[0], moment)
+        )
 
     def _separation_bound(self, legs: Ints, moment: Moment) -> float:
         """The least by which two unequal squared distances at a moment can differ, in floats; 0 if that is unknown.
@@ -256,7 +258,7 @@ class Motion:
                 table = self.cost_model.table(table, self.rules.demands(objects), allowed)
             except Uncoverable as uncoverable:
                 raise InfeasibleAt(uncoverable.points, objects[uncoverable.points], moment) from None
-        return table if self.exact else table.trusted()
+        return table if self.exact else table.for_float_method()
 
     def _parabola(self, station: int, leg: int) -> Quadratic:
         """The exact squared distance from a station along a leg, as a polynomial in ticks."""

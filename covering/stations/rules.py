@@ -219,7 +219,7 @@ class CostModel:
             constant_cost_stations=self.flat,
             quantum=self._quantum,
             squares=squares if self.factors else None,
-            grain=0.0 if self.factors else squares.grain,
+            min_difference=0.0 if self.factors else squares.min_difference,
         )
 
 

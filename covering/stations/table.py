@@ -60,7 +60,7 @@ class CostTable:
     squares: CostTable | None = None
     """The squared distances, if they are not the costs. Points are sorted by these, since beside a large fixed cost
     the floats of costs lose their order."""
-    grain: float = 0.0
+    min_difference: float = 0.0
     """If not zero, about the least by which two distinct costs of one station differ. Floats can then show ties."""
 
     @staticmethod
@@ -68,7 +68,7 @@ class CostTable:
         """A table whose exact costs are these floats, times the unit."""
         return CostTable(approx, 0.0, unit, lambda i, j: Surd(approx[i, j]) * unit, Filter())
 
-    def trusted(self) -> CostTable:
+    def for_float_method(self) -> CostTable:
         """The table of the float method, which takes the floats as exact. Multiples of a quantum stay as they are."""
         if self.quantum:
             return self
@@ -111,7 +111,7 @@ class CostTable:
     def sorted_points(self, up_to: float) -> tuple[Ints, Bools]:
         """Each station's points by exact cost, and which tie with the next. Those past `up_to` may be unordered."""
         keys = self.squares or self
-        floats_show_ties = _TIE_ERRORS * keys.max_error < keys.grain
+        floats_show_ties = _TIE_ERRORS * keys.max_error < keys.min_difference
         if not self.constant_cost_stations and not self.squares:
             return self.filter.sort_rows(self.approx, self.max_error, None if floats_show_ties else self.exact, up_to)
 
@@ -164,7 +164,13 @@ class CostTable:
         approx = np.full(self.approx.shape, float(cap))
         approx[useful] = [float(min(cost, Surd(cap * unit)) / unit) for cost in costs]
         error = np.where(approx < cap, _rounding_error(approx), 0)
-        return replace(self, approx=approx, error=error, unit=unit, grain=self.grain if unit == self.unit else 0.0)
+        return replace(
+            self,
+            approx=approx,
+            error=error,
+            unit=unit,
+            min_difference=self.min_difference if unit == self.unit else 0.0,
+        )
 
     def _exact_costs(self, entries: Bools) -> list[Surd]:
         stations, points = entries.nonzero()
