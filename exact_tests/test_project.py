@@ -96,8 +96,9 @@ def test_one_module_talks_to_highs():
 
 def test_every_public_name_loads_and_is_in_the_manual():
     page = (ROOT / "docs/api.md").read_text()
-    loadable = [*exactdisk._SOLVERS, *(name for names in exactdisk._HOMES.values() for name in names)]
-    assert sorted(exactdisk.__all__) == sorted(loadable)
+    nodes = ast.walk(ast.parse((ROOT / "exactdisk/__init__.py").read_text()))
+    for_type_checkers = [node.asname for node in nodes if isinstance(node, ast.alias) and node.asname]
+    assert sorted(for_type_checkers) == exactdisk.__all__
     assert [name for name in exactdisk.__all__ if not getattr(exactdisk, name).__doc__ or f"`{name}" not in page] == []
 
 
