@@ -29,9 +29,9 @@ def whole(*support):
 def test_radii_are_judged_exactly():
     best = audit(PAIR, {"radii": [5.0, 1.0], "objective": 26.0})
     assert (best.feasible, best.optimal, best.gap, best.objective_confirmed) == (True, True, 0, True)
-    dear = audit(PAIR, {"radii": [9.0, None], "objective": 81 * math.pi})
-    assert (dear.feasible, dear.optimal, dear.gap, dear.objective_confirmed) == (True, False, 55, False)
-    assert "which is the area" in str(dear)
+    costly = audit(PAIR, {"radii": [9.0, None], "objective": 81 * math.pi})
+    assert (costly.feasible, costly.optimal, costly.gap, costly.objective_confirmed) == (True, False, 55, False)
+    assert "which is the area" in str(costly)
     assert audit(PAIR, {"radii": [5.0, 1.0]}, time_limit=0).optimal is None
 
 
@@ -121,16 +121,16 @@ def test_any_schedule_is_judged_as_sampling_confirms_and_is_repaired(instance, d
     claim = {"schedule": [{"from": a, "to": b, "support": data.draw(supports)} for a, b in [(0.0, 0.3), (0.3, 5.0)]]}
 
     def missed(schedule, time):
-        alive = {
+        present = {
             j: oracles.position(k, time) for j, k in enumerate(instance.tracks) if k.times[0] <= time <= k.times[-1]
         }
         for span in (span for span in schedule if Fraction(span["from"]) < time < Fraction(span["to"])):
             disks = [
-                (s, oracles.distance(s, alive[j]) + Fraction(span.get("pad", 0)))
+                (s, oracles.distance(s, present[j]) + Fraction(span.get("pad", 0)))
                 for s, j in zip(instance.stations, span["support"], strict=True)
-                if j in alive
+                if j in present
             ]
-            return any(all(oracles.distance(s, p) > r2 for s, r2 in disks) for p in alive.values())
+            return any(all(oracles.distance(s, p) > r2 for s, r2 in disks) for p in present.values())
         return False
 
     verdict, times = audit(instance, claim), [Fraction(k, 37) for k in range(1, 185, 2) if k % 37]

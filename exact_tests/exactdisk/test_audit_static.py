@@ -31,17 +31,17 @@ def assert_stands_alone(instance, verdict):
 
 
 SHORT = math.nextafter(5, 0)
-RIM = {"points": [[3, 4], [-3, -4]]}
+ON_CIRCLE = {"points": [[3, 4], [-3, -4]]}
 ONE_ULP_SHORT = {
-    "cover": (RIM | {"stations": [[0, 0]]}, {"radii": [SHORT]}),
+    "cover": (ON_CIRCLE | {"stations": [[0, 0]]}, {"radii": [SHORT]}),
     "kinetic": (
         {"stations": [[0, 0]], "objects": [{"start": [0, 0], "end": [3, 4]}]},
         {"schedule": [{"from": 0, "to": 1, "radii": [SHORT]}]},
     ),
-    "circle": (RIM, {"center": [0, 0], "radius": SHORT}),
-    "multicover": (RIM, {"disks": [{"center": [0, 0], "radius": SHORT}]}),
-    "maxcover": (RIM, {"centers": [[0, 0]], "radius": SHORT, "objective": 2}),
-    "drones": (RIM, {"drones": [[0, 0, SHORT]], "lens": 90}),
+    "circle": (ON_CIRCLE, {"center": [0, 0], "radius": SHORT}),
+    "multicover": (ON_CIRCLE, {"disks": [{"center": [0, 0], "radius": SHORT}]}),
+    "maxcover": (ON_CIRCLE, {"centers": [[0, 0]], "radius": SHORT, "objective": 2}),
+    "drones": (ON_CIRCLE, {"drones": [[0, 0, SHORT]], "lens": 90}),
 }
 
 

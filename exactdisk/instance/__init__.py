@@ -12,6 +12,7 @@ from exactdisk.errors import MAX_POINTS, MAX_REPORTS, InputError
 from exactdisk.instance import json_form, limited, values
 from exactdisk.instance.collector import collector_paused
 from exactdisk.instance.tracks import as_objects, as_reports, as_track, straight_tracks
+from exactdisk.options import STATION_RULES
 from geom.frame import Point
 from kinetic.reports import Reports, standing
 from kinetic.track import Track
@@ -21,9 +22,6 @@ CLOCKS = {
     **{name: 1 / values.SECONDS[unit] for unit, name in values.UNIT_NAMES.items() if unit != "s"},
 }
 """How many of a clock's units make a second. The "unix" ones count from 1970-01-01 UTC."""
-
-STATION_RULES = ("max_radius", "cost_factor", "fixed_cost")
-"""The fields in which each station may have a value of its own."""
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import STATION_RULES, Instance, changed, limited
+from exactdisk.instance import Instance, changed, limited
+from exactdisk.options import STATION_RULES
 from exactdisk.reading import merging
 from exactdisk.reading.cells import Labels
 from exactdisk.reading.geo import systems

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import MAX_POINTS, InputError, excerpt
-from exactdisk.instance import STATION_RULES, has_dates
+from exactdisk.instance import has_dates
 from exactdisk.instance.values import UNIT_NAMES
+from exactdisk.options import STATION_RULES
 from exactdisk.reading.cells import Labels, missing
 from exactdisk.reading.column_values import (
     ANGLES,

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactdisk.instance.values import SECONDS
+from exactdisk.options import STATION_RULES
 
 _USUAL = {
     "x": "x xcoord xcoordinate coordx posx xpos easting east x0 startx xstart positionx pointx",
@@ -29,9 +30,7 @@ _USUAL = {
     "fix": "fix fixtype fixstatus fixquality gpsfix valid",
     "weight": "weight weights",
     "demand": "demand demands",
-    "max_radius": "maxradius",
-    "cost_factor": "costfactor",
-    "fixed_cost": "fixedcost",
+    **{rule: rule.replace("_", "") for rule in STATION_RULES},
     "from": "from",
     "to": "to",
     "target": "target targets",

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import STATION_RULES, Instance, limited, moves, reports_of
+from exactdisk.instance import Instance, limited, moves, reports_of
+from exactdisk.options import STATION_RULES
 from exactdisk.reading import bundles, files, merging
 from exactdisk.reading.assemble import assemble, with_stations
 from exactdisk.reading.cells import Texts

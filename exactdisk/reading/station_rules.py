@@ -9,7 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from exactdisk.errors import InputError, warn
-from exactdisk.instance import STATION_RULES, values
+from exactdisk.instance import values
+from exactdisk.options import STATION_RULES
 from exactdisk.reading.cells import missing
 from exactdisk.reading.column_values import unit_of
 from exactdisk.reading.columns.numbers import read_numbers

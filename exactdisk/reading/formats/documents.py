@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import STATION_RULES, Instance, limited, values
+from exactdisk.instance import Instance, limited, values
 from exactdisk.instance.tracks import as_track
+from exactdisk.options import STATION_RULES
 from exactdisk.reading.cells import cells_of
 from exactdisk.reading.columns.numbers import read_numbers
 from exactdisk.reading.formats.geojson import is_geojson, read_geojson

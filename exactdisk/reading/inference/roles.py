@@ -4,7 +4,7 @@ import difflib
 from dataclasses import dataclass
 
 from exactdisk.errors import InputError, excerpt, warn
-from exactdisk.instance import STATION_RULES
+from exactdisk.options import STATION_RULES
 from exactdisk.reading.cells import Texts, is_missing, labels, missing
 from exactdisk.reading.columns.numbers import is_numeric
 from exactdisk.reading.columns.times import kind_of

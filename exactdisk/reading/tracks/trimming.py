@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from exactdisk.errors import MAX_COMMON_DIGITS, InputError, warn
-from exactdisk.instance import STATION_RULES, Instance, changed, limited, moves, reports_of, rounding, values
+from exactdisk.instance import Instance, changed, limited, moves, reports_of, rounding, values
+from exactdisk.options import STATION_RULES
 from exactdisk.reading.columns.times import read_span, read_time, ticks_per_second, time_text
 from exactdisk.reading.options import Options
 from geom.arrays import BigInts, Bools, Ints, first_true, run_starts
