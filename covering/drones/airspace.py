@@ -1,9 +1,13 @@
 """Where a drone may hover, what it sees from there, and what that costs.
 
-A drone at altitude h sees a disk of squared radius `spread * h^2`. `Grid` allows the multiples of a step
-at listed altitudes, and `Anywhere` allows any position within a range of altitudes. Both place one drone
-over a group of targets, for the heuristics, and list every useful place, for the search. There an
-altitude is a whole number, its level, which `altitude` turns into metres.
+A drone at altitude h sees a disk of squared radius `spread * h^2`. Its *footprint* is the set of targets in that disk.
+`GridAirspace` allows the multiples of a step at listed altitudes, and finds footprints by scanning the rows of the
+grid. `FreeAirspace` allows any position within a range of altitudes, and finds them from smallest enclosing circles.
+Both place one drone over given targets, for the heuristics, and list all footprints, for the search. In that list an
+altitude is a whole number, its *level*, which `altitude` turns into metres.
+
+Invariant: what a drone sees is decided exactly, and a listed level is never above the altitude that is needed.
+Cost: on the grid, one interval for each target, altitude and row in its sight. Off it, O(n^3) circles.
 """
 
 import math
@@ -14,11 +18,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from covering.circles import smallest_circles
 from covering.watch import Watch
-from geom.circles import Circle, enclosing_circle
+from geom.circles import enclosing_circle
 from geom.frame import Frame, Point
 from geom.predicates import squared_distance
 from geom.surd import Surd
@@ -26,8 +30,11 @@ from geom.surd import Surd
 ALTITUDE_BITS = 40
 """Off the grid, the search prices an altitude at the multiple of lowest / 2^40 just below it."""
 
-_ROWS = 4096
+_ROWS_PER_POLL = 4096
 """How many rows of the grid are worked out between two looks at the clock."""
+
+_RowIntervals: TypeAlias = dict[int, tuple[int, int]]
+"""A convex set of grid points, as the first and the last column in each of its rows."""
 
 
 @dataclass(frozen=True)
@@ -43,128 +50,164 @@ class Power:
         return Surd(altitude) * (self.per_metre * duration + self.climb / self.speed) + self.hover * duration
 
 
-class Place(NamedTuple):
+class HoverPoint(NamedTuple):
     x: Fraction
     y: Fraction
     altitude: Surd
 
 
-class Grid:
+class GridAirspace:
+    """Drones hover at the multiples of a step. A level is a position in the sorted list of altitudes."""
+
     def __init__(
         self, points: Sequence[Point], spread: Fraction, step: Fraction, altitudes: Sequence[Fraction], watch: Watch
     ) -> None:
-        """Placing a drone over several targets raises `OutOfTime` past the deadline, until all places are listed."""
+        """Past the deadline, placing a drone over several targets raises `OutOfTime`, unless `footprints` has run."""
+        self.spread = spread
+        self._step = step
+        self._altitudes = sorted(altitudes)
         self._watch = watch
-        self.spread, self._step, self._altitudes = spread, step, sorted(altitudes)
-        self._cells = [(x / step, y / step) for x, y in points]
-        self._squares = [spread * (h / step) ** 2 for h in self._altitudes]
-        self._spans: dict[tuple[int, int], dict[int, tuple[int, int]]] = {}
+        self._targets = [(x / step, y / step) for x, y in points]
+        """In steps."""
+        self._squared_radii = [spread * (h / step) ** 2 for h in self._altitudes]
+        """For each level, in steps."""
+        self._known_viewpoints: dict[tuple[int, int], _RowIntervals] = {}
 
     def rows_needed(self) -> int:
-        return len(self._cells) * sum(2 * math.isqrt(int(square)) + 3 for square in self._squares)
+        """An upper bound on the intervals that `footprints` works out."""
+        return len(self._targets) * sum(2 * math.isqrt(int(square)) + 3 for square in self._squared_radii)
 
     def altitude(self, level: int) -> Fraction:
         return self._altitudes[level]
 
-    def _span(self, target: int, level: int) -> dict[int, tuple[int, int]]:
-        """For each row of the grid, the first and last column from which a target is seen."""
-        if (target, level) not in self._spans:
-            (x, y), square = self._cells[target], self._squares[level]
-            scale = math.lcm(x.denominator, y.denominator)
-            u, v, reach = int(x * scale), int(y * scale), math.floor(square * scale**2)
-            spans = {}
-            for row in range(-((math.isqrt(reach) - v) // scale), (v + math.isqrt(reach)) // scale + 1):
-                if not row % _ROWS:
-                    self._watch.poll()
-                half = math.isqrt(reach - (row * scale - v) ** 2)
-                if (first := -((half - u) // scale)) <= (last := (u + half) // scale):
-                    spans[row] = first, last
-            self._spans[target, level] = spans
-        return self._spans[target, level]
-
-    def over(self, group: Sequence[int]) -> Place | None:
-        """The lowest place that sees a whole group, near the middle of all such."""
-        if len(group) == 1:
-            return self._nearest(*self._cells[group[0]])
+    def lowest_over(self, targets: Sequence[int]) -> HoverPoint | None:
+        """A lowest position that sees all of some targets, near the middle of all such. None if there is none."""
+        if len(targets) == 1:
+            return self._nearest(*self._targets[targets[0]])
         for level, altitude in enumerate(self._altitudes):
-            common = self._span(group[0], level)
-            for spans in (self._span(target, level) for target in group[1:]):
-                pairs = (
-                    (row, max(a, spans[row][0]), min(b, spans[row][1]))
-                    for row, (a, b) in common.items()
-                    if row in spans
-                )
-                common = {row: (a, b) for row, a, b in pairs if a <= b}
+            common = self._viewpoints(targets[0], level)
+            for target in targets[1:]:
+                common = _intersection(common, self._viewpoints(target, level))
                 if not common:
                     break
             if common:
                 row = list(common)[len(common) // 2]
-                return Place(sum(common[row]) // 2 * self._step, row * self._step, Surd(altitude))
+                column = sum(common[row]) // 2
+                return HoverPoint(column * self._step, row * self._step, Surd(altitude))
         return None
 
-    over_centroid = over
-
-    def _nearest(self, x: Fraction, y: Fraction) -> Place | None:
-        column, row = round(x), round(y)
-        level = bisect_left(self._squares, (x - column) ** 2 + (y - row) ** 2)
-        if level == len(self._squares):
-            return None
-        return Place(column * self._step, row * self._step, Surd(self._altitudes[level]))
+    def over_centroid(self, targets: Sequence[int]) -> HoverPoint | None:
+        """The centroid is seldom on the grid, so k-means takes the lowest position instead."""
+        return self.lowest_over(targets)
 
     def footprints(self, watch: Watch) -> Iterator[tuple[int, int]]:
-        """The targets seen from each place, as bits, and its level. Along a row they change only at span ends."""
+        """Each footprint as a bit mask, with its level. Along a row, it changes only at the end of an interval."""
         for level in range(len(self._altitudes)):
-            toggles: dict[int, list[tuple[int, int]]] = defaultdict(list)
-            for target in range(len(self._cells)):
+            events: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by row: where a target enters or leaves
+            for target in range(len(self._targets)):
                 watch.poll()
-                for row, (first, last) in self._span(target, level).items():
-                    toggles[row] += (first, target), (last + 1, target)
-            for row in sorted(toggles):
+                for row, (first, last) in self._viewpoints(target, level).items():
+                    events[row] += (first, target), (last + 1, target)
+            for row in sorted(events):
                 watch.poll()
-                mask = 0
-                for _, changes in groupby(sorted(toggles[row]), key=itemgetter(0)):
-                    if mask := mask ^ sum(1 << target for _, target in changes):
-                        yield mask, level
+                footprint = 0
+                for _, at_column in groupby(sorted(events[row]), key=itemgetter(0)):
+                    footprint ^= sum(1 << target for _, target in at_column)
+                    if footprint:
+                        yield footprint, level
 
+    def _viewpoints(self, target: int, level: int) -> _RowIntervals:
+        """The grid points from which a target is seen at a level."""
+        if (target, level) in self._known_viewpoints:
+            return self._known_viewpoints[target, level]
+        x, y = self._targets[target]
+        scale = math.lcm(x.denominator, y.denominator)
+        u, v = int(x * scale), int(y * scale)
+        squared_radius = math.floor(self._squared_radii[level] * scale**2)
+        radius = math.isqrt(squared_radius)
+        intervals = {}
+        for row in range(_divided_up(v - radius, scale), (v + radius) // scale + 1):
+            if not row % _ROWS_PER_POLL:
+                self._watch.poll()
+            half_chord = math.isqrt(squared_radius - (row * scale - v) ** 2)
+            first, last = _divided_up(u - half_chord, scale), (u + half_chord) // scale
+            if first <= last:
+                intervals[row] = first, last
+        self._known_viewpoints[target, level] = intervals
+        return intervals
 
-class Anywhere:
-    def __init__(self, points: Sequence[Point], spread: Fraction, lowest: Fraction, highest: Fraction) -> None:
-        self.spread, self._lowest, self._highest = spread, lowest, highest
-        self._points, self._frame = points, Frame(points)
-
-    def _place(self, centre: Sequence[Fraction], square: Fraction) -> Place | None:
-        if square > self.spread * self._highest**2:
+    def _nearest(self, x: Fraction, y: Fraction) -> HoverPoint | None:
+        """The lowest position that sees one target, which is over the nearest grid point."""
+        column, row = round(x), round(y)
+        level = bisect_left(self._squared_radii, (x - column) ** 2 + (y - row) ** 2)
+        if level == len(self._altitudes):
             return None
-        return Place(centre[0], centre[1], max(Surd.sqrt(square / self.spread), Surd(self._lowest)))
+        return HoverPoint(column * self._step, row * self._step, Surd(self._altitudes[level]))
 
-    def _square(self, circle: Circle) -> Fraction:
-        return Fraction(int(circle.reach), int(circle.scale * self._frame.scale) ** 2)
 
-    def over(self, group: Sequence[int]) -> Place | None:
-        """Above the centre of the smallest enclosing circle."""
-        circle = enclosing_circle([self._frame.integers[target] for target in group])
-        return self._place(self._frame.outside(circle.divided()[0]), self._square(circle))
+def _divided_up(numerator: int, denominator: int) -> int:
+    return -(-numerator // denominator)
 
-    def over_centroid(self, group: Sequence[int]) -> Place | None:
-        centre = [sum((self._points[target][axis] for target in group), Fraction(0)) / len(group) for axis in (0, 1)]
-        return self._place(centre, max(squared_distance(centre, self._points[target]) for target in group))
+
+def _intersection(first: _RowIntervals, second: _RowIntervals) -> _RowIntervals:
+    common = {}
+    for row, (start, end) in first.items():
+        if row in second:
+            low, high = max(start, second[row][0]), min(end, second[row][1])
+            if low <= high:
+                common[row] = low, high
+    return common
+
+
+class FreeAirspace:
+    """Drones hover anywhere between two altitudes. A level is an altitude in units of lowest / 2^`ALTITUDE_BITS`."""
+
+    def __init__(self, points: Sequence[Point], spread: Fraction, lowest: Fraction, highest: Fraction) -> None:
+        self.spread = spread
+        self._lowest = lowest
+        self._highest = highest
+        self._points = points
+        self._frame = Frame(points)
 
     def altitude(self, level: int) -> Fraction:
         return self._lowest * Fraction(level, 2**ALTITUDE_BITS)
 
+    def lowest_over(self, targets: Sequence[int]) -> HoverPoint | None:
+        """The position over the centre of the targets' smallest enclosing circle. None if it would be too high."""
+        frame = self._frame
+        circle = enclosing_circle([frame.integers[target] for target in targets])
+        squared_radius = Fraction(int(circle.reach), int(circle.scale * frame.scale) ** 2)
+        return self._over_disk(frame.outside(circle.divided()[0]), squared_radius)
+
+    def over_centroid(self, targets: Sequence[int]) -> HoverPoint | None:
+        """The lowest position over the targets' centroid that sees them all. None if it would be too high."""
+        points = [self._points[target] for target in targets]
+        centroid = [sum((point[axis] for point in points), Fraction(0)) / len(points) for axis in (0, 1)]
+        return self._over_disk(centroid, max(squared_distance(centroid, point) for point in points))
+
     def footprints(self, watch: Watch) -> Iterator[tuple[int, int]]:
-        twins: dict[tuple[int, ...], int] = {}
-        for target, point in enumerate(self._frame.integers):
+        """The targets in each smallest enclosing circle that a drone can see, as a bit mask, with its level."""
+        frame = self._frame
+        targets_at: dict[tuple[int, ...], int] = {}
+        for target, point in enumerate(frame.integers):
             key = tuple(map(int, point))
-            twins[key] = twins.get(key, 0) | 1 << target
-        masks, limit = list(twins.values()), Surd(self.spread * self._highest**2) / self._frame.area
-        firsts = [self._frame.integers[(mask & -mask).bit_length() - 1] for mask in masks]
-        circles = smallest_circles(firsts, limit, watch)
-        per_square = Surd(self._frame.area) / (self.spread * self.altitude(1) ** 2)
-        for disk, row in enumerate(circles.packed):
+            targets_at[key] = targets_at.get(key, 0) | 1 << target
+        masks = list(targets_at.values())
+        distinct = [frame.integers[mask.bit_length() - 1] for mask in masks]
+        limit = Surd(self.spread * self._highest**2) / frame.area
+        circles = smallest_circles(distinct, limit, watch)
+        to_squared_level = Surd(frame.area) / (self.spread * self.altitude(1) ** 2)
+        for k, bits in enumerate(circles.packed):
             watch.poll()
-            if (square := circles.square(disk)) <= limit:
-                bits = int.from_bytes(row.tobytes(), "little")
-                if len(masks) < len(self._points):
-                    bits = sum(mask for k, mask in enumerate(masks) if bits >> k & 1)
-                yield bits, max(math.isqrt(math.floor(square * per_square)), 2**ALTITUDE_BITS)
+            square = circles.square(k)
+            if square > limit:
+                continue
+            footprint = int.from_bytes(bits.tobytes(), "little")
+            if len(distinct) < len(self._points):
+                footprint = sum(mask for j, mask in enumerate(masks) if footprint >> j & 1)
+            yield footprint, max(math.isqrt(math.floor(square * to_squared_level)), 2**ALTITUDE_BITS)
+
+    def _over_disk(self, centre: Sequence[Fraction], squared_radius: Fraction) -> HoverPoint | None:
+        if squared_radius > self.spread * self._highest**2:
+            return None
+        return HoverPoint(centre[0], centre[1], max(Surd.sqrt(squared_radius / self.spread), Surd(self._lowest)))

@@ -1,86 +1,111 @@
-"""The drone paper's two heuristics for still targets. Floats choose the groups; each drone is placed exactly."""
+"""The drone paper's two heuristics for still targets: greedy merging (C-SDLP), and k-means for each k.
+
+Invariant: floats only choose which targets share a drone. Each drone is placed exactly, so the fleet watches every
+target, even when time runs out.
+Cost: each pass of merging places a drone for up to every pair within radio range. The other runs k-means for each k up
+to the size of the fleet.
+"""
 
 from fractions import Fraction
 
 import numpy as np
 
 from covering.clusters import k_means, squared_to
-from covering.drones.solver import Drone, Mission
+from covering.drones.mission import Drone, Mission
 from covering.watch import Watch
 from geom.arrays import Floats
 from geom.surd import clamped
 
 _NEIGHBOURS = 8
+"""Only this many of the nearest drones are asked to take over a drone's targets, which keeps the exact tests linear."""
 
 
-def merged(mission: Mission, singles: list[Drone], radio_range: Fraction, watch: Watch) -> list[Drone]:
-    """C-SDLP: from one drone per target, each drone absorbs its neighbours, the closest first, while that pays."""
-    drones: list[Drone | None] = list(singles)
-    where = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in singles])
-    reach, changed = clamped(radio_range / mission.unit), True
+def merged(mission: Mission, first: list[Drone], radio_range: Fraction, watch: Watch) -> list[Drone]:
+    """Each drone absorbs its neighbours within radio range, the closest first, for as long as that costs no more."""
+    drones: list[Drone | None] = list(first)
+    centroids = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in first])
+    reach = clamped(radio_range / mission.unit)
+    changed = True
     with watch.time_slice(1):
         while changed:
             changed = False
             for k in range(len(drones)):
-                while drones[k] and (
-                    found := _partner(mission, drones, k, np.hypot(*(where - where[k]).T), reach, watch)
-                ):
-                    j, both = found
-                    drones[k], drones[j], changed = both, None, True
-                    where[k], where[j] = mission.positions[list(both.targets)].mean(axis=0), np.inf
+                while found := _next_merge(mission, drones, k, centroids, reach, watch):
+                    absorbed, both = found
+                    drones[k] = both  # first, so that an interrupt leaves no target unwatched
+                    drones[absorbed] = None
+                    centroids[k] = mission.positions[list(both.targets)].mean(axis=0)
+                    centroids[absorbed] = np.inf
+                    changed = True
     return _without_redundant(mission, [drone for drone in drones if drone], watch)
 
 
-def _partner(
-    mission: Mission, drones: list[Drone | None], k: int, distances: Floats, reach: float, watch: Watch
+def _next_merge(
+    mission: Mission, drones: list[Drone | None], k: int, centroids: Floats, reach: float, watch: Watch
 ) -> tuple[int, Drone] | None:
-    """The closest drone within reach that it pays drone k to absorb, and the one that replaces both."""
-    near, drone = (distances <= reach).nonzero()[0], drones[k]
+    """The closest drone within reach that drone k can absorb at no extra cost, and the drone that replaces both."""
+    drone = drones[k]
+    if drone is None:
+        return None
+    distances = np.hypot(*(centroids - centroids[k]).T)
+    near = (distances <= reach).nonzero()[0]
     for j in near[distances[near].argsort(kind="stable")].tolist():
         watch.poll()
-        if drone and j != k and (other := drones[j]):
-            both = mission.drone_over(drone.targets + other.targets)
-            if both and mission.cost(both) <= mission.total([drone, other]):
-                return j, both
+        other = drones[j]
+        if other is None or j == k:
+            continue
+        both = mission.drone_over(drone.targets + other.targets)
+        if both and mission.cost(both) <= mission.total_cost([drone, other]):
+            return j, both
     return None
 
 
 def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> list[Drone]:
-    """Ground any drone all of whose targets other drones see anyway, during their own flights."""
+    """Remove each drone all of whose targets other drones watch anyway, those with the fewest targets first."""
     flying = dict(enumerate(drones))
     for k in sorted(flying, key=lambda k: len(flying[k].targets)):
         if watch.expired():
             break
-        # Only the closest few are asked, which keeps this linear in exact tests.
-        indices = [j for j in flying if j != k]
-        distances = squared_to(
-            mission.positions[[flying[j].targets[0] for j in indices]], mission.positions[flying[k].targets[0]]
-        )
-        near = [indices[position] for position in distances.argsort(kind="stable")[:_NEIGHBOURS].tolist()]
-        takers = {
-            target: next((j for j in near if mission.watches(flying[j], target)), None) for target in flying[k].targets
-        }
-        if None not in takers.values():
+        targets = flying[k].targets
+        others = [j for j in flying if j != k]
+        squares = squared_to(mission.positions[[flying[j].targets[0] for j in others]], mission.positions[targets[0]])
+        near = [others[i] for i in squares.argsort(kind="stable")[:_NEIGHBOURS].tolist()]
+        watcher = {target: next((j for j in near if mission.watches(flying[j], target)), None) for target in targets}
+        if None not in watcher.values():
             for j in near:
-                flying[j] = Drone(flying[j].place, flying[j].targets + tuple(t for t in takers if takers[t] == j))
+                taken = tuple(target for target in watcher if watcher[target] == j)
+                flying[j] = Drone(flying[j].position, flying[j].targets + taken)
             del flying[k]
     return list(flying.values())
 
 
 def clustered(mission: Mission, singles: list[Drone], fleet: int, seed: int, watch: Watch) -> list[Drone]:
-    """k-means for k = 1, 2, ...: the first k that can be flown, or for energy the best of all k."""
-    random, best = np.random.default_rng(seed), singles
+    """k-means for k = 1, 2, ...: the first k that can be flown or, for energy, the best of all k.
+
+    `singles` has a drone for each target, and is the answer if nothing is better.
+    """
+    random = np.random.default_rng(seed)
+    best = singles
     with watch.time_slice(1):
         for k in range(1, min(len(singles) - 1, fleet) + 1):
-            drones = []
-            for group in (cluster.tolist() for cluster in k_means(mission.positions, k, random, watch)):
-                watch.poll()
-                if (place := mission.airspace.over_centroid(group)) is None:
-                    break
-                drones.append(Drone(place, tuple(group)))
-            else:
-                if len(best) > fleet or mission.total(drones) < mission.total(best):
-                    best = drones
-                if mission.power is None:
-                    break
+            drones = _over_clusters(mission, k, random, watch)
+            if drones is None:
+                continue
+            if len(best) > fleet or mission.total_cost(drones) < mission.total_cost(best):
+                best = drones
+            if mission.power is None:
+                break
     return best
+
+
+def _over_clusters(mission: Mission, k: int, random: np.random.Generator, watch: Watch) -> list[Drone] | None:
+    """A drone over each of k clusters. None if some cluster is too wide for a drone."""
+    drones = []
+    for cluster in k_means(mission.positions, k, random, watch):
+        watch.poll()
+        targets = cluster.tolist()
+        position = mission.airspace.over_centroid(targets)
+        if position is None:
+            return None
+        drones.append(Drone(position, tuple(targets)))
+    return drones

@@ -1,179 +1,171 @@
-"""Drone placement as a set cover: one column for each distinct set of targets that a drone can watch.
+"""Exact drone placement as a weighted set cover, with one column for each distinct set of targets that a drone watches.
 
-A target that must be watched during a window keeps its drone aloft from the first start to the last end
-among that drone's targets. With a column for each place and span of time, that cost is linear too.
+With windows, a drone's cost is its power times the time aloft, and both depend on its targets. With a column for each
+footprint and each span from the opening of a window to the closing of one, that cost is linear too.
+
+Invariant: each column has the least cost at which its set can be watched, or off the grid a hair less, so the bound is
+valid. At every moment there is a fleet that watches all targets.
+Cost: a footprint of k targets gives up to k^2 columns, or one if all windows are equal. Then comes the search.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from covering.drones.airspace import Anywhere, Grid, Place, Power
+from covering.drones.mission import Drone, Mission
 from covering.listed import ListedFamily, pack_masks
 from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import unit_for
 from covering.search.parameters import BranchingParameters, PrimalParameters, SearchParameters
 from covering.watch import Watch
-from geom.arrays import Floats
-from geom.enclosure import sum_of, upper_end
-from geom.frame import Point
-from geom.predicates import squared_distance
 from geom.surd import ONE, ZERO, Surd, clamped
 
 MAX_COLUMNS = 3_000_000
+"""The most distinct sets of targets, when they have windows."""
+
 MAX_FLIGHTS = 50_000_000
-"""Places times spans of time, before equal ones are merged. The checker has the same limit."""
+"""The most footprints times spans of time, before equal sets are merged. The checker has the same limit."""
 
 _SEARCH = SearchParameters(branching=BranchingParameters(strong_candidates=3), primal=PrimalParameters(mip_columns=300))
 
 
 class TooManyColumns(Exception):
-    pass
+    """The instance is past a limit of the exact method."""
 
 
-class Drone(NamedTuple):
-    place: Place
-    targets: tuple[int, ...]
+class DroneSearch:
+    """A fleet that `optimise` improves and proves."""
+
+    def __init__(self, mission: Mission, first: list[Drone], fleet: int) -> None:
+        """`first` is the fleet to start from, and `fleet` the most drones that may fly."""
+        self._mission = mission
+        self._first = first
+        self._fleet = fleet
+        self._masks: list[int] = []
+        """The targets of each column, as the bits of an integer."""
+        self.search: BranchAndBound | None = None
+
+    def bounds(self) -> tuple[Surd, Surd]:
+        if self.search:
+            return self.search.bounds()
+        return self._mission.total_cost(self._first), ZERO
+
+    def optimise(self, watch: Watch, enough: int | None = None) -> None:
+        """With `enough`, stop as soon as it is clear whether that cost can be met."""
+        family = self._family(watch)
+        cover = np.array([family.cheapest_containing(drone.targets) for drone in self._first])
+        self.search = search = BranchAndBound(family, cover, watch, _SEARCH, points=np.arange(len(family.demand)))
+        if enough is None:
+            search.finish()
+        else:
+            while search.bound <= enough < search.cover.cost:
+                search.step()
+
+    def drones(self) -> list[Drone]:
+        """The best fleet. Each target is given to one drone, which flies as low and as briefly as its targets allow."""
+        if self.search is None:
+            return self._first
+        drones = []
+        assigned = 0
+        for column in self.search.cover.disks.tolist():
+            if targets := list(_set_bits(self._masks[column] & ~assigned)):
+                drone = self._mission.drone_over(targets)
+                assert drone
+                drones.append(drone)
+            assigned |= self._masks[column]
+        return drones
+
+    def _family(self, watch: Watch) -> ListedFamily:
+        mission, power = self._mission, self._mission.power
+        columns, costs = _columns(mission, watch)
+        self._masks = list(columns)
+        cost_indices = list(columns.values())
+        unit = unit_for(mission.total_cost(self._first) or ONE)
+        float_costs = []
+        for cost in costs:
+            watch.poll()
+            float_costs.append(clamped(cost / unit))
+        lowest = min(drone.position.altitude for drone in self._first)
+        return ListedFamily(
+            pack_masks(self._masks, len(mission.windows), watch),
+            np.array(float_costs)[cost_indices],
+            lambda column: costs[cost_indices[column]],
+            unit=unit,
+            demand=[1] * len(mission.windows),
+            groups=[(len(columns), self._fleet)],
+            positions=mission.positions,
+            watch=watch,
+            point_costs=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
+            quantum=ZERO if power else ONE,
+        )
 
 
-@dataclass(frozen=True)
-class Mission:
-    points: Sequence[Point]
-    airspace: Grid | Anywhere
-    windows: Sequence[Point]
-    """For each target. Still targets all have the same one."""
-    power: Power | None
-    """None when drones are only counted."""
-    positions: Floats
-    """The targets in floats, from `compressed_coordinates`."""
-    unit: Fraction
-    """The unit of those floats, in metres."""
-
-    def span(self, targets: Sequence[int]) -> tuple[Fraction, Fraction]:
-        return min(self.windows[j][0] for j in targets), max(self.windows[j][1] for j in targets)
-
-    def cost(self, drone: Drone) -> Surd:
-        start, end = self.span(drone.targets)
-        return self.power.energy(drone.place.altitude, end - start) if self.power else ONE
-
-    def total(self, drones: Sequence[Drone]) -> Surd:
-        """The cost of a fleet, or if that is a sum of several roots, a hair more."""
-        return upper_end(sum_of([self.cost(drone) for drone in drones]))
-
-    def watches(self, drone: Drone, target: int) -> bool:
-        """Whether a drone sees a further target throughout its window, as it flies now."""
-        place = drone.place
-        if squared_distance(place[:2], self.points[target]) > place.altitude**2 * self.airspace.spread:
-            return False
-        return self.span(drone.targets) == self.span([*drone.targets, target])
-
-    def drone_over(self, targets: Sequence[int]) -> Drone | None:
-        place = self.airspace.over(targets)
-        return place and Drone(place, tuple(targets))
-
-
-def members(mask: int) -> Iterator[int]:
+def _set_bits(mask: int) -> Iterator[int]:
+    """The positions of the ones in an integer, in increasing order."""
     while mask:
         yield (mask & -mask).bit_length() - 1
         mask &= mask - 1
 
 
 def _columns(mission: Mission, watch: Watch) -> tuple[dict[int, int], list[Surd]]:
-    """Each set of targets that some drone watches exactly, with the position of its least cost in a list."""
-    lowest: dict[int, int] = {}
-    for mask, level in mission.airspace.footprints(watch):
-        lowest[mask] = min(level, lowest.get(mask, level))
-    if (power := mission.power) is None:
-        return dict.fromkeys(lowest, 0), [ONE]
+    """Each set of targets that a drone can watch, as a mask, with the index of its cost; and the list of costs."""
+    lowest_level: dict[int, int] = {}
+    for footprint, level in mission.airspace.footprints(watch):
+        lowest_level[footprint] = min(level, lowest_level.get(footprint, level))
+    if mission.power is None:
+        return dict.fromkeys(lowest_level, 0), [ONE]
 
-    ticks = sorted({time for window in mission.windows for time in window})
-    tick_of = {time: tick for tick, time in enumerate(ticks)}
-    starts, ends = ([tick_of[window[side]] for window in mission.windows] for side in (0, 1))
-    _limit_flights(lowest, starts, ends, watch)
+    # From here on, a time is given by its rank.
+    times = sorted({time for window in mission.windows for time in window})
+    rank = {time: k for k, time in enumerate(times)}
+    starts = [rank[start] for start, _ in mission.windows]
+    ends = [rank[end] for _, end in mission.windows]
+    _refuse_too_many_flights(lowest_level, starts, ends, watch)
+
     columns: dict[int, int] = {}
-    kinds: dict[tuple[int, int, int], int] = {}
-    for mask in sorted(lowest, key=lowest.__getitem__):
-        by_end = sorted(members(mask), key=ends.__getitem__)
+    cost_indices: dict[tuple[int, int, int], int] = {}  # by level, start and end
+    for footprint in sorted(lowest_level, key=lowest_level.__getitem__):  # so a set first comes up at its least cost
+        by_end = sorted(_set_bits(footprint), key=ends.__getitem__)
         for start in {starts[j] for j in by_end}:
             watch.poll()
-            later = [j for j in by_end if starts[j] >= start]
-            part, begun = 0, False
-            for j, following in zip(later, [*later[1:], None], strict=True):
-                part, begun = part | 1 << j, begun or starts[j] == start
-                if begun and (following is None or ends[following] > ends[j]) and part not in columns:
-                    columns[part] = kinds.setdefault((lowest[mask], start, ends[j]), len(kinds))
+            for mask, end in _flights_from(start, by_end, starts, ends):
+                if mask not in columns:
+                    columns[mask] = cost_indices.setdefault((lowest_level[footprint], start, end), len(cost_indices))
             if len(columns) > MAX_COLUMNS:
                 raise TooManyColumns
     costs = []
-    for level, start, end in kinds:
+    for level, start, end in cost_indices:
         watch.poll()
-        costs.append(power.energy(mission.airspace.altitude(level), ticks[end] - ticks[start]))
+        costs.append(mission.power.energy(mission.airspace.altitude(level), times[end] - times[start]))
     return columns, costs
 
 
-def _limit_flights(masks: Collection[int], starts: list[int], ends: list[int], watch: Watch) -> None:
-    """Refuse too many flights before any is listed."""
+def _flights_from(start: int, by_end: list[int], starts: list[int], ends: list[int]) -> list[tuple[int, int]]:
+    """For each time at which a flight from `start` may end: the mask of the targets that it watches, and that time.
+
+    `by_end` has the targets in sight, in the order in which their windows close. A flight that could start later is
+    left out.
+    """
+    mask_at_end: dict[int, int] = {}
+    mask = 0
+    needs_start = False
+    for j in by_end:
+        if starts[j] >= start:
+            mask |= 1 << j
+            needs_start = needs_start or starts[j] == start
+            if needs_start:
+                mask_at_end[ends[j]] = mask
+    return [(mask, end) for end, mask in mask_at_end.items()]
+
+
+def _refuse_too_many_flights(footprints: Collection[int], starts: list[int], ends: list[int], watch: Watch) -> None:
+    """Raise `TooManyColumns` before any flight is listed."""
+    if len(footprints) * len(set(starts)) * len(set(ends)) <= MAX_FLIGHTS:
+        return
     flights = 0
-    for mask in masks if len(masks) * len(set(starts)) * len(set(ends)) > MAX_FLIGHTS else ():
+    for footprint in footprints:
         watch.poll()
-        own = list(members(mask))
-        if (flights := flights + len({starts[j] for j in own}) * len({ends[j] for j in own})) > MAX_FLIGHTS:
+        targets = list(_set_bits(footprint))
+        flights += len({starts[j] for j in targets}) * len({ends[j] for j in targets})
+        if flights > MAX_FLIGHTS:
             raise TooManyColumns
-
-
-class Placement:
-    """A fleet that `optimise` improves and proves. It is valid at every moment."""
-
-    def __init__(self, mission: Mission, first: list[Drone], fleet: int) -> None:
-        self._mission, self._first, self._fleet = mission, first, fleet
-        self.search: BranchAndBound | None = None
-        self._masks: list[int] = []
-
-    def bounds(self) -> tuple[Surd, Surd]:
-        if self.search:
-            return self.search.bounds()
-        return self._mission.total(self._first), ZERO
-
-    def optimise(self, watch: Watch, enough: int | None = None) -> None:
-        """With `enough`, stop as soon as it is clear whether that cost can be met."""
-        mission, (columns, costs) = self._mission, _columns(self._mission, watch)
-        self._masks, kinds, count = list(columns), list(columns.values()), len(mission.windows)
-        unit, approx = unit_for(mission.total(self._first) or ONE), []
-        for cost in costs:
-            watch.poll()
-            approx.append(clamped(cost / unit))
-        power, lowest = mission.power, min(drone.place.altitude for drone in self._first)
-        family = ListedFamily(
-            pack_masks(self._masks, count, watch),
-            np.array(approx)[kinds],
-            lambda disk: costs[kinds[disk]],
-            unit=unit,
-            demand=[1] * count,
-            groups=[(len(kinds), self._fleet)],
-            positions=mission.positions,
-            watch=watch,
-            point_costs=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
-            quantum=ZERO if power else ONE,
-        )
-        cover = np.array([family.cheapest_containing(drone.targets) for drone in self._first])
-        self.search = search = BranchAndBound(family, cover, watch, _SEARCH, points=np.arange(count))
-        if enough is None:
-            search.finish()
-        while enough is not None and search.bound <= enough < search.cover.cost:
-            search.step()
-
-    def drones(self) -> list[Drone]:
-        """Each target is given to one drone, and each drone flies as low and as briefly as its targets allow."""
-        if self.search is None:
-            return self._first
-        drones, taken = [], 0
-        for mask in (self._masks[disk] for disk in self.search.cover.disks.tolist()):
-            if own := list(members(mask & ~taken)):
-                drone = self._mission.drone_over(own)
-                assert drone
-                drones.append(drone)
-            taken |= mask
-        return drones

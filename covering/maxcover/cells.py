@@ -1,8 +1,11 @@
-"""The grid behind approximate maximum coverage, and an upper bound on what any placement can cover.
+"""Maximum coverage at any size: the grid approximation, and the projection bound by dynamic programming.
 
-A cell is the largest square that one shape holds. A square meets at most 4 cells and a disk at most 7,
+A cell of the grid is the largest square that one shape holds. A square meets at most 4 cells and a disk at most 7,
 so the m heaviest cells hold at least 1/4, or 1/7, of the optimum. The squares of different cells never
 overlap. Two disks do if their cells share an edge, so those on one colour of the chessboard do not.
+
+Invariant: cells and covered weights are exact, and the projection bound is at least the optimum.
+Cost: O(n log n) for the heaviest cells, and O(n log n + mn) for the bound.
 """
 
 import heapq
@@ -17,23 +20,25 @@ import numpy as np
 
 from covering.maxcover.shape import Centre, Shape
 from covering.watch import Watch
+from geom.arrays import WHOLE_LIMIT
 from geom.frame import Point
 from geom.surd import Surd
 
 Cell: TypeAlias = tuple[int, int]
 
-_BRIEF = 100_000
-"""So many steps of the bound take about a millisecond, and are taken whatever the time limit."""
+_FREE_STEPS = 100_000
+"""The bound takes this many steps, about a millisecond's worth, whatever the time limit."""
 
 
 class CellGrid:
     """Half-open cells with corners at the multiples of the side: 2R for squares, and sqrt(2) R for disks."""
 
     def __init__(self, radius: Fraction, *, square: bool) -> None:
-        self._shape, self._square = Shape(radius, square), square
+        self._shape = Shape(radius, square)
+        self._square = square
         self.cells_met = 4 if square else 7
         """The most cells that one shape meets, wherever it is."""
-        self._p, self._q = radius.numerator, radius.denominator
+        self._p, self._q = radius.as_integer_ratio()
         self._side = Surd(2 * radius) if square else Surd.sqrt(2) * radius
 
     def index(self, x: Fraction) -> int:
@@ -64,22 +69,26 @@ class CellGrid:
         def rank(cell: Cell) -> tuple[Fraction | int, Cell]:
             return -sum(weights[j] for j in members[cell]), cell
 
-        def weighed(chosen: list[Cell]) -> tuple[list[Cell], Fraction]:
+        def with_weight(chosen: list[Cell]) -> tuple[list[Cell], Fraction]:
             covered = {j for cell in chosen for j in members[cell]}
             for cell, dx, dy in product(chosen, (-1, 0, 1), (-1, 0, 1)):  # a shape reaches into its neighbours
-                centre, near = self.centre(cell), members.get((cell[0] + dx, cell[1] + dy), ())
+                centre = self.centre(cell)
+                near = members.get((cell[0] + dx, cell[1] + dy), ())
                 covered.update([j for j in near if j not in covered and self._shape.holds(centre, points[j])])
             return chosen, sum((weights[j] for j in covered), Fraction(0))
 
         if self._square or not disjoint:
-            return weighed(heapq.nsmallest(m, members, key=rank))
+            return with_weight(heapq.nsmallest(m, members, key=rank))
         ranked = sorted(members, key=rank)
-        choices = [_apart(ranked), *([cell for cell in ranked if sum(cell) % 2 == colour] for colour in (0, 1))]
-        return max((weighed(cells[:m]) for cells in choices), key=lambda found: found[1])
+        choices = [
+            _greedily_apart(ranked),
+            *([cell for cell in ranked if sum(cell) % 2 == colour] for colour in (0, 1)),
+        ]
+        return max((with_weight(cells[:m]) for cells in choices), key=lambda found: found[1])
 
 
-def _apart(cells: Iterable[Cell]) -> list[Cell]:
-    """Each in turn, unless it shares an edge with one that is taken."""
+def _greedily_apart(cells: Iterable[Cell]) -> list[Cell]:
+    """Take each cell in turn, unless it shares an edge with one that is taken."""
     taken: dict[Cell, None] = {}
     for x, y in cells:
         if taken.keys().isdisjoint([(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]):
@@ -90,7 +99,7 @@ def _apart(cells: Iterable[Cell]) -> list[Cell]:
 def projection_bound(
     points: Sequence[Point], weights: Sequence[Fraction], m: int, radius: Fraction, watch: Watch
 ) -> Fraction:
-    """On either axis a shape covers no more than an interval of length 2R does. Take the better of the two."""
+    """An upper bound: along either axis, m shapes cover no more than the best m intervals of length 2R."""
     scale = math.lcm(*{weight.denominator for weight in weights})
     whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
     return Fraction(
@@ -101,20 +110,22 @@ def projection_bound(
 def _best_intervals(
     positions: Sequence[Fraction], weights: Sequence[int], m: int, length: Fraction, watch: Watch
 ) -> int:
-    """The most weight in m intervals. An interval may as well end at a point, which gives the recurrence.
+    """The most weight in m intervals. If time runs out, the total weight is returned.
 
-    If time runs out, it is all the weight.
+    An interval may as well end at a point. The one that ends at point k adds its weight to the best of one interval
+    fewer among the points before it.
     """
     scale = math.lcm(length.denominator, *{x.denominator for x in positions})
     ordered = sorted(zip((x.numerator * (scale // x.denominator) for x in positions), weights, strict=True))
-    places, reach = [x for x, _ in ordered], int(length * scale)
+    places = [x for x, _ in ordered]
+    reach = int(length * scale)
     firsts = np.array([0, *(bisect_left(places, x - reach) for x in places)])
     sums = np.array(
-        [0, *accumulate(weight for _, weight in ordered)], dtype=np.int64 if sum(weights) < 2**62 else object
+        [0, *accumulate(weight for _, weight in ordered)], dtype=np.int64 if sum(weights) < WHOLE_LIMIT else object
     )
-    best = sums * 0  # best[k]: the most weight among the first k points, with the intervals so far
+    best = np.zeros_like(sums)  # best[k]: the most weight among the first k points, with the intervals so far
     for count in range(m):
-        if best[-1] == sums[-1] or (count * len(best) > _BRIEF and watch.expired()):
+        if best[-1] == sums[-1] or (count * len(best) > _FREE_STEPS and watch.expired()):
             return int(sums[-1])
         best = np.maximum.accumulate(best[firsts] + sums - sums[firsts])
     return int(best[-1])

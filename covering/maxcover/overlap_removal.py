@@ -1,8 +1,13 @@
-"""Moving shapes apart while each keeps its points. It proposes centres, and decides nothing.
+"""Moving shapes apart while each keeps its points, as nonlinear least squares by the Levenberg-Marquardt method.
 
-Each shape's floats are in radii from one of its own points, so no offset or scale blurs them. Gauss-Newton steps
-shrink the squares of all overlaps and of all distances by which a point is outside its shape. Where those do not
-vanish, the point that pulls hardest for its weight is let go.
+There is a residual for each point, the distance by which it is outside its shape, and one for each pair of nearby
+shapes, the depth of their overlap. Where they do not all vanish, the point with the largest residual for its weight is
+dropped, and the rest is solved again. Each shape's floats are in radii from one of its own points, so the offset and
+the scale of the input cost no precision.
+
+Invariant: this only proposes centres. The caller verifies them exactly.
+Cost: a solve takes at most `_MAX_ITERATIONS` dense systems in 2k unknowns, for k shapes. Each further solve drops at
+least one point.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,148 +23,207 @@ from geom.circles import enclosing_circle
 from geom.frame import Point
 from geom.surd import Surd, as_fmpq, clamped
 
-Group: TypeAlias = list[tuple[Point, Fraction]]
-"""Points, with their weights."""
+WeightedPoints: TypeAlias = list[tuple[Point, Fraction]]
 
-_ROOM = 2.0**-24
-"""The floats ask for this many radii to spare, so that centres survive being rounded to `_FINE`."""
-_FINE = 2**32
-_TIGHT = 8 * _ROOM
-"""A strain below this may be only the room that was asked for, of shapes that have to touch."""
-_SIMPLE = 60
-"""Those are tried at the nearest fractions of a radius with no larger denominator."""
+_DENOMINATOR = 2**32
+"""Centres are rounded to multiples of the radius over this."""
 
-_STEPS, _STALLED = 60, 0.999
-_LEAST_DAMPING, _MOST_DAMPING = 2.0**-30, 2.0**10
+_CLEARANCE = 2.0**-24
+"""The residuals ask for this many radii to spare, so that a solution survives that rounding."""
+
+_CONVERGED = _CLEARANCE / 4
+"""A solve ends when all residuals are below this."""
+
+_CLEAR = _CLEARANCE / 2
+"""With all residuals below this, half the clearance is there, which is enough."""
+
+_TOUCHING = 8 * _CLEARANCE
+"""A residual below this may be only the clearance that was asked for, of shapes that have to touch."""
+
+_SIMPLE_DENOMINATOR = 60
+"""Such shapes are also tried at the nearest fractions of a radius with no larger denominator than this."""
+
+_MAX_ITERATIONS = 60
+
+_STALLED = 0.999
+"""A solve ends when a step leaves more than this share of the sum of squares."""
+
+_FIRST_DAMPING = 2.0**-10
+_MIN_DAMPING = 2.0**-30
+_MAX_DAMPING = 2.0**10
+_DAMPING_FACTOR = 8
+"""The damping is divided by this after a step that succeeds, and multiplied by it after one that fails."""
+
 _TINY = 2.0**-500
+"""Stands in for a length or a weight of 0, by which there would be a division."""
+
+_DROP_SPACING = 2
+"""Of the shapes within this many overlaps of each other, only one drops a point at a time."""
 
 
-class Spacing:
-    def __init__(self, shape: Shape, centres: Sequence[Centre], groups: Sequence[Group], watch: Watch) -> None:
-        """Each shape has a group that it is to hold, and holds at least its first point already."""
-        self._shape, self._watch = shape, watch
-        self._origins = origins = [group[0][0] for group in groups]
-        self._points = [point for group in groups for point, _ in group]
-        self._owners = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+class OverlapRemoval:
+    """Residuals are indexed by point, and then by pair of shapes."""
+
+    def __init__(
+        self, shape: Shape, centres: Sequence[Centre], assigned: Sequence[WeightedPoints], watch: Watch
+    ) -> None:
+        """Solve once with all points. Each shape is to hold its assigned points, and holds the first one already."""
+        self._shape = shape
+        self._watch = watch
+        self._origins = origins = [own[0][0] for own in assigned]
+        self._points = [point for own in assigned for point, _ in own]
+        self._shape_of_point = np.repeat(np.arange(len(assigned)), list(map(len, assigned)))
         self._kept = np.ones(len(self._points), dtype=bool)
-        heaviest = max(weight for group in groups for _, weight in group)
-        self._weights = np.array([clamped(weight / heaviest) + _TINY for group in groups for _, weight in group])
-        self._offsets = self._radii(self._points, [origins[k] for k in self._owners])
-        self._centres = self._radii(centres, origins)
-        reach = Shape(2 * shape.radius, square=True)
+        weights = [weight for own in assigned for _, weight in own]
+        heaviest = max(weights)
+        self._weights = np.array([clamped(weight / heaviest) + _TINY for weight in weights])
+        self._point_offsets = self._in_radii(self._points, [origins[k] for k in self._shape_of_point])
+        self._centres = self._in_radii(centres, origins)
+
+        reach = Shape(2 * shape.radius, square=True)  # a shape that holds its origin stays within this
         pairs = list(reach.overlapping([(Surd(x), Surd(y)) for x, y in origins], watch))
         self._pairs = np.array(pairs, dtype=np.intp).reshape(-1, 2)
-        self._between = self._radii([origins[a] for a, _ in pairs], [origins[b] for _, b in pairs])
-        self._relax()
+        self._origin_offsets = self._in_radii([origins[a] for a, _ in pairs], [origins[b] for _, b in pairs])
+        self._residuals = self._solve()
 
-    def _radii(self, places: Sequence[Point | Centre], origins: Sequence[Point]) -> Floats:
-        pairs, radius = zip(places, origins, strict=True), self._shape.radius
-        return np.array([[float((p[k] - o[k]) / radius) for k in (0, 1)] for p, o in pairs]).reshape(-1, 2)
-
-    def _strains(self, centres: Floats) -> tuple[Floats, Floats]:
-        """For each point and then each pair: by how much it is wrong, and the direction in which that grows."""
-        a, b = self._pairs.T
-        spans = np.vstack([centres[self._owners] - self._offsets, centres[a] - centres[b] + self._between])
-        spans[~spans.any(axis=1), 0] = _TINY
-        if self._shape.square:
-            spans[np.arange(len(spans)), np.abs(spans).argmin(axis=1)] = 0
-        lengths, count = np.hypot(*spans.T), len(self._points)
-        strains = np.append((lengths[:count] - 1 + _ROOM) * self._kept, 2 + _ROOM - lengths[count:])
-        lengths[count:] *= -1
-        return np.maximum(strains, 0), spans / lengths[:, np.newaxis]
-
-    def _relax(self) -> None:
-        count, damping = len(self._points), 1 / _MOST_DAMPING
-        movers = np.append(self._owners, self._pairs[:, 0])
-        strains, slopes = self._strains(self._centres)
-        for _ in range(_STEPS):
-            self._watch.poll()
-            if strains.max() < _ROOM / 4 or damping > _MOST_DAMPING:
-                break
-            active = np.flatnonzero(strains)
-            rows, paired = np.arange(len(active)), active >= count
-            matrix = np.zeros((len(active), *self._centres.shape))
-            matrix[rows, movers[active]] = slopes[active]
-            matrix[rows[paired], self._pairs[active[paired] - count, 1]] = -slopes[active[paired]]
-            matrix = matrix.reshape(len(active), -1)
-            step = np.linalg.solve(matrix.T @ matrix + damping * np.eye(matrix.shape[1]), matrix.T @ strains[active])
-            moved, before = self._centres - step.reshape(-1, 2), strains @ strains
-            after = self._strains(moved)
-            if (now := after[0] @ after[0]) >= before:
-                damping *= 8
-                continue
-            self._centres, (strains, slopes), damping = moved, after, max(damping / 8, _LEAST_DAMPING)
-            if now > _STALLED * before:
-                break
-        self._strain = strains
-
-    def clashes(self) -> Iterator[tuple[Centre, Centre]]:
-        """The shapes that still overlap when each is pulled as far as its points let it go."""
-        for a, b in self._pairs[self._strain[len(self._points) :] > _TIGHT].tolist():
+    def remaining_overlaps(self) -> Iterator[tuple[Centre, Centre]]:
+        """The pairs that still overlap when each shape has moved as far as its points let it."""
+        for a, b in self._pairs[self._residuals[len(self._points) :] > _TOUCHING].tolist():
             yield self._rounded(a), self._rounded(b)
 
     def layouts(self) -> Iterator[list[Centre]]:
-        """Centres that are likely to be disjoint. The later ones have let more points go."""
+        """Lists of centres that are likely to be disjoint. The later ones have dropped more points."""
+        square = self._shape.square
         while True:
-            pulls = self._strain[: len(self._points)]
-            if self._strain.max() < _TIGHT or not pulls.any():
-                yield from self._stacked() if self._shape.square else self._snapped()
-            if self._shape.square and self._strain.max() < _TIGHT:
+            worst = self._residuals.max()
+            of_points = self._residuals[: len(self._points)]
+            if worst < _TOUCHING or not of_points.any():
+                if square:
+                    yield self._compacted_squares()
+                else:
+                    yield self._rounded_disks(simple=False)
+                    if worst >= _CLEAR:
+                        yield self._rounded_disks(simple=True)
+            # Squares are compacted exactly, so touching is no obstacle for them.
+            if worst < (_TOUCHING if square else _CLEAR) or not of_points.any():
                 return
-            if self._strain.max() < _ROOM / 2 or not pulls.any():
-                return
-            self._kept[self._hardest(pulls / self._weights)] = False
-            self._relax()
+            self._kept[self._locally_worst(of_points / self._weights)] = False
+            self._residuals = self._solve()
 
-    def _hardest(self, pulls: Floats) -> Ints:
-        """The points that pull harder than any other, of their shape or of those that it presses on."""
-        ranks, most = pulls.argsort().argsort(), np.zeros(len(self._centres), dtype=np.intp)
-        np.maximum.at(most, self._owners, ranks)
-        pressed = self._pairs[self._strain[len(self._points) :] > 0]
-        for _ in range(2):
-            np.maximum.at(most, pressed.ravel(), most[pressed[:, ::-1].ravel()])
-        return np.flatnonzero((ranks == most[self._owners]) & (pulls > 0))
+    def _in_radii(self, places: Sequence[Point | Centre], origins: Sequence[Point]) -> Floats:
+        """The offset of each place from its origin, in radii."""
+        radius = self._shape.radius
+        offsets = [[float((p[k] - o[k]) / radius) for k in (0, 1)] for p, o in zip(places, origins, strict=True)]
+        return np.array(offsets).reshape(-1, 2)
 
-    def _group(self, k: int) -> list[Point]:
-        return [self._points[j] for j in np.flatnonzero(self._kept & (self._owners == k))]
+    def _pair_offsets(self, centres: Floats) -> Floats:
+        """For each pair, its first centre less its second."""
+        a, b = self._pairs.T
+        offsets: Floats = centres[a] - centres[b] + self._origin_offsets
+        return offsets
 
-    def _rounded(self, k: int, *, simply: bool = False) -> Centre:
-        shares = [Fraction(round(x * _FINE), _FINE) for x in self._centres[k]]
-        shares = [share.limit_denominator(_SIMPLE) for share in shares] if simply else shares
-        x, y = (Surd(o + self._shape.radius * share) for o, share in zip(self._origins[k], shares, strict=True))
+    def _evaluate(self, centres: Floats) -> tuple[Floats, Floats]:
+        """The residuals, and the gradient of each in the centre of its point's shape, or of its pair's first."""
+        count = len(self._points)
+        offsets = np.vstack([centres[self._shape_of_point] - self._point_offsets, self._pair_offsets(centres)])
+        offsets[~offsets.any(axis=1), 0] = _TINY
+        if self._shape.square:  # the maximum norm sees only the longer coordinate
+            offsets[np.arange(len(offsets)), np.abs(offsets).argmin(axis=1)] = 0
+        lengths = np.hypot(*offsets.T)
+        outside = np.where(self._kept, lengths[:count] - 1 + _CLEARANCE, 0)
+        overlaps = 2 + _CLEARANCE - lengths[count:]
+        gradients = offsets / lengths[:, np.newaxis]
+        gradients[count:] *= -1
+        return np.maximum(np.append(outside, overlaps), 0), gradients
+
+    def _jacobian(self, active: Ints, gradients: Floats) -> Floats:
+        """The derivatives of some residuals by the coordinates of all centres."""
+        count = len(self._points)
+        first_shapes = np.append(self._shape_of_point, self._pairs[:, 0])
+        rows = np.arange(len(active))
+        is_pair = active >= count
+        jacobian = np.zeros((len(active), *self._centres.shape))
+        jacobian[rows, first_shapes[active]] = gradients[active]
+        jacobian[rows[is_pair], self._pairs[active[is_pair] - count, 1]] = -gradients[active[is_pair]]
+        return jacobian.reshape(len(active), -1)
+
+    def _solve(self) -> Floats:
+        """Move the centres to a local minimum of the sum of squared residuals, and return the residuals there."""
+        damping = _FIRST_DAMPING
+        residuals, gradients = self._evaluate(self._centres)
+        for _ in range(_MAX_ITERATIONS):
+            self._watch.poll()
+            if residuals.max() < _CONVERGED or damping > _MAX_DAMPING:
+                break
+            active = np.flatnonzero(residuals)
+            jacobian = self._jacobian(active, gradients)
+            system = jacobian.T @ jacobian + damping * np.eye(jacobian.shape[1])
+            moved = self._centres - np.linalg.solve(system, jacobian.T @ residuals[active]).reshape(-1, 2)
+            new_residuals, new_gradients = self._evaluate(moved)
+            before, after = residuals @ residuals, new_residuals @ new_residuals
+            if after >= before:
+                damping *= _DAMPING_FACTOR
+                continue
+            self._centres, residuals, gradients = moved, new_residuals, new_gradients
+            damping = max(damping / _DAMPING_FACTOR, _MIN_DAMPING)
+            if after > _STALLED * before:
+                break
+        return residuals
+
+    def _locally_worst(self, scores: Floats) -> Ints:
+        """The points of positive score that outscore all others of their shape, and of the shapes that it presses."""
+        ranks = scores.argsort().argsort()
+        highest = np.zeros(len(self._centres), dtype=np.intp)
+        np.maximum.at(highest, self._shape_of_point, ranks)
+        overlapping = self._pairs[self._residuals[len(self._points) :] > 0]
+        for _ in range(_DROP_SPACING):
+            np.maximum.at(highest, overlapping.ravel(), highest[overlapping[:, ::-1].ravel()])
+        return np.flatnonzero((ranks == highest[self._shape_of_point]) & (scores > 0))
+
+    def _kept_points(self, k: int) -> list[Point]:
+        return [self._points[j] for j in np.flatnonzero(self._kept & (self._shape_of_point == k))]
+
+    def _rounded(self, k: int, *, simple: bool = False) -> Centre:
+        """A rational centre near that of shape k."""
+        offsets = [Fraction(round(x * _DENOMINATOR), _DENOMINATOR) for x in self._centres[k]]
+        if simple:
+            offsets = [offset.limit_denominator(_SIMPLE_DENOMINATOR) for offset in offsets]
+        x, y = (Surd(o + self._shape.radius * offset) for o, offset in zip(self._origins[k], offsets, strict=True))
         return x, y
 
-    def _snapped(self) -> Iterator[list[Centre]]:
-        """For disks. One that would lose a point by rounding goes over the smallest circle around its group."""
-        for simply in (False, True)[: 1 + (self._strain.max() >= _ROOM / 2)]:
-            layout = []
-            for k in range(len(self._centres)):
-                self._watch.poll()
-                if group := self._group(k):
-                    options = [self._rounded(k, simply=True)] * simply + [self._rounded(k)]
-                    holding = (centre for centre in options if all(self._shape.holds(centre, p) for p in group))
-                    layout.append(next(holding, None) or _middle(group))
-            yield layout
+    def _rounded_disks(self, *, simple: bool) -> list[Centre]:
+        """A disk that would lose a point by rounding goes on the centre of its points' smallest enclosing circle."""
+        layout = []
+        for k in range(len(self._centres)):
+            self._watch.poll()
+            if points := self._kept_points(k):
+                options = [self._rounded(k, simple=True), self._rounded(k)] if simple else [self._rounded(k)]
+                holding = (centre for centre in options if all(self._shape.holds(centre, p) for p in points))
+                layout.append(next(holding, None) or _enclosing_centre(points))
+        return layout
 
-    def _stacked(self) -> Iterator[list[Centre]]:
-        """For squares. Each stays on its side of its neighbours, and goes as far left and down as it then can."""
-        radius, groups = self._shape.radius, [self._group(k) for k in range(len(self._centres))]
-        spans = self._centres[self._pairs[:, 0]] - self._centres[self._pairs[:, 1]] + self._between
-        axes = []
-        for axis in 0, 1:
-            before: list[list[int]] = [[] for _ in groups]
-            places = [self._rounded(k)[axis] for k in range(len(groups))]
-            for pair in self._pairs[np.abs(spans).argmax(axis=1) == axis].tolist():
-                low, high = sorted(pair, key=places.__getitem__)
-                before[high].append(low)
-            least: dict[int, Fraction] = {}
-            for k in sorted((k for k, group in enumerate(groups) if group), key=places.__getitem__):
-                stops = [least[j] + 2 * radius for j in before[k] if j in least]
-                least[k] = max([point[axis] - radius for point in groups[k]] + stops)
-            axes.append(least)
-        yield [(Surd(x), Surd(axes[1][k])) for k, x in axes[0].items()]
+    def _compacted_squares(self) -> list[Centre]:
+        """Compaction by longest paths: each square keeps to its side of its neighbours, and goes left and down."""
+        kept = [self._kept_points(k) for k in range(len(self._centres))]
+        xs, ys = (self._compacted_along(axis, kept) for axis in (0, 1))
+        return [(Surd(x), Surd(ys[k])) for k, x in xs.items()]
+
+    def _compacted_along(self, axis: int, kept: list[list[Point]]) -> dict[int, Fraction]:
+        """The least coordinate of each square that has points. A pair stays apart along its longer offset."""
+        radius = self._shape.radius
+        present = [self._rounded(k)[axis] for k in range(len(kept))]
+        predecessors: list[list[int]] = [[] for _ in kept]
+        for pair in self._pairs[np.abs(self._pair_offsets(self._centres)).argmax(axis=1) == axis].tolist():
+            low, high = sorted(pair, key=present.__getitem__)
+            predecessors[high].append(low)
+        least: dict[int, Fraction] = {}
+        for k in sorted((k for k, points in enumerate(kept) if points), key=present.__getitem__):
+            by_points = [point[axis] - radius for point in kept[k]]
+            by_neighbours = [least[j] + 2 * radius for j in predecessors[k] if j in least]
+            least[k] = max(by_points + by_neighbours)
+        return least
 
 
-def _middle(points: Sequence[Point]) -> Centre:
+def _enclosing_centre(points: Sequence[Point]) -> Centre:
     (x, y), _ = enclosing_circle([list(map(as_fmpq, point)) for point in points]).divided()
     return Surd(x), Surd(y)

@@ -25,10 +25,11 @@ class Shape:
         return bool(self.squared_norm(centre, point) <= self.radius**2)
 
     def surrounds(self, centre: Coordinates, point: Coordinates) -> bool:
-        """Whether the point is in the interior."""
+        """Whether the point is in the interior of the shape at that centre."""
         return bool(self.squared_norm(centre, point) < self.radius**2)
 
     def squared_norm(self, a: Coordinates, b: Coordinates) -> Surd | Fraction:
+        """The squared distance in the norm whose ball is this shape: Euclidean, or the maximum norm."""
         norm: Surd | Fraction = max((a[k] - b[k]) ** 2 for k in (0, 1)) if self.square else squared_distance(a, b)
         return norm
 
@@ -39,14 +40,15 @@ class Shape:
             return False
         if self.square:
             return True
-        # With b = p + q sqrt(d), this is |a - p|^2 + d |q|^2 - width^2 < 2 (a - p).q sqrt(d), and x |x| keeps order.
+        # With b = p + q sqrt(d), the test is |a - p|^2 + d |q|^2 - width^2 < 2 (a - p).q sqrt(d). Taking x |x| of both
+        # sides keeps their order, and leaves only the root of a.
         root = Surd.sqrt(max(y.d for y in b) or 1)
         left = sum((x - y.a) ** 2 + (y - y.a) ** 2 for x, y in zip(a, b, strict=True)) - Surd(width**2)
         right = sum(2 * (x - y.a) * ((y - y.a) / root) for x, y in zip(a, b, strict=True)) + Surd(0)
         return left * abs(left) < right * abs(right) * root**2
 
     def overlapping(self, centres: Sequence[Centre], watch: Watch) -> Iterator[tuple[int, int]]:
-        """The pairs that overlap, the lower index first. Their centres are in neighbouring boxes of a shape's width."""
+        """The pairs that overlap, the lower index first. They are found by hashing into boxes of a shape's width."""
         boxes: dict[tuple[int, int], list[int]] = {}
         for b, centre in enumerate(centres):
             watch.poll()

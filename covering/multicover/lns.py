@@ -100,7 +100,7 @@ class LnsCover:
         order = squared_to(np.array(centres), spot).argsort(kind="stable").tolist()
         min_freed = parameters.min_freed
 
-        # A disk to spare can be anywhere, so outsized disks join any neighbourhood, as often as their share of the cost.
+        # A disk to spare can be anywhere, so outsized disks join any neighbourhood, by their share of the cost.
         outsized = self._outsized()
         if outsized and random.random() < cost_of(outsized) / cost_of(self.disks):
             first = self.disks.index(outsized[random.integers(len(outsized))])

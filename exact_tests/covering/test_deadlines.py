@@ -46,6 +46,6 @@ def test_an_answer_cut_short_anywhere_is_accepted(name, monkeypatch):
 def test_too_many_placements_are_refused_before_any_is_listed(shape, monkeypatch):
     monkeypatch.setattr(candidates, "MAX_TESTS", 30)
     monkeypatch.setattr(candidates, "MAX_PLACEMENTS", 15)
-    monkeypatch.setattr(solver, "rows_of", lambda *block: pytest.fail("a placement was listed"))
+    monkeypatch.setattr(solver, "packed_columns", lambda *block: pytest.fail("a placement was listed"))
     with pytest.raises(exactdisk.InputError, match="--method grid"):
         exactdisk.solve_maxcover(TARGETS, 2, 15, shape=shape)

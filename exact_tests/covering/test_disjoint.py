@@ -94,7 +94,7 @@ def test_sites_against_all_choices(places, data, m, radius, shape):
 @pytest.mark.parametrize("first_probes", [10**6, 0], ids=["at once", "as needed"])
 @pytest.mark.parametrize("shape", ["disk", "square"])
 def test_crowded_sites_against_all_choices(shape, first_probes, monkeypatch):
-    monkeypatch.setattr(sites, "_MOST_TESTS", first_probes)
+    monkeypatch.setattr(sites, "_MAX_PROBE_TESTS", first_probes)
     for seed in range(3):
         (points, weights), (stations, _) = crowd(seed, 60, 20), crowd(seed + 100, 25, 20)
         result = solve_maxcover(points, 5, 4, weights=weights, stations=stations, shape=shape, disjoint=True)
@@ -144,14 +144,14 @@ def test_spare_disks_go_into_the_gaps():
 def test_out_of_probes_or_of_time_the_answer_is_feasible_and_its_bound_true(monkeypatch):
     stopped = checked(solve_maxcover(PINNED, 2, 5, disjoint=True, time_limit=0))
     assert 0 < stopped.objective <= 6 <= stopped.bound
-    monkeypatch.setattr(disjoint, "MOST_PROBES", 0)
+    monkeypatch.setattr(disjoint, "MAX_PROBES", 0)
     result = checked(solve_maxcover(PINNED, 2, 5, disjoint=True))
     assert (result.status, result.objective, result.bound) == ("feasible", 6, 7)
 
 
 @pytest.mark.parametrize("shape", ["disk", "square"])
 def test_probes_alone_never_cut_the_optimum_off(shape, monkeypatch):
-    """Without the moving apart, which settles most small instances, every overlap gets a probe."""
+    """Without the removal of overlaps, which settles most small instances, every overlap gets a probe."""
     questions = [(points, 5, 2, weights) for points, weights in (crowd(seed, 45, 11) for seed in (6, 10))]
 
     def answers():
@@ -160,8 +160,8 @@ def test_probes_alone_never_cut_the_optimum_off(shape, monkeypatch):
         ]
 
     optima = list(map(proved, answers()))
-    monkeypatch.setattr(disjoint.Spacing, "layouts", lambda self: [])
-    monkeypatch.setattr(disjoint, "MOST_PROBES", 15)
+    monkeypatch.setattr(disjoint.OverlapRemoval, "layouts", lambda self: [])
+    monkeypatch.setattr(disjoint, "MAX_PROBES", 15)
     probed = list(map(checked, answers()))
     assert all(result.objective <= best <= result.bound for result, best in zip(probed, optima, strict=True))
     assert any("probes" in result.to_json()["proof"] for result in probed)
@@ -171,11 +171,13 @@ def test_probes_alone_never_cut_the_optimum_off(shape, monkeypatch):
 def test_the_checkers_family_has_a_shape_as_good_as_any(seed, shape):
     """It holds the same points or more, and surrounds the same probes or fewer."""
     random = Random(seed)
-    places, solid = random.sample(list(product(range(0, 21, 2), repeat=2)), 7), random.randint(1, 6)
-    blank, radius = (1 << 7) - (1 << solid), random.choice([4, 5, 10])
-    family = {mask ^ blank for mask in (_squares if shape == "square" else _disks)(places, radius, solid)}
+    places, point_count = random.sample(list(product(range(0, 21, 2), repeat=2)), 7), random.randint(1, 6)
+    blank, radius = (1 << 7) - (1 << point_count), random.choice([4, 5, 10])
+    family = {mask ^ blank for mask in (_squares if shape == "square" else _disks)(places, radius, point_count)}
     for centre in product(range(-5, 26), repeat=2):
-        mask = sum(1 << k for k, place in enumerate(places) if norm(centre, place, shape) < radius**2 + (k < solid))
+        mask = sum(
+            1 << k for k, place in enumerate(places) if norm(centre, place, shape) < radius**2 + (k < point_count)
+        )
         assert not mask & ~blank or any((mask ^ blank) & ~other == 0 for other in family)
 
 

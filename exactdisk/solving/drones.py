@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from covering import circles
 from covering.clusters import compressed_coordinates
-from covering.drones.airspace import Anywhere, Grid
+from covering.drones.airspace import FreeAirspace, GridAirspace
 from covering.drones.heuristics import clustered, merged
-from covering.drones.solver import Drone, Mission, Placement, TooManyColumns
+from covering.drones.mission import Drone, Mission
+from covering.drones.solver import DroneSearch, TooManyColumns
 from covering.search.family import rounded_up
 from covering.search.proof import NOTHING_PROVED
 from covering.watch import Watch
@@ -194,17 +195,17 @@ def _mission(targets: Targets, options: OptionValues, watch: Watch) -> Mission:
         raise InputError(
             f"off the grid the exact method takes up to {circles.MAX_POINTS} targets; use --grid or --method merge"
         )
-    airspace = Grid(places, spread, step, heights, watch) if step else Anywhere(places, spread, *heights)
-    if isinstance(airspace, Grid) and airspace.rows_needed() > MAX_GRID_ROWS:
+    airspace = GridAirspace(places, spread, step, heights, watch) if step else FreeAirspace(places, spread, *heights)
+    if isinstance(airspace, GridAirspace) and airspace.rows_needed() > MAX_GRID_ROWS:
         raise InputError("grid: the step is too fine for these altitudes; leave it out to let drones go anywhere")
     frame = Frame(places)
     positions, unit = compressed_coordinates(frame, math.isqrt(math.ceil(spread * (heights[-1] * frame.scale) ** 2)))
     return Mission(places, airspace, targets.windows, power, positions, Fraction(unit, frame.scale))
 
 
-def _search(mission: Mission, first: list[Drone], fleet: int, watch: Watch, enough: int | None = None) -> Placement:
+def _search(mission: Mission, first: list[Drone], fleet: int, watch: Watch, enough: int | None = None) -> DroneSearch:
     """Branch and bound from a first placement. With `enough`, it ends once it is clear whether that count is met."""
-    placement = Placement(mission, first, fleet)
+    placement = DroneSearch(mission, first, fleet)
     try:
         with watch.running(placement.bounds):
             if not watch.stopped:
@@ -218,6 +219,6 @@ def _search(mission: Mission, first: list[Drone], fleet: int, watch: Watch, enou
 
 def _drone_form(mission: Mission, drone: Drone) -> dict[str, Any]:
     start, end = mission.span(drone.targets)
-    altitude = Surd(drone.place.altitude)
+    altitude = Surd(drone.position.altitude)
     flight = {"altitude": encoding.number(altitude), "from": encoding.number(start), "to": encoding.number(end)}
-    return disk_form(drone.place[:2], altitude**2 * mission.airspace.spread, **flight, targets=sorted(drone.targets))
+    return disk_form(drone.position[:2], altitude**2 * mission.airspace.spread, **flight, targets=sorted(drone.targets))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from covering.maxcover.candidates import MAX_POINTS, TooManyPlacements
 from covering.maxcover.cells import CellGrid, projection_bound
-from covering.maxcover.disjoint import Disjoint
+from covering.maxcover.disjoint import DisjointMaxCover
 from covering.maxcover.shape import Shape
 from covering.maxcover.sites import MAX_CLASSES, MaxCoverOnSites
 from covering.maxcover.solver import MaxCover
@@ -108,7 +108,7 @@ def _anywhere(request: Request, points: _WeightedPoints, shape: Shape, parameter
     proof, nodes = {}, 0
     if method == "exact" and covered < bound:
         plain = MaxCover(*points, m, shape)
-        exact = Disjoint(plain, centres) if disjoint else plain
+        exact = DisjointMaxCover(plain, centres) if disjoint else plain
         known = covered, bound
         try:
             with watch.running(lambda: exact.bounds(*known)):
@@ -140,7 +140,7 @@ def _on_sites(request: Request, points: _WeightedPoints, shape: Shape, parameter
     if len(stations) * len(points.places) > MAX_PAIRS:
         raise InputError(f"stations times points is more than the limit of {MAX_PAIRS}")
     plain = MaxCoverOnSites(stations, *points, m, shape)
-    exact = Disjoint(plain) if request.options["disjoint"] else plain
+    exact = DisjointMaxCover(plain) if request.options["disjoint"] else plain
     projected = Surd(projection_bound(*points, m, shape.radius, watch))
     try:
         with watch.running(lambda: exact.bounds(ZERO, projected)):
@@ -161,7 +161,7 @@ def _on_sites(request: Request, points: _WeightedPoints, shape: Shape, parameter
     )
 
 
-def _proof(exact: MaxCover | Disjoint) -> dict[str, Any]:
+def _proof(exact: MaxCover | DisjointMaxCover) -> dict[str, Any]:
     tree, probes = exact.proof()
     listed = [[encoding.number(x) for x in probe] for probe in probes]
     return {"tree": encoding.tree(tree)} | ({"probes": listed} if listed else {})
