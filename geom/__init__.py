@@ -1,1 +1,1 @@
-"""Exact numbers, polynomials and float filters. Internal: users import `exactdisk`."""
+"""Exact numbers, geometric predicates and their float filters. Internal: users import `exactdisk`."""

@@ -1,49 +1,68 @@
-"""The smallest ball around points of any small dimension, exactly.
+"""The smallest enclosing ball of points in any small dimension, exactly, by farthest-point pivoting.
 
-A ball is the smallest around some points on its sphere just if its centre is in their convex hull. So the answer
-carries its own proof: such a support, and no point outside.
+This is the simplex-like method for LP-type problems. The point that is farthest outside joins the support, and the
+smallest ball around those few points is found by trying their subsets. A ball is the smallest around some points on
+its sphere exactly if its centre is in their convex hull. So the answer has its own proof: such a support, and no point
+outside.
+
+Invariant: the ball is the smallest around its support. Each pivot makes it strictly larger, so no support comes twice.
+Cost: O(n) operations for each pivot, and O(2^d) small linear systems in dimension d. In practice pivots are few.
 """
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
 from geom.frame import Point
+from geom.predicates import squared_distance
 from geom.surd import as_fmpq
 
-_Exact = tuple[fmpq, ...]
+_ExactPoint = tuple[fmpq, ...]
+
+
+class _Ball(NamedTuple):
+    support: list[_ExactPoint]
+    centre: _ExactPoint
+    squared_radius: fmpq
+
+    def holds(self, point: _ExactPoint) -> bool:
+        return bool(squared_distance(point, self.centre) <= self.squared_radius)
 
 
 def enclosing_ball(points: Sequence[Point]) -> tuple[Point, Fraction]:
-    """The centre and the squared radius. The farthest point joins the support until none is outside.
+    """The centre and the squared radius of the smallest ball around the points.
 
     >>> enclosing_ball([(3, 0, 0), (-3, 0, 0), (0, 1, 2)])
     ((Fraction(0, 1), Fraction(0, 1), Fraction(0, 1)), Fraction(9, 1))
     """
     exact = [tuple(map(as_fmpq, point)) for point in set(points)]
-    support, centre, square = [exact[0]], exact[0], fmpq(0)
-    while (farthest := max((_square(point, centre), point) for point in exact))[0] > square:
-        support, centre, square = next(
-            ball
-            for ball in _balls(farthest[1], support)
-            if all(_square(point, ball[1]) <= ball[2] for point in support)
-        )
-    return tuple(Fraction(int(x.p), int(x.q)) for x in centre), Fraction(int(square.p), int(square.q))
+    ball = _Ball([exact[0]], exact[0], fmpq(0))
+    while True:
+        square, farthest = max((squared_distance(point, ball.centre), point) for point in exact)
+        if square <= ball.squared_radius:
+            return tuple(map(_fraction, ball.centre)), _fraction(ball.squared_radius)
+        support = ball.support
+        ball = next(each for each in _balls_through(farthest, support) if all(map(each.holds, support)))
 
 
-def _square(a: _Exact, b: _Exact) -> fmpq:
-    return sum(((x - y) ** 2 for x, y in zip(a, b, strict=True)), fmpq(0))
+def _fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
 
 
-def _balls(origin: _Exact, others: list[_Exact]) -> Iterator[tuple[list[_Exact], _Exact, fmpq]]:
-    """Those through a point and some of the others that have their centres in the hull of these."""
-    for rest in (rest for size in range(1, len(origin) + 1) for rest in combinations(others, size)):
-        edges = fmpq_mat([[x - o for x, o in zip(point, origin, strict=True)] for point in rest])
-        if (gram := edges * edges.transpose()).det():
-            # The centre is origin + shares . edges, and its projection on each edge is that edge's midpoint.
-            shares = gram.solve(fmpq_mat([[gram[k, k] / 2] for k in range(len(rest))]))
-            if min(shares.entries()) >= 0 and sum(shares.entries()) <= 1:
-                centre = tuple(o + x for o, x in zip(origin, (shares.transpose() * edges).entries(), strict=True))
-                yield [origin, *rest], centre, _square(origin, centre)
+def _balls_through(pivot: _ExactPoint, others: list[_ExactPoint]) -> Iterator[_Ball]:
+    """The balls through the pivot and some of the others whose centres are in the convex hull of those points."""
+    dimension = len(pivot)
+    for size in range(1, dimension + 1):
+        for rest in combinations(others, size):
+            edges = fmpq_mat([[x - o for x, o in zip(point, pivot, strict=True)] for point in rest])
+            gram = edges * edges.transpose()
+            if not gram.det():  # the points are affinely dependent
+                continue
+            # The centre is pivot + weights . edges, and its projection on each edge is that edge's midpoint.
+            weights = gram.solve(fmpq_mat([[gram[k, k] / 2] for k in range(size)]))
+            if min(weights.entries()) >= 0 and sum(weights.entries()) <= 1:
+                centre = tuple(o + x for o, x in zip(pivot, (weights.transpose() * edges).entries(), strict=True))
+                yield _Ball([pivot, *rest], centre, squared_distance(pivot, centre))

@@ -1,8 +1,11 @@
-"""Float filters: decide whole arrays in floats where the error bound allows, and exactly elsewhere.
+"""Floating-point filters: signs and orders of whole arrays, in floats where an error bound allows, and else exactly.
 
 A caller brings float values, a bound on their absolute error, and a function that gives one exact
 value. A float comparison has three outcomes: yes, no and unsure. Only the unsure ones are computed
 exactly, and they are counted.
+
+Invariant: if the caller's error bound holds, each answer is the one that exact arithmetic gives.
+Cost: O(n) float operations for n signs and O(n log n) for an order, and one exact value for each unsure entry.
 """
 
 from collections.abc import Callable
@@ -37,7 +40,7 @@ class Filter:
         (array([False,  True]), 1)
         """
         answer = approx < -error
-        unsure = (approx <= error) ^ answer
+        unsure = (approx <= error) ^ answer  # within the error of zero
         if unsure.any():
             indices = np.unravel_index(np.flatnonzero(unsure), unsure.shape)
             answer[indices] = np.asarray(exact(*indices)) <= 0
@@ -59,7 +62,7 @@ class Filter:
         if not error or exact is None:
             return order, unsure
         tied = np.zeros(approx.shape, dtype=bool)
-        edges = np.diff(unsure.ravel(), prepend=False).nonzero()[0]
+        edges = np.diff(unsure.ravel(), prepend=False).nonzero()[0]  # the start and stop of each unsure run
         for start, stop in edges.reshape(-1, 2).tolist():
             row, first = divmod(start, approx.shape[1])
             if values[row, first] - error > up_to:

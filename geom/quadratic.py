@@ -1,7 +1,11 @@
-"""Quadratics in time with rational coefficients, their exact roots, and their float twin.
+"""Quadratic polynomials in time with rational coefficients: exact values, roots and Bernstein forms.
 
-The squared distance from a station to an object in straight motion is such a quadratic, and every
-event is a root of a difference of sums of them.
+The squared distance from a station to an object on a leg is such a quadratic, and every event is a root of a
+difference of sums of them.
+
+Invariant: the coefficients are integers over one positive denominator, so a root is a `Surd`, and so is the value at
+any `Surd`.
+Cost: O(1) operations on long integers for each method.
 """
 
 from __future__ import annotations
@@ -19,7 +23,7 @@ Real = TypeVar("Real", bound=Any)
 
 
 class Parabola(Protocol[Real]):
-    """What events are computed from, in exact numbers or in floats."""
+    """The operations that a lower or upper envelope needs, which `Quadratic` and `FloatQuadratic` both have."""
 
     def __sub__(self, other: Self) -> Self: ...
     def at(self, time: Real) -> Real: ...
@@ -46,7 +50,7 @@ class Quadratic:
 
     @staticmethod
     def line(slope: Surd, height: Surd) -> Quadratic:
-        """For rational coefficients."""
+        """The polynomial slope * t + height, where both are rational."""
         (b, _, _, r), (c, _, _, s) = parts(slope), parts(height)
         return Quadratic(fmpz(0), b * s, c * r, r * s)
 
@@ -73,19 +77,21 @@ class Quadratic:
         return from_parts(rational, (inner + self.a * p) * q, d, r * r * self.denominator)
 
     def outlook(self, time: Surd) -> tuple[Surd, Surd, Surd]:
-        """The value, slope and half the curvature. These order quadratics just after `time`."""
+        """The Taylor coefficients at `time`. Compared lexicographically, they order quadratics just after it."""
         p, q, d, r = parts(time)
         slope = from_parts(2 * self.a * p + self.b * r, 2 * self.a * q, d, r * self.denominator)
         return self.at(time), slope, from_parts(self.a, fmpz(0), d, self.denominator)
 
     def polar(self, product: Surd, total: Surd) -> Surd:
-        """The polar form at two times, given their product and their sum. See `polar_points`."""
-        (p, q, d, r), (s, t, e, u) = parts(product), parts(total)
+        """The polar form, or blossom, at two times, given their product and their sum. See `polar_points`."""
+        p, q, d, r = parts(product)
+        s, t, e, u = parts(total)
+        # a * product + b * total / 2 + c, over the denominator 2 r u
         a, b = 2 * self.a * u, self.b * r
         return from_parts(a * p + b * s + 2 * self.c * r * u, a * q + b * t, d or e, 2 * r * u * self.denominator)
 
     def lowest_time(self, start: Surd, end: Surd) -> Surd:
-        """Where the minimum from `start` to `end` is."""
+        """A time from `start` to `end` at which the value is least."""
         if self.a > 0:
             return min(max(from_parts(-self.b, fmpz(0), fmpz(0), 2 * self.a), start), end)
         return min(start, end, key=self.at)
@@ -154,11 +160,11 @@ class FloatQuadratic:
 
 
 def polar_points(start: Surd, end: Surd) -> list[tuple[Surd, Surd]]:
-    """Where `Quadratic.polar` gives the three Bernstein coefficients between two times that share a root."""
+    """The arguments for which `Quadratic.polar` gives the Bernstein coefficients between two times with one root."""
     return [(u * v, u + v) for u, v in ((start, start), (start, end), (end, end))]
 
 
 def subdivision(start: float, end: float) -> list[tuple[float, float, float]]:
-    """The matrix that takes a quadratic's Bernstein coefficients on [0, 1] to those on a part of that."""
+    """De Casteljau subdivision: the matrix from Bernstein coefficients on [0, 1] to those from `start` to `end`."""
     pairs = (start, start), (start, end), (end, end)
     return [((1 - s) * (1 - t), s * (1 - t) + t * (1 - s), s * t) for s, t in pairs]

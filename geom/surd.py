@@ -1,7 +1,10 @@
-"""The exact number a + b*sqrt(d).
+"""Exact arithmetic in a quadratic extension of the rationals: the number a + b*sqrt(d).
 
-Every event time and every peak is where two rational parabolas cross, so one square root is enough.
-Comparisons need only signs and squaring; nothing is factored and nothing is rounded.
+Every event time and every peak is where two rational parabolas cross, so one square root is enough. Two numbers
+are compared by signs and repeated squaring, also if their roots differ. Nothing is factored and nothing is rounded.
+
+Invariant: a number is (p + q*sqrt(d)) / r in lowest terms, with r > 0. Either q = d = 0, or d is no square.
+Cost: O(1) multiplications of long integers for a comparison, and as many and a gcd for arithmetic.
 """
 
 from __future__ import annotations
@@ -19,11 +22,22 @@ from geom.text import parse_rational
 Rational: TypeAlias = int | float | Fraction | Decimal | fmpz | fmpq
 """Anything with an exact rational value. A float stands for its exact binary value."""
 
-_ZERO, _ONE = fmpz(0), fmpz(1)
+_ZERO = fmpz(0)
+_ONE = fmpz(1)
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13)
+"""The squares of these are taken out of a root, only so that sqrt(8) reads as 2*sqrt(2)."""
 
-_SMALLEST, _LARGEST = 1e-300, 1e300
-"""Between these a double keeps 15 digits, so a number can be printed through one."""
+_DOUBLE_BITS = 53
+_DOUBLE_DIGITS = 15
+"""A decimal with this many digits can be printed through a double, if its size is within the next two limits."""
+_LEAST_PRINTABLE = 1e-300
+_GREATEST_PRINTABLE = 1e300
+_DEFAULT_PRECISION = 6
+"""The digits that Python prints if a format names no precision."""
+_FORMAT_GUARD_DIGITS = 40
+"""A number is taken to this many digits more than are printed, before the format rounds it."""
+_FIRST_SPARE_DIGITS = 16
+"""Rounding first tries this many digits more than it needs, so that a small number rarely takes a second try."""
 
 
 class Surd:
@@ -41,7 +55,6 @@ class Surd:
     1/2 + 1/2*sqrt(5) 1.618033988749895 1.61803398874989484820458683437
     """
 
-    # The value is (p + q*sqrt(d)) / r in lowest terms with r > 0. Either q = d = 0, or d is no square.
     __slots__ = ("_d", "_p", "_q", "_r")
     _p: fmpz
     _q: fmpz
@@ -61,8 +74,10 @@ class Surd:
         # If x = y*y, then y times its conjugate is n or -n, and y = (x + that) / (y + its conjugate).
         norm = x._p * x._p - x._q * x._q * x._d
         if x > 0 and norm > 0 and norm.is_square():
-            for n in (Surd(norm.isqrt()) / x._r, -Surd(norm.isqrt()) / x._r):
-                if (trace := Surd.sqrt(2 * (x.a + n))) and not trace._q:
+            root_of_norm = Surd(norm.isqrt()) / x._r
+            for n in (root_of_norm, -root_of_norm):
+                trace = Surd.sqrt(2 * (x.a + n))
+                if trace and not trace._q:
                     return abs((x + n) / trace)
         raise ValueError(f"the square root of {x} is not of the form a + b*sqrt(d)")
 
@@ -154,12 +169,18 @@ class Surd:
                 return None
         except (OverflowError, ValueError):  # an infinity or a NaN has no ratio
             return -float(other)
-        p, q, s = self._p * y._r - y._p * self._r, self._q * y._r, y._q * self._r
+        # The difference is a positive multiple of p + q*sqrt(d) - s*sqrt(e), where e is the other's radicand.
+        p = self._p * y._r - y._p * self._r
+        q = self._q * y._r
+        s = y._q * self._r
         if not q or not s or self._d == y._d:
             return sign(p, q - s, self._d or y._d)
         # Compare u = p + q*sqrt(d) with v = s*sqrt(e). When their signs agree, u*u - v*v has one root.
-        u, v = sign(p, q, self._d), (1 if s > 0 else -1)
-        return -v if u != v else u * sign(p * p + q * q * self._d - s * s * y._d, 2 * p * q, self._d)
+        u_sign = sign(p, q, self._d)
+        v_sign = 1 if s > 0 else -1
+        if u_sign != v_sign:
+            return -v_sign
+        return u_sign * sign(p * p + q * q * self._d - s * s * y._d, 2 * p * q, self._d)
 
     def __eq__(self, other: object) -> bool:
         return NotImplemented if (order := self._compare(other)) is None else order == 0
@@ -186,6 +207,7 @@ class Surd:
     # Conversions
 
     def _floor_times(self, scale: int) -> int:
+        """The floor of this number times an integer."""
         p, q = self._p * scale, self._q * scale
         root = (q * q * self._d).isqrt()  # strictly below |q|*sqrt(d) unless q = 0
         return int((p + root if q >= 0 else p - root - 1) // self._r)
@@ -195,8 +217,8 @@ class Surd:
         if not self._q:
             return int(self._p), int(self._r)
         # No rounding boundary lies strictly between floor and floor + 1, so their midpoint will do.
-        enough = scale = base ** (digits + 2)
-        scale *= base**16
+        enough = base ** (digits + 2)
+        scale = enough * base**_FIRST_SPARE_DIGITS
         while abs(floor := self._floor_times(scale)) < enough:
             scale *= scale
         return 2 * floor + 1, 2 * scale
@@ -218,7 +240,7 @@ class Surd:
 
     def __float__(self) -> float:
         """The nearest double, ties to even. Raises `OverflowError` past the largest one."""
-        numerator, denominator = self._stand_in(2, 53)
+        numerator, denominator = self._stand_in(2, _DOUBLE_BITS)
         return numerator / denominator
 
     def decimal(self, digits: int = 28) -> Decimal:
@@ -238,9 +260,12 @@ class Surd:
         if not spec:
             return str(self)
         places = "".join(filter(str.isdigit, spec.partition(".")[2]))
-        if spec[-1] in "gG" and int(places or 6) <= 15 and (not self or _SMALLEST < abs(self) < _LARGEST):
-            return format(float(self.decimal(int(places or 6) or 1)), spec)  # as floats do, without trailing zeros
-        return format(self.decimal(int(places or 0) + abs(int(self)).bit_length() // 3 + 40), spec)
+        digits = int(places or _DEFAULT_PRECISION)
+        is_short = spec[-1] in "gG" and digits <= _DOUBLE_DIGITS
+        if is_short and (not self or _LEAST_PRINTABLE < abs(self) < _GREATEST_PRINTABLE):
+            return format(float(self.decimal(max(digits, 1))), spec)  # as floats do, without trailing zeros
+        integer_digits = abs(int(self)).bit_length() // 3  # a digit has more than 3 bits
+        return format(self.decimal(integer_digits + int(places or 0) + _FORMAT_GUARD_DIGITS), spec)
 
     def __str__(self) -> str:
         a, b = fmpq(self._p, self._r), fmpq(self._q, self._r)
@@ -297,7 +322,7 @@ def with_root(p: fmpz, q: fmpz, d: fmpz, r: fmpz) -> Surd:
     root, remainder = d.sqrtrem()
     if not remainder:
         return from_parts(p + q * root, _ZERO, _ZERO, r)
-    for prime in _SMALL_PRIMES:  # cosmetic: sqrt(8) reads better as 2*sqrt(2)
+    for prime in _SMALL_PRIMES:
         while not d % (prime * prime):
             d, q = d // (prime * prime), q * prime
     return from_parts(p, q, d, r)
@@ -308,11 +333,12 @@ def as_fmpq(value: Fraction | Decimal | float) -> fmpq:
 
 
 def clamped(value: Surd | Rational) -> float:
-    """The nearest double, but no further out than 1e100. For guidance, where anything that large is just far."""
-    return float(max(min(Surd(value), _FAR), _FAR_BELOW))
+    """The nearest double within [-1e100, 1e100]. This is for heuristics, to which all larger numbers are alike."""
+    return float(max(min(Surd(value), _UPPER_CLAMP), _LOWER_CLAMP))
 
 
 def _coerce(value: object) -> Surd | None:
+    """Any type of real number as a `Surd`, and None for what is no number."""
     if isinstance(value, Surd):
         return value
     if isinstance(value, int | fmpz):
@@ -329,6 +355,7 @@ def _coerce(value: object) -> Surd | None:
 
 
 def _require(value: object) -> Surd:
+    """A number or its text as a `Surd`."""
     if isinstance(value, str):
         value = parse_rational(value)
     if (x := _coerce(value)) is None:
@@ -336,5 +363,7 @@ def _require(value: object) -> Surd:
     return x
 
 
-ZERO, ONE = Surd(0), Surd(1)
-_FAR, _FAR_BELOW = Surd(1e100), Surd(-1e100)
+ZERO = Surd(0)
+ONE = Surd(1)
+_UPPER_CLAMP = Surd(1e100)
+_LOWER_CLAMP = -_UPPER_CLAMP

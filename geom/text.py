@@ -12,6 +12,14 @@ from flint import fmpz
 
 MAX_EXPONENT = 10_000
 """An exponent is the one way for a short text to stand for an enormous number."""
+_MAX_EXPONENT_DIGITS = len(str(MAX_EXPONENT))
+
+_EXTRA_DECIMAL_PLACES = 6
+"""A decimal is preferred to a ratio even if it is about this many digits longer."""
+_PYTHON_FORMATS_BITS = 2000
+"""Shorter integers than this are printed by Python itself, whatever its limit on digits is set to."""
+_EXCERPT_LENGTH = 40
+"""The most characters of a bad text that a message quotes."""
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?)(\d++))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?)(\d++)\s*+/\s*+(\d++)", re.ASCII)
@@ -24,12 +32,13 @@ def parse_rational(text: str) -> Fraction:
     (Fraction(-1, 4), Fraction(1, 3))
     """
     if match := _DECIMAL.fullmatch(text.strip()):
-        sign, whole, fraction, exponent_sign, exponent = match.groups("0")
+        sign, integer, fraction, exponent_sign, exponent = match.groups("0")
         exponent = exponent.lstrip("0") or "0"
-        if len(exponent) > 9 or int(exponent) > MAX_EXPONENT:
+        if len(exponent) > _MAX_EXPONENT_DIGITS or int(exponent) > MAX_EXPONENT:
             raise ValueError(f"the exponent of {_excerpt(text)} is beyond {MAX_EXPONENT}")
         shift = int(exponent_sign + exponent) - len(fraction)
-        numerator, denominator = int(fmpz(whole + fraction)) * 10 ** max(shift, 0), 10 ** max(-shift, 0)
+        numerator = int(fmpz(integer + fraction)) * 10 ** max(shift, 0)
+        denominator = 10 ** max(-shift, 0)
     elif match := _RATIO.fullmatch(text.strip()):
         sign, numerator, denominator = match[1], int(fmpz(match[2])), int(fmpz(match[3]))
         if not denominator:
@@ -40,7 +49,7 @@ def parse_rational(text: str) -> Fraction:
 
 
 def ratio_text(value: Fraction) -> str:
-    """ "p" or "p/q"."""
+    """The value as "p/q", or as "p" if it is an integer."""
     numerator, denominator = value.as_integer_ratio()
     return _digits(numerator) if denominator == 1 else f"{_digits(numerator)}/{_digits(denominator)}"
 
@@ -53,7 +62,8 @@ def short_text(value: Fraction) -> str:
     """
     numerator, denominator = value.as_integer_ratio()
     places, factor = _as_power_of_ten(denominator)
-    if not places or 3 * (places - 6) > numerator.bit_length() + denominator.bit_length():
+    ratio_digits = (numerator.bit_length() + denominator.bit_length()) // 3  # a digit has about 3 bits
+    if not places or places > ratio_digits + _EXTRA_DECIMAL_PLACES:
         return ratio_text(value)
     padded = _digits(abs(numerator) * factor).zfill(places + 1)
     return f"{'-' if numerator < 0 else ''}{padded[:-places]}.{padded[-places:]}"
@@ -69,8 +79,8 @@ def _as_power_of_ten(denominator: int) -> tuple[int, int]:
 
 
 def _digits(value: int) -> str:
-    return str(value if value.bit_length() < 2000 else fmpz(value))
+    return str(value if value.bit_length() < _PYTHON_FORMATS_BITS else fmpz(value))
 
 
 def _excerpt(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return repr(text if len(text) <= _EXCERPT_LENGTH else text[: _EXCERPT_LENGTH - len("...")] + "...")
