@@ -108,7 +108,7 @@ class _LeaningFlight(Flight):
     def visit(self, target: Any) -> Position:
         """Fly until a new target is seen, and return the new position (x, height)."""
         target = values.rational(target, "target")
-        position = line.climb(self.path[-1] if self.path else (ZERO, ZERO), target, self.tangent, self.lean)
+        position = line.step(self.path[-1] if self.path else (ZERO, ZERO), target, self.tangent, self.lean)
         self.record(target, position)
         return position
 

@@ -1,1 +1,1 @@
-"""Problems that change one step at a time. Internal: users import `exactdisk`."""
+"""Online and dynamic problems, whose input comes one step at a time. Internal: users import `exactdisk`."""

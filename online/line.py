@@ -1,9 +1,12 @@
-"""One drone over a line, which must see all targets so far, without knowing the next.
+"""Online coverage of a line, and its competitive ratios: one drone must see all targets so far, not knowing the next.
 
 At (x, h) the drone sees [x - h*T, x + h*T], where T is the tangent of the camera's half-angle. The
-positions that see everything form an upward cone. All three of the paper's algorithms climb in a straight
+positions that see everything form an upward cone. All three of the paper's algorithms rise in a straight
 line toward a new target until they see it, and differ only in their lean: the tangent of the angle
-from the vertical. docs/line.md derives the formulas.
+from the vertical. The ratio is the flight's length over the offline optimum. docs/line.md derives the formulas.
+
+Invariant: the lean is at most T, so a step toward one end of the view never loses the other end.
+Cost: O(1) operations on exact numbers for each target.
 """
 
 from collections.abc import Sequence
@@ -13,10 +16,14 @@ from typing import TypeAlias
 from geom.surd import ONE, ZERO, Surd
 
 Position: TypeAlias = tuple[Surd, Surd]
+"""The x of a drone, and its height."""
+
+_BISECTION_BITS = 24
+"""The adversary's best parameter is found to this many significant bits."""
 
 
 def greedy_lean(tangent: Surd) -> Surd:
-    """The nearest point of the new cone is its apex up to 45 degrees, and beyond that the foot on its edge."""
+    """The lean to the nearest point of the new cone: its apex up to 45 degrees, and beyond that a foot on its edge."""
     return min(tangent, 1 / tangent)
 
 
@@ -26,8 +33,8 @@ def best_lean(tangent: Surd) -> Surd:
     return max(min(tangent * (3 - square) / (1 + 5 * square), tangent), ZERO)
 
 
-def climb(position: Position, target: Fraction, tangent: Surd, lean: Surd) -> Position:
-    """A lean of at most the tangent keeps the far end in view."""
+def step(position: Position, target: Fraction, tangent: Surd, lean: Surd) -> Position:
+    """Where the drone stops when it rises at that lean until it sees the target."""
     x, height = position
     rise = max(abs(target - x) - height * tangent, ZERO) / (tangent + lean)
     return x + (rise if target > x else -rise) * lean, height + rise
@@ -54,14 +61,19 @@ def squared_optimum(left: Surd | Fraction, right: Surd | Fraction, tangent: Surd
 
 
 def squared_worst_ratio(tangent: Surd, lean: Surd) -> Surd:
-    """The worst input is -r and then 1, for some r from 0 to 1.
+    """The squared competitive ratio of a lean.
 
-    The flight is then linear in r, and the optimum is constant or the root of a quadratic. So the ratio
-    peaks at an end, where the optimum changes its form, or at its one stationary point.
+    The worst input is -r and then 1, for some r from 0 to 1. The flight is then linear in r, and the optimum is
+    constant or the root of a quadratic. So the ratio peaks at an end, where the optimum changes its form, or at its
+    one stationary point.
     """
     square = tangent * tangent
-    constant, slope = tangent + lean, 2 * lean
-    a, b = square + 1, 1 - square  # the apex is at a squared distance of (a*r^2 + 2*b*r + a) / (4*T^2)
+    # The flight's length is proportional to constant + slope * r.
+    constant = tangent + lean
+    slope = 2 * lean
+    # The apex is at a squared distance of (a*r^2 + 2*b*r + a) / (4*T^2).
+    a = square + 1
+    b = 1 - square
     candidates = [ZERO, ONE, -b / a]
     if divisor := constant * a - slope * b:
         candidates.append((slope * a - constant * b) / divisor)
@@ -80,7 +92,7 @@ def adversary_growth(tangent: Surd) -> tuple[Fraction, Surd]:
     """
     square = tangent * tangent
     low, high = Fraction(0), Fraction(1)
-    while low == 0 or high - low > low / 2**24:
+    while low == 0 or high - low > low / 2**_BISECTION_BITS:
         q = (low + high) / 2
         rising = q <= square and Surd(1 / (1 + q)) > q / (q * q + square) + q / (q * q + 1 / square)
         low, high = (q, high) if rising else (low, q)

@@ -1,20 +1,19 @@
-"""The rounds of a simulation: targets move, called drones arrive, the controller acts, and all is counted."""
+"""A discrete-time simulation of drones over mobile targets, in rounds of one second.
+
+In each round the targets move, the drones that were called arrive if they are due, the controller acts if a detection
+is due, and the energy is counted.
+
+Invariant: coverage is counted before the controller acts, so it is credited only with what it had provided for.
+Cost: O(nk) for each round with n targets and k drones, and the controller's own.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from geom.arrays import Floats
-from online.controllers import Decision, Radio, centralised, las, localised, single, static
-from online.swarm import Flyer, Rules
-
-CONTROLLERS: dict[str, Callable[[list[Flyer], Floats, Rules, Radio], Decision]] = {
-    "centralised": centralised,
-    "localised": localised,
-    "las": las,
-    "single": single,
-    "static": static,
-}
+from online.controllers import CONTROLLERS, Radio
+from online.swarm import FlightPolicy, SimulatedDrone
 
 
 @dataclass(frozen=True)
@@ -29,44 +28,55 @@ class Round:
     """The flight time of each drone that was called in this round."""
 
 
-def _first_drones(start: Floats, controller: str, rules: Rules, side: float) -> list[Flyer]:
-    """Controllers that merge start from what C-SDLP gives for their objective."""
-    if controller == "static":
-        return rules.blanket(side)
-    singles = [rules.over(start, {target}) for target in range(len(start))]
-    rules = replace(rules, save_energy=True) if controller == "las" else rules
-    return singles if controller == "single" else rules.merged(singles, start)
-
-
 def rounds(
     start: Floats,
     movement: Iterator[Floats],
     controller: str,
-    rules: Rules,
+    policy: FlightPolicy,
     radio: Radio,
     *,
     period: int,
     side: float,
     flight_speed: float,
 ) -> Iterator[Round]:
-    """A called drone flies from the middle to where its targets were, high enough to find them on arrival."""
-    drones = _first_drones(start, controller, rules, side)
-    inbound: list[tuple[float, Flyer]] = []
+    """A round for each step of `movement`, in a square field with that `side`, with a detection every `period` rounds.
+
+    A drone that is called flies from the middle to where its targets were, high enough to find them on arrival.
+    """
+    drones = _first_drones(start, controller, policy, side)
+    inbound: list[tuple[float, SimulatedDrone]] = []
     for second, positions in enumerate(movement, start=1):
         drones += [drone for due, drone in inbound if due <= second]
         inbound = [(due, drone) for due, drone in inbound if due > second]
-        uncovered = int((~rules.seen(drones, positions).any(axis=0)).sum())
-        sent, waits = radio.sent, []
+        uncovered = int((~policy.seen(drones, positions).any(axis=0)).sum())
+        sent_before = radio.sent
+        flight_times = []
         if second % period == 0:
-            drones, calls = CONTROLLERS[controller](drones, positions, rules, radio)
+            drones, calls = CONTROLLERS[controller](drones, positions, policy, radio)
             for targets in calls:
-                drone = rules.over(positions, targets)
-                waits.append(math.hypot(*(drone.centre - side / 2), drone.altitude) / flight_speed)
-                drift = rules.margin * math.ceil(waits[-1] / period)
-                drone.altitude = min(drone.altitude + drift / rules.tangent, rules.highest)
-                inbound.append((second + waits[-1], drone))
+                drone = policy.drone_over(positions, targets)
+                flight_time = math.hypot(*(drone.centre - side / 2), drone.altitude) / flight_speed
+                drift = policy.margin * math.ceil(flight_time / period)
+                drone.altitude = min(drone.altitude + drift / policy.tangent, policy.highest)
+                inbound.append((second + flight_time, drone))
+                flight_times.append(flight_time)
         flying = drones + [drone for _, drone in inbound]
-        energy = sum(rules.draw(drone.altitude) + rules.lift(drone.altitude - drone.paid_altitude) for drone in flying)
+        energy = sum(
+            policy.hover_power(drone.altitude) + policy.climb_energy(drone.altitude - drone.paid_altitude)
+            for drone in flying
+        )
         for drone in flying:
             drone.paid_altitude = drone.altitude
-        yield Round(len(flying), energy, uncovered, radio.sent - sent, tuple(waits))
+        yield Round(len(flying), energy, uncovered, radio.sent - sent_before, tuple(flight_times))
+
+
+def _first_drones(start: Floats, controller: str, policy: FlightPolicy, side: float) -> list[SimulatedDrone]:
+    """The drones before the first round. Controllers that regroup start from the greedy merge for still targets."""
+    if controller == "static":
+        return policy.grid(side)
+    singles = [policy.drone_over(start, {target}) for target in range(len(start))]
+    if controller == "single":
+        return singles
+    if controller == "las":
+        policy = replace(policy, save_energy=True)
+    return policy.merged(singles, start)

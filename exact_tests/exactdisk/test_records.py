@@ -19,7 +19,7 @@ from exactdisk.options import BATCH, RULES, record
 from exactdisk.problems import AUDITED, PROBLEMS, STRESSED
 from exactdisk.reading import files
 from exactdisk.simulation.options import OPTIONS as SIMULATOR_OPTIONS
-from online.simulation import CONTROLLERS
+from online.controllers import CONTROLLERS
 
 POINTS = {"points": [[0, 0], [4, 0], [9, 1]]}
 EXAMPLES = {

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from covering.drones.airspace import Power
 from exactdisk import InputError, InputWarning, simulate
 from online import controllers, mobility
-from online.swarm import Flyer, Rules
+from online.swarm import FlightPolicy, SimulatedDrone
 
 
 @given(
@@ -53,19 +53,19 @@ def test_the_static_cover_has_the_papers_25_drones_whatever_the_targets_do():
 
 @given(st.floats(0.1, 300), st.floats(0.3, 3), st.sampled_from([1, 10]))
 def test_the_static_cover_sees_every_corner_from_an_allowed_height(side, tangent, lowest):
-    rules = Rules(tangent, lowest, 10 * lowest, 0, 0, Power(), False, 0)
-    drones = rules.blanket(side := min(side, 100 * tangent))
-    ticks = np.linspace(0, side, 2 * rules.rows_to_see(side) + 1)
-    assert rules.seen(drones, np.array([(x, y) for x in ticks for y in ticks])).any(axis=0).all()
+    policy = FlightPolicy(tangent, lowest, 10 * lowest, 0, 0, Power(), False, 0)
+    drones = policy.grid(side := min(side, 100 * tangent))
+    ticks = np.linspace(0, side, 2 * policy.grid_size(side) + 1)
+    assert policy.seen(drones, np.array([(x, y) for x in ticks for y in ticks])).any(axis=0).all()
     assert all(lowest <= drone.altitude <= 10 * lowest for drone in drones)
 
 
 def decision(controller, xs, drones, *, save_energy):
-    """On a line, with footprints as wide as the drones are high, and a ceiling of 10."""
-    rules = Rules(1, 1, 10, 0, 50, Power(), save_energy, 100)
-    flying = [Flyer(np.array([x, 0.0]), altitude) for x, altitude in drones]
+    """On a line, with footprints as wide as the drones are high, and altitudes up to 10."""
+    policy = FlightPolicy(1, 1, 10, 0, 50, Power(), save_energy, 100)
+    flying = [SimulatedDrone(np.array([x, 0.0]), altitude) for x, altitude in drones]
     radio = controllers.Radio(0, np.random.default_rng(0))
-    kept, calls = controller(flying, np.array([[x, 0.0] for x in xs]), rules, radio)
+    kept, calls = controller(flying, np.array([[x, 0.0] for x in xs]), policy, radio)
     return len(kept), calls
 
 

@@ -21,7 +21,7 @@ from geom.arrays import Floats
 from online import mobility, simulation
 from online.controllers import Radio
 from online.simulation import Round
-from online.swarm import Rules
+from online.swarm import FlightPolicy
 
 _LARGEST = 10**9
 """The simulation runs in doubles, so each size is at most this, and one that must be positive at least its inverse."""
@@ -147,7 +147,7 @@ def _rounds(settings: dict[str, Any], options: OptionValues) -> Iterator[Round]:
     """The rounds of the simulation, without end."""
     side, period, controller = settings["side"], settings["detection_period"], settings["controller"]
     lowest, highest = settings["altitudes"]
-    rules = Rules(
+    policy = FlightPolicy(
         math.sqrt(spread_of(options["lens"])),
         lowest,
         highest,
@@ -160,14 +160,14 @@ def _rounds(settings: dict[str, Any], options: OptionValues) -> Iterator[Round]:
     for_targets, for_radio = np.random.default_rng(settings["seed"]).spawn(2)
     start = for_targets.uniform(0, side, (settings["targets"], 2))
     if controller == "static":
-        needed = rules.rows_to_see(side) ** 2
+        needed = policy.grid_size(side) ** 2
         if needed > MAX_TARGETS:
             raise InputError(f"to see the whole field takes {needed} drones, more than the limit of {MAX_TARGETS}")
-    elif rules.over(start, {0}).altitude > rules.highest:
+    elif policy.drone_over(start, {0}).altitude > policy.highest:
         raise InputError("a target can cross a whole footprint between two detections; lower the speed or the period")
     movement, radio = _movement(start, settings, for_targets), Radio(settings["loss"], for_radio)
     pace = math.inf if settings["instant"] else settings["flight_speed"]
-    return simulation.rounds(start, movement, controller, rules, radio, period=period, side=side, flight_speed=pace)
+    return simulation.rounds(start, movement, controller, policy, radio, period=period, side=side, flight_speed=pace)
 
 
 def _movement(start: Floats, settings: dict[str, Any], random: np.random.Generator) -> Iterator[Floats]:
