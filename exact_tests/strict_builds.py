@@ -30,9 +30,7 @@ def check_sanitizers(folder):
     if environment is None:
         required = os.environ.get("CI", "").lower() in ("true", "1")
         consequence = "CI requires one" if required else "the kernels are not tested under the sanitizers"
-        print(
-            f"The C compiler has no working AddressSanitizer runtime (GCC's libasan): {consequence}.", file=sys.stderr
-        )
+        print(f"There is no GCC with a working sanitizer runtime (libasan): {consequence}.", file=sys.stderr)
         return int(required)
     library = folder / "sanitized.so"
     building.build(library, SANITIZERS.split())
@@ -50,8 +48,13 @@ def sanitizer_environment():
     command = building.compiler()
     if command is None:
         return None
-    answer = subprocess.run([*command, "-print-file-name=libasan.so"], capture_output=True, text=True)
-    runtime = Path(answer.stdout.strip())
+
+    def ask(option):
+        return subprocess.run([*command, option], capture_output=True, text=True).stdout.strip()
+
+    if "clang" in ask("--version"):  # Clang and Zig may find GCC's runtime, but their code does not suit it
+        return None
+    runtime = Path(ask("-print-file-name=libasan.so"))
     if not runtime.is_absolute():  # a compiler repeats the name of a file that it lacks
         return None
     environment = os.environ | {

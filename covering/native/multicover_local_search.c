@@ -179,7 +179,7 @@ static void raise_penalties(Search *search, double mean_multiplier) {
     for (int64_t j = 0; j < search->n; j++) {
         if (search->deficit[j] <= 0) continue;
         const int64_t grid_steps = search->deficit[j] * (RISE_GRID / 2 + random_below(search, RISE_GRID));
-        add_penalty(search, j, (float)(PENALTY_RISE * mean_multiplier * (double)grid_steps / RISE_GRID));
+        add_penalty(search, j, (float)(PENALTY_RISE * mean_multiplier * (double)grid_steps / (double)RISE_GRID));
     }
 }
 

@@ -18,9 +18,10 @@ enum {
     MEMORY = 6,             /* correction pairs that L-BFGS keeps */
     PROGRESS_INTERVAL = 10, /* evaluations between two tests of progress */
     LANES = 8,              /* partial sums of a dot product, so that it vectorises without reassociation */
-    AMOUNT_GRID = 64,       /* the amounts are rounded to multiples of 1 / AMOUNT_GRID */
 };
 
+/* The amounts are rounded to multiples of 1 over this. */
+static const double AMOUNT_GRID = 64;
 /* A disk whose reduced cost exceeds its group's least by this many temperatures gets no weight. */
 static const double NEGLIGIBLE_EXCESS = 16;
 /* A correction pair is not kept if the squared length of its gradient drop is at most this. */

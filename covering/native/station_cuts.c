@@ -15,9 +15,10 @@
 
 enum {
     NO_POINT = -1,
-    CUT_DEMAND = 2,
     REPLACEMENTS = 3, /* how often the oldest point of a cut is replaced by the best one for the other two */
 };
+
+static const float CUT_DEMAND = 2;
 
 /* The disks that hold two points of a most violated cut add up to this. */
 static const float IDEAL_OVERLAP = 0.5f;
