@@ -75,7 +75,7 @@ def _axes(frame: Frame) -> list[list[int]]:
     return [list(map(int, axis)) for axis in zip(*frame.integers, strict=True)]
 
 
-def squared_to(points: Floats, centre: Floats) -> Floats:
+def squared_distances_to(points: Floats, centre: Floats) -> Floats:
     """The squared distance of each point to one centre."""
     offsets = points - centre
     squares: Floats = np.einsum("ij,ij->i", offsets, offsets)
@@ -93,7 +93,7 @@ def k_means(points: Floats, k: int, random: np.random.Generator, watch: Watch) -
         for label in range(k):
             watch.poll()
             seed = random.choice(len(points), p=to_seeds / to_seeds.sum())
-            to_new_seed = squared_to(points, points[seed]) + _MIN_WEIGHT
+            to_new_seed = squared_distances_to(points, points[seed]) + _MIN_WEIGHT
             to_new_seed[seed] = 0
             labels = np.where(to_new_seed < to_seeds, label, labels)
             to_seeds = np.minimum(to_seeds, to_new_seed)
@@ -129,7 +129,7 @@ def float_circle(points: Floats) -> tuple[Floats, float, list[int]]:
     centre = points[0]
     square = 0.0
     while True:
-        squares = squared_to(points, centre)
+        squares = squared_distances_to(points, centre)
         farthest = int(squares.argmax())
         if squares[farthest] <= square * _ENCLOSING_TOLERANCE:
             break

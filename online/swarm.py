@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from covering.clusters import float_circle, squared_to
+from covering.clusters import float_circle, squared_distances_to
 from covering.drones.airspace import Power
 from geom.arrays import Bools, Floats
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
@@ -100,7 +100,7 @@ class FlightPolicy:
         fit = self.drone_over(positions, drone.targets)
         while len(fit.targets) > 1 and (fit.altitude > self.highest or (self.save_energy and not shed)):
             members = sorted(fit.targets)
-            farthest = members[squared_to(positions[members], positions[members].mean(axis=0)).argmax()]
+            farthest = members[squared_distances_to(positions[members], positions[members].mean(axis=0)).argmax()]
             rest = self.drone_over(positions, fit.targets - {farthest})
             alone = self.drone_over(positions, {farthest})
             if fit.altitude <= self.highest and not self._split_pays(fit.altitude, rest.altitude, alone.altitude):
@@ -141,7 +141,7 @@ class FlightPolicy:
             return Surd(square) - Surd(radii[drone]) ** 2
 
         radii = np.array([drone.altitude * self.tangent for drone in drones])
-        squares = np.array([squared_to(positions, drone.centre) for drone in drones])
+        squares = np.array([squared_distances_to(positions, drone.centre) for drone in drones])
         squares = squares.reshape(len(drones), len(positions))
         squared_radii = radii[:, np.newaxis] ** 2
         error = _POWER_ERROR * (squares + squared_radii) + UNDERFLOW

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from covering.clusters import k_means, squared_to
+from covering.clusters import k_means, squared_distances_to
 from covering.drones.mission import Drone, Mission
 from covering.watch import Watch
 from geom.arrays import Floats
@@ -68,7 +68,9 @@ def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> l
             break
         targets = flying[k].targets
         others = [j for j in flying if j != k]
-        squares = squared_to(mission.positions[[flying[j].targets[0] for j in others]], mission.positions[targets[0]])
+        squares = squared_distances_to(
+            mission.positions[[flying[j].targets[0] for j in others]], mission.positions[targets[0]]
+        )
         near = [others[i] for i in squares.argsort(kind="stable")[:_NEIGHBOURS].tolist()]
         watcher = {target: next((j for j in near if mission.watches(flying[j], target)), None) for target in targets}
         if None not in watcher.values():

@@ -10,7 +10,7 @@ Cost: O(nm) for each round of k-means and each level of demand. At most nm relea
 
 import numpy as np
 
-from covering.clusters import float_circle, k_means, squared_to
+from covering.clusters import float_circle, k_means, squared_distances_to
 from covering.watch import Watch
 from geom.arrays import Floats, Ints
 
@@ -81,7 +81,7 @@ class _Clusters:
 
     def _squares_to_others(self, j: int) -> Floats:
         """Squared distances from a point to the centres of the clusters that it is not in."""
-        squares = squared_to(self._centres, self._points[j])
+        squares = squared_distances_to(self._centres, self._points[j])
         squares[self._clusters_of[j]] = np.inf
         return squares
 

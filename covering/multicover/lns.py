@@ -17,7 +17,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from flint import fmpq
 
-from covering.clusters import squared_to
+from covering.clusters import squared_distances_to
 from covering.multicover.parameters import LnsCoverParameters
 from covering.multicover.points import DemandPoints, RationalDisk, cost_of
 from covering.multicover.separation_repair import assign_to_deepest, separate_by_qp
@@ -97,7 +97,7 @@ class LnsCover:
         points, parameters = self._points, self._parameters
         held, centres = zip(*(self._contents[disk] for disk in self.disks), strict=True)
         spot = points.frame.floats[random.integers(points.count)]
-        order = squared_to(np.array(centres), spot).argsort(kind="stable").tolist()
+        order = squared_distances_to(np.array(centres), spot).argsort(kind="stable").tolist()
         min_freed = parameters.min_freed
 
         # A disk to spare can be anywhere, so outsized disks join any neighbourhood, by their share of the cost.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from covering.clusters import squared_to
+from covering.clusters import squared_distances_to
 from covering.search.proof import Proof
 from geom.arrays import Floats, Ints
 from geom.circles import Circle, circle_through, enclosing_support
@@ -91,4 +91,6 @@ class DemandPoints:
         def exact_powers(unsure: Ints) -> list[Surd]:
             return [Surd(squared_distance(frame.integers[j], disk.centre) - disk.square) for j in unsure.tolist()]
 
-        return Filter().at_most_zero(squared_to(frame.floats, centre) - square, error, exact_powers).nonzero()[0]
+        return (
+            Filter().at_most_zero(squared_distances_to(frame.floats, centre) - square, error, exact_powers).nonzero()[0]
+        )

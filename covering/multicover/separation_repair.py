@@ -18,7 +18,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq
 
-from covering.clusters import compressed_coordinates, squared_to
+from covering.clusters import compressed_coordinates, squared_distances_to
 from covering.multicover.points import DemandPoints, RationalDisk
 from covering.multicover.quadratic import Inequalities, minimise
 from covering.watch import Watch
@@ -152,7 +152,9 @@ def assign_to_deepest(points: Floats, demand: Ints, centres: Floats, squares: Fl
 
     Returns the assignment, with a row for each disk, and how far each point is outside the worst of its disks.
     """
-    outside = np.array([np.sqrt(squared_to(points, c)) - math.sqrt(s) for c, s in zip(centres, squares, strict=True)])
+    outside = np.array(
+        [np.sqrt(squared_distances_to(points, c)) - math.sqrt(s) for c, s in zip(centres, squares, strict=True)]
+    )
     assigned = outside.argsort(axis=0, kind="stable").argsort(axis=0) < demand
     return assigned, np.where(assigned, outside, -np.inf).max(axis=0)
 
@@ -170,7 +172,9 @@ def _alternate(
         if moved is None:
             break
         centres = moved
-        squares = np.array([squared_to(points[own], c).max() for own, c in zip(assigned, centres, strict=True)])
+        squares = np.array(
+            [squared_distances_to(points[own], c).max() for own, c in zip(assigned, centres, strict=True)]
+        )
         cost = float(squares.sum())
         stalled = cost > best_cost * _STALLED
         if cost < best_cost:
@@ -203,11 +207,11 @@ def _best_centres(
 def _containment_rows(offsets: Floats, disk: int, count: int) -> Inequalities:
     """2 p.c + t >= |p|^2 for a disk's extreme points p. A fourth entry of 0 pads them like the other rows."""
     origin = np.zeros(2)
-    extreme = np.append((offsets @ _DIRECTIONS.T).argmax(axis=0), squared_to(offsets, origin).argmax())
+    extreme = np.append((offsets @ _DIRECTIONS.T).argmax(axis=0), squared_distances_to(offsets, origin).argmax())
     offsets = offsets[np.unique(extreme)]
     columns = np.tile([2 * disk, 2 * disk + 1, 2 * count + disk, 0], (len(offsets), 1))
     values = np.column_stack([2 * offsets, np.ones(len(offsets)), np.zeros(len(offsets))])
-    squares = squared_to(offsets, origin)
+    squares = squared_distances_to(offsets, origin)
     return Inequalities(columns, values, squares - squares.max())  # subtracting a constant only shifts t
 
 
