@@ -19,9 +19,9 @@ from geom.surd import Surd
 from kinetic.assignment import OFF
 from kinetic.clock import Moment
 from kinetic.motion import Motion
+from kinetic.radii.from_settings import replayed
 from kinetic.radii.measures import highest_ends
 from kinetic.radii.profile import BATCH, Profile
-from kinetic.radii.replay import replayed
 from kinetic.schedule import Interval, Period
 
 

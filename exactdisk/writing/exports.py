@@ -19,7 +19,7 @@ from exactdisk.reading.columns.times import read_span, time_text, warn_of_unknow
 from exactdisk.reading.geo.projection import in_degrees, projector
 from exactdisk.writing import saving
 from exactdisk.writing.features import write_features
-from exactdisk.writing.radii import spans
+from exactdisk.writing.steps import spans
 from geom.surd import Surd
 
 _ENDINGS = (".geojson", ".json", ".gpkg", ".csv", ".parquet")

@@ -10,8 +10,8 @@ from geom.arrays import run_starts
 from geom.enclosure import Enclosure, sum_of, weighted_sum
 from geom.surd import ZERO, Surd
 from kinetic.assignment import OFF
+from kinetic.radii.from_settings import replayed
 from kinetic.radii.measures import energy_of, peak_of, widened_energy
-from kinetic.radii.replay import replayed
 from kinetic.schedule import Period
 
 

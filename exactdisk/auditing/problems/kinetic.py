@@ -7,7 +7,7 @@ from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.schedules.forms import Reader
 from exactdisk.auditing.schedules.repairs import repaired
 from exactdisk.auditing.schedules.schedule import Schedule
-from exactdisk.auditing.schedules.spans import followed
+from exactdisk.auditing.schedules.claimed import followed
 from exactdisk.auditing.verdict import Audit, middle
 from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import values

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from exactdisk.auditing import entries
 from exactdisk.auditing.case import Case
 from exactdisk.auditing.entries import Sizes, StandIns, claimed_number, claimed_radii
-from exactdisk.auditing.schedules.spans import Assigned, Followed, Held, Listed, Sized, Span
+from exactdisk.auditing.schedules.claimed import Assigned, Followed, Held, Listed, Sized, Span
 from exactdisk.auditing.schedules.tiling import as_schedule, clipped, first_gap_and_overlap, horizon_of, tiled
 from exactdisk.auditing.witness import time_text, ulp
 from exactdisk.errors import InputError

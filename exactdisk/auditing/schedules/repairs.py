@@ -16,8 +16,8 @@ import numpy as np
 
 from exactdisk.auditing.disks import allowed_size
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
+from exactdisk.auditing.schedules.claimed import Followed, Held, Sized, Span, assigned
 from exactdisk.auditing.schedules.schedule import Schedule, cost_along
-from exactdisk.auditing.schedules.spans import Followed, Held, Sized, Span, assigned
 from exactdisk.auditing.schedules.tiling import as_schedule, tiled
 from exactdisk.auditing.witness import ROUNDING
 from exactdisk.instance import rounding

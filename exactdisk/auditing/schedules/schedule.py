@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exactdisk.auditing.disks import too_large
-from exactdisk.auditing.schedules.failures import failure, span_around
-from exactdisk.auditing.schedules.spans import Listed, Sized, Span
+from exactdisk.auditing.schedules.claimed import Listed, Sized, Span
+from exactdisk.auditing.schedules.witnesses import failure, span_around
 from exactdisk.auditing.witness import Scale, Witness, severity, worst
 from geom.arrays import Bools, Floats
 from geom.enclosure import Enclosure, sum_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exactdisk.auditing.schedules.spans import Followed, Held, Span
+from exactdisk.auditing.schedules.claimed import Followed, Held, Span
 from exactdisk.auditing.witness import time_text
 from exactdisk.errors import InputError
 from kinetic.motion import Motion

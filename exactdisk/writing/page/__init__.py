@@ -10,7 +10,7 @@ from exactdisk.errors import InputError, optional
 from exactdisk.instance import values
 from exactdisk.reading import files
 from exactdisk.writing import saving
-from exactdisk.writing.scenes import Stage
+from exactdisk.writing.snapshots import Stage
 
 ENDINGS = (".html", ".htm")
 _TILE_ADDRESS = re.compile(r"https?://(?=.*\{x\})(?=.*\{y\})(?=.*\{z\})\S+", re.IGNORECASE)

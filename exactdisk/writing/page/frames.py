@@ -9,7 +9,7 @@ import numpy as np
 
 from exactdisk.document.timeline import Instant, Timeline
 from exactdisk.errors import InputError
-from exactdisk.writing.scenes import Scene, Stage
+from exactdisk.writing.snapshots import Scene, Stage
 from geom.surd import Surd
 
 _FRAMES = 60, 600

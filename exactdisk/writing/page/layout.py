@@ -19,7 +19,7 @@ from exactdisk.writing.page import maps
 from exactdisk.writing.page.basemap import Ground
 from exactdisk.writing.page.frame_data import Reels
 from exactdisk.writing.page.frames import Film, film_of
-from exactdisk.writing.scenes import Flight, Stage, box_of
+from exactdisk.writing.snapshots import Flight, Stage, box_of
 from exactdisk.writing.style import ALERT, DISK, INK
 from geom.arrays import Floats
 

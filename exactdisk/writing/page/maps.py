@@ -12,7 +12,7 @@ from exactdisk.instance import moves
 from exactdisk.writing import captions
 from exactdisk.writing.page.basemap import EARTH, Ground
 from exactdisk.writing.page.frame_data import Reels
-from exactdisk.writing.scenes import Flight, Scene, Stage, box_of
+from exactdisk.writing.snapshots import Flight, Scene, Stage, box_of
 from exactdisk.writing.style import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity, usual_diameter
 from geom.arrays import Floats
 

@@ -14,7 +14,7 @@ from exactdisk.writing.curves import Curves
 from exactdisk.writing.pictures.costs import draw_costs
 from exactdisk.writing.pictures.library import matplotlib
 from exactdisk.writing.pictures.maps import draw_flight, draw_scene
-from exactdisk.writing.scenes import Flight, Scene, Stage, box_of
+from exactdisk.writing.snapshots import Flight, Scene, Stage, box_of
 
 ENDINGS = (".png", ".svg", ".pdf", ".gif")
 

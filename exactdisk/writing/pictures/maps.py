@@ -7,7 +7,7 @@ import numpy as np
 
 from exactdisk.writing import captions
 from exactdisk.writing.pictures.library import legend_below, matplotlib
-from exactdisk.writing.scenes import Flight, Scene, Stage, box_of
+from exactdisk.writing.snapshots import Flight, Scene, Stage, box_of
 from exactdisk.writing.style import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity
 from geom.arrays import Floats
 
