@@ -1,17 +1,20 @@
-"""From stretches to the schedule of supporting objects, and the assignments that show that it covers."""
+"""A schedule as a result states it: intervals of supports, or periods of held radii. To and from a profile."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from geom.arrays import Ints
+from geom.arrays import Bools, Ints
 from geom.surd import Surd
 from kinetic.assignment import OFF
+from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.radii.profile import Profile
+from kinetic.radii.from_settings import Setting, profile_of_settings
+from kinetic.radii.profile import LinearRadius, Profile
 
 Support: TypeAlias = tuple[int | None, ...]
 """For each station, the object on its circle, or None when it is off."""
@@ -42,8 +45,29 @@ class Period(Interval):
     r2: tuple[Surd | None, ...] = ()
 
 
+def profile_of_schedule(motion: Motion, intervals: Sequence[Interval], moments: Sequence[Moment] = ()) -> Profile:
+    """The profile of intervals that follow on from each other. Raises `ValueError` if they describe no radii.
+
+    With `moments`, interval k is taken from moment k to moment k + 1, instead of between its own ends.
+    """
+    moments = moments or [motion.clock.moment_of(time) for time in (*(i.start for i in intervals), intervals[-1].end)]
+    settings = [
+        Setting(start, end, linear=list(map(_held_radius, interval.r2)))
+        if isinstance(interval, Period)
+        else Setting(start, end, interval.support)
+        for interval, (start, end) in zip(intervals, pairwise(moments), strict=True)
+    ]
+    return profile_of_settings(motion, settings)
+
+
+def _held_radius(square: Surd | None) -> LinearRadius | None:
+    if square is not None and square.d:
+        raise ValueError("a held squared radius is not rational")
+    return None if square is None else LinearRadius.with_square(square.a)
+
+
 @dataclass
-class Shift:
+class Reassignment:
     """The objects that get new stations, and for how many intervals the assignment then holds."""
 
     objects: Ints
@@ -54,7 +78,10 @@ class Shift:
 
 @dataclass
 class Schedule:
-    """An interval ends only where a support changes, or an object comes, goes or is left out. Times are the user's."""
+    """Collects the intervals of a solver's profiles, and the assignments that prove that those cover.
+
+    An interval ends only where a support changes, or an object appears, leaves or is left out. Times are the user's.
+    """
 
     motion: Motion
     times: list[Surd] = field(default_factory=list)
@@ -63,53 +90,69 @@ class Schedule:
     uncovered: list[list[int]] = field(default_factory=list)
     """By interval, if objects may be left out."""
     cuts: list[Surd] = field(default_factory=list)
-    """Where a new shift begins inside an interval. Shifts count the intervals as cut at these times."""
-    shifts: list[Shift] = field(default_factory=list)
+    """The times of the reassignments inside an interval. Reassignments count the intervals as cut at these times."""
+    reassignments: list[Reassignment] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._stations = np.full((self.motion.max_fold, len(self.motion.first)), OFF)
+        """The assignment so far, with a column for each object."""
         self._support: Ints = np.full(len(self.motion.stations), OFF - 1)
-        self._names = np.array([*range(len(self.motion.first)), None], dtype=object)
+        """The supports of the last cell. At first they differ from any that a cell can have."""
+        self._entries = np.array([*range(len(self.motion.first)), None], dtype=object)
+        """Takes an object to itself, and `OFF` to None."""
 
     def around(self, time: Surd) -> list[Interval]:
-        """The intervals that hold a time."""
-        held = range(max(bisect_left(self.times, time) - 1, 0), min(bisect_right(self.times, time), len(self.supports)))
-        return [Interval(self.times[k], self.times[k + 1], tuple(self.supports[k])) for k in held]
+        """The intervals that include a time."""
+        first = max(bisect_left(self.times, time) - 1, 0)
+        stop = min(bisect_right(self.times, time), len(self.supports))
+        return [Interval(self.times[k], self.times[k + 1], tuple(self.supports[k])) for k in range(first, stop)]
 
-    def extend(self, stretches: Profile) -> None:
-        supports, places, clock = stretches.supports(), stretches.borders.place[:-1], self.motion.clock
-        new = (np.diff(supports, axis=0, prepend=[self._support]) != 0).any(axis=1)
-        new |= np.isin(places, self.motion.changes)
-        firsts = stretches.piece.searchsorted(np.arange(len(stretches.pieces) + 1)).tolist()
+    def extend(self, profile: Profile) -> None:
+        """Append the next batch from `profiles_of`."""
+        first_cells = profile.origins.searchsorted(np.arange(len(profile.pieces) + 1)).tolist()
+        cell_ranges = list(pairwise(first_cells))
+        opens_interval = self._add_intervals(profile, cell_ranges)
+        self._add_reassignments(profile, cell_ranges, opens_interval)
+
+    def _add_intervals(self, profile: Profile, cell_ranges: list[tuple[int, int]]) -> Bools:
+        """Returns which cells start an interval."""
+        supports = profile.supports()
+        opens: Bools = (np.diff(supports, axis=0, prepend=[self._support]) != 0).any(axis=1)
+        opens |= np.isin(profile.boundaries.place[profile.starts], self.motion.changes)
         if self.motion.rules.uncovered:
-            left = _left_out(stretches, firsts)
-            new |= [own != before for before, own in pairwise([*(self.uncovered[-1:] or [[]]), *left])]
-            self.uncovered += compress(left, new)
+            left_out = _left_out(profile, cell_ranges)
+            previous = self.uncovered[-1] if self.uncovered else []
+            opens |= [own != before for before, own in pairwise([previous, *left_out])]
+            self.uncovered += compress(left_out, opens)
         self._support = supports[-1]
-        self.supports += self._names[supports[new]].tolist()
-        self.times[-1:] = [clock.users(stretches.time(k)) for k in [*np.flatnonzero(new).tolist(), len(new)]]
+        self.supports += self._entries[supports[opens]].tolist()
+        boundaries = [*profile.starts[opens].tolist(), profile.ends.item(-1)]
+        self.times[-1:] = [self.motion.clock.users(profile.time(boundary)) for boundary in boundaries]
+        return opens
 
-        for piece, first, stop in zip(stretches.pieces, firsts, firsts[1:], strict=False):
-            objects = (
-                piece.assignment.objects if self.motion.rules.plain else self.motion.during(piece.start, piece.end)
-            )
-            stations = piece.assignment.rows(objects, self.motion.max_fold)
+    def _add_reassignments(self, profile: Profile, cell_ranges: list[tuple[int, int]], opens_interval: Bools) -> None:
+        motion = self.motion
+        for piece, (first, stop) in zip(profile.pieces, cell_ranges, strict=True):
+            objects = piece.assignment.objects if motion.rules.plain else motion.during(piece.start, piece.end)
+            stations = piece.assignment.rows(objects, motion.max_fold)
             moved = (self._stations[:, objects] != stations).any(axis=0)
-            if moved.any() or not self.shifts:
+            if moved.any() or not self.reassignments:
                 self._stations[:, objects] = stations
-                self.shifts.append(Shift(objects[moved], stations[:, moved]))
-                if not new[first]:
-                    self.cuts.append(clock.users(piece.start.time))
-                    self.shifts[-1].intervals += 1
-            self.shifts[-1].intervals += int(new[first:stop].sum())
+                self.reassignments.append(Reassignment(objects[moved], stations[:, moved]))
+                if not opens_interval[first]:
+                    self.cuts.append(motion.clock.users(piece.start.time))
+                    self.reassignments[-1].intervals += 1
+            self.reassignments[-1].intervals += int(opens_interval[first:stop].sum())
 
 
-def _left_out(stretches: Profile, firsts: list[int]) -> list[list[int]]:
-    """By stretch, given the first of each piece."""
-    motion, places, found = stretches.motion, stretches.borders.place, []
-    for (start, end, assignment), (first, stop) in zip(stretches.pieces, pairwise(firsts), strict=True):
+def _left_out(profile: Profile, cell_ranges: list[tuple[int, int]]) -> list[list[int]]:
+    """By cell, the objects that need disks and have no station. `cell_ranges` has the cells of each piece."""
+    motion = profile.motion
+    starts, ends = profile.boundaries.place[profile.starts], profile.boundaries.place[profile.ends]
+    found = []
+    for (start, end, assignment), cells in zip(profile.pieces, cell_ranges, strict=True):
         objects = np.setdiff1d(motion.during(start, end), assignment.objects)
         objects = objects[motion.rules.folds(objects) > 0]
         appears, leaves = motion.first[objects], motion.last[objects]
-        found += [objects[(appears <= places[k]) & (leaves >= places[k + 1])].tolist() for k in range(first, stop)]
+        found += [objects[(appears <= starts[k]) & (leaves >= ends[k])].tolist() for k in range(*cells)]
     return found

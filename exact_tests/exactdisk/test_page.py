@@ -175,7 +175,7 @@ def test_a_flight_plays_target_by_target_in_a_notebook(show):
 def test_degrees_show_as_degrees_and_each_circle_passes_through_its_support(show, east, north):
     places = [(east - 1.5, north), ((east + 181.5) % 360 - 180, north + 1)]
     viewer = show(exactdisk.solve_circle([{"lon": x, "lat": y} for x, y in places]))
-    assert viewer.rows("objects", "place") == [(f"longitude {x:.5f}, latitude {y:.5f}",) for x, y in places]
+    assert viewer.rows("objects", "position") == [(f"longitude {x:.5f}, latitude {y:.5f}",) for x, y in places]
     ((x, y, xs, ys, radius),) = viewer.rows("disks", "x", "y", "xs", "ys", "radius")
     degrees = pyproj.Transformer.from_crs(3857, 4326, always_xy=True).transform
     for corner in zip(xs, ys, strict=True):

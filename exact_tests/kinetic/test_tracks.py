@@ -24,7 +24,7 @@ from exactdisk.solving.finishing import make_result
 from exactdisk.solving.motions import motion_of
 from exactdisk.solving.schedules import peak_answer
 from kinetic.peak import parallel, transition
-from kinetic.radii import profile
+from kinetic.radii import from_assignments
 
 
 def peak_without_doubles(instance):
@@ -42,7 +42,8 @@ def peak_without_doubles(instance):
 
 
 def few_bins_and_small_batches():
-    return mock.patch.multiple(transition, BINS=2, MAX_REPORTS=3), mock.patch.object(profile, "BATCH", 8)
+    batches = mock.patch.multiple(from_assignments, BATCH=8, _MOST_REPORT_TIMES=1)
+    return mock.patch.multiple(transition, BINS=2, MAX_REPORTS=3), batches
 
 
 def in_process(function, jobs):
@@ -59,7 +60,7 @@ def spread_over(instance, spread, count=1):
 @given(unsynchronised(), st.booleans())
 def test_the_peak_of_unsynchronised_tracks_agrees_with_brute_force(instance, tiny):
     bins, batches = few_bins_and_small_batches() if tiny else (mock.patch.dict({}), mock.patch.dict({}))
-    with bins, batches, mock.patch.object(encoding, "_FEW", 0 if tiny else encoding._FEW):
+    with bins, batches, mock.patch.object(encoding, "_MOST_FULL_ENTRIES", 0 if tiny else encoding._MOST_FULL_ENTRIES):
         assert oracles.agrees(proved(solve_kinetic(instance)), oracles.peak(instance))
 
 

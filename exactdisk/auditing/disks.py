@@ -16,7 +16,7 @@ from geom.frame import Point
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.radii.violations import largest_square, ranked, root
+from kinetic.radii.violations import float_root, kth_smallest, largest_square
 from kinetic.reports import standing
 
 Squares = Sequence[Surd | None]
@@ -82,10 +82,11 @@ class Distances:
         approx = self._table.approx[:, short]
         errors = self._table.errors[:, short] + 8 * ROUNDOFF * limits + UNDERFLOW
         low, high = (
-            np.where(usable[:, short], root(approx + side * errors) - root(limits), np.inf).T for side in (-1, 1)
+            np.where(usable[:, short], float_root(approx + side * errors) - float_root(limits), np.inf).T
+            for side in (-1, 1)
         )
         demands = np.minimum(self._demand[short], len(limits) + 1)
-        least, most = ranked(low, demands)[:, 0], ranked(high, demands)[:, 0]
+        least, most = kth_smallest(low, demands)[:, 0], kth_smallest(high, demands)[:, 0]
         found: list[tuple[Surd | float, int, int | None]] = []
         for k in np.flatnonzero(most >= np.sort(least)[-count:].min(initial=np.inf)).tolist():
             point = int(short[k])

@@ -89,9 +89,11 @@ def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     for interval, left in zip(intervals, plan.uncovered, strict=False):
         interval["uncovered"] = left
     stations: list[int | list[int] | None] = [None] * len(plan.motion.first)
-    in_full = len(stations) * len(plan.shifts) <= max(_MOST_FULL_ENTRIES, 2 * sum(len(s.objects) for s in plan.shifts))
+    in_full = len(stations) * len(plan.reassignments) <= max(
+        _MOST_FULL_ENTRIES, 2 * sum(len(s.objects) for s in plan.reassignments)
+    )
     assignments = []
-    for shift in plan.shifts:
+    for shift in plan.reassignments:
         changes = zip(shift.objects.tolist(), _stations(shift.stations), strict=True)
         if in_full:
             for index, station in changes:

@@ -17,8 +17,9 @@ from kinetic.assignment import Piece
 from kinetic.energy.solver import least_energy
 from kinetic.motion import InfeasibleAt, Motion
 from kinetic.peak.solver import PeakAnswer
-from kinetic.radii.measures import peak_of, widened_energy, widened_peak
-from kinetic.radii.profile import Profile, profiles_of
+from kinetic.radii.from_assignments import profiles_of
+from kinetic.radii.measures import energy_with_margin, peak_of, peak_with_margin
+from kinetic.radii.profile import Profile
 from kinetic.schedule import Schedule
 
 
@@ -31,7 +32,7 @@ def covering_answer(
     stated_margin = _margin_parameter(instance, margin)
     return Answer(
         method=method,
-        objective=widened_peak(batches, margin) if stated_margin else peak,
+        objective=peak_with_margin(batches, margin) if stated_margin else peak,
         parameters={"objective": "peak", **stated_margin},
         solution=solution,
         proof=coverage,
@@ -65,7 +66,7 @@ def energy_answer(instance: Instance, motion: Motion, watch: Watch, margin: Frac
     stated_margin = _margin_parameter(instance, margin)
     return Answer(
         method="exact",
-        objective=widened_energy(found.batches, margin) if stated_margin else found.energy,
+        objective=energy_with_margin(found.batches, margin) if stated_margin else found.energy,
         bound=found.bound,
         attained=found.optimal and not stated_margin,
         parameters={"objective": "energy", **stated_margin},

@@ -16,18 +16,23 @@ _OBJECTIVES = {
     "line": "length",
     "circle": "r^2",
 }
-_LONGEST_EXACT, _LONGEST_NAME = 60, 40
+_LONGEST_EXACT = 60
+"""The most characters of an exact form that is shown beside a decimal."""
+_LONGEST_NAME = 40
+"""The most characters of a name on a map."""
 _TIME_DIGITS = 5
-"""Besides those that all times of the horizon share."""
+"""The digits of a time, besides the leading ones that all times of the horizon share."""
+_BITS_IN_A_DIGIT = 3
 
 
 def objective_name(result: ResultView, *, priced: bool) -> str:
+    """What a result's objective is called. `priced` says whether its stations have costs of their own."""
     total = "cost" if priced and result.problem == "cover" else "sum of r^2"
     return _OBJECTIVES.get(result.parameters.get("objective", result.problem), total)
 
 
 def number_text(value: Surd | Enclosure, longest: int = _LONGEST_EXACT) -> str:
-    """With the exact form, if there is one that is no longer than this."""
+    """A value in decimals, and also exactly if it has an exact form of at most `longest` characters."""
     short = f"{value:.12g}"
     exact = str(value) if isinstance(value, Surd) else short
     return short if exact == short or len(exact) > longest else f"{short} (exactly {exact})"
@@ -45,8 +50,8 @@ def heading(result: ResultView, objective: str, digits: int) -> str:
 
 
 def instant_text(timeline: Timeline, instant: Instant) -> str:
-    """The far side of a jump is only approached, and says so."""
-    shared = int(max(abs(timeline.start), abs(timeline.end)) / (timeline.horizon or 1)).bit_length() // 3
+    """An instant's time. Where the radii jump and the other side is in force, it reads "just before" or "after"."""
+    shared = int(max(abs(timeline.start), abs(timeline.end)) / (timeline.horizon or 1)).bit_length() // _BITS_IN_A_DIGIT
     text = time_text(instant.time, timeline.result.instance.clock, digits=_TIME_DIGITS + shared)
     if instant.interval.start < instant.time < instant.interval.end or instant == timeline.at(instant.time):
         return f"t = {text}"
@@ -60,7 +65,7 @@ def flight_text(result: ResultView, drone: int) -> str:
 
 
 def name_of(names: Sequence[str] | None, index: int, noun: str) -> str:
-    """What has no name goes by its number."""
+    """The name of an object or a station; or if it has none, the noun and its number."""
     return names[index] if names and names[index] else f"{noun} {index}"
 
 

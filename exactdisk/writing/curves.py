@@ -12,17 +12,23 @@ from exactdisk.instance import has_dates, rounding
 from exactdisk.reading.columns.times import ticks_per_second, time_text
 from geom.arrays import Floats, run_starts
 from geom.surd import Surd
-from kinetic.assignment import OFF
 
 _SAMPLES = 300
-"""Even ones, besides every handover and waypoint."""
+"""The evenly spaced times of a curve, besides the ends of all cells."""
 _BINS = 2_000
-"""A curve of many more points keeps the ends and the extremes of each of so many spans of time."""
+"""A long curve is thinned in this many equal spans of time."""
+_KEPT_IN_A_BIN = 4
+"""The first, the last, the lowest and the highest point."""
 _FAR = 10_000
-"""Times this many horizons from 0 are counted from the start, as ticks would otherwise need too many digits."""
+"""Times this many horizons from 0 are counted from the start, as the axis would otherwise need too many digits."""
 _FLAT = 1e-6
-"""A cost that varies by no more than this share is drawn above 0, and not with its rounding magnified."""
-_CALENDAR = tuple(datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (1000, 9000))
+"""A cost that varies by no more than this share is drawn from 0 up, and not with its rounding magnified."""
+_HEADROOM = 1.08
+"""An axis that starts at 0 ends at this multiple of the peak."""
+_EARLIEST_DATE = datetime(1000, 1, 1, tzinfo=UTC).timestamp()
+_LATEST_DATE = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
+_MILLISECONDS = 1000
+"""In a second."""
 
 
 class Curves:
@@ -32,21 +38,24 @@ class Curves:
         self._timeline, result = timeline, timeline.result
         start, clock = timeline.start.a, result.instance.clock
         first, last = (time / ticks_per_second(clock) for time in (start, start + timeline.horizon))
-        self.dated = has_dates(clock) and _CALENDAR[0] < first <= last - 1 < _CALENDAR[1]
-        far = not self.dated and (has_dates(clock) or 0 < _FAR * timeline.horizon < abs(start))
-        self._origin = start if far else Fraction(0)
-        self._unit = 1000 / ticks_per_second(clock) if self.dated else Fraction(1)
-        unit = "time (UTC)" if self.dated else clock.removeprefix("unix-") if clock else "time"
-        self.time_label = f"{unit} after {time_text(timeline.start, clock, digits=20)}" if far else unit
+        self.dated = has_dates(clock) and _EARLIEST_DATE < first <= last - 1 < _LATEST_DATE
+        from_start = not self.dated and (has_dates(clock) or 0 < _FAR * timeline.horizon < abs(start))
+        self._origin = start if from_start else Fraction(0)
+        self._unit = _MILLISECONDS / ticks_per_second(clock) if self.dated else Fraction(1)
+        unit = "time (UTC)" if self.dated else (clock or "time").removeprefix("unix-")
+        self.time_label = f"{unit} after {time_text(timeline.start, clock, digits=20)}" if from_start else unit
         self.cost_label = "cost" if timeline.rules.costs else "sum of squared radii"
 
         self.peak = self.point(timeline.peak)
-        whole = self._held() if timeline.held else self._followed()
+        whole = self._costs()
         self.cost = _thinned(whole)
         self.thinned = self.cost.shape != whole.shape
-        self.from_zero = timeline.held or np.ptp(whole[1]) <= _FLAT * self.peak[1]
+        _, height = self.peak
+        from_zero = timeline.held or np.ptp(whole[1]) <= _FLAT * height
+        self.cost_limits = (0, _HEADROOM * height or 1) if from_zero else None
+        """The ends of the axis of costs, unless it is to fit the curves."""
 
-        self.bound = _thinned(np.array(list(self._floor())).reshape(-1, 2).T)
+        self.bound = _thinned(np.array(list(self._energy_bound())).reshape(-1, 2).T)
         self.attained = bool(self.bound.size) and result.status == "optimal"
         self.bound_label = "optimum, proved" if self.attained else "proved bound"
         energy = result.parameters["objective"] == "energy"
@@ -55,51 +64,50 @@ class Curves:
             self.bound = np.array([self.cost[0, [0, -1]], [level, level]])
             self.bound_label += " on the mean" if energy else ""
 
-    def place(self, time: Surd) -> float:
-        """On the axis of time."""
+    def _on_axis(self, time: Surd) -> float:
         return rounding.nearest((time - self._origin) * self._unit)
 
     def point(self, instant: Instant) -> tuple[float, float]:
-        return self.place(instant.time), rounding.nearest(self._timeline.cost(instant))
+        """An instant's time and cost, in the units of the axes."""
+        return self._on_axis(instant.time), rounding.nearest(self._timeline.cost(instant))
 
-    def _held(self) -> Floats:
-        timeline, points = self._timeline, []
-        for period in timeline.intervals:
-            _, cost = self.point(Instant(period.start, period, timeline.squares(period, timeline.clock.start)))
-            points += [(self.place(period.start), cost), (self.place(period.end), cost)]
-        return np.array(points).T
-
-    def _followed(self) -> Floats:
-        """Both ends of every stretch. The cost is convex between them, so no peak is missed."""
+    def _costs(self) -> Floats:
+        """At both ends of every cell. The cost is convex between them, so no peak is missed."""
         timeline, motion, clock = self._timeline, self._timeline.motion, self._timeline.clock
         unit, margin = float(Surd(motion.unit * motion.area).decimal().sqrt()), rounding.nearest(timeline.margin)
         fixed, factors = np.array([list(map(rounding.nearest, own)) for own in timeline.rules.costs] or [[0, 1]]).T
         cuts = [timeline.start + timeline.horizon * k / _SAMPLES for k in range(1, _SAMPLES) if timeline.horizon]
-        start, end, parts = self.place(timeline.start), self.place(timeline.end), []
-        for stretches in timeline.stretches(cuts):
-            radii, on = np.sqrt(stretches.squares()[0]) * unit + margin, stretches.rows[:, np.newaxis] != OFF
-            costs = ((fixed + factors * radii * radii) * on).sum(axis=2)
-            shares = clock.shares(np.array([clock.start.place]), np.array([clock.end.place]), stretches.borders)
-            parts.append([start + (end - start) * shares.repeat(2)[1:-1], costs.ravel()])
+        start, end = self._on_axis(timeline.start), self._on_axis(timeline.end)
+        parts = []
+        for profile in timeline.profile_cut_at(cuts).batches():
+            squares, _ = profile.float_squares()
+            radii = np.sqrt(squares) * unit + margin
+            costs = np.where(profile.on[:, np.newaxis], fixed + factors * radii * radii, 0).sum(axis=2)
+            moments = profile.boundaries.take(np.column_stack([profile.starts, profile.ends]).ravel())
+            shares = clock.shares(np.array([clock.start.place]), np.array([clock.end.place]), moments)
+            parts.append([start + (end - start) * shares, costs.ravel()])
         return np.hstack(parts)
 
-    def _floor(self) -> Iterator[tuple[float, float]]:
-        """What an energy's proof shows that every cover costs. It is NaN where the proof has a hole."""
+    def _energy_bound(self) -> Iterator[tuple[float, float]]:
+        """The lower bound on the cost at each time that an energy's proof gives. It is NaN where the proof has none."""
         reached = self._timeline.start
-        for start, end, bounds in self._timeline.result._floors:
+        for start, end, bernstein in self._timeline.result._floors:
             if reached < start:
-                yield self.place(reached), math.nan
-            count = int((end - start) * _SAMPLES / self._timeline.horizon) + 1 if len(bounds) > 2 else 1
-            shares, values = np.linspace(0, 1, count + 1), np.array(list(map(rounding.nearest, bounds)))[:, np.newaxis]
-            while len(values) > 1:
+                yield self._on_axis(reached), math.nan
+            straight = len(bernstein) <= 2
+            count = 1 if straight else int((end - start) * _SAMPLES / self._timeline.horizon) + 1
+            shares = np.linspace(0, 1, count + 1)
+            values = np.array(list(map(rounding.nearest, bernstein)))[:, np.newaxis]
+            while len(values) > 1:  # de Casteljau's algorithm
                 values = values[:-1] * (1 - shares) + values[1:] * shares
-            yield from zip(np.linspace(self.place(start), self.place(end), count + 1), values[0], strict=True)
+            yield from zip(np.linspace(self._on_axis(start), self._on_axis(end), count + 1), values[0], strict=True)
             reached = end
 
 
 def _thinned(curve: Floats) -> Floats:
+    """A long curve with only the ends and the extremes of each bin, which draws the same at a screen's resolution."""
     times, costs = curve
-    if len(times) <= 4 * _BINS:
+    if len(times) <= _KEPT_IN_A_BIN * _BINS:
         return curve
     bins = np.maximum.accumulate(np.linspace(times[0], times[-1], _BINS, endpoint=False).searchsorted(times))
     firsts = run_starts(bins)

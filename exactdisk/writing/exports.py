@@ -19,19 +19,25 @@ from exactdisk.reading.columns.times import read_span, time_text, warn_of_unknow
 from exactdisk.reading.geo.projection import in_degrees, projector
 from exactdisk.writing import saving
 from exactdisk.writing.features import write_features
-from exactdisk.writing.steps import spans
+from exactdisk.writing.steps import radius_steps
 from geom.surd import Surd
 
 _ENDINGS = (".geojson", ".json", ".gpkg", ".csv", ".parquet")
-_STATION = 2
-"""Its place in a row of radii."""
+_RADIUS_COLUMNS = ("from", "to", "station", "radius", "support", "station_id", "support_id")
+_STATION_COLUMN = _RADIUS_COLUMNS.index("station")
 
 _CORNERS = 128
-_PROJECTION_SLACK = 1.0001, 0.01
-"""A factor and metres: for edges that are straight in degrees, and for positions rounded to millimetres."""
+"""Of the polygon around a disk."""
+_CORNER_ULPS = 16
+"""A polygon is larger by this many units in the last place, which is more than the rounding of its corners."""
+_PROJECTION_FACTOR = 1.0001
+"""A polygon in degrees is larger by this factor, as its edges are straight in degrees and not in metres."""
+_PROJECTION_METRES = 0.01
+"""It is also larger by this length, as positions were rounded to millimetres."""
 
 _DEFAULT_STEPS = 200
 _MOST_STEPS = 100_000
+"""The steps into which a table of radii cuts the horizon."""
 
 
 def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: Any = None) -> None:
@@ -55,9 +61,11 @@ def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: An
             saving.write_csv(path, *(_radius_table(result, step) if timed else _disk_table(result)))
         elif over_time:
             header, rows = _radius_table(result, step)
-            sites = [_site(result, station) for station in range(len(result.instance.stations))]
+            stations = [_station_point(result, station) for station in range(len(result.instance.stations))]
             listed = list(rows)
-            write_features(path, header, listed, [sites[row[_STATION]] for row in listed], degrees=degrees, crs=crs)
+            write_features(
+                path, header, listed, [stations[row[_STATION_COLUMN]] for row in listed], degrees=degrees, crs=crs
+            )
         elif suffix in (".geojson", ".json"):
             saving.write_json(path, _geojson(result, at))
         else:
@@ -70,36 +78,37 @@ def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: An
 
 
 def _degrees(result: ResultView, centre: Sequence[Any]) -> dict[str, float]:
-    """For the eye: a radius suffices around the centre in metres, of which these are a rounding."""
+    """A centre's longitude and latitude, if the input had such. Radii hold for the centre in metres, not for these."""
     if not (projection := result.instance.projection):
         return {}
     return dict(zip(("lon", "lat"), in_degrees(list(map(rounding.nearest, centre)), projection), strict=True))
 
 
-def _site(result: ResultView, station: int) -> dict[str, Any]:
-    place = result.instance.stations[station]
-    return {
-        "type": "Point",
-        "coordinates": [*_degrees(result, place).values()] or list(map(rounding.nearest, place[:2])),
-    }
+def _station_point(result: ResultView, station: int) -> dict[str, Any]:
+    """A station as a GeoJSON point."""
+    centre = result.instance.stations[station]
+    coordinates = list(_degrees(result, centre).values()) or list(map(rounding.nearest, centre[:2]))
+    return {"type": "Point", "coordinates": coordinates}
 
 
 def _disk_table(result: ResultView) -> tuple[list[str], Iterator[list[Any]]]:
-    facts = [own | _degrees(result, disk.center) for own, disk in zip(_facts(result), result.disks, strict=True)]
-    shapes = zip(map(_rounded, result.disks), facts, strict=True)
+    properties = [
+        own | _degrees(result, disk.center) for own, disk in zip(_properties(result), result.disks, strict=True)
+    ]
+    shapes = zip(map(_rounded, result.disks), properties, strict=True)
     rows = ([*centre, rounding.printable_up(radius), *own.values()] for (centre, radius), own in shapes)
-    return [*"xyz"[: result.instance.dimension], "radius", *(facts[0] if facts else ())], rows
+    return [*"xyz"[: result.instance.dimension], "radius", *(properties[0] if properties else ())], rows
 
 
 def _radius_table(result: ResultView, step: Any) -> tuple[list[str], Iterator[list[Any]]]:
     clock = result.instance.clock
     if clock is None:
         warn_of_unknown_unit(step, "step")
-    sites = [_degrees(result, station) for station in result.instance.stations]
+    stations = [_degrees(result, station) for station in result.instance.stations]
     dates = ["from_utc", "to_utc"] if has_dates(clock) else []
-    header = ["from", "to", "station", "radius", "support", "station_id", "support_id", *dates]
-    rows = _radii(result, None if step is None else read_span(step, clock, "step"))
-    return [*header, *sites[0]], ([*row[: len(header)], *sites[row[_STATION]].values()] for row in rows)
+    header = [*_RADIUS_COLUMNS, *dates]
+    rows = _radius_rows(result, None if step is None else read_span(step, clock, "step"))
+    return [*header, *stations[0]], ([*row[: len(header)], *stations[row[_STATION_COLUMN]].values()] for row in rows)
 
 
 def _station(result: ResultView, station: int) -> dict[str, Any]:
@@ -108,27 +117,29 @@ def _station(result: ResultView, station: int) -> dict[str, Any]:
 
 
 def _cost(rules: Rules, disk: Disk) -> dict[str, float]:
-    """Unless it is just the squared radius."""
+    """A disk's cost as a property, unless that is just its squared radius."""
     return {"cost": _up(rules.cost(disk.station, disk.r2))} if rules.costs and disk.station is not None else {}
 
 
-def _facts(result: ResultView) -> list[dict[str, Any]]:
+def _properties(result: ResultView) -> list[dict[str, Any]]:
     """What each disk of a static result is, besides its centre and radius."""
-    facts, rules = [], stated_rules(result.instance, result.parameters) if result.problem == "cover" else NO_RULES
+    rules = stated_rules(result.instance, result.parameters) if result.problem == "cover" else NO_RULES
+    properties = []
     for disk, form in zip(result.disks, result.solution["disks"], strict=True):
         own = {} if disk.station is None else _station(result, disk.station) | _cost(rules, disk)
         if disk.altitude is not None:
             own = {"altitude": _up(disk.altitude), "from": _down(Surd(form["from"])), "to": _up(Surd(form["to"]))}
-        facts.append(own | ({"shape": result.parameters["shape"]} if result.problem == "maxcover" else {}))
-    return facts
+        properties.append(own | ({"shape": result.parameters["shape"]} if result.problem == "maxcover" else {}))
+    return properties
 
 
 def _up(value: Surd) -> float:
+    """A double that is at least the value, and whose text is too."""
     return rounding.printable_up(rounding.up(value))
 
 
 def _down(value: Surd) -> float:
-    return 0.0 - _up(-value)
+    return 0.0 - _up(-value)  # never -0.0
 
 
 def _rounded(disk: Disk) -> tuple[list[float], float]:
@@ -139,14 +150,16 @@ def _rounded(disk: Disk) -> tuple[list[float], float]:
     return centre, radius if exact else rounding.up(Surd(radius) + 2 * sum(map(math.ulp, centre)))
 
 
-def _radii(result: ResultView, step: Fraction | None) -> Iterator[list[Any]]:
-    timeline, ids, clock = Timeline(result), result.instance.ids, result.instance.clock
-    usual = Fraction(0) if timeline.held else timeline.horizon / _DEFAULT_STEPS  # a period needs no cutting
+def _radius_rows(result: ResultView, step: Fraction | None) -> Iterator[list[Any]]:
+    """The rows of a table of radii, by their starts."""
+    timeline = Timeline(result)
+    ids, clock = result.instance.ids, result.instance.clock
+    usual = Fraction(0) if timeline.held else timeline.horizon / _DEFAULT_STEPS  # held radii are steps already
     length = usual if step is None else step
     if 0 < length * _MOST_STEPS < timeline.horizon:
         raise InputError(f"step: must cut the horizon into at most {_MOST_STEPS} parts")
     rows = []
-    for start, end, station, index, radius in spans(timeline, length):
+    for start, end, station, index, radius in radius_steps(timeline, length):
         names = _station(result, station)["station_id"], ids[index] if ids and index is not None else ""
         dates = [time_text(time, clock) for time in (start, end) if clock]
         rows.append([_down(start), _up(end), station, rounding.printable_up(radius), index, *names, *dates])
@@ -154,6 +167,7 @@ def _radii(result: ResultView, step: Fraction | None) -> Iterator[list[Any]]:
 
 
 def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
+    """A feature collection with a polygon around each disk."""
     if result.problem == "kinetic":
         timeline = Timeline(result)
         instant = timeline.at(timeline.time(at))
@@ -163,14 +177,15 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
         ]
         left = timeline.left_out(instant)
     else:
-        entries, left = list(zip(result.disks, _facts(result), strict=True)), list(result.uncovered)
+        entries = list(zip(result.disks, _properties(result), strict=True))
+        left = list(result.uncovered)
     features = []
     for disk, properties in entries:
         centre, radius = _rounded(disk)
-        ring = _ring(
+        corners = _polygon(
             centre, radius, square=result.parameters.get("shape") == "square", projection=result.instance.projection
         )
-        geometry = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+        geometry = {"type": "Polygon", "coordinates": [[*corners, corners[0]]]}
         features.append(
             {
                 "type": "Feature",
@@ -186,11 +201,11 @@ def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
     return {"type": "FeatureCollection", **named, "features": features}
 
 
-def _ring(centre: list[float], radius: float, *, square: bool, projection: str | None) -> list[list[float]]:
+def _polygon(centre: list[float], radius: float, *, square: bool, projection: str | None) -> list[list[float]]:
     """Counterclockwise corners of a polygon that holds the shape, or in 3D its shadow."""
     if projection:
-        radius = radius * _PROJECTION_SLACK[0] + _PROJECTION_SLACK[1]
-    radius += 16 * math.ulp(radius + abs(centre[0]) + abs(centre[1]))  # more than the corners' rounding
+        radius = radius * _PROJECTION_FACTOR + _PROJECTION_METRES
+    radius += _CORNER_ULPS * math.ulp(radius + abs(centre[0]) + abs(centre[1]))
     angles = np.linspace(0, 2 * math.pi, _CORNERS, endpoint=False)
     outline = np.array([np.cos(angles), np.sin(angles)])
     outline /= np.abs(outline).max(axis=0) if square else math.cos(math.pi / _CORNERS)

@@ -12,6 +12,7 @@ from exactdisk.reading.geo.systems import looked_up
 from exactdisk.writing import saving
 
 _GEOMETRY = "geometry"
+_LONGITUDE_LATITUDE = "EPSG:4326"
 _PLANAR = 'LOCAL_CS["Undefined Cartesian SRS"]'
 
 
@@ -25,7 +26,9 @@ def write_features(
     crs: str | None,
 ) -> None:
     """Each shape is a GeoJSON geometry. They are in longitude and latitude, or else in the `crs`, if there is one."""
-    suffix, pa, content = files.suffix(path), arrow(), io.BytesIO()
+    suffix = files.suffix(path)
+    pa = arrow()
+    content = io.BytesIO()
     shapely = optional("shapely", "gis", f"writing a {suffix} file")
     columns = {name: [row[k] for row in rows] for k, name in enumerate(header)}
     binary = pa.array([shapely.geometry.shape(shape).wkb for shape in shapes], pa.binary())
@@ -41,7 +44,11 @@ def write_features(
         geo = {"version": "1.0.0", "primary_column": _GEOMETRY, "columns": {_GEOMETRY: about}}
         parquet.write_table(pa.table(columns | {_GEOMETRY: binary}, metadata={"geo": json.dumps(geo)}), content)
     else:
-        system = "EPSG:4326" if degrees else looked_up(crs).to_wkt() if crs else _PLANAR
+        system = _PLANAR
+        if degrees:
+            system = _LONGITUDE_LATITUDE
+        elif crs:
+            system = looked_up(crs).to_wkt()
         optional("pyogrio", "gis", "writing a GeoPackage").write_arrow(
             pa.table(columns | {_GEOMETRY: binary}), content, "disks", "GPKG", _GEOMETRY, kind, system
         )

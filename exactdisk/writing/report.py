@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +12,7 @@ from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
 from exactdisk.document.supports import rim_points
 from exactdisk.document.timeline import Timeline
-from exactdisk.document.views import ResultView
+from exactdisk.document.views import Disk, ResultView
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, moves, rounding
 from exactdisk.reading.columns.times import ticks_per_second, time_text
@@ -24,6 +24,8 @@ from geom.surd import ZERO, Surd
 
 @dataclass(frozen=True)
 class Station:
+    """What one station does."""
+
     station: int
     name: str
     radius: float | None
@@ -41,7 +43,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Support:
+class PeakObject:
     """An object that sets the peak."""
 
     object: int
@@ -53,6 +55,8 @@ class Support:
 
 @dataclass(frozen=True)
 class Report:
+    """The stations of a `kinetic` or `cover` result, and the objects that set its peak. Print it for a table."""
+
     problem: str
     status: str
     stations: tuple[Station, ...]
@@ -60,7 +64,7 @@ class Report:
     """The sum of the stations' energies."""
     peak: Surd | Enclosure
     peak_time: Surd | None
-    peak_objects: tuple[Support, ...]
+    peak_objects: tuple[PeakObject, ...]
     """The largest disk's comes first. For held radii, these are the objects whose positions prove the bound."""
     clock: str | None
 
@@ -94,7 +98,7 @@ class Report:
         parts = [
             _table(header if timed else ["station", "radius", "cost", "share"], rows),
             "\n".join(f"{label + ':':<12}{text}" for label, text in facts.items()),
-            _table(["sets the peak" if timed else "on the circle", "station", "radius"], self._rims(), texts=2),
+            _table(["sets the peak" if timed else "on the circle", "station", "radius"], self._support_rows(), texts=2),
         ]
         return "\n\n".join(filter(None, parts))
 
@@ -102,9 +106,9 @@ class Report:
         timed = [] if each.time_on is None else [_duration(each.time_on, self.clock), str(each.switchings)]
         return [each.name, f"{each.radius:.7g}", f"{each.energy:.7g}", f"{each.share:.1%}", *timed]
 
-    def _rims(self) -> list[list[str]]:
-        held = ((each, each.station) for each in self.peak_objects if each.station is not None)
-        return [[each.name, self.stations[station].name, f"{each.radius:.7g}"] for each, station in held]
+    def _support_rows(self) -> list[list[str]]:
+        supports = ((each, each.station) for each in self.peak_objects if each.station is not None)
+        return [[each.name, self.stations[station].name, f"{each.radius:.7g}"] for each, station in supports]
 
 
 def report_of(result: ResultView) -> Report:
@@ -115,40 +119,63 @@ def report_of(result: ResultView) -> Report:
         )
     if result.objective is None:
         raise InputError(f"this result is infeasible, so no station is used: {result.solution['reason']}")
-    instance = result.instance
-    rows: list[tuple[Any, ...]]
-    time: Surd | None
-    if result.problem == "kinetic":
-        timeline = Timeline(result)
-        usages = [usage_of(timeline, station) for station in range(len(instance.stations))]
-        rows = [(None if own.r2 is None else rounding.root_up(timeline.grown(own.r2)), *own) for own in usages]
-        peak, time = timeline.cost(timeline.peak), result.peak_time if timeline.held else timeline.peak.time
-        support, disks = timeline.peak.interval.support, timeline.disks(timeline.peak)
-        supports = [support[station] if support else None for station in timeline.peak.squares]
-    else:
-        rules, disks, supports = stated_rules(instance, result.parameters), list(result.disks), rim_points(result)
-        on = {i: (d.radius, d.r2, rules.cost(i, d.r2)) for d in disks if (i := d.station) is not None}
-        rows = [on.get(station, (None, None, ZERO)) for station in range(len(instance.stations))]
-        peak = result.objective
-        time = encoding.read_number(result.parameters["at"]) if "at" in result.parameters else None
+    return _kinetic_report(result) if result.problem == "kinetic" else _cover_report(result, result.objective)
 
-    total = weighted_sum([(Fraction(1), row[2]) for row in rows])
-    stations = tuple(
-        Station(i, name_of(instance.station_ids, i, "station"), radius, r2, energy, _share(energy, total), *timed)
-        for i, (radius, r2, energy, *timed) in enumerate(rows)
-    )
-    noun = "object" if moves(instance) else "point"
+
+def _kinetic_report(result: ResultView) -> Report:
+    timeline = Timeline(result)
+    stations = []
+    for station in range(len(result.instance.stations)):
+        r2, energy, time_on, switchings = usage_of(timeline, station)
+        radius = None if r2 is None else rounding.root_up(timeline.with_margin(r2))
+        stations.append(Station(station, _station_name(result, station), radius, r2, energy, 0, time_on, switchings))
+    peak, proof = timeline.peak, result._document["proof"]
+    objects = _supports(result, timeline.disks(peak), peak.supports)
+    if positions := proof.get("positions"):  # held radii have no supports
+        proving = {positions[k][0] for k in _weighted_points(proof["tree"])}
+        objects = [PeakObject(index, _object_name(result, index)) for index in sorted(proving)]
+    return _report(result, stations, timeline.cost(peak), timeline.peak_time, objects)
+
+
+def _cover_report(result: ResultView, cost: Surd | Enclosure) -> Report:
+    rules = stated_rules(result.instance, result.parameters)
+    disks = {disk.station: disk for disk in result.disks}
+    stations = []
+    for station in range(len(result.instance.stations)):
+        name = _station_name(result, station)
+        if disk := disks.get(station):
+            stations.append(Station(station, name, disk.radius, disk.r2, rules.cost(station, disk.r2), 0))
+        else:
+            stations.append(Station(station, name, None, None, ZERO, 0))
+    time = encoding.read_number(result.parameters["at"]) if "at" in result.parameters else None
+    return _report(result, stations, cost, time, _supports(result, result.disks, rim_points(result)))
+
+
+def _report(
+    result: ResultView, stations: list[Station], peak: Surd | Enclosure, time: Surd | None, objects: list[PeakObject]
+) -> Report:
+    """Add up the stations' energies, and give each its share."""
+    total = weighted_sum([(Fraction(1), each.energy) for each in stations])
+    with_shares = tuple(replace(each, share=_share(each.energy, total)) for each in stations)
+    return Report(result.problem, result.status, with_shares, total, peak, time, tuple(objects), result.instance.clock)
+
+
+def _supports(result: ResultView, disks: Sequence[Disk], supports: Sequence[int | None]) -> list[PeakObject]:
+    """The supports of those disks that have one, the largest disk's first."""
     pairs = sorted(zip(disks, supports, strict=True), key=lambda pair: pair[0].r2, reverse=True)
-    setters = [
-        Support(j, name_of(instance.ids, j, noun), disk.station, disk.radius) for disk, j in pairs if j is not None
-    ]
-    if positions := result._document["proof"].get("positions"):
-        proving = {positions[k][0] for k in _weighted_points(result._document["proof"]["tree"])}
-        setters = [Support(j, name_of(instance.ids, j, noun)) for j in sorted(proving)]
-    return Report(result.problem, result.status, stations, total, peak, time, tuple(setters), instance.clock)
+    return [PeakObject(j, _object_name(result, j), disk.station, disk.radius) for disk, j in pairs if j is not None]
+
+
+def _station_name(result: ResultView, station: int) -> str:
+    return name_of(result.instance.station_ids, station, "station")
+
+
+def _object_name(result: ResultView, index: int) -> str:
+    return name_of(result.instance.ids, index, "object" if moves(result.instance) else "point")
 
 
 def _weighted_points(tree: dict[str, Any]) -> Iterator[int]:
+    """The points that have a multiplier other than 0 anywhere in a proof."""
     for node in tree["nodes"]:
         for step in node["steps"]:
             yield from (int(point) for point, weight in step["points"].items() if encoding.read_number(weight))
@@ -162,12 +189,14 @@ def _share(part: Surd | Enclosure, whole: Surd | Enclosure) -> float:
 
 
 def _members(values: dict[str, Any]) -> dict[str, Any]:
+    """The values for JSON: exact ones as doubles, and once more under "exact"."""
     exact = {key: value for key, value in values.items() if isinstance(value, Surd | Enclosure)}
     forms = {"exact": {key: encoding.value(value) for key, value in exact.items()}} if exact else {}
     return values | {key: encoding.approx(value) for key, value in exact.items()} | forms
 
 
 def _duration(length: Surd | Enclosure, clock: str | None) -> str:
+    """A length of time: in the instance's unit if that is unknown, and else in seconds or as h:mm:ss."""
     if clock is None:
         return f"{length:.7g}"
     if (seconds := lower_end(length) / ticks_per_second(clock)) < 60:
@@ -177,10 +206,10 @@ def _duration(length: Surd | Enclosure, clock: str | None) -> str:
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], texts: int = 1) -> str:
-    """The first columns are text, and the rest numbers. Without rows, it is empty."""
-    cells = [list(map(printable, row)) for row in (header, *rows)] if rows else []
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    """Aligned columns: the first `texts` to the left, and the rest to the right. Without rows, the table is empty."""
+    lines = [list(map(printable, row)) for row in (header, *rows)] if rows else []
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         "  ".join(cell.ljust(widths[k]) if k < texts else cell.rjust(widths[k]) for k, cell in enumerate(row))
-        for row in cells
+        for row in lines
     )

@@ -1,4 +1,4 @@
-"""Files out. Each appears whole or not at all."""
+"""Atomic writing: a file is written as a draft beside its target, and then renamed."""
 
 import csv
 import gzip
@@ -15,7 +15,11 @@ from typing import Any
 from exactdisk.reading.files import PathLike
 
 _COMPRESSION = 4
+"""The level of gzip."""
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+"""The start of a text that a spreadsheet would run."""
+_LONGEST_SUFFIX = 8
+"""A draft keeps this much of its target's ending, by which some writers choose their format."""
 
 
 @contextmanager
@@ -25,7 +29,7 @@ def drafting(path: PathLike) -> Iterator[Path]:
         yield Path(path)
         return
     target = Path(path).resolve()
-    draft = target.with_name(f"{_draft_prefix(target)}{secrets.token_hex(4)}{target.suffix[:8]}")
+    draft = target.with_name(f"{_draft_prefix(target)}{secrets.token_hex(4)}{target.suffix[:_LONGEST_SUFFIX]}")
     try:
         draft.touch(exist_ok=False)
         yield draft
@@ -60,14 +64,14 @@ def json_text(document: dict[str, Any]) -> str:
 
 
 def write_json(path: PathLike, document: dict[str, Any]) -> None:
-    """Compressed if the name ends in .gz."""
+    """Write a document, compressed if the name ends in .gz."""
     data = json_text(document).encode()
     with drafting(path) as draft:
         draft.write_bytes(gzip.compress(data, _COMPRESSION, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers are left alone."""
+    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe; numbers do not."""
     with drafting(path) as draft, draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
         writer = csv.writer(file)
         writer.writerow(header)

@@ -1,9 +1,13 @@
-"""A schedule as spans of time, each with a station and one radius that suffices throughout. For tables."""
+"""A step function above each station's radius, for tables: in each step, one radius that suffices throughout.
+
+A radius is convex while it keeps its formula, so on a step it is greatest at an end.
+"""
 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import groupby, pairwise
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +15,16 @@ import numpy as np
 from exactdisk.document.timeline import Timeline
 from exactdisk.instance import rounding
 from geom.surd import Surd
-from kinetic.clock import Moment
-from kinetic.schedule import Interval
+from kinetic.assignment import OFF
+from kinetic.radii.profile import Profile
 
-_BLINK = Fraction(1, 1000)
-"""A disk that is needed for just an instant stays on for this share of a step."""
+_INSTANT_SHARE = Fraction(1, 1000)
+"""A disk that is needed for just an instant stays on for this share of the longest step."""
 
 
-class Span(NamedTuple):
+class RadiusStep(NamedTuple):
+    """A closed span of the user's time, and a radius with the margin, rounded up."""
+
     start: Surd
     end: Surd
     station: int
@@ -26,56 +32,52 @@ class Span(NamedTuple):
     radius: float
 
 
-def spans(timeline: Timeline, step: Fraction) -> Iterator[Span]:
-    """None is longer than a step, unless that is 0. None has length 0, unless the whole horizon has."""
-    if timeline.held:
-        for period in timeline.intervals:
-            moments = _samples(timeline, period.start, period.end, [], step)
-            radii = {i: rounding.root_up(square) for i, square in timeline.squares(period, moments[0]).items()}
-            for start, end in pairwise(timeline.clock.users(moment.time) for moment in moments):
-                yield from (Span(start, end, station, None, radius) for station, radius in radii.items())
-        return
-    intervals, blink = _needed(timeline), min(step, timeline.horizon) * _BLINK
+def radius_steps(timeline: Timeline, longest: Fraction) -> Iterator[RadiusStep]:
+    """By station and time. None is longer than `longest`, unless that is 0. None has length 0, unless all time has."""
+    profile = _without_idle_instants(timeline)
+    shortest = min(longest, timeline.horizon) * _INSTANT_SHARE
     for station in range(len(timeline.stations)):
-        own = list(_followed(timeline, intervals, station, step))
-        for k, span in enumerate(own):
-            beside = (other for other in own[max(k - 1, 0) : k + 2] if other.start < other.end)
-            if span.start < span.end:
-                yield span
-            elif not any(other.start <= span.start <= other.end and other.radius >= span.radius for other in beside):
-                start = min(span.start, timeline.end - blink)
-                yield span._replace(start=start, end=start + blink)
+        steps = list(_steps_of(timeline, profile.of_station(station), station, longest))
+        for k, step in enumerate(steps):
+            if step.start < step.end:
+                yield step
+            elif not any(_includes(other, step) for other in steps[max(k - 1, 0) : k + 2]):
+                start = min(step.start, timeline.end - shortest)
+                yield step._replace(start=start, end=start + shortest)
 
 
-def _needed(timeline: Timeline) -> list[Interval]:
-    """Spans are closed, so those beside an instant cover all who last any longer. But each may leave out others."""
-    motion = timeline.motion
-    fleeting = set(motion.first[motion.first == motion.last].tolist())
-    return [
-        each
-        for each in timeline.intervals
-        if each.start < each.end or timeline.rules.uncovered or timeline.clock.moment_of(each.start).place in fleeting
-    ]
+def _includes(step: RadiusStep, instant: RadiusStep) -> bool:
+    """Whether a step with a length makes one without needless."""
+    return step.start < step.end and step.start <= instant.start <= step.end and step.radius >= instant.radius
 
 
-def _followed(timeline: Timeline, intervals: list[Interval], station: int, step: Fraction) -> Iterator[Span]:
-    for index, group in groupby(intervals, key=lambda interval: interval.support[station]):
-        if index is not None:
-            run = list(group)
-            ends = [
-                (timeline.clock.users(m.time), rounding.root_up(timeline.grown(timeline.square(station, index, m))))
-                for m in _samples(timeline, run[0].start, run[-1].end, [index], step)
-            ]
-            for (start, before), (end, after) in pairwise(ends):  # a distance is convex on a leg
-                yield Span(start, end, station, index, max(before, after))
+def _without_idle_instants(timeline: Timeline) -> Profile:
+    """The profile less the instants that closed steps on either side cover, as every object there lasts longer.
+
+    Where objects may be left out, the two sides may leave out different ones, so all instants stay.
+    """
+    profile, motion = timeline.profile, timeline.motion
+    if timeline.rules.uncovered:
+        return profile
+    single_reports = motion.first[motion.first == motion.last]
+    needed = np.isin(profile.boundaries.place[profile.starts], single_reports)
+    return profile.take(needed | (profile.starts != profile.ends))
 
 
-def _samples(timeline: Timeline, start: Surd, end: Surd, indices: list[int], step: Fraction) -> list[Moment]:
-    """Two times, and between them some objects' waypoints and the multiples of a step."""
-    motion, clock = timeline.motion, timeline.clock
-    first, last = map(clock.moment_of, (start, end))
-    places = motion.begins[motion.legs(np.array(indices, np.intp), first.place, last.place)[0]]
-    inner = {clock.at(place) for place in places[places > first.place].tolist()}
-    if step:
-        inner.update(clock.moment_of(k * step) for k in range(math.floor(start / step) + 1, math.ceil(end / step)))
-    return [first, *sorted(inner), last]
+def _steps_of(timeline: Timeline, own: Profile, station: int, longest: Fraction) -> Iterator[RadiusStep]:
+    """The cells of a station's own profile, cut at the multiples of `longest`."""
+    clock = timeline.clock
+
+    @lru_cache(maxsize=1)  # rounding a root is slow, and a square often comes again at once
+    def radius_of(square: Surd) -> float:
+        return rounding.root_up(timeline.with_margin(square * own.motion.area))
+
+    for cell, index in enumerate(own.supports()[:, station].tolist()):
+        first, last = own.span(cell)
+        start, end = clock.users(first), clock.users(last)
+        multiples = range(math.floor(start / longest) + 1, math.ceil(end / longest)) if longest else ()
+        inner = [Surd(k * longest) for k in multiples]
+        square = own.squared_radius(cell, station)
+        radii = [radius_of(square.at(time)) for time in (first, *(clock.moment_of(t).time for t in inner), last)]
+        for ends, own_radii in zip(pairwise([start, *inner, end]), pairwise(radii), strict=True):
+            yield RadiusStep(*ends, station, None if index == OFF else index, max(own_radii))

@@ -2,17 +2,34 @@
 
 import math
 
-DISK, INK, STATION, FAINT, ALERT = "#2b7bba", "#222222", "#1b8a4b", "#a8a8a8", "#c8402f"
+DISK = "#2b7bba"
+INK = "#222222"
+"""Objects, and the cursor."""
+STATION = "#1b8a4b"
+FAINT = "#a8a8a8"
+"""Tracks."""
+ALERT = "#c8402f"
+"""The peak, the bound, and what is uncovered."""
+
+DISK_OPACITY = 0.13
+
 FEW_POINTS = 5_000
+"""More dots than this fade."""
 MOST_LABELS = 40
 """Of objects, and of stations. With more, none gets its name on the map."""
 
+_LEAST_DIAMETER = 1
+_GREATEST_DIAMETER = 4
+_DOTS_SIDE = 70
+"""Between those limits, all dots together are about as large as one with this diameter. All three are in points."""
+_LEAST_OPACITY = 0.12
 
-def usual_diameter(crowd: int) -> float:
-    """Of a dot among so many, in points."""
-    return min(max(70 / math.sqrt(crowd or 1), 1), 4)
+
+def usual_diameter(count: int, together: float = _DOTS_SIDE) -> float:
+    """Of each of `count` dots, in points."""
+    return min(max(together / math.sqrt(count or 1), _LEAST_DIAMETER), _GREATEST_DIAMETER)
 
 
-def opacity(count: float, few: int) -> float:
-    """Of so many marks, or so much ink, so that more than a few do not hide the rest."""
-    return min(max(math.sqrt(few / (count or 1)), 0.12), 1)
+def opacity(amount: float, few: int) -> float:
+    """For a number of marks or a length of lines: 1 up to `few`, and then less, so that they do not hide the rest."""
+    return min(max(math.sqrt(few / (amount or 1)), _LEAST_OPACITY), 1)

@@ -1,18 +1,17 @@
-"""What a schedule asks of each station, exactly. A station's own part of it goes through the solver's measures."""
+"""What a schedule asks of each station, exactly: the measures of that station's own part of the profile."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from covering.stations.rules import NO_RULES, CostModel
 from exactdisk.document.timeline import Timeline
-from geom.arrays import run_starts
 from geom.enclosure import Enclosure, sum_of, weighted_sum
 from geom.surd import ZERO, Surd
-from kinetic.assignment import OFF
-from kinetic.radii.from_settings import replayed
-from kinetic.radii.measures import energy_of, peak_of, widened_energy
-from kinetic.schedule import Period
+from kinetic.radii.measures import energy_of, energy_with_margin, peak_of
+from kinetic.radii.profile import Profile
 
 
 class Usage(NamedTuple):
@@ -24,35 +23,26 @@ class Usage(NamedTuple):
 
 
 def usage_of(timeline: Timeline, station: int) -> Usage:
-    spans, square, area = (_held if timeline.held else _followed)(timeline, station)
-    joined: list[tuple[Surd, Surd]] = []
-    for start, end in spans:
-        joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
-    time_on = sum_of([term for start, end in joined if start < end for term in (end, -start)])
-    switchings = sum((timeline.start < start) + (end < timeline.end) for start, end in joined)
+    """With the cost F + C r^2, a station's energy is F times its time on, plus C times the integral of r^2."""
+    motion = timeline.motion
+    own = timeline.profile.of_station(station)
+    if not len(own):
+        return Usage(None, ZERO, ZERO, 0)
+    spans = _spans_on(own)
+    time_on = sum_of([term for start, end in spans if start < end for term in (end, -start)])
+    switchings = sum(timeline.start < start for start, _ in spans) + sum(end < timeline.end for _, end in spans)
+
+    squares = replace(own, cost_model=CostModel(NO_RULES, motion.area, motion.unit, 1))  # whose cost is r^2
+    grown = timeline.margin and timeline.horizon
+    integral = energy_with_margin([squares], timeline.margin) if grown else energy_of([squares])
     fixed, factor = timeline.rules.costs[station] if timeline.rules.costs else (Fraction(0), Fraction(1))
-    return Usage(square, weighted_sum([(fixed, time_on), (factor, area)]), time_on, switchings)
+    greatest, _ = peak_of(squares.batches())
+    return Usage(greatest * motion.area, weighted_sum([(fixed, time_on), (factor, integral)]), time_on, switchings)
 
 
-_Part = tuple[list[tuple[Surd, Surd]], Surd | None, Surd | Enclosure]
-"""When a station is on, its greatest squared radius, and the integral of its squared radius."""
-
-
-def _held(timeline: Timeline, station: int) -> _Part:
-    periods = [each for each in timeline.intervals if isinstance(each, Period)]
-    on = [(each.start, each.end, r2) for each in periods if (r2 := each.r2[station]) is not None]
-    area = sum((r2 * (end - start) for start, end, r2 in on), ZERO)
-    return [(start, end) for start, end, _ in on], max((r2 for _, _, r2 in on), default=None), area
-
-
-def _followed(timeline: Timeline, station: int) -> _Part:
-    firsts = run_starts(timeline.supports[:, station])
-    supports = np.full((len(firsts), len(timeline.stations)), OFF)
-    supports[:, station] = timeline.supports[firsts, station]
-    if not (on := np.flatnonzero(supports[:, station] != OFF).tolist()):
-        return [], None, ZERO
-    borders = [timeline.borders[k] for k in (*firsts.tolist(), -1)]
-    own, users = [replayed(timeline.motion, borders, supports)], timeline.clock.users
-    area = widened_energy(own, timeline.margin.a) if timeline.margin and timeline.horizon else energy_of(own)
-    spans = [(users(borders[k].time), users(borders[k + 1].time)) for k in on]
-    return spans, peak_of(own)[0] * timeline.motion.area, area
+def _spans_on(own: Profile) -> list[tuple[Surd, Surd]]:
+    """The longest spans that a station's own cells fill, in the user's time."""
+    apart = own.starts[1:] != own.ends[:-1]
+    starts, ends = own.starts[np.append(True, apart)].tolist(), own.ends[np.append(apart, True)].tolist()
+    users = own.motion.clock.users
+    return [(users(own.time(start)), users(own.time(end))) for start, end in zip(starts, ends, strict=True)]

@@ -15,7 +15,7 @@ from geom.surd import Surd
 from kinetic.assignment import Assignment, Piece
 from kinetic.motion import Motion
 from kinetic.radii.envelope import common_refinement, envelope_pieces
-from kinetic.radii.profile import profiles_of
+from kinetic.radii.from_assignments import profiles_of
 
 
 class CostArc(NamedTuple):
@@ -33,11 +33,11 @@ def cost_arcs(motion: Motion, pieces: Sequence[Piece]) -> list[CostArc]:
     """The exact cost of consecutive pieces. Single instants are left out, as they have no energy."""
     arcs = []
     for profile in profiles_of(motion, pieces):
-        for cell, legs in enumerate(profile.rows.tolist()):
+        for cell, legs in enumerate(profile.legs.tolist()):
             start, end = profile.time(cell), profile.time(cell + 1)
             if start < end:
                 arcs.append(
-                    CostArc(start, end, profile.cost(cell), profile.pieces[profile.piece[cell]].assignment, legs)
+                    CostArc(start, end, profile.cost(cell), profile.pieces[profile.origins[cell]].assignment, legs)
                 )
     return arcs
 

@@ -29,8 +29,9 @@ from kinetic.energy.envelope import cost_arcs
 from kinetic.energy.sweep import OptimalSpan, sweep
 from kinetic.hints import SolutionPool
 from kinetic.motion import Motion
+from kinetic.radii.from_assignments import profiles_of
 from kinetic.radii.measures import energy_of
-from kinetic.radii.profile import Profile, profiles_of
+from kinetic.radii.profile import Profile
 from kinetic.static import StaticSearch
 
 _MAX_CHILDREN = 6

@@ -16,7 +16,7 @@ from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
 from kinetic.held.separation import PeriodLegs, Radii, float_bounds, station_costs
 from kinetic.motion import Motion
-from kinetic.radii.intervals import Gap, Span, middle
+from kinetic.radii.intervals import Span, Violation, middle
 from kinetic.radii.violations import demand_of
 
 _DIGITS = 12
@@ -66,7 +66,7 @@ def free_radii(period: PeriodLegs) -> Radii:
 def grown_to_cover(
     period: PeriodLegs,
     radii: Radii,
-    violations: list[Gap],
+    violations: list[Violation],
     cutoff: Surd | None = None,
     poll: Callable[[], object] = lambda: None,
 ) -> Radii | None:
@@ -85,7 +85,7 @@ def grown_to_cover(
         radii = repair.radii
         if not below_cutoff():
             return None
-        violations = period.gaps(radii, poll)
+        violations = period.violations(radii, poll)
     return radii
 
 
@@ -122,10 +122,10 @@ class _Repair:
         self.radii = dict(radii)
         self._floats = self._floats_before.copy()
 
-    def remove(self, violation: Gap) -> None:
+    def remove(self, violation: Violation) -> None:
         """Cover the legs of a violation, but for as many of the most expensive as may be left out."""
         motion, time = self._motion, middle(violation.span)
-        growths = [self._cheapest_growth(leg, span, time) for leg, span in violation.short]
+        growths = [self._cheapest_growth(leg, span, time) for leg, span in violation.legs]
         growths.sort(key=lambda growth: growth.extra_cost)
         for _, stations, leg, span in growths[: len(growths) - motion.rules.uncovered]:
             for i in stations:

@@ -22,7 +22,7 @@ from geom.surd import Surd
 from kinetic.clock import Moment, Moments
 from kinetic.held.separation import PeriodLegs, Radii, float_bounds, station_costs
 from kinetic.motion import Motion
-from kinetic.radii.intervals import Gap, grid_times
+from kinetic.radii.intervals import Violation, grid_times
 
 _SURROUNDING_POSITIONS = 120
 """One round adds at most about this many positions around its violations, besides those within them."""
@@ -31,13 +31,13 @@ Positions: TypeAlias = dict[tuple[int, Surd], tuple[int, Moment]]
 """Maps an object and a time to the object's leg and that moment."""
 
 
-def violated_positions(period: PeriodLegs, violations: Sequence[Gap], surrounding: int) -> Positions:
+def violated_positions(period: PeriodLegs, violations: Sequence[Violation], surrounding: int) -> Positions:
     """Positions inside each violation, at any end of it where a leg ends too, and up to `surrounding` on each side."""
     motion, positions = period.motion, {}
-    sides = 2 * sum(len(violation.short) for violation in violations)
+    sides = 2 * sum(len(violation.legs) for violation in violations)
     surrounding = min(surrounding, _SURROUNDING_POSITIONS // max(sides, 1))
     for violation in violations:
-        leg_ends = {leg: [time for time, _ in period.span(leg)] for leg, _ in violation.short}
+        leg_ends = {leg: [time for time, _ in period.span(leg)] for leg, _ in violation.legs}
         turning_times = [time for time, _ in violation.span if any(time in ends for ends in leg_ends.values())]
         for time in (*grid_times(violation.span, surrounding), *turning_times):
             for leg, (first, last) in leg_ends.items():

@@ -23,7 +23,7 @@ from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
 from kinetic.motion import Arcs, Motion
-from kinetic.radii.intervals import Crowd, Gap, Span, gaps_among, shortfalls
+from kinetic.radii.intervals import Overlap, Span, Violation, shortfalls, violations_among
 from kinetic.radii.violations import leg_span
 
 Radii: TypeAlias = dict[int, Surd]
@@ -85,7 +85,7 @@ class PeriodLegs:
         """The time of a leg within the period."""
         return leg_span(self.motion, leg, self._span)
 
-    def gaps(self, radii: Radii, poll: Callable[[], object] = lambda: None) -> list[Gap]:
+    def violations(self, radii: Radii, poll: Callable[[], object] = lambda: None) -> list[Violation]:
         """Some of the worst violations. There are none exactly if the radii are a cover."""
         undecided, outliers = self._undecided(radii, poll), self.motion.rules.uncovered
         order = (-undecided.repair_costs).argsort(kind="stable")
@@ -93,7 +93,7 @@ class PeriodLegs:
             order = order[self._overlapping(undecided.indices[order], undecided.indices, outliers)]
         # Take turns between the places that need repair, so that one round finds violations in all of them.
         order = order[turns(undecided.repair_stations[order]).argsort(kind="stable")]
-        decided: dict[int, list[Crowd]] = {}
+        decided: dict[int, list[Overlap]] = {}
         first = 0
         while first < len(order):
             stop = 2 * first + _FIRST_BATCH
@@ -107,7 +107,7 @@ class PeriodLegs:
                     poll()
                     decided[k] = self._shortfalls(radii, index, undecided.near[k])
                 uncovered += [(int(self.legs[index]), shortfall) for shortfall in decided[k]]
-            if violations := gaps_among(uncovered, outliers, 2 * _FIRST_BATCH):
+            if violations := violations_among(uncovered, outliers, 2 * _FIRST_BATCH):
                 return violations
         return []
 
@@ -121,7 +121,7 @@ class PeriodLegs:
                 found.add(owner)
         return sorted(found)
 
-    def _shortfalls(self, radii: Radii, index: int, near: Bools) -> list[Crowd]:
+    def _shortfalls(self, radii: Radii, index: int, near: Bools) -> list[Overlap]:
         """The third filter: exactly when one leg is in too few disks."""
         leg, stations = int(self.legs[index]), np.flatnonzero(near).tolist()
         excesses = (self.motion.parabola(i, leg) - Quadratic.line(ZERO, radii[i]) for i in stations)

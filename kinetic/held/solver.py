@@ -87,9 +87,9 @@ def any_cover(motion: Motion) -> Radii:
     horizon = PeriodLegs(motion, motion.clock.start, motion.clock.end)
     radii = first_radii(horizon)
     may_fail = motion.rules.max_radius or horizon.demands.max(initial=0) > len(motion.stations)
-    if may_fail and (violations := horizon.gaps(radii)):
+    if may_fail and (violations := horizon.violations(radii)):
         violation = violations[0]
-        objects = np.sort(motion.objects[[leg for leg, _ in violation.short]])[: motion.rules.uncovered + 1]
+        objects = np.sort(motion.objects[[leg for leg, _ in violation.legs]])[: motion.rules.uncovered + 1]
         moment = motion.clock.moment(middle(violation.span))
         raise InfeasibleAt(positions_in(motion.throughout(moment, moment), objects), objects, moment)
     return radii
@@ -132,7 +132,7 @@ class _RowGeneration:
             self.search = SampleSearch(self._motion, positions, self._watch, starts)
             self.search.improve_locally()
         radii = self._solve_sample(self.search, lower_bound) if self.search else {}
-        violations = self._period.gaps(radii, self._watch.poll)
+        violations = self._period.violations(radii, self._watch.poll)
         self.offer(grown_to_cover(self._period, radii, violations, self.cover.cost, self._watch.poll))
 
         # Two disks can meet anywhere near their best place at almost the same cost. If a round gains little, the

@@ -17,7 +17,7 @@ from geom.quadratic import Quadratic
 from geom.surd import Surd
 from kinetic.assignment import OFF, Assignment, Piece
 from kinetic.motion import Motion
-from kinetic.radii.profile import profiles_of
+from kinetic.radii.from_assignments import profiles_of
 from kinetic.schedule import Support
 
 

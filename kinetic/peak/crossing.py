@@ -18,7 +18,7 @@ from kinetic.clock import Moment
 from kinetic.motion import Motion
 from kinetic.peak.cost_bounds import ConvexCost
 from kinetic.radii.envelope import common_refinement
-from kinetic.radii.profile import profiles_of
+from kinetic.radii.from_assignments import profiles_of
 
 _BISECTIONS = 12
 """After this many, a bracket seldom holds a change of support, so that the exact crossing is a single root."""
@@ -94,6 +94,6 @@ def _parabolas(motion: Motion, piece: Piece) -> list[tuple[Surd, Quadratic]]:
     return [
         (profile.time(cell + 1), profile.cost(cell))
         for profile in profiles_of(motion, [piece])
-        for cell in range(len(profile.rows))
+        for cell in range(len(profile))
         if profile.time(cell) < profile.time(cell + 1)
     ]

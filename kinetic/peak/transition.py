@@ -28,8 +28,8 @@ from kinetic.motion import Motion
 from kinetic.peak.cost_bounds import ConvexCost, binned_bounds
 from kinetic.peak.crossing import bisect_crossing, crossing
 from kinetic.peak.feasibility import feasible_until
+from kinetic.radii.from_assignments import profiles_of
 from kinetic.radii.measures import peak_of
-from kinetic.radii.profile import profiles_of
 
 BINS = 24
 """Each round of the search for the switch divides its span into this many bins."""

@@ -1,1 +1,1 @@
-"""Radii as functions of time: how they follow from an assignment, what they cost, and where they fail to cover."""
+"""Radii as functions of time: the profile, how one is built, what it costs, and where it fails to cover."""

@@ -1,6 +1,12 @@
-"""Support changes: which of a station's objects is the farthest, as time goes on.
+"""The upper envelope of parabolas, by a sweep from one breakpoint to the next, as in a kinetic maximum.
 
-This is the upper envelope of some parabolas. The code runs on exact numbers and on floats alike.
+For squared distances from a station, the envelope says which object is the farthest as time goes on. The code runs
+on exact numbers and on floats alike.
+
+Invariant: the current parabola is the highest just after the current time.
+
+Cost: one root for each parabola at each breakpoint. Two parabolas cross at most twice, so the envelope of n has at
+most 2n - 1 pieces, and the sweep takes O(n^2) roots.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -44,18 +50,21 @@ def envelope_breakpoints(parabolas: Mapping[int, Parabola[Real]], start: Real, e
     change: tuple[Real, int] | None = start, leader(parabolas, start)
     while change:
         yield change
-        change = next_change(parabolas, change[1], change[0], end)
+        time, current = change
+        change = next_change(parabolas, current, time, end)
 
 
 def float_envelope(parabolas: Mapping[int, FloatQuadratic]) -> Iterator[tuple[float, int]]:
     """`envelope_breakpoints` from 0 to 1, for doubles.
 
-    Where several parabolas cross at once, rounding puts the events in any order, and a chain of them can lose one. So
-    the leader is whichever is highest on average until the next crossing.
+    Where several parabolas cross at once, rounding puts the events in any order, and the sweep can lose one. So
+    the leader is whichever is highest on average, by Simpson's rule, until the next crossing.
     """
-    start, previous, current = 0.0, None, leader(parabolas, 0.0)
+    start = 0.0
+    previous, current = None, leader(parabolas, start)
     while start < 1:
-        end, tried = 1.0, set()
+        end = 1.0
+        tried = set()
         while current not in tried:
             tried.add(current)
             crossings = (time for other in parabolas.values() for time in (other - parabolas[current]).roots())
@@ -70,12 +79,16 @@ def float_envelope(parabolas: Mapping[int, FloatQuadratic]) -> Iterator[tuple[fl
 def common_refinement(
     first: Sequence[Real], second: Sequence[Real], start: Real
 ) -> Iterator[tuple[Real, Real, int, int]]:
-    """The common refinement of two tilings, given by their tiles' ends: each tile's ends, and its place in both."""
+    """The common refinement of two tilings, given by their tiles' ends: each tile's ends, and its position in both."""
     i = j = 0
     while i < len(first):
         end = min(first[i], second[j])
         yield start, end, i, j
-        i, j, start = i + (first[i] == end), j + (second[j] == end), end
+        if first[i] == end:
+            i += 1
+        if second[j] == end:
+            j += 1
+        start = end
 
 
 def envelope_pieces(

@@ -1,7 +1,12 @@
-"""Exact sets of times, and where too many of them overlap.
+"""Exact intervals of time, and a sweep over their endpoints that finds where too many overlap.
 
 An edge lies just before a time or just after it. So open, closed and half-open intervals and single instants are
-all spans from one edge up to another, and one sweep serves for "outside too many disks" and "too many left out".
+all spans from one edge up to another. One sweep then serves twice: for when an object is outside too many disks, and
+for when too many objects lack disks.
+
+Invariant: between two edges, the sweep holds exactly the spans that contain that time.
+
+Cost: O(n log n) exact comparisons for n spans, plus the sizes of the maximal cliques that it lists.
 """
 
 import math
@@ -18,110 +23,133 @@ Edge: TypeAlias = tuple[Surd, bool]
 
 Span: TypeAlias = tuple[Edge, Edge]
 
+_INSET_BITS = 30
+"""`inner_ends` gives up about 2 to the minus this of a span's length at each end."""
 
-class Crowd(NamedTuple):
-    """A longest span in which too many overlap."""
+_GRID_BITS = 8
+"""`grid_times` measures a span's length to this many bits before it picks a step."""
+
+
+class Overlap(NamedTuple):
+    """A maximal clique of spans, within a longest span of time in which too many overlap."""
 
     span: Span
-    part: Span
+    """That longest span."""
+    common: Span
+    """The time that all members share."""
     members: list[int]
-    """The positions of those that overlap in that part of it."""
+    """Their positions among the spans."""
 
 
-class Gap(NamedTuple):
-    """A time in which more objects are short of disks than may be."""
+class Violation(NamedTuple):
+    """A span of time in which more objects lack disks than may."""
 
     span: Span
-    short: list[tuple[int, Span]]
-    """The rows of the legs that are short all through it. Each comes with a longer span in which that is too many."""
-
-
-def positive(excess: Quadratic, within: Span) -> list[Span]:
-    """Where a quadratic is above zero.
-
-    >>> [(str(a[0]), a[1], str(b[0]), b[1]) for a, b in positive(Quadratic.of(1, -2, 1), closed(Surd(0), Surd(2)))]
-    [('0', False, '1', False), ('1', True, '2', True)]
-    """
-    (first, last), roots = within, excess.roots()
-    above = (excess.a or -excess.b or excess.c) > 0  # before all roots
-    turning = len(roots) == 2 or not excess.a
-    spans = []
-    for root in roots:
-        if above:
-            spans.append((first, min((root, False), last)))
-        first, above = max((root, True), first), above ^ turning
-    return [(a, b) for a, b in [*spans, *([(first, last)] if above else [])] if a < b]
+    legs: list[tuple[int, Span]]
+    """The legs that lack disks all through it. Each comes with the longer span in which it is one of too many."""
 
 
 def closed(start: Surd, end: Surd) -> Span:
     return (start, False), (end, True)
 
 
-def crowds(spans: Sequence[Span], most: int) -> Iterator[list[Crowd]]:
-    """For each longest span in which more than `most` overlap: its parts with members that no other part has all of."""
+def where_positive(quadratic: Quadratic, within: Span) -> list[Span]:
+    """The parts of a span in which a quadratic is above zero.
+
+    >>> spans = where_positive(Quadratic.of(1, -2, 1), closed(Surd(0), Surd(2)))
+    >>> [(str(a[0]), a[1], str(b[0]), b[1]) for a, b in spans]
+    [('0', False, '1', False), ('1', True, '2', True)]
+    """
+    first, last = within
+    roots = quadratic.roots()
+    positive = (quadratic.a or -quadratic.b or quadratic.c) > 0  # before all roots
+    simple_roots = len(roots) == 2 or not quadratic.a
+    spans = []
+    for root in roots:
+        if positive:
+            spans.append((first, min((root, False), last)))
+        first = max((root, True), first)
+        if simple_roots:
+            positive = not positive
+    if positive:
+        spans.append((first, last))
+    return [(start, end) for start, end in spans if start < end]
+
+
+def overlaps(spans: Sequence[Span], allowed: int) -> Iterator[list[Overlap]]:
+    """For each longest span of time in which more than `allowed` of some spans overlap: its maximal cliques."""
     events = sorted(((edge, k) for k, span in enumerate(spans) for edge in span), key=itemgetter(0))
     present: set[int] = set()
-    peaks: list[tuple[Span, list[int]]] = []
-    first = reached = None
-    rising = False
+    cliques: list[tuple[Span, list[int]]] = []
+    too_many_since = previous_edge = None
+    gained = False
     for edge, own in groupby(events, key=itemgetter(0)):
-        changes = {k for _, k in own}
-        if reached and first and rising and not present.isdisjoint(changes):
-            peaks.append(((reached, edge), sorted(present)))
-        reached, rising = edge, not changes <= present
-        present ^= changes
-        if len(present) > most:
-            first = first or edge
-        elif first:
-            yield [Crowd((first, edge), *peak) for peak in peaks]
-            first, peaks = None, []
+        toggled = {k for _, k in own}
+        # A clique is maximal if it gained a member at the previous edge and loses one at this.
+        if previous_edge and too_many_since and gained and not present.isdisjoint(toggled):
+            cliques.append(((previous_edge, edge), sorted(present)))
+        previous_edge = edge
+        gained = not toggled <= present
+        present ^= toggled
+        if len(present) > allowed:
+            too_many_since = too_many_since or edge
+        elif too_many_since:
+            yield [Overlap((too_many_since, edge), *clique) for clique in cliques]
+            too_many_since, cliques = None, []
 
 
-def _thickest(parts: list[Crowd]) -> Crowd:
-    return max(parts, key=lambda crowd: len(crowd.members))
+def _largest(cliques: list[Overlap]) -> Overlap:
+    return max(cliques, key=lambda clique: len(clique.members))
 
 
-def shortfalls(excesses: Iterable[Quadratic], demand: int, within: Span) -> list[Crowd]:
-    """Where an object is in fewer than `demand` disks, given its squared distance less each squared radius."""
-    outside = [positive(excess, within) for excess in excesses]
-    lacking = max(demand - len(outside), 0)  # disks that are not there miss it throughout
-    spans = [span for own in outside for span in own] + [within] * lacking
-    return list(map(_thickest, crowds(spans, len(outside) + lacking - demand)))
+def shortfalls(excesses: Iterable[Quadratic], demand: int, within: Span) -> list[Overlap]:
+    """When an object is in fewer than `demand` disks, given its squared distance less each squared radius."""
+    outside = [where_positive(excess, within) for excess in excesses]
+    missing = max(demand - len(outside), 0)  # the object is outside a disk that does not exist at all times
+    spans = [span for own in outside for span in own] + [within] * missing
+    return list(map(_largest, overlaps(spans, len(outside) + missing - demand)))
 
 
-def gaps_among(short: Sequence[tuple[int, Crowd]], spare: int, budget: int) -> list[Gap]:
-    """From the shortfalls of some legs, by their rows, when so many objects may be left out.
+def violations_among(short: Sequence[tuple[int, Overlap]], outliers: int, most_legs: int) -> list[Violation]:
+    """The violations, given legs with their shortfalls and the number of objects that may be left out.
 
-    Each longest span with too many gives its thickest part; and more parts, up to about `budget` legs in all.
+    Each longest span with too many legs gives its largest clique. Evenly spaced other cliques are added, which list
+    about `most_legs` legs in all.
     """
-    if not spare:
-        return [Gap(crowd.part, [(row, crowd.span)]) for row, crowd in short]
-    runs, found = list(crowds([crowd.span for _, crowd in short], spare)), []
-    size = sum(len(crowd.members) for parts in runs for crowd in parts)
-    for parts in runs:
-        thickest, some = _thickest(parts), parts[:: size // budget + 1]
-        for (first, last), part, members in [thickest, *(crowd for crowd in some if crowd is not thickest)]:
+    if not outliers:
+        return [Violation(shortfall.common, [(leg, shortfall.span)]) for leg, shortfall in short]
+    groups = list(overlaps([shortfall.span for _, shortfall in short], outliers))
+    stride = sum(len(clique.members) for cliques in groups for clique in cliques) // most_legs + 1
+    found = []
+    for cliques in groups:
+        largest = _largest(cliques)
+        for (first, last), common, members in [largest, *(each for each in cliques[::stride] if each is not largest)]:
             spans = ((short[k][0], *short[k][1].span) for k in members)
-            found.append(Gap(part, [(row, (max(first, start), min(last, end))) for row, start, end in spans]))
+            found.append(Violation(common, [(leg, (max(first, start), min(last, end))) for leg, start, end in spans]))
     return found
 
 
-def _in_bits(span: Span, least: int) -> tuple[int, int, int]:
-    """The start and the length of a span that has one, in a power of two of which it has at least `least`."""
-    (start, _), (end, _), bits = *span, 8
-    while (width := math.floor(end * 2**bits) - (first := math.floor(start * 2**bits))) < least:
+def _in_fixed_point(span: Span, least_length: int) -> tuple[int, int, int]:
+    """A span's start and length in units of 2**-bits, and the bits, which make that length at least `least_length`."""
+    (start, _), (end, _) = span
+    bits = _GRID_BITS
+    while True:
+        first = math.floor(start * 2**bits)
+        length = math.floor(end * 2**bits) - first
+        if length >= least_length:
+            return first, length, bits
         bits *= 2
-    return first, width, bits
 
 
 def inner_ends(span: Span) -> tuple[Surd, Surd]:
-    """Two rationals strictly inside a span that has a length, all but at its ends."""
-    first, width, bits = _in_bits(span, 2**32)
-    return Surd(first + (width >> 30)) / 2**bits, Surd(first + width - (width >> 30)) / 2**bits
+    """Two rationals strictly inside a span that has a length, very near its ends."""
+    first, length, bits = _in_fixed_point(span, 4 << _INSET_BITS)
+    inset = length >> _INSET_BITS
+    return Surd(first + inset) / 2**bits, Surd(first + length - inset) / 2**bits
 
 
 def grid_times(span: Span, beyond: int = 0) -> list[Surd]:
-    """The few multiples of a power of two that are strictly inside a span, and so many more on each side.
+    """The few multiples of a power of two that are strictly inside a span, and `beyond` more on each side.
 
     An instant has just itself.
 
@@ -131,11 +159,12 @@ def grid_times(span: Span, beyond: int = 0) -> list[Surd]:
     (start, _), (end, _) = span
     if start == end:
         return [start]
-    _, width, bits = _in_bits(span, 2**8)
-    step = Surd(2 ** (width * 3 // 4).bit_length()) / 2 ** (bits + 1)
+    _, length, bits = _in_fixed_point(span, 2**_GRID_BITS)
+    step = Surd(2 ** (length * 3 // 4).bit_length()) / 2 ** (bits + 1)  # between 3/8 and 3/4 of the length
     return [step * k for k in range(math.floor(start / step) + 1 - beyond, math.ceil(end / step) + beyond)]
 
 
 def middle(span: Span) -> Surd:
-    """A short rational in its inner part."""
-    return (times := grid_times(span))[len(times) // 2]
+    """A rational with few digits that is strictly inside a span, or the time of an instant."""
+    times = grid_times(span)
+    return times[len(times) // 2]

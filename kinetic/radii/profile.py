@@ -1,176 +1,328 @@
-"""From assignments to supports: which leg is each station's farthest, as time goes on.
+"""The radius profile: each station's radius as a piecewise function of time, on arrays.
 
-Each station's changes are found apart, and only then merged, so the work follows the number of reports and not the
-number of objects times that.
+In a cell of time, a station is off or has the squared radius
+
+    r(t)^2 = d(t)^2 + s(t)^2.
+
+Here d is its distance to an object on one leg, and s is linear in time. Either term may be missing. With d alone the
+station follows the leg. With s alone it has a linear radius, which may be constant. With both, s is constant, and its
+square is called the pad.
+
+Invariant: on a cell, r^2 is one upward parabola with rational coefficients, and r is convex. So a cost that is convex
+and increasing in each radius is greatest at an end of the cell. `measures` and `violations` need nothing else, and
+see the radii only through the exact parabolas and the floats of this module.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq
 
-from geom.arrays import Floats, Ints, run_starts
-from geom.quadratic import FloatQuadratic, Quadratic
-from geom.surd import Surd
+from covering.stations.rules import CostModel
+from geom.arrays import Bools, Floats, Ints
+from geom.filters import ROUNDOFF, UNDERFLOW
+from geom.quadratic import Quadratic
+from geom.surd import Surd, as_fmpq
 from kinetic.assignment import OFF, Piece
 from kinetic.clock import Moment, Moments
-from kinetic.motion import Motion
-from kinetic.radii.candidates import Span, straight_cells
-from kinetic.radii.envelope import envelope_breakpoints, float_envelope
+from kinetic.motion import Arcs, Motion
 
 BATCH = 2**17
-"""About this many legs are worked on at once."""
+"""About how many legs, or pairs of a cell and a station, are worked on at once. This bounds the temporary arrays."""
+
+FLOAT_CAP = 2**960
+"""In floats, a greater square is lowered to this. It is far beyond every squared distance, and sums stay finite."""
+
+_LINEAR_ERROR = 32 * ROUNDOFF
+"""The error of a Bernstein coefficient of s^2 on a part of a cell, as a share of s^2 at the cell's greater end.
+
+In roundoffs: the three weights of the subdivision err by 5, 9 and 3, and the weighted mean by 4 more. The rest allows
+for adding the coefficient to that of a leg.
+"""
+
+_NO_COST = Quadratic.of(0, 0, 0)
+
+
+class LinearRadius(NamedTuple):
+    """The term s on one cell, by the Bernstein coefficients of its square, in the user's units.
+
+    They are rational if s is rational at both ends, and also if s is the constant root of a rational.
+    """
+
+    first: fmpq
+    middle: fmpq
+    last: fmpq
+
+    @staticmethod
+    def between(first: Fraction, last: Fraction) -> LinearRadius:
+        """From the radii at the start and the end of the cell."""
+        a, b = as_fmpq(first), as_fmpq(last)
+        return LinearRadius(a * a, a * b, b * b)
+
+    @staticmethod
+    def with_square(square: Fraction) -> LinearRadius:
+        """The constant radius that has this square."""
+        value = as_fmpq(square)
+        return LinearRadius(value, value, value)
+
+
+@dataclass(frozen=True)
+class LinearTerms:
+    """The terms s of a profile, as positions in a table. The arrays of the table end in a zero term, for `OFF`."""
+
+    index: Ints
+    """By cell and station: the position of its term, or `OFF`."""
+    exact: Sequence[LinearRadius]
+    approx: Floats
+    """By coefficient and term: correctly rounded in the motion's unit, or else `FLOAT_CAP`."""
+    sloped: Bools
+
+    @staticmethod
+    def of(motion: Motion, terms: Sequence[Sequence[LinearRadius | None]]) -> LinearTerms:
+        """From the terms by cell and station. An object that occurs several times is converted once."""
+        distinct = {id(term): term for row in terms for term in row if term is not None}
+        positions = {key: position for position, key in enumerate(distinct)}
+        index = np.array([[positions.get(id(term), OFF) for term in row] for row in terms], dtype=np.intp)
+        unit = motion.unit * motion.area
+
+        def in_floats(square: fmpq) -> float:
+            scaled = square / unit
+            numerator, denominator = int(scaled.p), int(scaled.q)
+            return numerator / denominator if numerator < denominator * FLOAT_CAP else float(FLOAT_CAP)
+
+        exact = list(distinct.values())
+        sloped = [term.first != term.last for term in exact]
+        approx = [
+            list(map(in_floats, term)) if changes else [in_floats(term.first)] * 3
+            for term, changes in zip(exact, sloped, strict=True)
+        ]
+        index = index.reshape(len(terms), len(motion.stations))
+        return LinearTerms(index, exact, np.array([*approx, [0.0] * 3]).T, np.array([*sloped, False]))
+
+
+class Runs(NamedTuple):
+    """The longest sequences of adjoining cells in which a station is on and keeps its formula. By station and time."""
+
+    stations: Ints
+    cells: Ints
+    """The first cell of each run."""
+    starts: Ints
+    ends: Ints
+    """The boundaries at which each run starts and ends."""
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Consecutive closed spans of time, in each of which every station follows one leg and nobody comes or goes.
+    """Cells of time, each with a formula for every station's radius. Times and exact squares are in the motion's units.
 
-    The cost is convex on a stretch. Stretch k runs from border k to border k + 1.
+    A cell is an instant or a span of time, and its formulas hold at both of its ends too. The cells of our own
+    schedules follow on from each other, while those of another solver's may overlap.
     """
 
     motion: Motion
-    pieces: Sequence[Piece]
-    piece: Ints
-    rows: Ints
-    """By stretch and station: the leg, or `OFF`."""
-    borders: Moments
+    cost_model: CostModel
+    boundaries: Moments
+    """The moments at which cells start or end. Cells that follow on from each other share one."""
     times: dict[int, Surd]
-    """Of the borders that are not at the time of a report."""
+    """The exact time of each boundary. One that is the time of a report may be missing."""
+    starts: Ints
+    ends: Ints
+    """By cell: the positions of its boundaries."""
+    legs: Ints
+    """By cell and station: the leg that it follows, or `OFF`."""
+    origins: Ints
+    """By cell: the position of the piece or the setting that it was cut from."""
+    pieces: Sequence[Piece] = ()
+    """The assignments, if the profile was built from some."""
+    linear: LinearTerms | None = None
+    """None if no cell has a term s. A cell that has one starts and ends at rational times."""
 
-    def time(self, border: int) -> Surd:
-        return self.times[border] if border in self.times else self.motion.clock.at(self.borders.place[border]).time
+    def __len__(self) -> int:
+        """The number of cells."""
+        return len(self.legs)
 
-    def cost(self, stretch: int) -> Quadratic:
-        return self.motion.cost(self.rows[stretch].tolist())
+    @cached_property
+    def on(self) -> Bools:
+        """By cell and station."""
+        following: Bools = self.legs != OFF
+        return following if self.linear is None else following | (self.linear.index != OFF)
 
     def supports(self) -> Ints:
-        """By stretch and station: the object, or `OFF`."""
-        return (
-            np.where(self.rows == OFF, OFF, self.motion.objects[self.rows]) if len(self.motion.objects) else self.rows
+        """By cell and station: the object that it follows, or `OFF`."""
+        objects = self.motion.objects
+        return np.where(self.legs == OFF, OFF, objects[self.legs]) if len(objects) else self.legs
+
+    # Time
+
+    def time(self, boundary: int) -> Surd:
+        time = self.times.get(boundary)
+        return Surd(self.motion.clock.tick(self.boundaries.place[boundary])) if time is None else time
+
+    def moment(self, boundary: int) -> Moment:
+        return Moment(int(self.boundaries.place[boundary]), self.time(boundary), float(self.boundaries.share[boundary]))
+
+    def span(self, cell: int) -> tuple[Surd, Surd]:
+        """The times at which a cell starts and ends."""
+        return self.time(self.starts.item(cell)), self.time(self.ends.item(cell))
+
+    def moments(self, cell: int) -> tuple[Moment, Moment]:
+        """The moments at which a cell starts and ends."""
+        return self.moment(self.starts.item(cell)), self.moment(self.ends.item(cell))
+
+    # Parts of a profile
+
+    def take(self, cells: Ints | Bools | slice) -> Profile:
+        """The profile of some of the cells."""
+        return replace(
+            self,
+            starts=self.starts[cells],
+            ends=self.ends[cells],
+            legs=self.legs[cells],
+            origins=self.origins[cells],
+            linear=self.linear and replace(self.linear, index=self.linear.index[cells]),
         )
 
-    def squares(self) -> tuple[Floats, Floats]:
-        """The squared radii and their errors, by stretch, its start or end, and station."""
-        stretches, stations = np.nonzero(self.rows != OFF)
-        values = np.zeros((2, len(self.rows), 2, len(self.motion.stations)))
-        for side in 0, 1:
-            when = self.borders.take(stretches + side)
-            values[:, stretches, side, stations] = self.motion.squares(self.rows[stretches, stations], stations, when)
-        return values[0], values[1]
+    def batches(self) -> Iterator[Profile]:
+        """Consecutive parts that are small enough for their floats to be computed at once."""
+        size = BATCH // len(self.motion.stations) + 1
+        return (self.take(slice(first, first + size)) for first in range(0, len(self), size))
 
+    def runs(self, stations: slice = slice(None)) -> Runs:
+        """Of all stations, or of some."""
+        legs = self.legs.T[stations]
+        opens = np.ones(legs.shape, dtype=bool)
+        opens[:, 1:] = (legs[:, 1:] != legs[:, :-1]) | (self.starts[1:] != self.ends[:-1])
+        if self.linear:  # a sloped term is relative to its own cell
+            terms = self.linear.index.T[stations]
+            opens[:, 1:] |= (terms[:, 1:] != terms[:, :-1]) | self.linear.sloped[terms[:, 1:]]
+        owners, firsts = np.nonzero(opens)
+        lasts = np.roll(firsts, -1) - 1  # before a station's first run this is -1, the last cell
+        owners = self.motion.stations[stations][owners]
+        on = self.on[firsts, owners]
+        return Runs(owners[on], firsts[on], self.starts[firsts[on]], self.ends[lasts[on]])
 
-def profiles_of(motion: Motion, pieces: Sequence[Piece]) -> Iterator[Profile]:
-    """For pieces that follow on from each other, in batches.
+    def of_station(self, station: int) -> Profile:
+        """One station's own part: a cell for each of its runs, in which all other stations are off."""
+        runs = self.runs(slice(station, station + 1))
+        own, alone = self.take(runs.cells), self.motion.stations == station
+        linear = own.linear and replace(own.linear, index=np.where(alone, own.linear.index, OFF))
+        return replace(own, ends=runs.ends, legs=np.where(alone, own.legs, OFF), linear=linear)
 
-    A crowded time is a stretch of its own, from the first piece that starts at it or runs through it.
-    """
-    batch: list[_Served] = []
-    size = 0
-    for span in _spans(motion, pieces):
-        batch.append(span)
-        if (size := size + len(span.rows) + len(motion.stations) ** 2 // 4) >= BATCH:
-            yield _merged(motion, batch)
-            batch, size = [], 0
-    if batch:
-        yield _merged(motion, batch)
+    # Exact radii
 
+    def squared_radius(self, cell: int, station: int) -> Quadratic:
+        """Of a station that is on."""
+        leg = self.legs.item(cell, station)
+        if self.linear is None or (position := self.linear.index.item(cell, station)) == OFF:
+            return self.motion.parabola(station, leg)
+        term = self._linear_parabola(cell, self.linear.exact[position])
+        return term if leg == OFF else term + self.motion.parabola(station, leg)
 
-class _Served(NamedTuple):
-    """A part of a piece, with the legs that exist in it and their stations."""
+    def _linear_parabola(self, cell: int, term: LinearRadius) -> Quadratic:
+        """s^2 in powers of the clock's time, from its Bernstein coefficients on a cell."""
+        area = self.motion.area
+        if term.first == term.last:
+            return Quadratic.constant(term.first / area)
+        start, end = (as_fmpq(time.a) for time in self.span(cell))
+        # s^2 = first + slope (t - start) + curvature (t - start)^2
+        slope = 2 * (term.middle - term.first) / (end - start)
+        curvature = (term.first - 2 * term.middle + term.last) / (end - start) ** 2
+        a = curvature / area
+        b = (slope - 2 * curvature * start) / area
+        c = (term.first - (slope - curvature * start) * start) / area
+        denominator = a.q.lcm(b.q).lcm(c.q)
+        return Quadratic((a * denominator).p, (b * denominator).p, (c * denominator).p, denominator)
 
-    piece: Piece
-    rows: Ints
-    stations: Ints
+    def squared_radii(self, cell: int) -> dict[int, Quadratic]:
+        """By station that is on."""
+        if self.linear is None:
+            parabola = self.motion.parabola
+            return {i: parabola(i, leg) for i, leg in enumerate(self.legs[cell].tolist()) if leg != OFF}
+        return {i: self.squared_radius(cell, i) for i in np.flatnonzero(self.on[cell]).tolist()}
 
+    def squares_at(self, cell: int, time: Surd) -> dict[int, Surd]:
+        """The squared radius of each station that is on, at a time in a cell."""
+        return {station: square.at(time) for station, square in self.squared_radii(cell).items()}
 
-def _spans(motion: Motion, pieces: Sequence[Piece]) -> Iterator[_Served]:
-    served, crowded = -1, set(motion.isolated.tolist())
-    for piece in pieces:
-        cuts = map(motion.clock.at, motion.clock.inner(piece.start, piece.end)[BATCH // 8 :: BATCH // 8])
-        for start, end in pairwise([piece.start, *cuts, piece.end]):
-            spans = [(start, start)] if served != start.place in crowded else []
-            served = start.place
-            for first, last in spans + ([(start, end)] if start < end else []):
-                objects, stations = piece.assignment
-                rows, owners = motion.legs(objects, first.place, last.place)
-                own = motion.within(rows, first.place, last.place)
-                yield _Served(Piece(first, last, piece.assignment), rows[own], stations[owners[own]])
+    def cost(self, cell: int) -> Quadratic:
+        """The cost of all stations on a cell, without a margin."""
+        squares = self.squared_radii(cell)
+        return sum(map(self.cost_model.parabola, squares, squares.values()), _NO_COST)
 
+    # Radii in floats
 
-def _merged(motion: Motion, spans: Sequence[_Served]) -> Profile:
-    """Each station's changes of leg, and the comings and goings, in the order of time."""
-    cells, arcs = straight_cells(motion, [Span(piece.start, piece.end, rows, own) for piece, rows, own in spans])
-    span, station, start, end = cells.table
-    firsts = run_starts(cells.cell)
-    rows = np.full(len(span), OFF)
-    rows[cells.cell[firsts]] = cells.rows[firsts]
-    later: list[tuple[Moment, int, int, int]] = []
-    for first, stop in pairwise([*firsts.tolist(), len(cells.cell)]):
-        if stop - first > 1:
-            cell = int(cells.cell[first])
-            piece = spans[span[cell]].piece
-            ends = [
-                own if place & 1 else motion.clock.at(place)
-                for own, place in zip(piece[:2], cells.table[2:, cell].tolist(), strict=True)
-            ]
-            rivals = dict(
-                zip(cells.rows[first:stop].tolist(), arcs.coefficients[:, first:stop].T.tolist(), strict=True)
+    def float_squares(self) -> tuple[Floats, Floats]:
+        """The squared radii and their errors, by cell, its start or end, and station. Off is 0. See also `capped`."""
+        cells, stations = np.nonzero(self.legs != OFF)
+        legs = self.legs[cells, stations]
+        both = np.zeros((2, len(self), 2, len(self.motion.stations)))
+        for side, boundaries in enumerate((self.starts, self.ends)):
+            both[:, cells, side, stations] = self.motion.squares(
+                legs, stations, self.boundaries.take(boundaries[cells])
             )
-            (_, rows[cell]), *changes = _envelope(motion, int(station[cell]), rivals, ends[0].time, ends[1].time)
-            later += [(motion.clock.moment(time), int(span[cell]), int(station[cell]), row) for time, row in changes]
+        squares, errors = both
+        if self.linear:
+            terms = self.linear.approx[::2, self.linear.index].swapaxes(0, 1)
+            squares += terms
+            errors += _LINEAR_ERROR * terms + UNDERFLOW
+        return squares, errors
 
-    # An event is a span, a place, 0 for a crowded instant or else a rank within the place, a station and a leg.
-    moments = sorted({(moment.place, moment.share, moment.time) for moment, *_ in later if moment.place & 1})
-    ranks = {time: rank for rank, (_, _, time) in enumerate(moments, start=2)}
-    crossings = [
-        [k, moment.place, ranks[moment.time] if moment.place & 1 else 1, i, row] for moment, k, i, row in later
-    ]
-    instants = np.array([each.piece.start == each.piece.end for each in spans])
-    opening = np.array([span, start, (start != end) | (start & 1 & ~instants[span]), station, rows])
-    events = np.hstack([opening, np.array(crossings, dtype=np.intp).reshape(-1, 5).T])
-    events = events[:, np.lexsort(events[[2, 1, 0, 3]])]
-    fresh = np.ones(events.shape[1], dtype=bool)
-    fresh[1:] = (np.diff(events[[0, 3, 4]]) != 0).any(axis=0)
-    events = np.hstack([events[:, fresh], _comings_and_goings(motion, spans)])
-    events = events[:, np.lexsort(events[[2, 1, 0]])]
+    def capped(self) -> Bools:
+        """Which cells have a radius that is greater than its floats say, as they stop at `FLOAT_CAP`."""
+        if self.linear is None:
+            return np.zeros(len(self), dtype=bool)
+        return np.asarray((self.linear.approx[::2, self.linear.index] >= float(FLOAT_CAP)).any(axis=(0, 2)))
 
-    new = np.append(True, (np.diff(events[:3]) != 0).any(axis=0))
-    latest = np.zeros((new.sum(), len(motion.stations) + 1), dtype=np.intp)
-    latest[new.cumsum() - 1, events[3]] = np.arange(len(new))
-    span, place, rank = events[:3, new]
-    last = spans[-1].piece.end
-    borders = Moments(np.append(place, last.place), np.zeros(len(place) + 1))
-    times, borders.share[-1] = {len(place): last.time}, last.share
-    for k in np.flatnonzero(place & 1).tolist():
-        start = spans[span[k]].piece.start
-        borders.share[k], times[k] = moments[rank[k] - 2][1:] if rank[k] > 1 else (start.share, start.time)
-    legs = events[4][np.maximum.accumulate(latest[:, :-1], axis=0)]
-    return Profile(motion, [each.piece for each in spans], span, legs, borders, times)
+    def arcs(self, cells: Ints, stations: Ints, start: Moments, end: Moments) -> Arcs:
+        """The squared radii of stations that are on, between the ends of cells or the times of reports within them.
 
+        The arguments broadcast. A constant radius that is capped still compares rightly with every distance.
+        """
+        legs = self.legs[cells, stations]
+        if self.linear is None and len(self.motion.objects):
+            return self.motion.arcs(legs, stations, start, end)
+        coefficients, error = np.zeros((3, *legs.shape)), np.zeros(legs.shape)
+        if self.linear:
+            coefficients, error = self._linear_arcs(self.linear, cells, stations, start, end)
+        if (following := legs != OFF).any():
+            distances = self.motion.arcs(legs, stations, start, end)
+            coefficients = coefficients + np.where(following, distances.coefficients, 0)
+            error = error + np.where(following, distances.error, 0)
+        return Arcs(coefficients, error)
 
-def _comings_and_goings(motion: Motion, spans: Sequence[_Served]) -> Ints:
-    """Events of no station."""
-    starts = np.array([span.piece.start.place for span in spans])
-    parts = []
-    for places, rank in (motion.isolated, 0), (motion.changes, 1):
-        places = places[places.searchsorted(starts[0], side="right") : places.searchsorted(spans[-1].piece.end.place)]
-        span = starts.searchsorted(places, side="right") - 1
-        inner = starts[span] < places
-        parts.append(np.array(np.broadcast_arrays(span[inner], places[inner], rank, OFF, OFF)))
-    return np.hstack(parts)
+    def _linear_arcs(self, linear: LinearTerms, cells: Ints, stations: Ints, start: Moments, end: Moments) -> Arcs:
+        """The terms s^2 alone, by de Casteljau's subdivision."""
+        positions = linear.index[cells, stations]
+        coefficients, sloped = linear.approx[:, positions], linear.sloped[positions]
+        first, middle, last = coefficients
+        greater = np.maximum(first, last)
+        if sloped.any():
+            u = self._shares(cells, start, sloped, self.starts, 0.0)
+            v = self._shares(cells, end, sloped, self.ends, 1.0)
+            pairs = (u, u), (u, v), (v, v)
+            coefficients = np.array(
+                [(1 - a) * (1 - b) * first + (a * (1 - b) + b * (1 - a)) * middle + a * b * last for a, b in pairs]
+            )
+        unknown = sloped & (greater >= float(FLOAT_CAP))  # capping has changed the slope, so floats must decide nothing
+        return Arcs(coefficients, np.where(unknown, 4, _LINEAR_ERROR) * greater + UNDERFLOW)
 
+    def _shares(self, cells: Ints, when: Moments, needed: Bools, own: Ints, own_share: float) -> Floats:
+        """How far some times are through their cells, correctly rounded where `needed`.
 
-def _envelope(
-    motion: Motion, station: int, rivals: dict[int, list[float]], start: Surd, end: Surd
-) -> list[tuple[Surd, int]]:
-    """Which of some legs is the farthest from when on. The float method goes by their coefficients."""
-    if motion.exact:
-        return list(envelope_breakpoints({row: motion.parabola(station, row) for row in rivals}, start, end))
-    parabolas = {row: FloatQuadratic(u - 2 * v + w, 2 * (v - u), u) for row, (u, v, w) in rivals.items()}
-    changes = [(start + (end - start) * share, row) for share, row in float_envelope(parabolas)]
-    return changes if start < end else changes[:1]
+        Each time is a report's, or else the cell's boundary in `own`, which is at `own_share`.
+        """
+        cells, places, needed = np.broadcast_arrays(cells, when.place, needed)
+        shares = np.full(cells.shape, own_share)
+        inner = needed & (places != self.boundaries.place[own[cells]])
+        if inner.any():
+            pairs, which = np.unique([cells[inner], places[inner]], axis=1, return_inverse=True)
+            times = ((self.motion.clock.tick(place), *self.span(cell)) for cell, place in pairs.T.tolist())
+            exact = [float((tick - start) / (end - start)) for tick, start, end in times]
+            shares[inner] = np.array(exact)[which.ravel()]
+        return shares

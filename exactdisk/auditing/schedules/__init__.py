@@ -1,1 +1,1 @@
-"""Claims over time. Every form becomes spans, each span is cut into parts, and one judge looks at the parts."""
+"""Claims over time. Every form is read into intervals, those become one radius profile, and the profile is judged."""

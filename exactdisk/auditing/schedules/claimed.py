@@ -1,189 +1,184 @@
-"""The three ways in which a claim gives radii for a span of time, and how each is cut into parts."""
+"""The intervals of a claim over time, whatever its form, and the radius profile that they describe."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from fractions import Fraction
-from itertools import pairwise, zip_longest
-from typing import Any, Self
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from flint import fmpq
 
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
-from geom.arrays import Ints
-from geom.surd import Surd, as_fmpq
 from kinetic.assignment import OFF, Assignment, Piece
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.radii.profile import profiles_of
-from kinetic.radii.rims import Part, Ramps
+from kinetic.radii.from_assignments import profiles_of
+from kinetic.radii.from_settings import Setting, profile_of_settings
+from kinetic.radii.profile import LinearRadius, Profile
 from kinetic.schedule import Support
 
 
+class Kind(Enum):
+    """How an interval gives its radii."""
+
+    SUPPORT = auto()
+    """Each circle passes through an object, and a pad is added to its square. It is off while the object is absent."""
+    ASSIGNMENT = auto()
+    """Each circle passes through the farthest of the station's objects that are present."""
+    LINEAR = auto()
+    """Each radius changes linearly. A station that is off at just one end has the radius 0 there."""
+    HELD = auto()
+    """The radii are constant. Where one such interval follows on from another, that instant is the later one's."""
+    ROWS = auto()
+    """The constant radii of a table's rows, between two consecutive times of the table."""
+    SEAM = auto()
+    """Like `ROWS`, where rows that end and rows that start are in force together only because of their rounding."""
+
+
 @dataclass(frozen=True)
-class Span(ABC):
-    """Both ends are included, unless a kind of span says otherwise."""
+class ClaimedInterval:
+    """Radii from `start` to `end`, in the user's units. Only the members of its kind are set."""
 
     start: Fraction
     end: Fraction
-
-    @abstractmethod
-    def parts(self, motion: Motion) -> Iterator[Part]:
-        """In the order of time. The span must be within the horizon."""
-
-    @abstractmethod
-    def _members(self) -> dict[str, Any]: ...
-
-    def to_json(self) -> dict[str, Any]:
-        return {"from": claimed_number(self.start), "to": claimed_number(self.end), **self._members()}
-
-    def within(self, start: Fraction, end: Fraction) -> Self:
-        return replace(self, start=max(self.start, start), end=min(self.end, end))
-
-    def owns(self, time: Surd) -> bool:
-        """Whether no other radii can be in force at this end of one of its parts."""
-        return False
-
-    def _moments(self, motion: Motion) -> tuple[Moment, Moment]:
-        return motion.clock.moment_of(self.start), motion.clock.moment_of(self.end)
-
-
-def _cut(motion: Motion, start: Moment, end: Moment, more: Iterable[int] = ()) -> Iterator[tuple[Moment, Moment]]:
-    """Where anyone comes or goes, and at some more places. A crowded instant is a part of its own."""
-    places = {*more, *motion.changes_between(start, end).tolist()}
-    inner = [motion.clock.at(place) for place in sorted(places) if start.place < place < end.place]
-    cuts = [start, *inner, end] if start < end else [start]
-    for first, last in zip_longest(cuts, cuts[1:]):
-        if _is_among(motion.isolated, first):
-            yield first, first
-        if last is not None:
-            yield first, last
-
-
-def _is_among(places: Ints, moment: Moment) -> bool:
-    return bool(places.searchsorted(moment.place) < places.searchsorted(moment.place, side="right"))
-
-
-@dataclass(frozen=True)
-class Followed(Span):
-    """Each rim passes through an object, and `pad` is added to its square. While that is absent, the station is off."""
-
-    support: Support
+    kind: Kind
+    first: Sizes = ()
+    last: Sizes = ()
+    """The radii at the start and at the end, unless they follow objects."""
+    support: Support = ()
     pad: Fraction = Fraction(0)
+    assignment: Sequence[Sequence[int]] = ()
+    """The stations of each object."""
 
-    def parts(self, motion: Motion) -> Iterator[Part]:
-        return followed(motion, *self._moments(motion), self.support, self.pad)
+    @staticmethod
+    def constant(start: Fraction, end: Fraction, radii: Sizes, kind: Kind = Kind.HELD) -> ClaimedInterval:
+        return ClaimedInterval(start, end, kind, radii, radii)
 
-    def _members(self) -> dict[str, Any]:
-        return {"support": list(self.support), **({"pad": claimed_number(self.pad)} if self.pad else {})}
+    @property
+    def follows_objects(self) -> bool:
+        return self.kind in (Kind.SUPPORT, Kind.ASSIGNMENT)
 
-
-def followed(motion: Motion, start: Moment, end: Moment, support: Support, pad: Fraction | int = 0) -> Iterator[Part]:
-    stations = np.array([station for station, index in enumerate(support) if index is not None], np.intp)
-    objects = np.array([index for index in support if index is not None], np.intp)
-    waypoints = motion.begins[motion.legs(objects, start.place, end.place)[0]].tolist()
-    extra = as_fmpq(pad) / motion.area
-    for first, last in _cut(motion, start, end, waypoints):
-        present = (motion.first[objects] <= first.place) & (motion.last[objects] >= last.place)
-        rows = np.full(len(support), OFF)
-        rows[stations[present]] = motion.leg_at(objects[present], first.place)
-        yield Part(first, last, rows, extra)
-
-
-@dataclass(frozen=True)
-class Assigned(Span):
-    """Each rim passes through the farthest of the station's objects that are present."""
-
-    stations: Sequence[Sequence[int]]
-    """By object."""
-
-    def parts(self, motion: Motion) -> Iterator[Part]:
-        pairs = np.array([(j, i) for j, own in enumerate(self.stations) for i in own], np.intp).reshape(-1, 2)
-        return assigned(motion, *self._moments(motion), Assignment(*pairs.T))
-
-    def _members(self) -> dict[str, Any]:
-        return {"assignment": [list(own) if own[1:] else min(own, default=None) for own in self.stations]}
-
-
-def assigned(motion: Motion, start: Moment, end: Moment, assignment: Assignment) -> Iterator[Part]:
-    present = np.isin(assignment.objects, motion.during(start, end))
-    if not present.any():
-        yield from followed(motion, start, end, (None,) * len(motion.stations))
-        return
-    own = Assignment(*(column[present] for column in assignment))
-    for stretches in profiles_of(motion, [Piece(start, end, own), Piece(end, end, own)]):
-        borders = [motion.clock.moment(stretches.time(k)) for k in range(len(stretches.rows) + 1)]
-        yield from (Part(*ends, rows, fmpq(0)) for ends, rows in zip(pairwise(borders), stretches.rows, strict=True))
-
-
-@dataclass(frozen=True)
-class Sized(Span):
-    """Each radius changes linearly from `first` to `last`. A station that is off at just one end has 0 there."""
-
-    first: Sizes
-    last: Sizes
-
-    def at(self, time: Fraction) -> Sizes:
+    def radii_at(self, time: Fraction) -> Sizes:
+        """Of an interval that does not follow objects."""
         if self.first is self.last or self.start == self.end:
             return self.first
         share = (time - self.start) / (self.end - self.start)
         ends = zip(self.first, self.last, strict=True)
         return [None if a is None and b is None else (a or 0) * (1 - share) + (b or 0) * share for a, b in ends]
 
-    def within(self, start: Fraction, end: Fraction) -> Self:
+    def within(self, start: Fraction, end: Fraction) -> ClaimedInterval:
+        """The part between two times."""
         if start <= self.start and self.end <= end:
             return self
-        inner = super().within(start, end)
-        return replace(inner, first=self.at(inner.start), last=self.at(inner.end))
+        start, end = max(self.start, start), min(self.end, end)
+        return replace(self, start=start, end=end, first=self.radii_at(start), last=self.radii_at(end))
 
-    def owns(self, time: Surd) -> bool:
-        return True
-
-    def parts(self, motion: Motion) -> Iterator[Part]:
-        start, end = self._moments(motion)
-        return (self._part(motion, *ends) for ends in (_cut(motion, start, end) if start < end else [(start, end)]))
-
-    def _part(self, motion: Motion, *ends: Moment) -> Part:
-        radii = (self.first if self.first is self.last else self.at(motion.clock.users(end.time).a) for end in ends)
-        return Part(ends[0], ends[1], np.full(len(self.first), OFF), fmpq(0), Ramps(*radii))
-
-    def _members(self) -> dict[str, Any]:
-        return {"radii": claimed_radii(self.first)}
+    def to_json(self) -> dict[str, Any]:
+        """As an entry of a claim's "schedule", which has no linear radii."""
+        form: dict[str, Any] = {"from": claimed_number(self.start), "to": claimed_number(self.end)}
+        if self.kind is Kind.SUPPORT:
+            return form | {"support": list(self.support)} | ({"pad": claimed_number(self.pad)} if self.pad else {})
+        if self.kind is Kind.ASSIGNMENT:
+            entries = [list(own) if len(own) > 1 else min(own, default=None) for own in self.assignment]
+            return form | {"assignment": entries}
+        return form | {"radii": claimed_radii(self.first)}
 
 
-@dataclass(frozen=True)
-class Held(Sized):
-    """Radii that hold still. Where one such span follows on from another, that instant is the later one's alone."""
-
-    takes_over: bool = False
-    hands_over: bool = False
-
-    @staticmethod
-    def of(start: Fraction, end: Fraction, radii: Sizes) -> "Held":
-        return Held(start, end, radii, radii)
-
-    def owns(self, time: Surd) -> bool:
-        return not self.hands_over or time != self.end
-
-    def parts(self, motion: Motion) -> Iterator[Part]:
-        start, end = self._moments(motion)
-        if (
-            self.takes_over
-            and start < end
-            and _is_among(motion.changes, start)
-            and not _is_among(motion.isolated, start)
-        ):
-            yield self._part(motion, start, start)  # for those who leave just then
-        yield from (part for part in super().parts(motion) if not self.hands_over or part.start < end)
+def as_claim(intervals: Sequence[ClaimedInterval]) -> dict[str, Any]:
+    return {"schedule": [interval.to_json() for interval in intervals]}
 
 
-@dataclass(frozen=True)
-class Listed(Sized):
-    """The radii of a table's rows, between two of its times."""
+def both_held(intervals: Sequence[ClaimedInterval], earlier: int) -> bool:
+    """Whether an interval and the next one are both `HELD`, so that the instant between them is the later one's."""
+    return 0 <= earlier < len(intervals) - 1 and intervals[earlier].kind is intervals[earlier + 1].kind is Kind.HELD
 
-    seam: bool = False
-    """Whether rows that end here and rows that start here are in force together, only because of their rounding."""
 
-    def owns(self, time: Surd) -> bool:
-        return bool(self.start < time < self.end)
+def profile_of_claim(motion: Motion, intervals: Sequence[ClaimedInterval]) -> Profile:
+    """The profile of intervals within the horizon. A cell's origin is the position of its interval.
+
+    No object appears or leaves inside a cell. The cells on either side answer for the instant between them, so an
+    instant is a cell only where neither can: at an isolated moment, or where held radii change as an object leaves.
+    """
+    cutter = _Cutter(motion)
+    settings: list[Setting] = []
+    owners: list[int] = []
+    for k, interval in enumerate(intervals):
+        own = cutter.settings(interval, both_held(intervals, k - 1), both_held(intervals, k))
+        settings += own
+        owners += [k] * len(own)
+    profile = profile_of_settings(motion, settings, absent_is_off=True)
+    return replace(profile, origins=np.array(owners, dtype=np.intp)[profile.origins])
+
+
+def settings_of_assignment(motion: Motion, start: Moment, end: Moment, assignment: Assignment) -> list[Setting]:
+    """The supports that an assignment gives from one moment to another, both included."""
+    present = np.isin(assignment.objects, motion.during(start, end))
+    if not present.any():
+        return [Setting(first, last) for first, last in _Cutter(motion).spans(start, end)]
+    own = Assignment(assignment.objects[present], assignment.stations[present])
+    settings = []
+    for profile in profiles_of(motion, [Piece(start, end, own), Piece(end, end, own)]):
+        spans = pairwise(map(profile.moment, range(len(profile) + 1)))
+        for (first, last), support in zip(spans, profile.supports().tolist(), strict=True):
+            settings.append(Setting(first, last, [None if index == OFF else index for index in support]))
+    return settings
+
+
+class _Cutter:
+    """Cuts intervals into settings wherever an object appears or leaves."""
+
+    def __init__(self, motion: Motion) -> None:
+        self._motion = motion
+        self._changes: list[int] = motion.changes.tolist()
+        self._isolated = set(motion.isolated.tolist())
+        self._constants: dict[tuple[int, int], LinearRadius] = {}
+        """By the ratio of its radius. A table repeats a radius in many cells, and the profile converts it once."""
+
+    def spans(self, start: Moment, end: Moment) -> Iterator[tuple[Moment, Moment]]:
+        """The spans between the changes, and an instant for each isolated moment, those at the ends included."""
+        inner = self._changes[bisect_right(self._changes, start.place) : bisect_left(self._changes, end.place)]
+        for first, last in pairwise([start, *map(self._motion.clock.at, inner), end]) if start < end else ():
+            if first.place in self._isolated:
+                yield first, first
+            yield first, last
+        if end.place in self._isolated:
+            yield end, end
+
+    def settings(self, interval: ClaimedInterval, after_held: bool, before_held: bool) -> list[Setting]:
+        """The flags say whether this is a held interval that shares its start, or its end, with another."""
+        motion = self._motion
+        start, end = motion.clock.moment_of(interval.start), motion.clock.moment_of(interval.end)
+        if interval.kind is Kind.ASSIGNMENT:
+            pairs = [(index, station) for index, own in enumerate(interval.assignment) for station in own]
+            return settings_of_assignment(motion, start, end, Assignment(*np.array(pairs, np.intp).reshape(-1, 2).T))
+        if interval.kind is Kind.SUPPORT:
+            pad = LinearRadius.with_square(interval.pad) if interval.pad else None
+            pads = pad and [None if index is None else pad for index in interval.support]
+            return [Setting(first, last, interval.support, pads) for first, last in self.spans(start, end)]
+
+        spans = list(self.spans(start, end)) if start < end else [(start, end)]
+        if after_held and start < end and self._is_change(start) and start.place not in self._isolated:
+            spans.insert(0, (start, start))  # for the objects that leave just then
+        if before_held:
+            spans = [(first, last) for first, last in spans if first < end]
+        return [Setting(first, last, linear=self._radii(interval, first, last)) for first, last in spans]
+
+    def _is_change(self, moment: Moment) -> bool:
+        return bisect_left(self._changes, moment.place) < bisect_right(self._changes, moment.place)
+
+    def _radii(self, interval: ClaimedInterval, start: Moment, end: Moment) -> list[LinearRadius | None]:
+        if interval.first is interval.last:
+            return [None if radius is None else self._constant(radius) for radius in interval.first]
+        first, last = (interval.radii_at(self._motion.clock.users(moment.time).a) for moment in (start, end))
+        ends = zip(first, last, strict=True)
+        return [None if a is None or b is None else LinearRadius.between(a, b) for a, b in ends]
+
+    def _constant(self, radius: Fraction) -> LinearRadius:
+        ratio = radius.as_integer_ratio()
+        if ratio not in self._constants:
+            self._constants[ratio] = LinearRadius.between(radius, radius)
+        return self._constants[ratio]

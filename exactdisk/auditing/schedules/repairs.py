@@ -1,8 +1,10 @@
 """From a schedule that fails to one near it, in doubles, that is exactly feasible. There must be a cover.
 
-No double lies at an irrational event, so supports alone cannot be exactly feasible: an interval gets the `pad` that
-it needs, which is of the size of a rounding error once real misses are rebuilt. Linear radii grow by what they lack.
-What neither mends becomes radii in steps, which can always be grown into a cover.
+There are three repairs, and the first that applies is taken.
+- Linear radii that miss by rounding grow by a hair.
+- Supports get pads. No double lies at an irrational event, so supports alone cannot be exactly feasible. Cells that
+  miss by more than rounding are first assigned anew, so a pad is of the size of a rounding error.
+- Any schedule can become a step function of radii, whose steps are grown greedily into covers.
 """
 
 from bisect import bisect_left, bisect_right
@@ -16,121 +18,196 @@ import numpy as np
 
 from exactdisk.auditing.disks import allowed_size
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
-from exactdisk.auditing.schedules.claimed import Followed, Held, Sized, Span, assigned
-from exactdisk.auditing.schedules.schedule import Schedule, cost_along
-from exactdisk.auditing.schedules.tiling import as_schedule, tiled
+from exactdisk.auditing.schedules.claimed import (
+    ClaimedInterval,
+    Kind,
+    as_claim,
+    profile_of_claim,
+    settings_of_assignment,
+)
+from exactdisk.auditing.schedules.schedule import ClaimedSchedule
+from exactdisk.auditing.schedules.tiling import tiled
 from exactdisk.auditing.witness import ROUNDING
 from exactdisk.instance import rounding
-from geom.surd import ZERO, Surd, as_fmpq
+from geom.surd import ZERO, Surd
 from kinetic.assignment import OFF, Assignment
 from kinetic.clock import Moment
 from kinetic.held.greedy import grown_to_cover
 from kinetic.held.separation import PeriodLegs, Radii
 from kinetic.motion import Motion
-from kinetic.radii.rims import Part
-from kinetic.radii.violations import Suspect, gaps, lack, suspects
+from kinetic.radii.from_settings import profile_of_settings
+from kinetic.radii.profile import LinearRadius, LinearTerms, Profile
+from kinetic.radii.violations import UnsureLeg, pad_needed, unsure_legs, violations_in
 
-_TRIES = 8
-"""A pad or a growth starts at what the worst miss seems to need, and is raised fourfold at most so many times."""
+_SAFETY_FACTORS = tuple(2 * 4**k for k in range(8))
+"""A pad or a growth is tried at these multiples of what the worst miss seems to need."""
 
-_STEP_SURCHARGE, _HALVINGS = Fraction(1, 1000), 10
-"""A step is halved, at most so many times, while it costs more than the peak by that share."""
+_STEP_SURCHARGE = Fraction(1, 1000)
+"""A step is halved while it costs more than the claim's peak by this share."""
+
+_MOST_HALVINGS = 10
+
+_RADIUS_DIGITS = 6
+"""Enough for the radius in an estimate of a pad."""
 
 
-def repaired(claimed: Schedule) -> tuple[Schedule, dict[str, Any]]:
-    """With its form as a claim."""
-    if all(type(span) is Sized for span in claimed.spans) and not claimed.borders and (grown := _grown(claimed)):
-        spans = [span for span in grown.spans if isinstance(span, Sized)]
-        samples = {span.start: span.first for span in spans} | {spans[-1].end: spans[-1].last}
+def repaired(claimed: ClaimedSchedule) -> tuple[ClaimedSchedule, dict[str, Any]]:
+    """A feasible schedule, and the same as a claim."""
+    linear = all(interval.kind is Kind.LINEAR for interval in claimed.intervals)
+    if linear and not claimed.period_ends and (grown := _grown(claimed)):
+        samples = {interval.start: interval.first for interval in grown.intervals}
+        samples[grown.intervals[-1].end] = grown.intervals[-1].last
         radii = list(map(claimed_radii, samples.values()))
         return grown, {"times": list(map(claimed_number, samples)), "radii": radii, "between": "linear"}
-    followed = not any(part.ramps for part in claimed.parts)
-    mended = (_padded(claimed) if followed else None) or _in_steps(claimed)
-    return mended, as_schedule(mended.spans)
+    following = all(claimed.intervals[k].follows_objects for k in claimed.required.origins.tolist())
+    mended = (_padded(claimed) if following else None) or _in_steps(claimed)
+    return mended, as_claim(mended.intervals)
 
 
-def _like(claimed: Schedule, spans: Sequence[Span]) -> Schedule:
-    return Schedule(claimed.motion, tiled(claimed.motion, spans), claimed.scale, claimed.borders)
+def _with_intervals(claimed: ClaimedSchedule, intervals: Sequence[ClaimedInterval]) -> ClaimedSchedule:
+    return ClaimedSchedule(claimed.motion, tiled(claimed.motion, intervals), claimed.scale, claimed.period_ends)
 
 
-def _grown(claimed: Schedule) -> Schedule | None:
+# Linear radii
+
+
+def _grown(claimed: ClaimedSchedule) -> ClaimedSchedule | None:
     """Linear radii that miss by rounding, each a hair larger."""
-    if not (witness := claimed.witness) or not witness.is_rounding or witness.miss is None:
+    witness, rules = claimed.witness, claimed.motion.rules
+    if not witness or not witness.is_rounding or witness.miss is None:
         return None
-    rules, spans = claimed.motion.rules, [span for span in claimed.spans if isinstance(span, Sized)]
 
-    def grown(radii: Sizes, more: Surd) -> Sizes:
-        return [None if r is None else allowed_size(rules, i, (r + more) ** 2) for i, r in enumerate(radii)]
+    def grown(radii: Sizes, growth: Surd) -> Sizes:
+        return [None if r is None else allowed_size(rules, i, (r + growth) ** 2) for i, r in enumerate(radii)]
 
-    for more in (witness.miss * 2 * 4**k for k in range(_TRIES)):
-        larger = _like(claimed, [replace(s, first=grown(s.first, more), last=grown(s.last, more)) for s in spans])
+    for growth in (witness.miss * factor for factor in _SAFETY_FACTORS):
+        intervals = [replace(i, first=grown(i.first, growth), last=grown(i.last, growth)) for i in claimed.intervals]
+        larger = _with_intervals(claimed, intervals)
         if not larger.witness:
             return larger
     return None
 
 
-def _padded(claimed: Schedule) -> Schedule | None:
+# Supports with pads
+
+
+def _padded(claimed: ClaimedSchedule) -> ClaimedSchedule | None:
+    """Supports with pads. This always succeeds if each object needs one disk, of any size; otherwise it may not."""
     motion = claimed.motion
-    if any(moment.time.b for part in claimed.parts for moment in part.moments):
-        claimed = _like(claimed, list(_rounded(motion, claimed.parts)))
-    plain, spans, rebuilt = replace(motion.rules, costs=()).plain, list[Span](), list[Part]()
-    for part, found in zip(claimed.parts, suspects(motion, claimed.parts), strict=True):
-        if (pad := (_least_pad if plain else _some_pad)(claimed, part, found) if found else ZERO) is not None:
-            spans.append(_span(motion, part, pad))
+    if any(time.b for time in _end_times(claimed.required)):
+        claimed = _with_intervals(claimed, list(_with_rational_ends(claimed.required, claimed.intervals)))
+    plain = replace(motion.rules, costs=()).plain
+    find_pad = _least_pad if plain else _sufficient_pad
+    cells, intervals, failing = claimed.required, [], []
+    for cell, unsure in enumerate(unsure_legs(cells)):
+        extra = find_pad(claimed, cell, unsure) if unsure else ZERO
+        if extra is not None:
+            own_pad = claimed.intervals[cells.origins[cell]].pad
+            intervals.append(_as_interval(cells, cell, extra * motion.area + own_pad))
         elif plain:
-            own = (each for span in _rounded(motion, _reassigned(motion, part)) for each in span.parts(motion))
-            rebuilt += [each for each in own if (each.start < each.end) == (part.start < part.end)]
+            failing.append(cell)
         else:
             return None
-    for part, found in zip(rebuilt, suspects(motion, rebuilt), strict=True):
-        spans.append(_span(motion, part, max((lack(motion, part, suspect) for suspect in found), default=ZERO)))
-    padded = _like(claimed, spans)
+    rebuilt = _rebuilt(cells, failing)
+    for cell, unsure in enumerate(unsure_legs(rebuilt)):
+        pad = max((pad_needed(rebuilt, cell, leg) for leg in unsure), default=ZERO)
+        intervals.append(_as_interval(rebuilt, cell, pad * motion.area))
+    padded = _with_intervals(claimed, intervals)
     return padded if plain or not padded.witness else None
 
 
-def _to_reach(motion: Motion, part: Part, further: Surd) -> Surd:
-    """About what a squared radius of the part needs at most. To reach d further, one needs 2 r d + d^2 more."""
-    widest = max(square for moment in part.moments for square in _squares(motion, part, moment).values())
-    return (2 * Surd((widest * motion.area).decimal(6).sqrt()) + further) * further / motion.area
-
-
-def _least_pad(claimed: Schedule, part: Part, found: Sequence[Suspect]) -> Surd | None:
-    """Where each object needs one disk. None if that would mend more than rounding."""
+def _least_pad(claimed: ClaimedSchedule, cell: int, unsure: Sequence[UnsureLeg]) -> Surd | None:
+    """What a required cell's pad lacks, where each object needs one disk. None if that is more than rounding."""
     pad = ZERO
-    for suspect in sorted(found, key=lambda each: -each.least):
-        if not suspect.stations:
+    for leg in sorted(unsure, key=lambda each: -each.least_miss):
+        if not leg.stations:
             return None
-        pad = max(pad, own := lack(claimed.motion, part, suspect))
-        if own and own == pad > _to_reach(claimed.motion, part, claimed.scale.size * ROUNDING):
-            return None
+        needed = pad_needed(claimed.required, cell, leg)
+        if needed > pad:
+            if needed > _pad_to_reach(claimed.required, cell, claimed.scale.size * ROUNDING):
+                return None
+            pad = needed
     return pad
 
 
-def _some_pad(claimed: Schedule, part: Part, found: Sequence[Suspect]) -> Surd | None:
-    """Under any rules. None if that would mend more than rounding, or none was found."""
-    if (witness := claimed.failure(part, found)) is None:
+def _sufficient_pad(claimed: ClaimedSchedule, cell: int, unsure: Sequence[UnsureLeg]) -> Surd | None:
+    """Enough to add to a required cell's pad, under any rules. None if it is no rounding error, or no pad helps."""
+    motion, own = claimed.motion, claimed.required.take(slice(cell, cell + 1))
+    witness = claimed.worst_miss(own, 0, unsure)
+    if witness is None:
         return ZERO
     if witness.miss is None or not witness.is_rounding:
         return None
-    pads = (_to_reach(claimed.motion, part, witness.miss) * 2 * 4**k for k in range(_TRIES))
-    return next((x for x in pads if not gaps(claimed.motion, part._replace(pad=part.pad + as_fmpq(x.a)), found)), None)
+    estimate = _pad_to_reach(own, 0, witness.miss)
+    for factor in _SAFETY_FACTORS:
+        extra: Surd = estimate * factor
+        pad = LinearRadius.with_square((extra * motion.area).a + claimed.intervals[own.origins[0]].pad)
+        padded = replace(own, linear=LinearTerms.of(motion, [[pad if on else None for on in own.on[0]]]))
+        if not violations_in(padded, 0, unsure):
+            return extra
+    return None
 
 
-def _squares(motion: Motion, part: Part, moment: Moment) -> Radii:
-    return {i: part.square(motion, i).at(moment.time) for i in np.flatnonzero(part.on).tolist()}
+def _pad_to_reach(profile: Profile, cell: int, further: Surd) -> Surd:
+    """About the pad with which every disk of a cell reaches further by a length d of the user's: 2 r d + d^2."""
+    area = profile.motion.area
+    widest = max(square for time in profile.span(cell) for square in profile.squares_at(cell, time).values())
+    return (2 * Surd((widest * area).decimal(_RADIUS_DIGITS).sqrt()) + further) * further / area
 
 
-def _span(motion: Motion, part: Part, excess: Surd = ZERO) -> Followed:
-    start, end = (motion.clock.users(moment.time).a for moment in part.moments)
-    pad = rounding.up((excess + part.pad) * motion.area) if excess or part.pad else 0
-    support = tuple(None if row == OFF else int(motion.objects[row]) for row in part.rows.tolist())
-    return Followed(start, end, support, Fraction(pad))
+def _rebuilt(profile: Profile, cells: Sequence[int]) -> Profile:
+    """New supports, with rational ends, for the times of some cells. A cell with a length gives no instants."""
+    intervals: list[ClaimedInterval] = []
+    for_instant: list[bool] = []
+    for cell in cells:
+        own = list(_with_rational_ends(_reassigned(profile, cell)))
+        intervals += own
+        for_instant += [profile.starts[cell] == profile.ends[cell]] * len(own)
+    rebuilt = profile_of_claim(profile.motion, intervals)
+    return rebuilt.take((rebuilt.starts == rebuilt.ends) == np.array(for_instant, dtype=bool)[rebuilt.origins])
 
 
-def _in_doubles(motion: Motion, parts: Sequence[Part]) -> dict[Surd, Fraction]:
-    """The user's time for each end of some parts. An irrational one is rounded, but never past one that is not."""
-    times = sorted({moment.time for part in parts for moment in part.moments})
-    exact = [motion.clock.users(time).a for time in times if not time.b]
+def _reassigned(profile: Profile, cell: int) -> Profile:
+    """The time of a cell, with each object given to the disk in which its greater excess at the two ends is least."""
+    motion, (start, end) = profile.motion, profile.moments(cell)
+    objects, on = motion.during(start, end), profile.on[cell]
+    stations = np.flatnonzero(on) if on.any() else motion.stations
+    excesses = []
+    for moment in start, end:
+        legs = motion.leg_at(objects, moment.place)
+        distances, _ = motion.squares(legs[np.newaxis], stations[:, np.newaxis], moment)
+        radii, _ = motion.squares(profile.legs[cell, stations], stations, moment)
+        excesses.append(distances - np.where(on[stations], radii, 0)[:, np.newaxis])
+    assignment = Assignment(objects, stations[np.maximum(*excesses).argmin(axis=0)])
+    return profile_of_settings(motion, settings_of_assignment(motion, start, end, assignment))
+
+
+def _as_interval(profile: Profile, cell: int, pad: Surd) -> ClaimedInterval:
+    """A cell's supports, with a pad in the user's units that is rounded up. Only rational ends come out right."""
+    motion = profile.motion
+    start, end = (motion.clock.users(time).a for time in profile.span(cell))
+    support = tuple(None if leg == OFF else int(motion.objects[leg]) for leg in profile.legs[cell].tolist())
+    return ClaimedInterval(start, end, Kind.SUPPORT, support=support, pad=Fraction(rounding.up(pad) if pad else 0))
+
+
+def _with_rational_ends(profile: Profile, origins: Sequence[ClaimedInterval] = ()) -> Iterator[ClaimedInterval]:
+    """The cells' supports, and their origins' pads if given. A cell that rounding leaves no length is dropped."""
+    times = _rational_times(profile)
+    for cell in range(len(profile)):
+        start, end = profile.span(cell)
+        if times[start] < times[end] or start == end:
+            pad = Surd(origins[profile.origins[cell]].pad) if origins else ZERO
+            yield replace(_as_interval(profile, cell, pad), start=times[start], end=times[end])
+
+
+def _end_times(profile: Profile) -> list[Surd]:
+    return list(map(profile.time, {*profile.starts.tolist(), *profile.ends.tolist()}))
+
+
+def _rational_times(profile: Profile) -> dict[Surd, Fraction]:
+    """The user's time for each end of a cell. An irrational one is rounded, but never past a rational one."""
+    users = {time: profile.motion.clock.users(time) for time in _end_times(profile)}
+    exact = sorted(time.a for time in users.values() if not time.b)
 
     def rounded(time: Surd) -> Fraction:
         if not time.b:
@@ -138,72 +215,67 @@ def _in_doubles(motion: Motion, parts: Sequence[Part]) -> dict[Surd, Fraction]:
         later = bisect_left(exact, time)
         return min(max(Fraction(rounding.nearest(time)), exact[later - 1]), exact[later])
 
-    return {time: rounded(motion.clock.users(time)) for time in times}
+    return {time: rounded(own) for time, own in users.items()}
 
 
-def _rounded(motion: Motion, parts: Sequence[Part]) -> Iterator[Span]:
-    times = _in_doubles(motion, parts)
-    for part in parts:
-        if (start := times[part.start.time]) < (end := times[part.end.time]) or part.start == part.end:
-            yield replace(_span(motion, part), start=start, end=end)
+# Radii in steps
 
 
-def _reassigned(motion: Motion, part: Part) -> list[Part]:
-    """The part with each object given to the disk that it fits best."""
-    objects = motion.during(part.start, part.end)
-    on, excesses = np.flatnonzero(part.on) if part.on.any() else motion.stations, []
-    for moment in part.moments:
-        squares = motion.squares(motion.leg_at(objects, moment.place)[np.newaxis], on[:, np.newaxis], moment)[0]
-        radii = motion.squares(part.rows[on], on, moment)[0] * part.on[on]
-        excesses.append(squares - radii[:, np.newaxis])
-    assignment = Assignment(objects, on[np.maximum(*excesses).argmin(axis=0)])
-    return list(assigned(motion, part.start, part.end, assignment))
-
-
-def _in_steps(claimed: Schedule) -> Schedule:
-    """Each step, or each period, takes the greatest of its radii within the ranges, and grows them."""
-    motion, mended = claimed.motion, []
-    held = [span for span in claimed.spans if isinstance(span, Held) and span.start < span.end]
-    steps = held if len(held) == len(claimed.spans) else list(_steps(claimed))
+def _in_steps(claimed: ClaimedSchedule) -> ClaimedSchedule:
+    """Each step, or each period, takes the greatest of its radii within the ranges, and grows them into a cover."""
+    motion, steps = claimed.motion, claimed.intervals
+    if not all(step.kind is Kind.HELD and step.start < step.end for step in steps):
+        steps = list(_steps(claimed))
     starts = [step.start for step in steps]
-    for start, end in pairwise(claimed.borders or [*starts, steps[-1].end]):
+    mended = []
+    for start, end in pairwise(claimed.period_ends or [*starts, steps[-1].end]):
         first = bisect_right(starts, start) - 1
-        own = zip(*(step.first for step in steps[first : max(bisect_left(starts, end), first + 1)]), strict=True)
-        greatest = [max((radius for radius in each if radius is not None), default=None) for each in own]
+        stop = max(bisect_left(starts, end), first + 1)
+        by_station = zip(*(step.first for step in steps[first:stop]), strict=True)
+        greatest = [max((radius for radius in own if radius is not None), default=None) for own in by_station]
+        squares = _squares_of(motion, _allowed_radii(motion, _squares_of(motion, greatest)))
         legs = PeriodLegs(motion, motion.clock.moment_of(start), motion.clock.moment_of(end))
-        squares = _in_motion(motion, _sizes(motion, _in_motion(motion, greatest)))
-        mended.append(Held.of(start, end, _sizes(motion, grown_to_cover(legs, squares, legs.gaps(squares)) or {})))
-    return _like(claimed, mended)
+        cover = grown_to_cover(legs, squares, legs.violations(squares)) or {}
+        mended.append(ClaimedInterval.constant(start, end, _allowed_radii(motion, cover)))
+    return _with_intervals(claimed, mended)
 
 
-def _steps(claimed: Schedule) -> Iterator[Held]:
-    motion, clock = claimed.motion, claimed.motion.clock
-    ceiling, times = claimed.peak() * (1 + _STEP_SURCHARGE) / motion.area, _in_doubles(motion, claimed.parts)
+def _steps(claimed: ClaimedSchedule) -> Iterator[ClaimedInterval]:
+    """A step function with rational ends that lies above the claim's radii, and costs little more than its peak."""
+    motion, clock, cells = claimed.motion, claimed.motion.clock, claimed.required
+    most = claimed.peak() * (1 + _STEP_SURCHARGE) / motion.area
 
-    def halved(part: Part, start: Moment, end: Moment, halvings: int) -> Iterator[Held]:
-        before, after = (_squares(motion, part, moment) for moment in (start, end))
+    def halved(cell: int, start: Moment, end: Moment, halvings: int) -> Iterator[ClaimedInterval]:
+        before, after = cells.squares_at(cell, start.time), cells.squares_at(cell, end.time)
         squares = {i: max(before[i], after[i]) for i in before}
-        if halvings and before != after and sum(motion.cost_model.exact(*disk) for disk in squares.items()) > ceiling:
+        if halvings and before != after and sum(motion.cost_model.exact(*disk) for disk in squares.items()) > most:
             middle = clock.moment((start.time + end.time) / 2)
-            yield from halved(part, start, middle, halvings - 1)
-            yield from halved(part, middle, end, halvings - 1)
+            yield from halved(cell, start, middle, halvings - 1)
+            yield from halved(cell, middle, end, halvings - 1)
         else:
-            yield Held.of(clock.users(start.time).a, clock.users(end.time).a, _sizes(motion, squares))
+            first, last = clock.users(start.time).a, clock.users(end.time).a
+            yield ClaimedInterval.constant(first, last, _allowed_radii(motion, squares))
 
-    reached = clock.start
-    for part in claimed.parts:
-        end = clock.moment_of(times[part.end.time])
+    if clock.start == clock.end:
+        yield from halved(0, clock.start, clock.end, 0)
+        return
+    times, reached = _rational_times(cells), clock.start
+    for cell, origin in enumerate(cells.origins.tolist()):
+        end = clock.moment_of(times[cells.span(cell)[1]])
+        if end <= reached:
+            continue
         # A table's seam can cost more than the peak. It is left to the step that follows.
-        is_seam = end < clock.end and part.ramps and cost_along(motion, part).at(end.time) > ceiling
-        if (reached < end and not is_seam) or (clock.start == clock.end and part is claimed.parts[0]):
-            yield from halved(part, reached, end, _HALVINGS)
+        if end == clock.end or claimed.intervals[origin].follows_objects or cells.cost(cell).at(end.time) <= most:
+            yield from halved(cell, reached, end, _MOST_HALVINGS)
             reached = end
 
 
-def _in_motion(motion: Motion, radii: Sizes) -> Radii:
+def _squares_of(motion: Motion, radii: Sizes) -> Radii:
+    """From the user's radii to squares in the motion's unit."""
     return {i: Surd(radius**2) / motion.area for i, radius in enumerate(radii) if radius is not None}
 
 
-def _sizes(motion: Motion, squares: Radii) -> Sizes:
+def _allowed_radii(motion: Motion, squares: Radii) -> Sizes:
+    """From squares in the motion's unit to the user's radii: rounded up to doubles, but within the ranges."""
     stations = range(len(motion.stations))
     return [allowed_size(motion.rules, i, squares[i] * motion.area) if i in squares else None for i in stations]

@@ -1,11 +1,12 @@
-"""Where the parts of a schedule fail: the worst miss in one, and how long an object stays out.
+"""From the violations of a profile to a witness: the worst miss in a cell, and how long that object lacks disks.
 
 When an object is in too few disks is found exactly. The worst moment of that time can be a root of a quartic or
-worse, so floats propose it, and the miss is then measured exactly at a rational time.
+worse, so a grid search in floats proposes it, and the miss is then measured exactly at a rational time.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,133 +15,160 @@ from exactdisk.auditing.witness import Scale, Witness, missed_text, severity, wo
 from geom.arrays import Floats
 from geom.quadratic import Quadratic
 from geom.surd import Surd
-from kinetic.motion import Motion
-from kinetic.radii.intervals import Gap, closed, inner_ends
-from kinetic.radii.rims import Part
-from kinetic.radii.violations import BLOCK, Suspect, demand_of, gaps, root, short_legs, suspects
+from kinetic.radii.intervals import Violation, closed, inner_ends
+from kinetic.radii.profile import Profile
+from kinetic.radii.violations import BLOCK, UnsureLeg, demand_of, float_root, shortfalls_in, unsure_legs, violations_in
 
-_SAMPLES, _ZOOMS = 65, 8
-"""The search for the worst moment looks at so many times, and then again around the worst of them."""
+_GRID_POINTS = 65
+"""The times that the search for the worst moment tries in each round."""
 
-_SIMPLE, _AS_BAD = 10_000, Fraction(10**15 - 1, 10**15)
-"""A time with up to this denominator is named instead, if its miss is at least this share of the worst."""
+_GRID_ROUNDS = 8
+"""Each round searches again between the neighbours of the worst time of the round before."""
+
+_SIMPLE_DENOMINATOR = 10_000
+"""A witness prefers a time with at most this denominator."""
+
+_AS_BAD = 1 - Fraction(1, 10**15)
+"""A preferred time is named if its miss is at least this share of the worst."""
+
+_LEAST_LENGTH = np.finfo(float).tiny ** 0.5
+"""Spares the search a division by zero."""
 
 
-class _Leg(NamedTuple):
-    owner: int
+class _ShortLeg(NamedTuple):
+    """A leg that lacks disks in a violation."""
+
+    object: int
     demand: int
-    curves: list[tuple[Quadratic, Quadratic]]
-    """The squared distance and the squared radius at each station that may matter."""
+    squares: list[tuple[Quadratic, Quadratic]]
+    """The squared distance and the squared radius at each station that can matter."""
 
 
-def failure(
-    motion: Motion, part: Part, found: Sequence[Suspect], scale: Scale, owns: Callable[[Surd], bool]
+def worst_miss(
+    profile: Profile, cell: int, unsure: Sequence[UnsureLeg], scale: Scale, alone_at: Callable[[Surd], bool]
 ) -> Witness | None:
-    """The worst among some suspects. `owns` says whether no other part answers for one of this one's ends."""
-    near = {suspect.row: suspect.stations for suspect in found}
-    return worst(_Outage(motion, part, gap, near, scale).worst(owns) for gap in gaps(motion, part, found))
+    """The worst miss of some unsure legs in a cell. `alone_at` says whether no other cell answers for an end of it."""
+    stations = {each.leg: each.stations for each in unsure}
+    searches = (_MissSearch(profile, cell, each, stations, scale) for each in violations_in(profile, cell, unsure))
+    return worst(search.worst(alone_at) for search in searches)
 
 
-class _Outage:
-    """A time in which more objects are short of disks than may be."""
+class _MissSearch:
+    """The search for the worst moment of one violation."""
 
-    def __init__(self, motion: Motion, part: Part, gap: Gap, near: dict[int, list[int]], scale: Scale) -> None:
-        self._motion, self._part, self._scale = motion, part, scale
-        self._start, self._end = max(span[0] for _, span in gap.short)[0], min(span[1] for _, span in gap.short)[0]
+    def __init__(
+        self, profile: Profile, cell: int, violation: Violation, stations: dict[int, list[int]], scale: Scale
+    ) -> None:
+        """`stations` has, by leg, those that can matter to it."""
+        motion = profile.motion
+        self._motion, self._cell_ends, self._scale = motion, profile.span(cell), scale
+        self._start, _ = max(first for _, (first, _) in violation.legs)
+        self._end, _ = min(last for _, (_, last) in violation.legs)
         self._legs = [
-            _Leg(
-                int(motion.objects[row]),
-                demand_of(motion, row),
-                [(motion.parabola(i, row), part.square(motion, i)) for i in near[row]],
+            _ShortLeg(
+                int(motion.objects[leg]),
+                demand_of(motion, leg),
+                [(motion.parabola(i, leg), profile.squared_radius(cell, i)) for i in stations[leg]],
             )
-            for row, _ in gap.short
+            for leg, _ in violation.legs
         ]
 
-    def worst(self, owns: Callable[[Surd], bool]) -> Witness | None:
+    def worst(self, alone_at: Callable[[Surd], bool]) -> Witness | None:
+        """Where it is about as bad, the witness is at an end of the violation, a simple fraction or the middle."""
         start, end, clock = self._start, self._end, self._motion.clock
         if start == end:
             return self._at(start)
         first, last = inner_ends(closed(start, end))
-        middle = self._at((first + last) / 2 if start.b or end.b else (start + end) / 2)
-        if middle and middle.miss is None:
-            return middle
+        in_middle = self._at((first + last) / 2 if start.b or end.b else (start + end) / 2)
+        if in_middle and in_middle.miss is None:
+            return in_middle
         deepest = first + (last - first) * self._deepest_share(first, last)
-        simple = clock.users(deepest).a.limit_denominator(_SIMPLE)
-        seams = [moment.time for moment in self._part.moments if not owns(moment.time)]
-        times = [time for time in (start, end) if time not in seams]
-        times += [clock.moment_of(simple).time] if clock.users(start) < simple < clock.users(end) else []
+        preferred = [time for time in (start, end) if time not in self._cell_ends or alone_at(time)]
+        simple = clock.users(deepest).a.limit_denominator(_SIMPLE_DENOMINATOR)
+        if clock.users(start) < simple < clock.users(end):
+            preferred.append(clock.moment_of(simple).time)
         found = self._at(deepest)
-        floor = severity(found) * _AS_BAD
-        return next((each for each in (*map(self._at, times), middle) if severity(each) >= floor), found)
+        enough = severity(found) * _AS_BAD
+        return next((each for each in (*map(self._at, preferred), in_middle) if severity(each) >= enough), found)
 
     def _at(self, time: Surd) -> Witness | None:
-        """The worst miss besides those that are allowed."""
-        misses = sorted((self._missed(leg, time) for leg in self._legs), key=severity)
-        return misses[-1 - self._motion.rules.uncovered]
+        """The worst miss at a time, besides those of the objects that may be left out."""
+        by_severity = sorted((self._miss(leg, time) for leg in self._legs), key=severity)
+        return by_severity[-1 - self._motion.rules.uncovered]
 
-    def _missed(self, leg: _Leg, time: Surd) -> Witness | None:
+    def _miss(self, leg: _ShortLeg, time: Surd) -> Witness | None:
+        """How far a leg is outside the last disk that it needs."""
         area, when = self._motion.area, self._motion.clock.users(time)
-        if len(leg.curves) < leg.demand:
-            lack = "too few stations are" if leg.demand > 1 else "no station is"
-            return Witness(f"{lack} on for object {leg.owner}", leg.owner, when)
-        squares = [(distance.at(time) * area, rim.at(time) * area) for distance, rim in leg.curves]
-        outside = [(distance, rim) for distance, rim in squares if distance > rim]
-        if (lacking := leg.demand - (len(squares) - len(outside))) <= 0:
+        if len(leg.squares) < leg.demand:
+            subject = "too few stations are" if leg.demand > 1 else "no station is"
+            return Witness(f"{subject} on for object {leg.object}", leg.object, when)
+        values = [(distance.at(time) * area, radius.at(time) * area) for distance, radius in leg.squares]
+        outside = [(distance, radius) for distance, radius in values if distance > radius]
+        lacking = leg.demand - (len(values) - len(outside))
+        if lacking <= 0:
             return None
-        reason = missed_text(f"object {leg.owner}", leg.demand, self._motion.rules.uncovered)
-        misses = (Witness.between(reason, *own, self._scale, leg.owner, when) for own in outside)
-        return sorted(misses, key=severity)[lacking - 1]
+        reason = missed_text(f"object {leg.object}", leg.demand, self._motion.rules.uncovered)
+        witnesses = (Witness.between(reason, *own, self._scale, leg.object, when) for own in outside)
+        return sorted(witnesses, key=severity)[lacking - 1]
 
     def _deepest_share(self, first: Surd, last: Surd) -> float:
-        """About how far from one rational time to another the miss is greatest."""
-        times, legs = (first, (first + last) / 2, last), [leg for leg in self._legs if len(leg.curves) >= leg.demand]
-        curves = [curve for leg in legs for curve in leg.curves]
-        exact = [[[distance.at(t), rim.at(t)] for t in times] for distance, rim in curves]
-        squares = _normalised([x for curve in exact for pair in curve for x in pair]).reshape(-1, 3, 2)
-        excesses = _normalised([a - b for curve in exact for a, b in curve]).reshape(-1, 3)
-        firsts, low, high = np.cumsum([0, *(len(leg.curves) for leg in legs)]), 0.0, 1.0
+        """About how far from one rational time to another the miss is greatest.
+
+        A miss is d - r = (d^2 - r^2) / (d + r). The numerator is formed exactly, so nothing cancels in floats.
+        """
+        legs = [leg for leg in self._legs if len(leg.squares) >= leg.demand]
+        times = first, (first + last) / 2, last
+        values = [(distance.at(t), radius.at(t)) for leg in legs for distance, radius in leg.squares for t in times]
+        squares = _normalised([square for pair in values for square in pair]).reshape(-1, len(times), 2)
+        excesses = _normalised([distance - radius for distance, radius in values]).reshape(-1, len(times))
+        own_rows = list(pairwise(np.cumsum([0, *(len(leg.squares) for leg in legs)])))
         rank = len(self._legs) - 1 - self._motion.rules.uncovered
-        for _ in range(_ZOOMS):
-            s = np.linspace(low, high, _SAMPLES)
-            weights = np.array([(1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1)])  # through the three values
-            lengths = root(squares[..., 0] @ weights) + root(squares[..., 1] @ weights)
-            misses = excesses @ weights / np.maximum(lengths, np.finfo(float).tiny ** 0.5)
-            own = [
-                np.sort(misses[a:b], axis=0)[leg.demand - 1]
-                for leg, a, b in zip(legs, firsts, firsts[1:], strict=False)
-            ]
-            k = int(np.sort(own, axis=0)[rank].argmax())
-            low, high = s[max(k - 1, 0)], s[min(k + 1, _SAMPLES - 1)]
+        low, high = 0.0, 1.0
+        for _ in range(_GRID_ROUNDS):
+            s = np.linspace(low, high, _GRID_POINTS)
+            lagrange = np.array([(1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1)])  # through the three times
+            lengths = float_root(squares[..., 0] @ lagrange) + float_root(squares[..., 1] @ lagrange)
+            by_disk = excesses @ lagrange / np.maximum(lengths, _LEAST_LENGTH)
+            by_leg = [np.sort(by_disk[a:b], axis=0)[leg.demand - 1] for leg, (a, b) in zip(legs, own_rows, strict=True)]
+            k = int(np.sort(by_leg, axis=0)[rank].argmax())
+            low, high = s[max(k - 1, 0)], s[min(k + 1, _GRID_POINTS - 1)]
         return float(s[k])
 
 
 def _normalised(values: Sequence[Surd]) -> Floats:
+    """As shares of the greatest in size, which no double overflows on."""
     greatest = max(map(abs, values))
     return np.array([float(value / greatest) for value in values])
 
 
-def span_around(motion: Motion, parts: Sequence[Part], position: int, index: int, time: Surd) -> tuple[Surd, Surd]:
-    """From when to when an object is in too few disks, around a time in one of the parts. In the user's time."""
+def span_around(profile: Profile, cell: int, index: int, time: Surd) -> tuple[Surd, Surd]:
+    """From when to when an object is in too few disks, around a time in a cell. The answer is in the user's time."""
     start = end = time
-    for part, spans in _short(motion, parts[position::-1], index, -1):
+    for (cell_start, _), spans in _shortfalls_from(profile, cell, index, -1):
         for first, last in spans:
-            start = first if first <= start <= last else start
-        if part.start.time < start:
+            if first <= start <= last:
+                start = first
+        if cell_start < start:
             break
-    for part, spans in _short(motion, parts[position:], index, 1):
+    for (_, cell_end), spans in _shortfalls_from(profile, cell, index, 1):
         for first, last in spans:
-            end = last if first <= end <= last else end
-        if end < part.end.time:
+            if first <= end <= last:
+                end = last
+        if end < cell_end:
             break
-    return motion.clock.users(start), motion.clock.users(end)
+    return profile.motion.clock.users(start), profile.motion.clock.users(end)
 
 
-def _short(
-    motion: Motion, parts: Sequence[Part], index: int, step: int
-) -> Iterator[tuple[Part, list[tuple[Surd, Surd]]]]:
-    """When an object is short in each of some parts. All goes forward in time for a `step` of 1, and back for -1."""
-    for first in range(0, len(parts), BLOCK):
-        block = parts[first : first + BLOCK][::step]
-        for part, found in list(zip(block, suspects(motion, block, index), strict=True))[::step]:
-            spans = (crowd.span for _, crowd in short_legs(motion, part, found))
-            yield part, sorted((start, end) for (start, _), (end, _) in spans)[::step]
+def _shortfalls_from(
+    profile: Profile, cell: int, index: int, step: int
+) -> Iterator[tuple[tuple[Surd, Surd], list[tuple[Surd, Surd]]]]:
+    """From one cell on, each cell's ends and the spans in which an object lacks disks in it.
+
+    Cells and spans go forward in time for a `step` of 1, and back for -1. The filter gets each block in time's order.
+    """
+    cells = np.arange(len(profile))[cell::step]
+    for offset in range(0, len(cells), BLOCK):
+        block = profile.take(cells[offset : offset + BLOCK][::step])
+        for k, unsure in list(enumerate(unsure_legs(block, index)))[::step]:
+            spans = (shortfall.span for _, shortfall in shortfalls_in(block, k, unsure))
+            yield block.span(k), sorted((start, end) for (start, _), (end, _) in spans)[::step]

@@ -10,7 +10,7 @@ from exactdisk.errors import InputError, optional
 from exactdisk.instance import values
 from exactdisk.reading import files
 from exactdisk.writing import saving
-from exactdisk.writing.snapshots import Stage
+from exactdisk.writing.snapshots import ResultMap
 
 ENDINGS = (".html", ".htm")
 _TILE_ADDRESS = re.compile(r"https?://(?=.*\{x\})(?=.*\{y\})(?=.*\{z\})\S+", re.IGNORECASE)
@@ -42,12 +42,14 @@ def page(result: ResultView, *, at: Any = None, frames: int | None = None, tiles
     from exactdisk.writing.page import layout
 
     frames = None if frames is None else values.count(frames, "frames", least=2)
-    address = layout.OPENSTREETMAP if tiles is True else None if tiles is False else tiles
+    address = None if tiles is False else tiles
+    if address is True:
+        address = layout.OPENSTREETMAP
     if address is not None and not (isinstance(address, str) and _TILE_ADDRESS.fullmatch(address)):
         raise InputError("tiles: must be an address such as https://tiles.example.org/{z}/{x}/{y}.png")
     with unchecked(result):
         if address and not result.instance.projection:
             raise InputError("tiles: need input in longitude and latitude, and this result's was not")
-        stage = Stage(result)
-        stage.warn_if_still(at=at, frames=frames)
-        return Page(layout.html_of(stage, at, frames, address))
+        result_map = ResultMap(result)
+        result_map.warn_if_static(at=at, frames=frames)
+        return Page(layout.html_of(result_map, at, frames, address))

@@ -1,6 +1,6 @@
 """A page's map for input in degrees: from the result's local metres to Web Mercator, which map tiles use too.
 
-A disk is no circle there. So the page gets a fine grid of the projection, and bends everything through that.
+A disk is no circle there. So the page gets a fine grid of the projection, and interpolates everything in that.
 """
 
 from typing import Any
@@ -10,35 +10,37 @@ import numpy as np
 from exactdisk.reading.geo.projection import projector
 from geom.arrays import Floats
 
-EARTH = 6_378_137
+EARTH_RADIUS = 6_378_137
 """The radius of Web Mercator's sphere, in metres."""
-_POLAR = 85
-"""The latitude at which Web Mercator ends."""
+_GREATEST_LATITUDE = 85
+"""Where Web Mercator ends."""
 _NODES = 129
-"""Along each side. Between them, a scene of 100 km in middle latitudes errs by centimetres."""
+"""The grid's nodes along each side. Between them, a map of 100 km in middle latitudes errs by centimetres."""
 
 
-class Ground:
+class Basemap:
+    """The projection of a box in a result's local metres to Web Mercator."""
+
     def __init__(self, projection: str, box: Floats) -> None:
         self._projector, self._box = projector(projection), box
         self._meridian = float(self._projector(*box.mean(axis=0), inverse=True)[0])
         axes = np.linspace(box[0], box[1], _NODES).T
-        self.grid = self.bent(np.stack(np.meshgrid(*axes), axis=-1))
-        """The images of evenly spaced places, by row and column."""
+        self.grid = self.project(np.stack(np.meshgrid(*axes), axis=-1))
+        """The images of evenly spaced positions, by row and column."""
 
     @property
     def drawable(self) -> bool:
-        """Whether the scene keeps away from the poles, and from the far side of the globe."""
-        limit = EARTH * np.arcsinh(np.tan(np.radians(_POLAR)))
+        """Whether the box keeps away from the poles, and from the far side of the globe."""
+        limit = EARTH_RADIUS * np.arcsinh(np.tan(np.radians(_GREATEST_LATITUDE)))
         steps = (np.abs(np.diff(self.grid[..., 0], axis=axis)) for axis in (0, 1))
-        return bool((np.abs(self.grid[..., 1]) < limit).all() and all((step < EARTH).all() for step in steps))
+        return bool((np.abs(self.grid[..., 1]) < limit).all() and all((step < EARTH_RADIUS).all() for step in steps))
 
-    def bent(self, places: Floats) -> Floats:
-        """Longitudes run on past 180, rather than tear."""
-        longitudes, latitudes = self._projector(places[..., 0], places[..., 1], inverse=True)
+    def project(self, positions: Floats) -> Floats:
+        """To Web Mercator. Longitudes run on past 180, rather than tear."""
+        longitudes, latitudes = self._projector(positions[..., 0], positions[..., 1], inverse=True)
         with np.errstate(invalid="ignore"):
             east = (longitudes - self._meridian + 180) % 360 - 180 + self._meridian
-            return EARTH * np.stack([np.radians(east), np.arcsinh(np.tan(np.radians(latitudes)))], axis=-1)
+            return EARTH_RADIUS * np.stack([np.radians(east), np.arcsinh(np.tan(np.radians(latitudes)))], axis=-1)
 
     def to_json(self) -> dict[str, Any]:
         low, high = self._box

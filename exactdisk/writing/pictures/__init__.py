@@ -13,10 +13,13 @@ from exactdisk.writing import saving
 from exactdisk.writing.curves import Curves
 from exactdisk.writing.pictures.costs import draw_costs
 from exactdisk.writing.pictures.library import matplotlib
-from exactdisk.writing.pictures.maps import draw_flight, draw_scene
-from exactdisk.writing.snapshots import Flight, Scene, Stage, box_of
+from exactdisk.writing.pictures.maps import draw_flight, draw_snapshot
+from exactdisk.writing.snapshots import LineFlight, ResultMap, Snapshot, box_of
 
 ENDINGS = (".png", ".svg", ".pdf", ".gif")
+
+_BORDER = 1 / 30
+"""Around an animation, as a share of its longer side."""
 
 
 def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
@@ -26,7 +29,7 @@ def plot(result: ResultView, *, ax: Any = None, at: Any = None) -> Any:
     """
     ax = ax or matplotlib("pyplot").subplots(layout="constrained")[1]
     with unchecked(result):
-        _map(ax, Stage(result), at)
+        _map(ax, ResultMap(result), at)
     return ax
 
 
@@ -37,8 +40,8 @@ def plot_cost(result: ResultView, *, ax: Any = None) -> Any:
     """
     ax = ax or matplotlib("pyplot").subplots(layout="constrained")[1]
     with unchecked(result):
-        stage = Stage(result)
-        _costs(ax, stage, stage.timeline or Timeline(result))
+        result_map = ResultMap(result)
+        _costs(ax, result_map, result_map.timeline or Timeline(result))
     return ax
 
 
@@ -46,24 +49,26 @@ def animate(result: ResultView, *, ax: Any = None, frames: int = 60) -> Any:
     """A matplotlib animation of a kinetic result. In Jupyter, show it with `to_jshtml()`."""
     ax = ax or matplotlib("pyplot").subplots(layout="constrained")[1]
     with unchecked(result):
-        stage, count = Stage(result), values.count(frames, "frames", least=2)
-        timeline = stage.timeline or Timeline(result)
-        scenes = [stage.during(timeline.at(timeline.start + timeline.horizon * k / (count - 1))) for k in range(count)]
-    low, high = box_of(stage.stations, stage.tracks.corners, *(scene.corners for scene in scenes))
-    border = (high - low).max() / 30 or 1
+        result_map, count = ResultMap(result), values.count(frames, "frames", least=2)
+        timeline = result_map.timeline or Timeline(result)
+        times = (timeline.start + timeline.horizon * k / (count - 1) for k in range(count))
+        snapshots = [result_map.snapshot_of(timeline.at(time)) for time in times]
+    low, high = box_of(result_map.stations, result_map.tracks.corners, *(snapshot.corners for snapshot in snapshots))
+    border = (high - low).max() * _BORDER or 1
 
-    def draw(scene: Scene) -> None:
+    def draw(snapshot: Snapshot) -> None:
         """Every frame has the same view, which holds them all."""
         ax.clear()
-        draw_scene(ax, stage, scene)
-        ax.set_title(scene.caption)
+        draw_snapshot(ax, result_map, snapshot)
+        ax.set_title(snapshot.caption)
         ax.set_aspect("equal", adjustable="box")
         ax.set(xlim=(low[0] - border, high[0] + border), ylim=(low[1] - border, high[1] + border))
 
-    return matplotlib("animation").FuncAnimation(ax.figure, draw, frames=scenes, interval=100)
+    return matplotlib("animation").FuncAnimation(ax.figure, draw, frames=snapshots, interval=100)
 
 
 def save_picture(result: ResultView, path: files.PathLike, *, at: Any = None, frames: int = 60) -> None:
+    """Write a picture in the format that the name ends in. A GIF of a schedule is its animation."""
     kind = values.choice(Path(path).suffix.lower(), f"the ending of {path}", *ENDINGS)[1:]
     moving = kind == "gif" and result.problem == "kinetic" and result.status != "infeasible"
     figure = matplotlib("figure").Figure((6, 5.5), dpi=90, layout="constrained") if moving else _figure(result, at)
@@ -78,6 +83,7 @@ def save_picture(result: ResultView, path: files.PathLike, *, at: Any = None, fr
 
 
 def preview(result: ResultView) -> bytes | None:
+    """A small PNG for Jupyter, or None if none can be drawn."""
     try:
         _figure(result, None).savefig(buffer := io.BytesIO(), format="png", dpi=80)
     except (MissingExtra, InputError):
@@ -86,30 +92,32 @@ def preview(result: ResultView) -> bytes | None:
 
 
 def _figure(result: ResultView, at: Any) -> Any:
+    """The map, and for a schedule its cost beside that."""
     figure = matplotlib("figure").Figure((6.4, 6.2), dpi=110, layout="constrained")
     with unchecked(result):
-        stage = Stage(result)
-        if stage.timeline:
+        result_map = ResultMap(result)
+        if result_map.timeline:
             figure.set_size_inches(11, 5.2)
             left, right = figure.subplots(1, 2)
-            _map(left, stage, at)
-            _costs(right, stage, stage.timeline)
+            _map(left, result_map, at)
+            _costs(right, result_map, result_map.timeline)
         else:
-            _map(figure.subplots(), stage, at)
+            _map(figure.subplots(), result_map, at)
     return figure
 
 
-def _map(ax: Any, stage: Stage, at: Any) -> None:
-    stage.warn_if_still(at=at)
-    lines = [] if stage.timeline else [stage.heading()]
-    if stage.result.problem == "line":
-        draw_flight(ax, Flight.of(stage.result))
+def _map(ax: Any, result_map: ResultMap, at: Any) -> None:
+    result_map.warn_if_static(at=at)
+    lines = [] if result_map.timeline else [result_map.heading()]
+    if result_map.result.problem == "line":
+        draw_flight(ax, LineFlight.of(result_map.result))
     else:
-        draw_scene(ax, stage, scene := stage.scene(at))
-        lines.append(scene.caption)
+        snapshot = result_map.snapshot(at)
+        draw_snapshot(ax, result_map, snapshot)
+        lines.append(snapshot.caption)
     ax.set_title("\n".join(filter(None, lines)), fontsize=11, wrap=True)
 
 
-def _costs(ax: Any, stage: Stage, timeline: Timeline) -> None:
+def _costs(ax: Any, result_map: ResultMap, timeline: Timeline) -> None:
     draw_costs(ax, Curves(timeline))
-    ax.set_title(stage.heading(), fontsize=11, wrap=True)
+    ax.set_title(result_map.heading(), fontsize=11, wrap=True)

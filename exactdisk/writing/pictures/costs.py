@@ -12,7 +12,9 @@ from exactdisk.writing.style import ALERT, DISK
 
 def draw_costs(ax: Any, curves: Curves) -> None:
     def draw(times: Any, costs: Any, **style: Any) -> None:
-        ax.plot((np.array(times) * 1000).round().astype("datetime64[us]") if curves.dated else times, costs, **style)
+        if curves.dated:  # from milliseconds
+            times = (np.array(times) * 1000).round().astype("datetime64[us]")
+        ax.plot(times, costs, **style)
 
     draw(*curves.cost, color=DISK, linewidth=0.6 if curves.thinned else 1.2, label="schedule")
     draw(*zip(curves.peak), marker="o", linestyle="", color=ALERT, label="peak", clip_on=False)
@@ -26,7 +28,7 @@ def draw_costs(ax: Any, curves: Curves) -> None:
         ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, UTC))
     else:
         ax.locator_params("x", nbins=5)
-    if curves.from_zero:
-        ax.set_ylim(0, 1.08 * curves.peak[1] or 1)
+    if curves.cost_limits:
+        ax.set_ylim(*curves.cost_limits)
     ax.set(xlabel=curves.time_label, ylabel=curves.cost_label)
     legend_below(ax)

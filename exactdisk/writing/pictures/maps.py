@@ -1,4 +1,4 @@
-"""A scene, or the flight over a line, on matplotlib's axes."""
+"""A snapshot, or the flight over a line, on matplotlib's axes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,83 +7,115 @@ import numpy as np
 
 from exactdisk.writing import captions
 from exactdisk.writing.pictures.library import legend_below, matplotlib
-from exactdisk.writing.snapshots import Flight, Scene, Stage, box_of
-from exactdisk.writing.style import ALERT, DISK, FAINT, FEW_POINTS, INK, MOST_LABELS, STATION, opacity
+from exactdisk.writing.snapshots import LineFlight, ResultMap, Snapshot, box_of
+from exactdisk.writing.style import (
+    ALERT,
+    DISK,
+    DISK_OPACITY,
+    FAINT,
+    FEW_POINTS,
+    INK,
+    MOST_LABELS,
+    STATION,
+    opacity,
+    usual_diameter,
+)
 from geom.arrays import Floats
 
-_FILL = {"facecolor": (DISK, 0.13), "edgecolor": DISK, "linewidth": 1}
+_FILL = {"facecolor": (DISK, DISK_OPACITY), "edgecolor": DISK, "linewidth": 1}
 _MOST_VECTORS = 20_000
 """More dots or vertices than this become pixels, even in an SVG or a PDF."""
+_MARKERS_AREA = 3000
+"""All markers of stations or centres share this area, in square points, within the next two limits on each."""
+_LEAST_MARKER_AREA = 8
+_GREATEST_MARKER_AREA = 44
+_FLIGHT_DOTS_SIDE = 40
+"""The dots of a flight are together about as large as one with this diameter, in points."""
 
 
-def draw_scene(ax: Any, stage: Stage, scene: Scene) -> None:
-    instance, patches, lines = stage.result.instance, matplotlib("patches"), matplotlib("collections").LineCollection
-    for x, y, radius in scene.circles.tolist():
-        ax.add_patch(
-            patches.Rectangle((x - radius, y - radius), 2 * radius, 2 * radius, **_FILL)
-            if stage.square
-            else patches.Circle((x, y), radius, **_FILL)
-        )
-    if paths := stage.tracks.paths:
-        dense = sum(map(len, paths)) > _MOST_VECTORS
-        ax.add_collection(
-            lines(paths, colors=(FAINT, stage.tracks.opacity), linewidths=0.6, zorder=0, rasterized=dense)
-        )
-    if len(scene.spokes):
-        ax.add_collection(lines(scene.spokes, colors=DISK, linewidths=0.6, zorder=2))
-
-    sizes, dense = stage.diameters(scene.objects, len(scene.objects)) ** 2, len(scene.places) > _MOST_VECTORS
-    ax.scatter(
-        *scene.places.T, s=sizes, color=(INK, opacity(len(sizes), FEW_POINTS)), linewidths=0, zorder=3, rasterized=dense
-    )
-    if len(scene.short):
-        style = {"marker": "x", "s": 50, "color": ALERT, "linewidths": 1.5, "zorder": 5}
-        ax.scatter(*scene.places[scene.short].T, label=stage.short_label, **style)
-    if instance.ids and len(scene.objects) <= MOST_LABELS:
-        _label(ax, scene.places, [instance.ids[j] for j in scene.objects.tolist()], INK, 1)
-
-    size = min(max(3000 / (len(stage.stations) or len(scene.disks) or 1), 8), 44)
-    if len(stage.stations):
-        on = np.isin(np.arange(len(stage.stations)), np.array([disk.station for disk in scene.disks]))
-        style = {"marker": "^", "s": size, "edgecolor": STATION, "linewidths": 0.8, "zorder": 4}
-        for own, colour, name in (on, STATION, "station"), (~on, "white", "station, off"):
-            if own.any():
-                ax.scatter(*stage.stations[own].T, facecolor=colour, label=name, **style)
-        if instance.station_ids and len(on) <= MOST_LABELS:
-            _label(ax, stage.stations, instance.station_ids, STATION, -1)
-    else:
-        ax.scatter(*scene.circles[:, :2].T, marker="+", s=2 * size, color=DISK, linewidths=1, zorder=2)
-        _count_repeats(ax, scene)
-
+def draw_snapshot(ax: Any, result_map: ResultMap, snapshot: Snapshot) -> None:
+    _draw_disks(ax, result_map, snapshot)
+    _draw_objects(ax, result_map, snapshot)
+    _draw_centres(ax, result_map, snapshot)
     style = {"fill": False, "edgecolor": STATION, "linestyle": ":", "linewidth": 0.7, "alpha": 0.7}
-    for k, (x, y, limit) in enumerate(stage.ranges(scene.corners).tolist()):  # they do not widen the view
-        ax.add_artist(patches.Circle((x, y), limit, label="" if k else "range", **style))
-    if instance.projection:
+    for k, (x, y, limit) in enumerate(result_map.ranges(snapshot.corners).tolist()):  # they do not widen the view
+        ax.add_artist(matplotlib("patches").Circle((x, y), limit, label="" if k else "range", **style))
+    if result_map.result.instance.projection:
         ax.set(xlabel="metres east", ylabel="metres north")
-    if not np.ptp(box := box_of(scene.corners, stage.stations), axis=0).any():
-        ax.update_datalim([box[0] - 1, box[0] + 1])
+    low, high = box_of(snapshot.corners, result_map.stations)
+    if (low == high).all():
+        ax.update_datalim([low - 1, high + 1])
     ax.locator_params(nbins=6)
     ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
     legend_below(ax)
 
 
-def _label(ax: Any, places: Floats, names: Sequence[str], colour: str, side: int) -> None:
-    """Above the places for a `side` of 1, and below them for -1."""
+def _draw_disks(ax: Any, result_map: ResultMap, snapshot: Snapshot) -> None:
+    patches = matplotlib("patches")
+    for x, y, radius in snapshot.circles.tolist():
+        if result_map.square:
+            ax.add_patch(patches.Rectangle((x - radius, y - radius), 2 * radius, 2 * radius, **_FILL))
+        else:
+            ax.add_patch(patches.Circle((x, y), radius, **_FILL))
+
+
+def _draw_objects(ax: Any, result_map: ResultMap, snapshot: Snapshot) -> None:
+    """With their tracks, and a line from each disk's centre to its support."""
+    lines, tracks, count = matplotlib("collections").LineCollection, result_map.tracks, len(snapshot.objects)
+    if tracks.paths:
+        dense = sum(map(len, tracks.paths)) > _MOST_VECTORS
+        style = {"colors": (FAINT, tracks.opacity), "linewidths": 0.6, "zorder": 0, "rasterized": dense}
+        ax.add_collection(lines(tracks.paths, **style))
+    if len(snapshot.support_lines):
+        ax.add_collection(lines(snapshot.support_lines, colors=DISK, linewidths=0.6, zorder=2))
+
+    areas = result_map.diameters(snapshot.objects, count) ** 2
+    style = {"color": (INK, opacity(count, FEW_POINTS)), "linewidths": 0, "zorder": 3}
+    ax.scatter(*snapshot.positions.T, s=areas, rasterized=count > _MOST_VECTORS, **style)
+    if len(snapshot.uncovered):
+        style = {"marker": "x", "s": 50, "color": ALERT, "linewidths": 1.5, "zorder": 5}
+        ax.scatter(*snapshot.positions[snapshot.uncovered].T, label=result_map.uncovered_label, **style)
+    names = result_map.result.instance.ids
+    if names and count <= MOST_LABELS:
+        _label(ax, snapshot.positions, [names[j] for j in snapshot.objects.tolist()], INK, 1)
+
+
+def _draw_centres(ax: Any, result_map: ResultMap, snapshot: Snapshot) -> None:
+    """The stations, or where there are none, the disks' centres."""
+    stations = result_map.stations
+    count = len(stations) or len(snapshot.disks) or 1
+    area = min(max(_MARKERS_AREA / count, _LEAST_MARKER_AREA), _GREATEST_MARKER_AREA)
+    if not len(stations):
+        ax.scatter(*snapshot.circles[:, :2].T, marker="+", s=2 * area, color=DISK, linewidths=1, zorder=2)
+        _count_repeats(ax, snapshot)
+        return
+    on = np.isin(np.arange(count), np.array([disk.station for disk in snapshot.disks]))
+    style = {"marker": "^", "s": area, "edgecolor": STATION, "linewidths": 0.8, "zorder": 4}
+    for own, colour, name in (on, STATION, "station"), (~on, "white", "station, off"):
+        if own.any():
+            ax.scatter(*stations[own].T, facecolor=colour, label=name, **style)
+    names = result_map.result.instance.station_ids
+    if names and count <= MOST_LABELS:
+        _label(ax, stations, names, STATION, -1)
+
+
+def _label(ax: Any, positions: Floats, names: Sequence[str], colour: str, side: int) -> None:
+    """Write names above the positions for a `side` of 1, and below them for -1."""
     style = {"textcoords": "offset points", "ha": "center", "va": "bottom" if side > 0 else "top", "fontsize": 8}
-    for place, name in zip(places.tolist(), names, strict=True):
-        text = ax.annotate(captions.label(name), place, (0, 4 * side), color=colour, parse_math=False, **style)
+    for position, name in zip(positions.tolist(), names, strict=True):
+        text = ax.annotate(captions.label(name), position, (0, 4 * side), color=colour, parse_math=False, **style)
         text.set(usetex=False, in_layout=False, zorder=6)
 
 
-def _count_repeats(ax: Any, scene: Scene) -> None:
-    """A disk that is used twice would look like one."""
-    circles, counts = np.unique(scene.circles, axis=0, return_counts=True)
+def _count_repeats(ax: Any, snapshot: Snapshot) -> None:
+    """Label each disk that is used several times, as it would look like one."""
+    circles, counts = np.unique(snapshot.circles, axis=0, return_counts=True)
     _label(ax, circles[counts > 1, :2], [f"{count} disks" for count in counts[counts > 1]], DISK, -1)
 
 
-def draw_flight(ax: Any, flight: Flight) -> None:
-    size = min(max(40 / np.sqrt(len(flight.path)), 1), 4)
+def draw_flight(ax: Any, flight: LineFlight) -> None:
+    size = usual_diameter(len(flight.path), _FLIGHT_DOTS_SIDE)
     ax.fill(*flight.cones[-1].T, label="last view", **_FILL)
     ax.plot(*flight.path.T, "o-", color=ALERT, markersize=size, label="flight")
     ax.plot(*flight.targets.T, "o", color=INK, markersize=size, label="targets")
