@@ -66,7 +66,7 @@ def cover_model(
     motion, moment = still_motion(instance, at, rules, exact=False)
     objects = motion.throughout(moment, moment)
     table, demands = motion.distances(objects, moment), rules.folds(objects)
-    allowed = motion.cost_model.allowed(table)
+    allowed = motion.cost_model.in_range(table)
     squares = table.approx * rounding.nearest(Surd(motion.unit * motion.area))
     fixed, factors = np.array([list(map(rounding.nearest, own)) for own in rules.costs] or [[0, 1]]).T[..., np.newaxis]
     costs = fixed + factors * squares

@@ -59,7 +59,9 @@ class Hint:
         negative_rank = table.approx.argsort(axis=0).argsort(axis=0) - len(squares)
         with np.errstate(all="ignore"):
             risks = np.where(squares < ranges / 2, negative_rank, squares / ranges)
-        chosen = table.demands.cheapest(np.where(table.approx < np.inf, np.nan_to_num(risks, posinf=1), np.inf))
+        chosen = table.demands.cheapest_assignment(
+            np.where(table.approx < np.inf, np.nan_to_num(risks, posinf=1), np.inf)
+        )
         return Hint.of(objects, chosen, np.zeros(len(squares)))
 
     def over(self, motion: Motion, start: Moment, end: Moment, *, forward: bool = True) -> Assignment:
@@ -76,7 +78,7 @@ class Hint:
             when = start if forward else end
             stations, model = motion.stations[:, np.newaxis], motion.cost_model
             squares, _ = motion.squares(motion.leg_at(objects[new], when.place)[np.newaxis], stations, when)
-            costs = model.costs(stations, squares)
+            costs = model.float_costs(stations, squares)
             if model.exact_squared_ranges:
                 costs = np.where(squares <= model.squared_ranges[stations], costs, np.inf)
             outliers = max(motion.rules.uncovered - int(left_out.sum()), 0)
@@ -126,4 +128,4 @@ def _as_assignment(objects: Ints, chosen: Ints) -> Assignment:
 
 def _cheapest_additions(costs: Floats, station_costs: Floats, demands: Demands) -> Ints:
     """For each object, a column of the stations whose costs would have to rise least to reach it."""
-    return np.atleast_2d(demands.cheapest(costs - station_costs[:, np.newaxis]))
+    return np.atleast_2d(demands.cheapest_assignment(costs - station_costs[:, np.newaxis]))

@@ -211,7 +211,7 @@ class Motion:
 
     def cost_error(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
         """The error of the float cost of squared radii that have the given errors."""
-        return self.cost_model.errors(stations, squares, errors) if self.exact else errors
+        return self.cost_model.float_cost_errors(stations, squares, errors) if self.exact else errors
 
     def distances(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The squared distances of some objects that exist at a moment, with true errors even for the float method."""
@@ -253,7 +253,7 @@ class Motion:
 
         table = self.distances(objects, moment, side)
         if not self.rules.plain:
-            allowed = self.cost_model.allowed(table, leaving)
+            allowed = self.cost_model.in_range(table, leaving)
             try:
                 table = self.cost_model.table(table, self.rules.demands(objects), allowed)
             except Uncoverable as uncoverable:

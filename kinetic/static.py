@@ -111,17 +111,17 @@ def _inverse_exit_times(motion: Motion, moment: Moment, stations: Ints, pairs: I
     with np.errstate(all="ignore"):
         radii = np.abs(offsets[:, 1]).max(axis=0)
         squared_ranges = model.squared_ranges[stations] if model.exact_squared_ranges else np.inf
-        if model.flat:  # a station whose radius is free follows an object as far as its range
-            flat = np.isin(stations, model.flat)
-            radii = np.where(flat, np.sqrt(squared_ranges), radii)
+        if model.constant_cost_stations:  # a station whose radius is free follows an object as far as its range
+            constant_cost = np.isin(stations, model.constant_cost_stations)
+            radii = np.where(constant_cost, np.sqrt(squared_ranges), radii)
         offsets, velocities = offsets / radii, velocities / radii
         if direction:
             velocities /= np.abs(velocities).mean()
         # Each squared distance is a t^2 + 2 b t + c: the object's in row 0, and the support's in row 1.
         a, b, c = dot(velocities, velocities), dot(offsets, velocities), dot(offsets, offsets)
         rates = _inverse_first_root(a[0] - a[1], b[0] - b[1], c[0] - c[1])
-        if model.flat:
-            rates[flat] = -1
+        if model.constant_cost_stations:
+            rates[constant_cost] = -1
         if model.exact_squared_ranges:
             rates = np.fmax(rates, _inverse_first_root(a[0], b[0], c[0] - squared_ranges / radii**2))
         return np.asarray(np.nan_to_num(rates))

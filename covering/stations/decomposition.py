@@ -50,7 +50,7 @@ def decompose(table: CostTable) -> Decomposition | None:
     low, high = table.approx - slack, table.approx + slack
 
     # The first cover, as pairs of a point and a station. With plain demands, pair j is that of point j.
-    points, stations = assigned_pairs(table.demands.cheapest(high))
+    points, stations = assigned_pairs(table.demands.cheapest_assignment(high))
     pair_costs = high[stations, points]
     supports = best_of_each(stations, pair_costs)
     station_costs = pair_costs[supports]

@@ -56,7 +56,7 @@ class Demands:
         chosen = np.zeros(len(bottlenecks), dtype=bool)
         if self.outliers:
             order = (-bottlenecks).argsort(kind="stable")
-            chosen[order] = turns(self.groups_of(len(bottlenecks))[order]) < self.outliers
+            chosen[order] = occurrence_numbers(self.groups_of(len(bottlenecks))[order]) < self.outliers
         return chosen
 
     def bottleneck(self, costs: Floats) -> float:
@@ -64,7 +64,7 @@ class Demands:
         bottlenecks = self.point_bottlenecks(costs)
         return float(bottlenecks[~self._costliest(bottlenecks)].max(initial=0))
 
-    def cheapest(self, costs: Floats) -> Ints:
+    def cheapest_assignment(self, costs: Floats) -> Ints:
         """The assignment of each point to its cheapest stations, which leaves out the `greedy_outliers`."""
         if self.plain:
             return np.asarray(costs.argmin(axis=0))
@@ -79,7 +79,7 @@ class Demands:
         """
         short = np.flatnonzero(allowed.sum(axis=0) < self.counts)
         groups = self.groups_of(allowed.shape[1])[short]
-        overfull = groups[turns(groups) == self.outliers]
+        overfull = groups[occurrence_numbers(groups) == self.outliers]
         return short[groups == overfull[0]][: self.outliers + 1] if len(overfull) else NOTHING
 
 
@@ -92,10 +92,10 @@ def assigned_pairs(assignment: Ints) -> tuple[Ints, Ints]:
     return np.ascontiguousarray(given.nonzero()[0]), assignment.T[given]
 
 
-def turns(keys: Ints) -> Ints:
+def occurrence_numbers(keys: Ints) -> Ints:
     """For each key, how many equal ones come before it.
 
-    >>> turns(np.array([7, 3, 7, 7, 3]))
+    >>> occurrence_numbers(np.array([7, 3, 7, 7, 3]))
     array([0, 0, 1, 2, 1])
     """
     order = keys.argsort(kind="stable")

@@ -65,7 +65,7 @@ class FixedStations(Family):
         self.offsets = np.arange(m + 1) * n
         self.quantum = table.quantum
 
-        cheapest = table.demands.cheapest(table.approx)
+        cheapest = table.demands.cheapest_assignment(table.approx)
         complete = [each for each in assignments if table.demands.plain and each.min(initial=0) != UNASSIGNED]
         upper_bound = min(float(table.station_costs(assignment).sum()) for assignment in [cheapest, *complete])
         error = table.max_error
@@ -279,7 +279,9 @@ class FixedStations(Family):
             constant_cost_stations=tuple(np.flatnonzero(np.isin(freed, self._constant_cost_stations)).tolist()),
         )
         outside = self._matrix.rank[block] > outer[freed, np.newaxis]
-        current = table.demands.cheapest(outside.astype(float))  # each point goes to stations that hold it now
+        current = table.demands.cheapest_assignment(
+            outside.astype(float)
+        )  # each point goes to stations that hold it now
         family = FixedStations(table, [current])
 
         def lift(disks: Ints) -> Ints:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.native import kernels
-from covering.stations.demands import Demands, turns
+from covering.stations.demands import Demands, occurrence_numbers
 from covering.watch import Watch
 from geom.arrays import Floats, Ints, run_starts
 
@@ -108,9 +108,9 @@ class CoverHeuristics:
 
         # Move k gives up critical point k, and those before it in its disk.
         stations, points, costs_with, costs_without = self._critical_points(outer, surplus)
-        depths = turns(stations)
+        depths = occurrence_numbers(stations)
         outermost = np.arange(len(stations)) - depths
-        over_budget = turns(stations * len(unused) + groups[points]) >= unused[groups[points]]
+        over_budget = occurrence_numbers(stations * len(unused) + groups[points]) >= unused[groups[points]]
         overruns = np.append(0, over_budget.cumsum())
         within_budget = overruns[1:] == overruns[outermost]
         savings = np.where(within_budget, (costs_with[outermost] - costs_without) / (depths + 1), 0)

@@ -122,19 +122,19 @@ class CostModel:
         self.rules = rules
         self.fixed_costs = [as_fmpq(fixed) / area for fixed, _ in rules.costs]
         """By station. Empty if costs are just squares."""
-        self.factors = [as_fmpq(factor) for _, factor in rules.costs]
+        self.cost_factors = [as_fmpq(factor) for _, factor in rules.costs]
         """By station. Empty if costs are just squares."""
-        self.flat = tuple(station for station, factor in enumerate(self.factors) if not factor)
+        self.constant_cost_stations = tuple(station for station, factor in enumerate(self.cost_factors) if not factor)
         """The stations whose disks all cost the same."""
         self._quantum = Surd(rules.quantum) / area
 
         largest_square = as_fmpq(largest)
-        pairs = zip(self.fixed_costs, self.factors, strict=True)
+        pairs = zip(self.fixed_costs, self.cost_factors, strict=True)
         ratio = max((fixed / unit / largest_square + factor for fixed, factor in pairs), default=None)
         self.unit = unit * _power_of_two_above(ratio) if ratio else unit
         """The exact cost of a float cost of 1."""
         self._float_fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed_costs])
-        self._float_factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.factors])
+        self._float_factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.cost_factors])
 
         self.exact_squared_ranges = [
             None if radius is None else as_fmpq(radius**2) / area for radius in rules.max_radius
@@ -146,35 +146,35 @@ class CostModel:
         )
         """The same in floats, with infinity for no limit."""
 
-    def exact(self, station: int, square: Surd) -> Surd:
+    def exact_cost(self, station: int, square: Surd) -> Surd:
         """What a station pays when it is on, with this square."""
-        return square * self.factors[station] + self.fixed_costs[station] if self.factors else square
+        return square * self.cost_factors[station] + self.fixed_costs[station] if self.cost_factors else square
 
     def parabola(self, station: int, square: Quadratic) -> Quadratic:
         """The exact cost as a function of time, for a square that is one."""
-        if not self.factors:
+        if not self.cost_factors:
             return square
-        p, q = self.factors[station].p, self.factors[station].q
+        p, q = self.cost_factors[station].p, self.cost_factors[station].q
         scaled = Quadratic(square.a * p, square.b * p, square.c * p, square.denominator * q)
         return scaled + Quadratic.constant(self.fixed_costs[station])
 
-    def costs(self, stations: Ints, squares: Floats) -> Floats:
+    def float_costs(self, stations: Ints, squares: Floats) -> Floats:
         """The float costs of float squares. The map is affine, so it applies to Bernstein coefficients too."""
-        return self._float_factors[stations] * squares + self._float_fixed[stations] if self.factors else squares
+        return self._float_factors[stations] * squares + self._float_fixed[stations] if self.cost_factors else squares
 
-    def errors(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
-        """Bounds on the errors of `costs`, for squares of at most this size that have these errors."""
-        if not self.factors:
+    def float_cost_errors(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
+        """Bounds on the errors of `float_costs`, for squares of at most this size that have these errors."""
+        if not self.cost_factors:
             return errors
         greatest = squares + errors
-        rounding = _COST_ERROR * self.costs(stations, greatest) + _FACTOR_UNDERFLOW * greatest
+        rounding = _COST_ERROR * self.float_costs(stations, greatest) + _FACTOR_UNDERFLOW * greatest
         return np.asarray(self._float_factors[stations] * errors + rounding + UNDERFLOW)
 
-    def excess(self, stations: Ints, squares: Floats, errors: Floats | float) -> tuple[Floats, Floats]:
+    def range_excess(self, stations: Ints, squares: Floats, errors: Floats | float) -> tuple[Floats, Floats]:
         """Float squares less the squared ranges, and the errors of that. Some station must have a range."""
         return squares - self.squared_ranges[stations], errors + _EXCESS_ERROR * (squares + errors) + UNDERFLOW
 
-    def allowed(self, squares: CostTable, leaving: Callable[[int, int], bool] = lambda i, j: False) -> Bools:
+    def in_range(self, squares: CostTable, leaving: Callable[[int, int], bool] = lambda i, j: False) -> Bools:
         """Which pairs of a station and a point are in range. A pair exactly at the range is, unless it is `leaving`."""
         if not self.exact_squared_ranges:
             return np.ones(squares.approx.shape, dtype=bool)
@@ -187,7 +187,7 @@ class CostModel:
             return limit is not None and square > limit
 
         stations = np.arange(len(self.exact_squared_ranges))[:, np.newaxis]
-        excess, error = self.excess(stations, squares.approx, squares.error)
+        excess, error = self.range_excess(stations, squares.approx, squares.error)
         # The filter wants only signs, so True serves as a positive excess.
         return squares.filter.at_most_zero(excess, error, lambda i, j: list(map(out_of_range, i.tolist(), j.tolist())))
 
@@ -199,27 +199,27 @@ class CostModel:
         if self.rules.plain:
             return squares
         if allowed is None:
-            allowed = self.allowed(squares)
+            allowed = self.in_range(squares)
         infeasible = demands.infeasible_points(allowed)
         if len(infeasible):
             raise Uncoverable(infeasible)
 
         def exact(station: int, point: int) -> Surd:
-            constant_cost = self.factors and not self.factors[station]  # then the square need not be computed
-            return self.exact(station, ZERO if constant_cost else squares.exact(station, point))
+            constant_cost = self.cost_factors and not self.cost_factors[station]  # then the square need not be computed
+            return self.exact_cost(station, ZERO if constant_cost else squares.exact(station, point))
 
         stations = np.arange(len(allowed))[:, np.newaxis]
         return CostTable(
-            approx=np.where(allowed, self.costs(stations, squares.approx), np.inf),
-            error=np.where(allowed, self.errors(stations, squares.approx, squares.errors), 0),
+            approx=np.where(allowed, self.float_costs(stations, squares.approx), np.inf),
+            error=np.where(allowed, self.float_cost_errors(stations, squares.approx, squares.errors), 0),
             unit=self.unit,
             exact=exact,
             filter=squares.filter,
             demands=demands,
-            constant_cost_stations=self.flat,
+            constant_cost_stations=self.constant_cost_stations,
             quantum=self._quantum,
-            squares=squares if self.factors else None,
-            min_difference=0.0 if self.factors else squares.min_difference,
+            squares=squares if self.cost_factors else None,
+            min_difference=0.0 if self.cost_factors else squares.min_difference,
         )
 
 

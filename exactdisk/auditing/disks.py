@@ -110,7 +110,7 @@ class Distances:
 
     @cached_property
     def _allowed(self) -> Bools:
-        return self.motion.cost_model.allowed(self._table)
+        return self.motion.cost_model.in_range(self._table)
 
     def repaired(self, squares: Squares) -> Sizes:
         """Greedy repair: round each radius to a double in range, and grow the cheapest. A cover must exist."""

@@ -25,7 +25,7 @@ _DIGITS = 12
 
 def cost_of(motion: Motion, radii: Radii) -> Surd:
     """The exact cost of some squared radii."""
-    return sum((motion.cost_model.exact(station, square) for station, square in radii.items()), ZERO)
+    return sum((motion.cost_model.exact_cost(station, square) for station, square in radii.items()), ZERO)
 
 
 def first_radii(period: PeriodLegs) -> Radii:
@@ -37,12 +37,12 @@ def first_radii(period: PeriodLegs) -> Radii:
     model = motion.cost_model
     squares = np.full(len(stations), -np.inf)
     for block, arcs in period.arcs(np.arange(len(period.legs))):
-        costs, demands = model.costs(stations, arcs.most), period.demands[block]
+        costs, demands = model.float_costs(stations, arcs.most), period.demands[block]
         near = np.ones(costs.shape, dtype=bool)
         if model.exact_squared_ranges:
-            excess, error = model.excess(stations, arcs.most, 0)
+            excess, error = model.range_excess(stations, arcs.most, 0)
             costs = np.where(excess + error <= 0, costs, np.inf)
-            excess, error = model.excess(stations, arcs.least.clip(0), 0)
+            excess, error = model.range_excess(stations, arcs.least.clip(0), 0)
             near = excess - error <= 0
         ranks = np.lexsort((arcs.most, costs), axis=0).argsort(axis=0)
         chosen = np.where(np.isfinite(costs).sum(axis=0) >= demands, ranks < demands, near)
@@ -54,13 +54,13 @@ def first_radii(period: PeriodLegs) -> Radii:
 def free_radii(period: PeriodLegs) -> Radii:
     """For each station whose radius costs nothing, a squared radius that holds all that it can ever hold."""
     motion = period.motion
-    flat = motion.cost_model.flat
-    if not flat:
+    constant_cost = motion.cost_model.constant_cost_stations
+    if not constant_cost:
         return {}
     farthest = np.zeros(len(motion.stations))
     for _, arcs in period.arcs(np.arange(len(period.legs))):
         farthest = np.maximum(farthest, arcs.most.max(axis=1))
-    return {i: _rounded_up(motion, i, Surd(farthest[i]) * motion.unit) for i in flat}
+    return {i: _rounded_up(motion, i, Surd(farthest[i]) * motion.unit) for i in constant_cost}
 
 
 def grown_to_cover(
@@ -140,7 +140,8 @@ class _Repair:
         arcs = motion.arcs(np.array([leg]), motion.stations, start, end)
         near = np.flatnonzero(arcs.least <= self._floats_before).tolist()
         holding = {i for i in near if motion.parabola(i, leg).at(time) <= self._before[i]}
-        extra = (motion.cost_model.costs(motion.stations, arcs.most) - station_costs(motion, self._floats)).clip(0)
+        costs = motion.cost_model.float_costs(motion.stations, arcs.most)
+        extra = (costs - station_costs(motion, self._floats)).clip(0)
         chosen: list[int] = []
         for i in np.lexsort((arcs.most, extra)).tolist():
             if len(holding) + len(chosen) >= demand:

@@ -64,7 +64,7 @@ class SampleSearch(StationSearch):
         demands = motion.rules.demands(motion.objects[list(legs)], outlier_groups)
         self._costs = motion.cost_model.table(self._squares, demands)
         start_costs = (station_costs(motion, float_bounds(motion, radii)[1]) for radii in starts)
-        assignments = [demands.cheapest(self._costs.approx - costs[:, np.newaxis]) for costs in start_costs]
+        assignments = [demands.cheapest_assignment(self._costs.approx - costs[:, np.newaxis]) for costs in start_costs]
         super().__init__(self._costs, watch, assignments, along_legs=True)
 
     def radii(self) -> Radii:

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from covering.stations.demands import turns
+from covering.stations.demands import occurrence_numbers
 from geom.arrays import NOTHING, Bools, Floats, Ints
 from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.quadratic import Quadratic
@@ -92,7 +92,7 @@ class PeriodLegs:
         if outliers:
             order = order[self._overlapping(undecided.indices[order], undecided.indices, outliers)]
         # Take turns between the places that need repair, so that one round finds violations in all of them.
-        order = order[turns(undecided.repair_stations[order]).argsort(kind="stable")]
+        order = order[occurrence_numbers(undecided.repair_stations[order]).argsort(kind="stable")]
         decided: dict[int, list[Overlap]] = {}
         first = 0
         while first < len(order):
@@ -157,7 +157,7 @@ class PeriodLegs:
             # Try three points of each leg: its ends, and the middle of its widest hole.
             coefficients, columns = arcs.coefficients[..., rest], np.arange(len(rest))
             squares = np.array([coefficients[0], _evaluated(coefficients, middles), coefficients[2]])
-            extra = motion.cost_model.costs(motion.stations[:, np.newaxis], squares) - present_costs
+            extra = motion.cost_model.float_costs(motion.stations[:, np.newaxis], squares) - present_costs
             ranks = np.minimum([demands[rest] - 1, demands[rest]], count - 1)  # the last station needed, and the next
             stations = extra.argsort(axis=1)[:, ranks, columns]
             repair_costs = np.take_along_axis(extra, stations[:, :1], axis=1)[:, 0]
@@ -187,7 +187,7 @@ def float_bounds(motion: Motion, radii: Radii) -> tuple[Floats, Floats]:
 
 def station_costs(motion: Motion, squares: Floats) -> Floats:
     """About what each station costs at a float squared radius, which is negative for off."""
-    return np.where(squares < 0, 0, motion.cost_model.costs(motion.stations, squares.clip(0)))
+    return np.where(squares < 0, 0, motion.cost_model.float_costs(motion.stations, squares.clip(0)))
 
 
 def _evaluated(coefficients: Floats, shares: Floats) -> Floats:

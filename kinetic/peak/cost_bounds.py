@@ -73,7 +73,7 @@ def binned_bounds(motion: Motion, assignment: Assignment, edges: Sequence[Moment
     owners = stations[index]
     squares, errors = motion.squares(legs[index], owners, when.take(edge))
     at_edges = np.zeros((len(edges), count))
-    costs = motion.cost_model.costs(owners, squares) + motion.cost_error(owners, squares, errors)
+    costs = motion.cost_model.float_costs(owners, squares) + motion.cost_error(owners, squares, errors)
     np.maximum.at(at_edges, (edge, owners), costs)
 
     which_end, index = np.nonzero((start.place < leg_ends) & (leg_ends < end.place))
@@ -108,9 +108,9 @@ def _possible_supports(motion: Motion, assignment: Assignment, start: Moment, en
 def _cost_arcs(motion: Motion, legs: Ints, stations: Ints, start: Moment, end: Moment) -> Arcs:
     """A cost is a non-decreasing affine function of the squared radius, so along a leg it is a convex parabola too."""
     arcs, model = motion.arcs(legs, stations, start, end), motion.cost_model
-    if not model.factors:
+    if not model.cost_factors:
         return arcs
-    return Arcs(model.costs(stations, arcs.coefficients), motion.cost_error(stations, arcs.most, arcs.error))
+    return Arcs(model.float_costs(stations, arcs.coefficients), motion.cost_error(stations, arcs.most, arcs.error))
 
 
 def _sum_rounding(motion: Motion) -> float:

@@ -50,7 +50,7 @@ def _may_leave_range(motion: Motion, legs: Ints, stations: Ints, origin: Moment,
     """The indices of the legs that floats cannot show to be in range, with those that seem to leave soonest first."""
     ends, leg_squares = motion.offsets(legs, stations, motion.shares(legs, origin), motion.shares(legs, limit))
     squares = np.array([dot(offsets, offsets) for offsets in ends])
-    excess, error = motion.cost_model.excess(stations, squares, distance_error(squares, leg_squares))
+    excess, error = motion.cost_model.range_excess(stations, squares, distance_error(squares, leg_squares))
     present = motion.within(legs, *sorted([origin.place, limit.place]))
     undecided = np.flatnonzero((excess >= -error).any(axis=0) & present)
     if origin < limit:

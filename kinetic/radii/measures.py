@@ -115,10 +115,10 @@ def _float_costs(profile: Profile, margin: Fraction) -> tuple[Floats, Floats]:
         margin_square = Surd(margin**2) / (motion.unit * motion.area)
         capped |= margin_square > FLOAT_CAP
         squares, errors = _grown(squares, errors, float(min(margin_square, Surd(FLOAT_CAP))))
-    if model.factors and motion.exact:
-        errors = model.errors(motion.stations, squares, errors)
+    if model.cost_factors and motion.exact:
+        errors = model.float_cost_errors(motion.stations, squares, errors)
     on = profile.on[:, np.newaxis]
-    costs = np.where(on, model.costs(motion.stations, squares), 0).sum(axis=2)
+    costs = np.where(on, model.float_costs(motion.stations, squares), 0).sum(axis=2)
     errors = np.where(on, errors, 0).sum(axis=2)
     errors += (
         4 * (len(motion.stations) + 4) * ROUNDOFF * (costs + errors)
@@ -185,14 +185,14 @@ def _along_whole_legs(profile: Profile, runs: Runs, legs: Ints) -> Bools:
 def _energy_of_legs(profile: Profile, stations: Ints, legs: Ints) -> fmpq:
     """The integral of the cost while each of some stations follows one whole leg, in the motion's units."""
     motion, model = profile.motion, profile.cost_model
-    if not model.factors:
+    if not model.cost_factors:
         return motion.whole_integrals(stations, legs)
     total = fmpq(0)
     for station in set(stations.tolist()):
         own = stations == station
         duration = sum(motion.clock.durations(motion.begins[legs[own]], motion.ends[legs[own]]).tolist())
         total += model.fixed_costs[station] * duration
-        total += model.factors[station] * motion.whole_integrals(stations[own], legs[own])
+        total += model.cost_factors[station] * motion.whole_integrals(stations[own], legs[own])
     return total
 
 

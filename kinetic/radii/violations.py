@@ -218,7 +218,7 @@ def radii_past_range(profile: Profile) -> Iterator[tuple[int, Surd, Surd]]:
     """
     model = profile.motion.cost_model
     for batch in profile.batches() if model.exact_squared_ranges else ():
-        excess, error = model.excess(profile.motion.stations, *batch.float_squares())
+        excess, error = model.range_excess(profile.motion.stations, *batch.float_squares())
         unsure = batch.on[:, np.newaxis] & (excess + error > 0)
         for side, station, cell in np.argwhere(unsure.transpose(1, 2, 0)).tolist():
             time, limit = batch.span(cell)[side], model.exact_squared_ranges[station]

@@ -248,7 +248,7 @@ def _steps(claimed: ClaimedSchedule) -> Iterator[ClaimedInterval]:
     def halved(cell: int, start: Moment, end: Moment, halvings: int) -> Iterator[ClaimedInterval]:
         before, after = cells.squares_at(cell, start.time), cells.squares_at(cell, end.time)
         squares = {i: max(before[i], after[i]) for i in before}
-        if halvings and before != after and sum(motion.cost_model.exact(*disk) for disk in squares.items()) > most:
+        if halvings and before != after and sum(motion.cost_model.exact_cost(*disk) for disk in squares.items()) > most:
             middle = clock.moment((start.time + end.time) / 2)
             yield from halved(cell, start, middle, halvings - 1)
             yield from halved(cell, middle, end, halvings - 1)
