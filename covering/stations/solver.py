@@ -16,6 +16,7 @@ from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import rounded_up
 from covering.search.proof import NOTHING_PROVED, Proof, ProofNode, Step
 from covering.stations.decomposition import Component, decompose
+from covering.stations.demands import UNASSIGNED, assigned_pairs
 from covering.stations.family import FixedStations
 from covering.stations.outliers import StationsWithOutliers
 from covering.stations.parameters import search_parameters
@@ -85,6 +86,7 @@ class StationSearch:
         `along_legs` says that the points are dense samples of line segments, for which the search is tuned otherwise.
         """
         m, self._n = table.approx.shape
+        self._demand = table.demands.counts
         self._searches: list[_ComponentSearch] = []
         self._with_implied_points: list[Component] = []
         new_search = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact, along_legs=along_legs)
@@ -184,6 +186,25 @@ class StationSearch:
         for component in self._with_implied_points:
             inside[stations == component.stations[0], component.implied] = True
         return inside
+
+    def squared_radii(self, squares: CostTable) -> dict[int, Surd]:
+        """The incumbent's squared radii by increasing station, given the table of squared distances.
+
+        A cost does not tell the radius if all of a station's disks cost the same. So each covered point goes to the
+        nearest of the stations that hold it, as many as it needs, and a radius is that of the farthest such point.
+        """
+        stations, inside = self.disks()[0], self.inside()
+        wanted = np.where(inside.sum(axis=0) >= self._demand, self._demand, 0)
+        nearest_first = np.where(inside, squares.approx[stations], np.inf).argsort(axis=0, kind="stable")
+        is_used = np.arange(len(stations))[:, np.newaxis] < wanted
+        points, disks = assigned_pairs(np.where(is_used, nearest_first, UNASSIGNED))
+        radii = {}
+        for station in np.unique(stations[disks]).tolist():
+            own = points[stations[disks] == station]
+            approx, error = squares.approx[station, own], squares.errors[station, own]
+            maybe_farthest = own[approx + error >= (approx - error).max()]
+            radii[station] = max(squares.exact(station, j) for j in maybe_farthest.tolist())
+        return radii
 
 
 def _sum_of_proofs(fixing: Step, components: list[tuple[list[int], Callable[[], Proof]]], quantum: Surd) -> Proof:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from covering.stations.nearest import nearest_neighbour
-from covering.stations.radii import squared_radii
 from exactdisk.document import encoding
 from exactdisk.document.rules import rule_parameters
 from exactdisk.instance import Instance, moves
@@ -99,7 +98,7 @@ def _answer(request: Request, still: tuple[Motion, Moment]) -> Answer:
     if rules.plain:
         squares = {station: table.exact(station, supports[station]) * area for station in sorted(supports)}
     else:
-        radii = squared_radii(motion.distances(objects, moment), table, search.disks()[0], search.inside())
+        radii = search.squared_radii(motion.distances(objects, moment))
         squares = {station: square * area for station, square in radii.items()}
     solution = {"disks": [disk_form(instance.stations[i], square, station=i) for i, square in squares.items()]}
     if rules.uncovered:

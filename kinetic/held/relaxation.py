@@ -14,7 +14,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from covering.stations.radii import squared_radii
 from covering.stations.solver import StationSearch
 from covering.stations.table import CostTable
 from covering.watch import Watch
@@ -62,11 +61,11 @@ class SampleSearch(StationSearch):
         group_of_time: dict[Surd, int] = {}
         outlier_groups = np.array([group_of_time.setdefault(time, len(group_of_time)) for _, time in positions])
         demands = motion.rules.demands(motion.objects[list(legs)], outlier_groups)
-        self._costs = motion.cost_model.table(self._squares, demands)
+        table = motion.cost_model.table(self._squares, demands)
         start_costs = (station_costs(motion, float_bounds(motion, radii)[1]) for radii in starts)
-        assignments = [demands.cheapest_assignment(self._costs.approx - costs[:, np.newaxis]) for costs in start_costs]
-        super().__init__(self._costs, watch, assignments, along_legs=True)
+        assignments = [demands.cheapest_assignment(table.approx - costs[:, np.newaxis]) for costs in start_costs]
+        super().__init__(table, watch, assignments, along_legs=True)
 
     def radii(self) -> Radii:
         """The squared radii of the sample's best cover."""
-        return squared_radii(self._squares, self._costs, self.disks()[0], self.inside())
+        return self.squared_radii(self._squares)
