@@ -68,7 +68,7 @@ def test_an_honest_peak_gets_no_warning():
 
 @pytest.mark.parametrize("problem", [["circle"], ["multicover", "-m", 1]])
 def test_centres_come_back_in_degrees(cli, problem):
-    """The middle of a short stretch of the equator."""
+    """The middle of a short piece of the equator."""
     out = cli(*problem, save("a.csv", "lon,lat\n14,0\n14.2,0\n"), "-o", "r.json")[1]
     assert "longitude 14.1000000, latitude 0.0000000" in out
     for name, reader in (

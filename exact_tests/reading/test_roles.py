@@ -58,10 +58,10 @@ def test_a_lone_logger_may_repeat_a_second_but_a_fleet_may_not(read):
 
 
 @pytest.mark.parametrize(
-    "rival", [{"T": [21, 20, 23, 22]}, {"T": [20, 21, 22, 23]}, {"frame": [5, 6, 7, 8]}, {"time": ["dawn"] * 4}]
+    "other", [{"T": [21, 20, 23, 22]}, {"T": [20, 21, 22, 23]}, {"frame": [5, 6, 7, 8]}, {"time": ["dawn"] * 4}]
 )
-def test_a_timestamp_beats_a_column_that_only_sounds_like_a_time(read, rival):
-    assert read(table(id=IDS, **rival, timestamp=TIMES)) == TWO
+def test_a_timestamp_beats_a_column_that_only_sounds_like_a_time(read, other):
+    assert read(table(id=IDS, **other, timestamp=TIMES)) == TWO
 
 
 def test_two_times_that_disagree_are_refused(read):

@@ -23,7 +23,7 @@ _NUMERIC = ("from", "to", "x", "y", "z", "radius", "altitude")
 _EXPECTED = "expected a JSON object, or a CSV as `export` writes it"
 
 
-class _Table:
+class _ClaimTable:
     """The columns of a claim, by name. `used` collects those that were asked for."""
 
     def __init__(self, text: str, instance: Instance) -> None:
@@ -56,7 +56,9 @@ class _Table:
         cells, texts = self._cells(name), self.texts(name)
         if not texts or (name in ("from", "to") and kind_of(cells) not in ("number", None)):
             return texts
-        numbers = read_numbers(cells, self._table.cell_place(self.header.index(name), name), self._mark).fractions()
+        numbers = read_numbers(
+            cells, self._table.where_in_column(self.header.index(name), name), self._mark
+        ).fractions()
         pairs = zip(texts, numbers, strict=True)
         return [x if text.removeprefix("-").isdecimal() else rounding.nearest(x) for text, x in pairs]
 
@@ -75,7 +77,7 @@ class _Table:
         names = self.texts("station_id") if "station_id" in self.header else [""] * len(numbers)
         places = self.centres() if "x" in self.header else [()] * len(numbers)
         for row, (number, name, place) in enumerate(zip(numbers, names, places, strict=True)):
-            line = self._table.place(row)
+            line = self._table.where(row)
             if (station := self._roster.one("station", number, line)) is None:
                 raise InputError(f"{line}: names no station")
             own = instance.station_ids[station] if instance.station_ids else name
@@ -93,7 +95,7 @@ def _spelling(name: str) -> str:
 
 
 def members_of_table(text: str, instance: Instance, options: Mapping[str, Any]) -> dict[str, Any]:
-    table = _Table(text, instance)
+    table = _ClaimTable(text, instance)
     members = _members(table, instance)
     if len(members.get("disks", ())) == 1 and not options.keys() & {"m", "separation"}:
         (members,) = members["disks"]
@@ -102,7 +104,7 @@ def members_of_table(text: str, instance: Instance, options: Mapping[str, Any]) 
     return members
 
 
-def _members(table: _Table, instance: Instance) -> dict[str, Any]:
+def _members(table: _ClaimTable, instance: Instance) -> dict[str, Any]:
     if "altitude" in table.header:
         return {"drones": table.numbers("x", "y", "altitude", *(("from", "to") if "from" in table.header else ()))}
     radii = table.column("radius")
@@ -120,7 +122,7 @@ def _members(table: _Table, instance: Instance) -> dict[str, Any]:
     return {"disks": [{"center": at, "radius": radius} for at, radius in zip(table.centres(), radii, strict=True)]}
 
 
-def _shapes(table: _Table, radii: list[Any]) -> dict[str, Any]:
+def _shapes(table: _ClaimTable, radii: list[Any]) -> dict[str, Any]:
     """A claim of equal shapes. Each radius was grown for the rounding of its centre, so the greatest serves for all."""
     centres, shapes = table.centres(), set(table.texts("shape"))
     sizes = [values.positive(radius, "radius") for radius in radii]

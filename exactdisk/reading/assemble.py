@@ -39,19 +39,19 @@ def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
         raise InputError("found no altitudes; name their column with --columns altitude=NAME")
     members: dict[str, Any] = {} if stations is None else _stations(stations, projection, options)
     members["crs"] = systems.recorded(data.system)
-    places = _placed(data, "", projection)
+    positions = _placed(data, "", projection)
     if data.times:
         if data.ids is None and "id" not in options.roles()[0] and len(data):
             warn("there are times but no ids, so all rows are taken for one object; see --columns id=NAME")
         ids = data.ids or Labels([""], np.zeros(len(data), dtype=np.intp))
-        names, reports = gathering.gathered(ids, data.paths, data.times.values, places)
+        names, reports = gathering.gathered(ids, data.paths, data.times.values, positions)
         return Instance(
             tracks=reports, ids=data.ids and names, clock=data.times.clock, projection=projection, **members
         )
     if "x_end" in data.numbers or "x_end" in data.degrees:
-        members |= {"start": places.fractions(), "end": _placed(data, "_end", projection).fractions()}
+        members |= {"start": positions.fractions(), "end": _placed(data, "_end", projection).fractions()}
     else:
-        members["points"] = places.fractions()
+        members["points"] = positions.fractions()
     exact = {role: data.numbers[role].fractions() for role in data.numbers.keys() & {"demand", "weight", "from", "to"}}
     windows = list(zip(exact["from"], exact["to"], strict=True)) if "from" in exact else None
     members |= {"demand": exact.get("demand"), "weights": exact.get("weight"), "windows": windows}
@@ -98,7 +98,7 @@ def _stations(layer: Layer, projection: str | None, options: Options) -> dict[st
     if options.altitude and "z" not in layer.numbers:
         warn("the stations have no altitudes, and are put at 0")
         sites = [(*site, Fraction(0)) for site in sites]
-    return {"stations": sites, "station_ids": _names(layer), **layer.limits.members("m" if projection else layer.unit)}
+    return {"stations": sites, "station_ids": _names(layer), **layer.rules.members("m" if projection else layer.unit)}
 
 
 def _placed(layer: Layer, end: str, projection: str | None) -> Scaled:

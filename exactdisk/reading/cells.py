@@ -98,20 +98,20 @@ class Texts:
         return Labels(names, np.frombuffer(encoded.indices.buffers()[1], np.int32, len(self)).astype(np.intp))
 
     @cached_property
-    def shapes(self) -> list[Shape]:
+    def patterns(self) -> list[CellPattern]:
         """In order of their first rows. A leading zero is kept, since 0.125 cannot be a thousand, and 1.125 can."""
         digits = self.data - np.uint8(_ZERO) < 10
         inner = np.roll(digits, 1)
         inner[self.offsets[:-1][self.lengths > 0]] = False
         masked = np.where(digits & (inner | (self.data != _ZERO)), np.uint8(_ONE), self.data)
         names, codes = Texts(masked, self.offsets).distinct()
-        return [Shape(names[code], rows) for code, rows in grouped(codes)]
+        return [CellPattern(names[code], rows) for code, rows in grouped(codes)]
 
-    def number(self, shape: Shape, digits: slice) -> BigInts:
+    def number(self, pattern: CellPattern, digits: slice) -> BigInts:
         """For each cell of a shape, the integer that some of its digits spell. Other characters do not count."""
-        encoded = shape.text.encode(errors="surrogatepass")
+        encoded = pattern.text.encode(errors="surrogatepass")
         positions = [k for k, byte in enumerate(encoded) if byte in (_ZERO, _ONE)][digits]
-        starts = self.offsets[shape.rows, np.newaxis]
+        starts = self.offsets[pattern.rows, np.newaxis]
         total: BigInts = np.zeros(len(starts), dtype=np.int64)
         for first in range(0, len(positions), _INT64_DIGITS):
             some = positions[first : first + _INT64_DIGITS]
@@ -124,7 +124,7 @@ class Texts:
         return big_ints(total)
 
 
-class Shape(NamedTuple):
+class CellPattern(NamedTuple):
     text: str
     rows: Ints
 
@@ -188,8 +188,8 @@ def missing(cells: Cells) -> Bools:
     """The cells that are empty, or say so, as NA does."""
     absent = np.zeros(len(cells), dtype=bool)
     if isinstance(cells, Texts):
-        for shape in cells.shapes:
-            absent[shape.rows] = is_missing(shape.text)
+        for pattern in cells.patterns:
+            absent[pattern.rows] = is_missing(pattern.text)
     elif isinstance(cells, np.ndarray):
         absent |= np.isnan(cells)
     return absent

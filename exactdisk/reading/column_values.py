@@ -31,17 +31,17 @@ def read_flags(table: Table, columns: dict[str, int], role: str) -> Bools:
     words, codes = labels(table.columns[columns[role]])
     for code, word in enumerate(words):
         if word.lower() not in LETTERS[role] and not (role == "visible" and is_missing(word)):
-            place = table.cell_place(columns[role], role)(int((codes == code).argmax()))
-            raise InputError(f"{place}: {excerpt(word)} is none of {', '.join(LETTERS[role])}; see --columns {role}=-")
+            where = table.where_in_column(columns[role], role)(int((codes == code).argmax()))
+            raise InputError(f"{where}: {excerpt(word)} is none of {', '.join(LETTERS[role])}; see --columns {role}=-")
     return np.array([LETTERS[role].get(word.lower(), False) for word in words], dtype=bool)[codes]
 
 
 def read_exact(table: Table, columns: dict[str, int], role: str, mark: str | None) -> Scaled:
-    place = table.cell_place(columns[role], role)
-    numbers = read_numbers(table.columns[columns[role]], place, mark)
+    where = table.where_in_column(columns[role], role)
+    numbers = read_numbers(table.columns[columns[role]], where, mark)
     if rule := {"weight": values.at_least_zero, "demand": values.count}.get(role):
         for row, value in enumerate(numbers.fractions()):
-            rule(value, place(row))  # type: ignore[operator]
+            rule(value, where(row))  # type: ignore[operator]
     negative = _negative(table, columns, role, numbers.numerators < 0)
     return (
         numbers
@@ -51,20 +51,20 @@ def read_exact(table: Table, columns: dict[str, int], role: str, mark: str | Non
 
 
 def read_degrees(table: Table, columns: dict[str, int], role: str, mark: str | None) -> Floats:
-    cells, place, unit = (
+    cells, where, unit = (
         table.columns[columns[role]],
-        table.cell_place(columns[role], role),
+        table.where_in_column(columns[role], role),
         unit_of(table, columns[role]),
     )
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
-        require_finite(angles := cells, place)
+        require_finite(angles := cells, where)
     else:
-        angles = rounding.nearest_array(read_numbers(cells, place, mark, ANGLES[role]))
+        angles = rounding.nearest_array(read_numbers(cells, where, mark, ANGLES[role]))
     if (negative := _negative(table, columns, role, angles < 0)) is not None:
         return np.where(negative, -abs(angles), angles)
     if unit in ("west", "south") or (unit == "s" and role == "y"):
         if angles.min(initial=0) < 0:
-            raise InputError(f"{place(int(angles.argmin()))}: is negative, under a name that gives the sign already")
+            raise InputError(f"{where(int(angles.argmin()))}: is negative, under a name that gives the sign already")
         return -angles
     return np.degrees(angles.clip(-10, 10)) if unit == "rad" else angles
 
@@ -75,8 +75,8 @@ def _negative(table: Table, columns: dict[str, int], role: str, signed: Bools) -
         return None
     negative = read_flags(table, columns, side)
     for row in (signed & ~negative).nonzero()[0][:1].tolist():
-        place = table.cell_place(columns[role], role)(row)
-        raise InputError(f"{place}: is negative, but {excerpt(table.name(columns[side]))} says that it is not")
+        where = table.where_in_column(columns[role], role)(row)
+        raise InputError(f"{where}: is negative, but {excerpt(table.name(columns[side]))} says that it is not")
     return negative
 
 
@@ -105,8 +105,8 @@ def in_one_unit(
 
 def read_clock(table: Table, columns: dict[str, int], mark: str | None, options: Options) -> Times:
     def read(role: str, unit: str | None = None) -> Times:
-        place = table.cell_place(columns[role], role) if kind == "number" else table.place
-        return read_times(table.columns[columns[role]], place, lambda: options.use("dates"), mark, unit)
+        where = table.where_in_column(columns[role], role) if kind == "number" else table.where
+        return read_times(table.columns[columns[role]], where, lambda: options.use("dates"), mark, unit)
 
     kind, unit = kind_of(table.columns[columns["time"]]), unit_of(table, columns["time"])
     unit = unit if unit in values.SECONDS else None
@@ -119,14 +119,14 @@ def read_clock(table: Table, columns: dict[str, int], mark: str | None, options:
     if "date" in columns and len(table):
         days = read("date")
         if days.clock != "unix-seconds" or times.clock or times.unit is None:
-            raise InputError(f"{table.place(0)}: expected a date like 2024-03-20, and a time of day like 10:15:30")
+            raise InputError(f"{table.where(0)}: expected a date like 2024-03-20, and a time of day like 10:15:30")
         both = limited.joined([days.values, times.values], as_columns=True)
         midnights = both.numerators[:, 0] // (DAY * both.denominator) * (DAY * both.denominator)
         return days._replace(values=Scaled(midnights + both.numerators[:, 1], both.denominator).reduced())
     if len(table) and times.unit is None and _like_serial_days(times.values):
         warn("the times look like a spreadsheet's count of days; if they are, say --time-unit d")
     for row in _false_zeros(times.values)[:1].tolist():
-        warn(f"{table.place(row)}: the time is 0, or 1970, and may mean that there is none; the row is kept")
+        warn(f"{table.where(row)}: the time is 0, or 1970, and may mean that there is none; the row is kept")
     if kind == "time of day" and len(table) and np.ptp(times.values.numerators) > 20 * 3600 * times.values.denominator:
         warn("the times have no dates, and are taken for one day; a track that runs past midnight needs them")
     return times
@@ -152,7 +152,7 @@ def read_ids(table: Table, column: int, *, timed: bool) -> Labels:
     written, codes = labels(table.columns[column])
     names, merged = Texts.of([unicodedata.normalize("NFC", name) for name in written]).distinct()
     if timed and "" in names:
-        raise InputError(f"{table.place(int((merged[codes] == names.index('')).argmax()))}: the id is missing")
+        raise InputError(f"{table.where(int((merged[codes] == names.index('')).argmax()))}: the id is missing")
     if timed and (blank := next(filter(is_missing, names), None)):
         warn(f"the id {excerpt(blank)} may mean that there is none, but all its rows are taken for one object")
     return Labels(names, merged[codes])

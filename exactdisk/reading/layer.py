@@ -31,7 +31,7 @@ from exactdisk.reading.inference import missing_ids
 from exactdisk.reading.inference.roles import Roles
 from exactdisk.reading.names import METRES
 from exactdisk.reading.options import Options
-from exactdisk.reading.station_rules import Limits
+from exactdisk.reading.station_rules import RuleColumns
 from exactdisk.reading.table import UNSTATED, Table
 from geom.arrays import Floats, Ints
 from geom.scaled import Scaled
@@ -60,7 +60,7 @@ class Layer:
     columns: str = ""
     """Which column played which role, for people to read."""
     left_out: Counter[str] = field(default_factory=Counter)
-    limits: Limits = field(default_factory=Limits)
+    rules: RuleColumns = field(default_factory=RuleColumns)
 
     def __len__(self) -> int:
         return len(self.degrees["x"] if self.degrees else next(iter(self.numbers.values())))
@@ -84,7 +84,7 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
     degrees = {role: read_degrees(table, columns, role, mark) for role in ANGLES if geographic and role in columns}
     if degrees:
         degrees = systems.on_wgs84(degrees, None if options.coordinates else system)
-        table, degrees = sentinels.with_a_fix(table, degrees, columns, options)
+        table, degrees = sentinels.without_sentinels(table, degrees, columns, options)
     if total and not len(table):
         raise InputError(f"expected points, but no row is left: {left_out_text(table.left_out)}")
     if "time" not in columns and len(table) > MAX_POINTS:
@@ -99,12 +99,12 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
     projected = None if geographic or options.coordinates or system is UNSTATED else system
     layer = Layer(numbers, degrees, ids, times, table.paths, projected, unit, table.local_ids, left_out=table.left_out)
     if times and (not ids or len(ids.names) == len(table)) and "id" not in roles.said:
-        places = [degrees[axis] if degrees else numbers[axis] for axis in "xy"]
-        missing_ids.require_one_object(table, set(columns.values()), times.values, places, numbered=bool(ids))
+        positions = [degrees[axis] if degrees else numbers[axis] for axis in "xy"]
+        missing_ids.require_one_object(table, set(columns.values()), times.values, positions, numbered=bool(ids))
     if "x" in numbers and not options.coordinates:
         systems.warn_of_false_metres(numbers["x"], numbers["y"], system, stated=unit is not None)
-    limits = Limits.read(table, columns, mark)
-    return replace(layer, columns=_described(table, columns, layer), limits=limits)
+    rules = RuleColumns.read(table, columns, mark)
+    return replace(layer, columns=_described(table, columns, layer), rules=rules)
 
 
 def left_out_text(counts: Counter[str]) -> str:
@@ -132,7 +132,7 @@ def _usable(table: Table, columns: dict[str, int]) -> Table:
     if "fix" in columns:
         name = table.name(columns["fix"])[:40]
         table = table.without(
-            sentinels.marked_as_none(table, columns["fix"]), f"whose {name} says that there is no fix"
+            sentinels.marked_as_no_fix(table, columns["fix"]), f"whose {name} says that there is no fix"
         )
     if "x" in columns:
         x, y = (missing(table.columns[columns[axis]]) for axis in "xy")

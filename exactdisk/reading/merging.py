@@ -16,7 +16,7 @@ from exactdisk.reading.columns.times import Times, ticks_per_second
 from exactdisk.reading.geo import systems
 from exactdisk.reading.layer import Layer
 from exactdisk.reading.names import METRES
-from exactdisk.reading.station_rules import Limits
+from exactdisk.reading.station_rules import RuleColumns
 from exactdisk.reading.table import require_few_rows
 
 
@@ -72,7 +72,7 @@ def merged(layers: Mapping[str, Layer]) -> Layer:
         numbers={role: limited.joined([layer.numbers[role] for layer in parts]) for role in first.numbers},
         degrees={role: np.concatenate([layer.degrees[role] for layer in parts]) for role in first.degrees},
         ids=_ids(layers),
-        limits=Limits.joined([layer.limits for layer in parts], list(map(len, parts))),
+        rules=RuleColumns.joined([layer.rules for layer in parts], list(map(len, parts))),
         times=_times(layers) if first.times else None,
         paths=np.concatenate([own + start for own, start in zip(paths, firsts, strict=False)]),
     )

@@ -88,17 +88,17 @@ class Options:
         return _roles(self.use(name), name)
 
 
-def _roles(given: Columns, place: str) -> tuple[dict[str, str], list[str]]:
+def _roles(given: Columns, where: str) -> tuple[dict[str, str], list[str]]:
     if isinstance(given, str) and given:
         entries = [entry.strip() for entry in given.split(",")]
         pairs = [entry.partition("=") for entry in entries]
         given = {role.strip(): name.strip() for role, _, name in pairs} if "=" in given else entries
         listed = [role.strip() for role, _, _ in pairs if role.strip() not in ("", "-")]
         if twice := next((role for role in listed if listed.count(role) > 1), None):
-            raise InputError(f"{place}: the role {excerpt(twice)} is given twice")
+            raise InputError(f"{where}: the role {excerpt(twice)} is given twice")
     for role in given or ():
         if isinstance(given, Mapping) or role not in ("", "-"):
-            values.choice(role, place, *USUAL_NAMES)
+            values.choice(role, where, *USUAL_NAMES)
     if isinstance(given, Mapping):
         return {role: str(name) for role, name in given.items()}, []
     return {}, list(given or ())

@@ -11,13 +11,13 @@ from exactdisk.reading import bundles, files, merging
 from exactdisk.reading.assemble import assemble, with_stations
 from exactdisk.reading.cells import Texts
 from exactdisk.reading.columns.times import warn_of_unknown_unit
-from exactdisk.reading.formats.choosing import read_file
+from exactdisk.reading.formats.detection import read_file
+from exactdisk.reading.formats.geometries import with_geometry_read
 from exactdisk.reading.formats.objects import read_object
-from exactdisk.reading.formats.shapes import with_geometry_read
-from exactdisk.reading.inference.roles import judge
+from exactdisk.reading.inference.roles import infer_roles
 from exactdisk.reading.layer import Layer, left_out_text, read_layer
 from exactdisk.reading.options import Columns, Options
-from exactdisk.reading.station_rules import Limits
+from exactdisk.reading.station_rules import RuleColumns
 from exactdisk.reading.table import Table
 from exactdisk.reading.tracks import trimming
 
@@ -83,13 +83,15 @@ def read_with_account(
     source: Any, stations: Any = None, floats: str = "decimal", **how: Any
 ) -> tuple[Instance, Account]:
     options, account = Options(floats=None if floats == "decimal" else floats, **how), Account()
-    sites = None if stations is None else _points(stations, options.for_stations(), "stations")
+    station_layer = None if stations is None else _points(stations, options.for_stations(), "stations")
     parts = _read(source, options, "points", skip=stations)
     with files.naming(source if files.is_path(source) else None):
-        if sites is None and (beside := {name: part.stations for name, part in parts.items() if part.stations}):
-            sites = _one_layer({name: _layer(table, options.for_stations(), name) for name, table in beside.items()})
-            warn(f"the {len(sites)} waypoint(s) beside the tracks are taken for the stations; see --stations, --layer")
-        instance, timed = _combined(parts, sites, options, account)
+        if station_layer is None and (beside := {name: part.stations for name, part in parts.items() if part.stations}):
+            station_layer = _one_layer(
+                {name: _layer(table, options.for_stations(), name) for name, table in beside.items()}
+            )
+            warn(f"the {len(station_layer)} waypoint(s) beside the tracks are taken for the stations; see --stations, --layer")
+        instance, timed = _combined(parts, station_layer, options, account)
         instance = _trimmed(instance, options, account, timed=timed)
     options.warn_of_idle()
     account.unread = options.unread
@@ -101,30 +103,30 @@ def read_pair(stations: Any, start: Any, end: Any) -> Instance:
     options, still = Options(), Options(columns={"time": "-"})
     layers = {"start": _points(start, still, "start"), "end": _points(end, still, "end")}
     layers[_STATIONS] = _points(stations, options.for_stations(), "stations")
-    first, last, sites = merging.agreeing(layers).values()
+    first, last, station_layer = merging.agreeing(layers).values()
     if bool(first.degrees) != bool(last.degrees):
         raise InputError("only one of start and end is in longitude and latitude")
     if len(first) != len(last):
         raise InputError(f"start has {len(first)} points, but end has {len(last)}")
     numbers = first.numbers | {f"{axis}_end": last.numbers[axis] for axis in "xyz" if axis in last.numbers}
     degrees = first.degrees | {f"{axis}_end": angles for axis, angles in last.degrees.items()}
-    return assemble(replace(first, numbers=numbers, degrees=degrees), sites, options)
+    return assemble(replace(first, numbers=numbers, degrees=degrees), station_layer, options)
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Source:
     """What one file or object holds."""
 
     content: Instance | Layer
     stations: Table | None = None
 
 
-def _read(source: Any, options: Options, place: str, skip: Any = None) -> dict[str, _Part]:
+def _read(source: Any, options: Options, where: str, skip: Any = None) -> dict[str, _Source]:
     if isinstance(source, Instance):
-        return {place: _Part(source)}
+        return {where: _Source(source)}
     if not files.is_path(source) and not bundles.are_paths(source):
-        return {f"the {place}": _part(read_object(source, options, place), options, None)}
-    parts: dict[str, _Part] = {}
+        return {f"the {where}": _part(read_object(source, options, where), options, None)}
+    parts: dict[str, _Source] = {}
     loaded = bundles.unpacked([source] if files.is_path(source) else source, options, skip)[::-1]
     while loaded:  # so that no file's bytes outlive their reading
         name = loaded[-1].name
@@ -137,23 +139,23 @@ def _read(source: Any, options: Options, place: str, skip: Any = None) -> dict[s
     return parts
 
 
-def _part(content: Instance | Table, options: Options, name: str | None) -> _Part:
+def _part(content: Instance | Table, options: Options, name: str | None) -> _Source:
     if isinstance(content, Table):
         if options.of_stations and content.stations:
             content = content.stations
-        return _Part(_layer(content, options, name), content.stations)
+        return _Source(_layer(content, options, name), content.stations)
     with files.naming(name):
         if options.use("coordinates") == "lonlat":
             raise InputError("a JSON instance is planar; give longitudes and latitudes as a table or as GeoJSON")
         if options.columns and not options.of_stations and options.columns != {"time": "-"}:
             raise InputError("a JSON instance has no columns to name")
-    return _Part(content)
+    return _Source(content)
 
 
 def _layer(table: Table, options: Options, name: str | None) -> Layer:
     with files.naming(name):
         table = with_geometry_read(table, options)
-        layer = read_layer(table, judge(table, options), options)
+        layer = read_layer(table, infer_roles(table, options), options)
     prefix = f"{name}: " if name else ""
     if layer.left_out:
         warn(f"{prefix}left out {layer.left_out.total()} row(s): {left_out_text(layer.left_out)}")
@@ -170,8 +172,8 @@ def _one_layer(layers: dict[str, Layer]) -> Layer:
     return merging.merged(merging.agreeing(layers)) if len(layers) > 1 else next(iter(layers.values()))
 
 
-def _points(source: Any, options: Options, place: str) -> Layer:
-    layers = {name: _still(part.content, name) for name, part in _read(source, options, place).items()}
+def _points(source: Any, options: Options, where: str) -> Layer:
+    layers = {name: _still(part.content, name) for name, part in _read(source, options, where).items()}
     return _one_layer(layers)
 
 
@@ -182,31 +184,35 @@ def _still(content: Instance | Layer, name: str) -> Layer:
         axes = {
             axis: limited.scaled([point[k] for point in points]) for k, axis in enumerate("xyz"[: content.dimension])
         }
-        limits = Limits({rule: entries for rule in STATION_RULES if (entries := getattr(content, rule))})
-        return Layer(axes, ids=Texts.of(ids).distinct() if ids and points else None, limits=limits)
+        rules = RuleColumns({rule: entries for rule in STATION_RULES if (entries := getattr(content, rule))})
+        return Layer(axes, ids=Texts.of(ids).distinct() if ids and points else None, rules=rules)
     if {"target", "x_end"} & {*content.numbers, *content.degrees}:
         raise InputError(f"{name.removeprefix('the ')}: expected a list of points")
     return content
 
 
 def _combined(
-    parts: dict[str, _Part], sites: Layer | None, options: Options, account: Account
+    parts: dict[str, _Source], station_layer: Layer | None, options: Options, account: Account
 ) -> tuple[Instance, bool]:
     """The instance, and whether the unit of its times is known."""
     layers = {name: part.content for name, part in parts.items() if isinstance(part.content, Layer)}
     account.files = len(parts)
     account.columns = list(dict.fromkeys(layer.columns for layer in layers.values()))
     account.left_out = sum((layer.left_out for layer in layers.values()), Counter[str]())
-    if sites is not None:
-        account.station_columns = sites.columns
-        account.left_out.update({f"of the stations {reason}": count for reason, count in sites.left_out.items()})
+    if station_layer is not None:
+        account.station_columns = station_layer.columns
+        account.left_out.update(
+            {f"of the stations {reason}": count for reason, count in station_layer.left_out.items()}
+        )
     for part in parts.values():
         if isinstance(whole := part.content, Instance):
-            return whole if sites is None else with_stations(whole, sites, options), whole.clock is not None
-    layers = merging.agreeing(layers if sites is None else layers | {_STATIONS: sites})
-    sites = None if sites is None else layers.pop(_STATIONS)
+            return whole if station_layer is None else with_stations(
+                whole, station_layer, options
+            ), whole.clock is not None
+    layers = merging.agreeing(layers if station_layer is None else layers | {_STATIONS: station_layer})
+    station_layer = None if station_layer is None else layers.pop(_STATIONS)
     data = _one_layer(layers)
-    return assemble(data, sites, options), bool(data.times and data.times.unit)
+    return assemble(data, station_layer, options), bool(data.times and data.times.unit)
 
 
 def _trimmed(instance: Instance, options: Options, account: Account, *, timed: bool) -> Instance:

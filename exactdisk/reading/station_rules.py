@@ -19,40 +19,40 @@ from exactdisk.reading.table import Table
 
 
 @dataclass(frozen=True)
-class Limits:
+class RuleColumns:
     columns: dict[str, Sequence[Fraction | None]] = field(default_factory=dict)
     in_metres: bool = False
     """Whether the radii are known to be. Otherwise they are in the unit of the instance."""
 
     @staticmethod
-    def read(table: Table, columns: dict[str, int], mark: str | None) -> Limits:
+    def read(table: Table, columns: dict[str, int], mark: str | None) -> RuleColumns:
         """A radius that names no unit has that of x, if that names a length."""
         read: dict[str, Sequence[Fraction | None]] = {}
         for role in (role for role in STATION_RULES if role in columns):
             stated = table.without(absent := missing(table.columns[columns[role]]), None)
-            place = stated.cell_place(columns[role], role)
-            numbers = read_numbers(stated.columns[columns[role]], place, mark).fractions()
+            where = stated.where_in_column(columns[role], role)
+            numbers = read_numbers(stated.columns[columns[role]], where, mark).fractions()
             entries = np.full(len(table), None)
-            entries[~absent] = [values.at_least_zero(number, place(row)) for row, number in enumerate(numbers)]
+            entries[~absent] = [values.at_least_zero(number, where(row)) for row, number in enumerate(numbers)]
             read[role] = entries.tolist()
         if "max_radius" not in read:
-            return Limits(read)
+            return RuleColumns(read)
         own, axis = (unit_of(table, columns[role]) if role in columns else None for role in ("max_radius", "x"))
         if (unit := own or (axis if axis in METRES else None)) is None:
-            return Limits(read)
+            return RuleColumns(read)
         if unit not in METRES:
             raise InputError(f"max_radius: must be a length, not in {unit}")
-        return Limits(_scaled(read, METRES[unit]), in_metres=True)
+        return RuleColumns(_scaled(read, METRES[unit]), in_metres=True)
 
     @staticmethod
-    def joined(parts: Sequence[Limits], sizes: Sequence[int]) -> Limits:
+    def joined(parts: Sequence[RuleColumns], sizes: Sequence[int]) -> RuleColumns:
         if len({part.in_metres for part in parts if "max_radius" in part.columns}) > 1:
             raise InputError("max_radius: has a unit in some of the stations' files, but not in all")
         columns: dict[str, Sequence[Fraction | None]] = {
             role: [x for part, size in zip(parts, sizes, strict=True) for x in part.columns.get(role, [None] * size)]
             for role in {role for part in parts for role in part.columns}
         }
-        return Limits(columns, any(part.in_metres for part in parts))
+        return RuleColumns(columns, any(part.in_metres for part in parts))
 
     def members(self, unit: str | None) -> dict[str, Sequence[Fraction | None] | None]:
         """For an instance whose coordinates are in some unit."""

@@ -15,7 +15,7 @@ from exactdisk.reading.cells import Cells, cells_of
 from geom.arrays import Bools, Ints
 from geom.frame import Point
 
-Place = Callable[[int], str]
+Where = Callable[[int], str]
 """Names a row for a message, as in "line 7"."""
 
 LONLAT = "OGC:CRS84"
@@ -27,7 +27,7 @@ UNSTATED = "unstated"
 class Table:
     header: list[str] | None
     columns: list[Cells]
-    place: Place
+    where: Where
     delimiter: str | None = None
     """Set if the cells were typed or exported as text, where numbers follow some locale."""
     fixed: dict[str, int] = field(default_factory=dict)
@@ -51,18 +51,18 @@ class Table:
         require_few_rows(len(self))
 
     @staticmethod
-    def of_records(header: Sequence[str], rows: Sequence[Sequence[Any]], place: Place, **facts: Any) -> Table:
+    def of_records(header: Sequence[str], rows: Sequence[Sequence[Any]], where: Where, **facts: Any) -> Table:
         columns = [cells_of([row[k] for row in rows]) for k in range(len(header))]
-        return Table(list(header), columns, place, **facts)
+        return Table(list(header), columns, where, **facts)
 
     @staticmethod
-    def of_points(points: Sequence[Point], place: Place) -> Table:
+    def of_points(points: Sequence[Point], where: Where) -> Table:
         axes = "xyz"[: len(points[0]) if points else 2]
         for row, point in enumerate(points):
             if len(point) != len(axes):
-                raise InputError(f"{place(row)} has {len(point)} coordinates, but {place(0)} has {len(axes)}")
+                raise InputError(f"{where(row)} has {len(point)} coordinates, but {where(0)} has {len(axes)}")
         columns: list[Cells] = [limited.scaled([point[k] for point in points], "coordinates") for k in range(len(axes))]
-        return Table(list(axes), columns, place, fixed={axis: k for k, axis in enumerate(axes)})
+        return Table(list(axes), columns, where, fixed={axis: k for k, axis in enumerate(axes)})
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -70,15 +70,15 @@ class Table:
     def name(self, column: int) -> str:
         return self.header[column] if self.header else f"column {column + 1}"
 
-    def cell_place(self, column: int, role: str) -> Place:
+    def where_in_column(self, column: int, role: str) -> Where:
         name = self.header[column] if self.header else role
-        return lambda row: f"{self.place(row)}, column {name[:40]!r}"
+        return lambda row: f"{self.where(row)}, column {name[:40]!r}"
 
     def taking(self, rows: Ints | Bools) -> Table:
-        before, place = rows.nonzero()[0] if rows.dtype == bool else rows, self.place
+        before, where = rows.nonzero()[0] if rows.dtype == bool else rows, self.where
         paths = None if self.paths is None else self.paths[rows]
         columns = [cells[rows] for cells in self.columns]
-        return replace(self, columns=columns, place=lambda row: place(int(before[row])), paths=paths)
+        return replace(self, columns=columns, where=lambda row: where(int(before[row])), paths=paths)
 
     def without(self, rows: Bools, reason: str | None) -> Table:
         """Rows that hold no data, such as blank ones, need no reason."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import limited
-from exactdisk.reading.cells import Shape, Texts
-from exactdisk.reading.table import Place
+from exactdisk.reading.cells import CellPattern, Texts
+from exactdisk.reading.table import Where
 from geom.arrays import BigInts, Bools, multiplied
 from geom.scaled import Scaled, ScaledRows
 
@@ -42,11 +42,11 @@ def has(match: re.Match[str], field: str) -> bool:
     return bool(match.groupdict().get(field))
 
 
-class _Stamps(NamedTuple):
+class _MatchedDates(NamedTuple):
     """The cells of one shape."""
 
     cells: Texts
-    shape: Shape
+    pattern: CellPattern
     match: re.Match[str]
 
     def text(self, field: str) -> str:
@@ -56,73 +56,73 @@ class _Stamps(NamedTuple):
         """Zero where the field is absent."""
         before = self.match.string[: self.match.start(field)] if self.text(field) else ""
         first = before.count("0") + before.count("1")
-        return self.cells.number(self.shape, slice(first, first + len(self.text(field))))
+        return self.cells.number(self.pattern, slice(first, first + len(self.text(field))))
 
 
-def read_dates(cells: Texts, place: Place, order: Callable[[], str | None]) -> Scaled:
+def read_dates(cells: Texts, where: Where, order: Callable[[], str | None]) -> Scaled:
     """Seconds since 1970 UTC, or since midnight. `order` is asked about dates like 01/02/2024."""
-    groups = list(_alike(cells, place))
-    either_way = [stamps for stamps in groups if stamps.text("one")]
+    groups = list(_alike(cells, where))
+    either_way = [dates for dates in groups if dates.text("one")]
     stated = order() if either_way else None
-    day_first = stated == "day-first" if stated else _day_first(either_way, cells, place)
+    day_first = stated == "day-first" if stated else _day_first(either_way, cells, where)
     parts, valid = [], np.ones(len(cells), dtype=bool)
-    for stamps in groups:
-        seconds, valid[stamps.shape.rows] = _seconds(stamps, day_first)
-        scale = 10 ** len(stamps.text("part"))
-        parts.append(ScaledRows(stamps.shape.rows, multiplied(seconds, scale) + stamps.number("part"), scale))
+    for dates in groups:
+        seconds, valid[dates.pattern.rows] = _seconds(dates, day_first)
+        scale = 10 ** len(dates.text("part"))
+        parts.append(ScaledRows(dates.pattern.rows, multiplied(seconds, scale) + dates.number("part"), scale))
     for row in (~valid).nonzero()[0][:1].tolist():
-        raise InputError(f"{place(row)}: {excerpt(cells.text(row))} is not a valid date and time")
+        raise InputError(f"{where(row)}: {excerpt(cells.text(row))} is not a valid date and time")
     return limited.gathered(parts, len(cells))
 
 
-def _alike(cells: Texts, place: Place) -> Iterator[_Stamps]:
-    model, first = matched(cells.shapes[0].text), excerpt(cells.text(0))
-    for shape in cells.shapes:
-        row = int(shape.rows[0])
-        if model is None or (match := matched(shape.text)) is None:
-            raise InputError(f"{place(row)}: {excerpt(cells.text(row))} is not a date or time like the first, {first}")
+def _alike(cells: Texts, where: Where) -> Iterator[_MatchedDates]:
+    model, first = matched(cells.patterns[0].text), excerpt(cells.text(0))
+    for pattern in cells.patterns:
+        row = int(pattern.rows[0])
+        if model is None or (match := matched(pattern.text)) is None:
+            raise InputError(f"{where(row)}: {excerpt(cells.text(row))} is not a date or time like the first, {first}")
         for field, name in ("zone", "a time zone"), ("year", "a date"):
             if has(match, field) != has(model, field):
-                raise InputError(f"{place(row)}: only one of {excerpt(cells.text(row))} and {first} has {name}")
-        yield _Stamps(cells, shape, match)
+                raise InputError(f"{where(row)}: only one of {excerpt(cells.text(row))} and {first} has {name}")
+        yield _MatchedDates(cells, pattern, match)
 
 
-def _day_first(groups: list[_Stamps], cells: Texts, place: Place) -> bool:
+def _day_first(groups: list[_MatchedDates], cells: Texts, where: Where) -> bool:
     if not groups:
         return True
     one, two = np.zeros((2, len(cells)), dtype=np.int64)
-    for stamps in groups:
-        one[stamps.shape.rows], two[stamps.shape.rows] = stamps.number("one"), stamps.number("two")
+    for dates in groups:
+        one[dates.pattern.rows], two[dates.pattern.rows] = dates.number("one"), dates.number("two")
     differ = one != two
     day, month, any_row = (next(iter((differ & test).nonzero()[0]), None) for test in (one > 12, two > 12, True))
     if day is not None and month is not None:
         raise InputError(
-            f"{place(day)} has the day first ({cells.text(day)}), but {place(month)} the month ({cells.text(month)})"
+            f"{where(day)} has the day first ({cells.text(day)}), but {where(month)} the month ({cells.text(month)})"
         )
     if any_row is not None and day is None and month is None:
         raise InputError(
-            f"{place(any_row)}: {excerpt(cells.text(any_row))} is ambiguous; "
+            f"{where(any_row)}: {excerpt(cells.text(any_row))} is ambiguous; "
             "say --dates day-first or --dates month-first"
         )
     return month is None
 
 
-def _seconds(stamps: _Stamps, day_first: bool) -> tuple[BigInts, Bools]:
+def _seconds(dates: _MatchedDates, day_first: bool) -> tuple[BigInts, Bools]:
     """The whole seconds, and which cells are valid."""
-    hour, minute, second = map(stamps.number, "hms")
-    valid = (hour <= (12 if stamps.text("half") else 24)) & (minute < 60) & (second <= 60)
-    if half := stamps.text("half"):
+    hour, minute, second = map(dates.number, "hms")
+    valid = (hour <= (12 if dates.text("half") else 24)) & (minute < 60) & (second <= 60)
+    if half := dates.text("half"):
         hour = hour % 12 + 12 * half.startswith("p")
-    if side := stamps.text("side"):
-        minute = minute - int(f"{side}1") * (60 * stamps.number("zone_h") + stamps.number("zone_m"))
+    if side := dates.text("side"):
+        minute = minute - int(f"{side}1") * (60 * dates.number("zone_h") + dates.number("zone_m"))
     seconds = 3600 * hour + 60 * minute + second
-    if not stamps.text("year"):
+    if not dates.text("year"):
         return seconds, valid
-    fields = ("day", "month") if stamps.text("day") else ("one", "two") if day_first else ("two", "one")
-    day, month, year = map(stamps.number, (*fields, "year"))
-    if (name := stamps.text("name")[:3]) in _MONTHS:
+    fields = ("day", "month") if dates.text("day") else ("one", "two") if day_first else ("two", "one")
+    day, month, year = map(dates.number, (*fields, "year"))
+    if (name := dates.text("name")[:3]) in _MONTHS:
         month = month + _MONTHS.index(name) + 1
-    if len(stamps.text("year")) == 2:
+    if len(dates.text("year")) == 2:
         year = year + np.where(year < 69, 2000, 1900)
     days, real = _days(year, month, day)
     return seconds + DAY * days, valid & real

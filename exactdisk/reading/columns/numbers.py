@@ -8,8 +8,8 @@ import numpy as np
 
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import limited, values
-from exactdisk.reading.cells import Cells, Shape, Texts
-from exactdisk.reading.table import Place, Table
+from exactdisk.reading.cells import CellPattern, Cells, Texts
+from exactdisk.reading.table import Table, Where
 from geom.arrays import big_ints, grouped
 from geom.scaled import Scaled, ScaledRows, powers_applied
 
@@ -31,42 +31,44 @@ def is_numeric(cell: str) -> bool:
     return _NUMERIC.fullmatch(cell) is not None
 
 
-def read_numbers(cells: Cells, place: Place, mark: str | None = None, hemispheres: str = "") -> Scaled:
+def read_numbers(cells: Cells, where: Where, mark: str | None = None, hemispheres: str = "") -> Scaled:
     """Without a decimal `mark`, text is read as in JSON. `hemispheres` are the letters that degrees may carry."""
     if isinstance(cells, Scaled):
         return cells
     if isinstance(cells, Texts):
-        parts = [part for shape in cells.shapes for part in _parts(cells, shape, place, mark, hemispheres)]
+        parts = [part for pattern in cells.patterns for part in _parts(cells, pattern, where, mark, hemispheres)]
         return limited.gathered(parts, len(cells))
     if cells.dtype.kind in "Mm" and len(cells):
-        raise InputError(f"{place(0)}: expected a number, found a time")
+        raise InputError(f"{where(0)}: expected a number, found a time")
     if cells.dtype.kind != "f":
         return Scaled(big_ints(cells), 1)
-    require_finite(cells, place)
+    require_finite(cells, where)
     return limited.from_doubles(cells)
 
 
-def require_finite(cells: np.ndarray, place: Place) -> None:
+def require_finite(cells: np.ndarray, where: Where) -> None:
     for row in (~np.isfinite(cells)).nonzero()[0][:1].tolist():
-        raise InputError(f"{place(row)}: {cells[row]} is not a finite number")
+        raise InputError(f"{where(row)}: {cells[row]} is not a finite number")
 
 
-def _parts(cells: Texts, shape: Shape, place: Place, mark: str | None, hemispheres: str) -> Iterator[ScaledRows]:
+def _parts(
+    cells: Texts, pattern: CellPattern, where: Where, mark: str | None, hemispheres: str
+) -> Iterator[ScaledRows]:
     """Rewriting keeps the digits and their order, so the rewritten shape tells what each digit is."""
-    text, rows = _rewritten(shape.text, mark, hemispheres), shape.rows
+    text, rows = _rewritten(pattern.text, mark, hemispheres), pattern.rows
     if match := _DECIMAL.fullmatch(text):
         sign, whole, fraction, exponent_sign, _ = match.groups("")
         size = len(whole + fraction)
-        mantissas = cells.number(shape, slice(size)) * int(f"{sign}1")
-        shifts = cells.number(shape, slice(size, None)) * int(f"{exponent_sign}1") - len(fraction)
+        mantissas = cells.number(pattern, slice(size)) * int(f"{sign}1")
+        shifts = cells.number(pattern, slice(size, None)) * int(f"{exponent_sign}1") - len(fraction)
         yield from powers_applied(rows, mantissas, 10, shifts)
     elif match := _RATIO.fullmatch(text):
-        numerators = cells.number(shape, slice(len(match[2]))) * int(f"{match[1]}1")
-        for denominator, some in grouped(cells.number(shape, slice(len(match[2]), None))):
+        numerators = cells.number(pattern, slice(len(match[2]))) * int(f"{match[1]}1")
+        for denominator, some in grouped(cells.number(pattern, slice(len(match[2]), None))):
             yield ScaledRows(rows[some], numerators[some], denominator)
     else:
         exact: list[Fraction] = [
-            values.rational(_rewritten(cells.text(row), mark, hemispheres), place(row)) for row in rows.tolist()
+            values.rational(_rewritten(cells.text(row), mark, hemispheres), where(row)) for row in rows.tolist()
         ]
         scaled = limited.scaled(exact)
         yield ScaledRows(rows, scaled.numerators, scaled.denominator)
@@ -104,19 +106,19 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> str:
     undecided: dict[str, str] = {}
     grouping = False
     texts = [cells for column in columns if isinstance(cells := table.columns[column], Texts)]
-    samples = sorted((int(s.rows[0]), k, s.text) for k, cells in enumerate(texts) for s in cells.shapes)
-    for row, column, shape in samples:
-        cell = _signed(_signed(shape, "NS"), "EW").replace("\u2212", "-")
+    samples = sorted((int(s.rows[0]), k, s.text) for k, cells in enumerate(texts) for s in cells.patterns)
+    for row, column, pattern in samples:
+        cell = _signed(_signed(pattern, "NS"), "EW").replace("\u2212", "-")
         last = max(".,", key=cell.rfind)
         if last not in cell or not is_numeric(cell):
             continue
         example = excerpt(texts[column].text(row))
         if _UNDECIDED.fullmatch(cell):
-            undecided.setdefault(last, f"{table.place(row)}: {example}")
+            undecided.setdefault(last, f"{table.where(row)}: {example}")
             continue
         mark = last if cell.count(last) == 1 else "," if last == "." else "."
         grouping |= cell.count(".") + cell.count(",") > 1
-        shown.setdefault(mark, f"{example} in {table.place(row)}")
+        shown.setdefault(mark, f"{example} in {table.where(row)}")
     if len(shown) == 2:
         raise InputError(f"decimal points and decimal commas are mixed: {shown['.']}, and {shown[',']}")
     mark = next(iter(shown), "," if table.delimiter == ";" else ".")

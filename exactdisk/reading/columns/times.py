@@ -14,7 +14,7 @@ from exactdisk.instance.values import UNIT_NAMES
 from exactdisk.reading.cells import Cells, Texts, cells_of, is_missing
 from exactdisk.reading.columns import dates
 from exactdisk.reading.columns.numbers import is_numeric, read_numbers
-from exactdisk.reading.table import Place
+from exactdisk.reading.table import Where
 from geom.arrays import big_ints
 from geom.scaled import Scaled
 from geom.surd import Surd
@@ -38,7 +38,7 @@ def kind_of(cells: Cells) -> str | None:
             if isinstance(cells, np.ndarray)
             else "number"
         )
-    first = next((shape.text for shape in cells.shapes if not is_missing(shape.text)), "")
+    first = next((pattern.text for pattern in cells.patterns if not is_missing(pattern.text)), "")
     if match := dates.matched(first):
         return "time of day" if not dates.has(match, "year") else "datetime" if dates.has(match, "h") else "date"
     return "number" if is_numeric(first) else None
@@ -46,7 +46,7 @@ def kind_of(cells: Cells) -> str | None:
 
 def read_times(
     cells: Cells,
-    place: Place,
+    where: Where,
     order: Callable[[], str | None] = lambda: None,
     mark: str | None = None,
     unit: str | None = None,
@@ -54,14 +54,14 @@ def read_times(
     """`order` settles dates like 01/02/2024. `mark` and `unit` are for times that are numbers."""
     kind = kind_of(cells)
     if isinstance(cells, np.ndarray) and kind != "number":
-        return Times(_in_seconds(cells, place), "unix-seconds" if kind == "datetime" else None, "s")
+        return Times(_in_seconds(cells, where), "unix-seconds" if kind == "datetime" else None, "s")
     if isinstance(cells, Texts) and kind not in ("number", None):
-        return Times(dates.read_dates(cells, place, order), None if kind == "time of day" else "unix-seconds", "s")
+        return Times(dates.read_dates(cells, where, order), None if kind == "time of day" else "unix-seconds", "s")
     if isinstance(cells, Texts) and len(cells) and re.match(r"\s*\d+[-:]\d", cells.text(0)):
         raise InputError(
-            f"{place(0)}: {excerpt(cells.text(0))} is not understood; write it like 2024-03-20T12:00+01:00"
+            f"{where(0)}: {excerpt(cells.text(0))} is not understood; write it like 2024-03-20T12:00+01:00"
         )
-    numbers = read_numbers(cells, place, mark).reduced()
+    numbers = read_numbers(cells, where, mark).reduced()
     if not len(numbers):
         return Times(numbers, None, unit)
     if unit is None and (seconds := dates.compact_dates(numbers)):
@@ -69,9 +69,9 @@ def read_times(
     return Times(numbers, *_numeric_clock(numbers, unit))
 
 
-def _in_seconds(cells: np.ndarray, place: Place) -> Scaled:
+def _in_seconds(cells: np.ndarray, where: Where) -> Scaled:
     for row in np.isnat(cells).nonzero()[0][:1].tolist():
-        raise InputError(f"{place(row)}: the time is missing")
+        raise InputError(f"{where(row)}: the time is missing")
     unit = np.datetime_data(cells.dtype)[0]
     unit = unit if unit in ("ms", "us", "ns") else "s"
     counts = cells.astype(f"{cells.dtype.kind}8[{unit}]").astype(np.int64)
@@ -95,32 +95,32 @@ def ticks_per_second(clock: str | None) -> Fraction:
     return CLOCKS[clock] if clock else Fraction(1)
 
 
-def read_time(value: Any, clock: str | None, order: Callable[[], str | None], place: str) -> Fraction:
+def read_time(value: Any, clock: str | None, order: Callable[[], str | None], where: str) -> Fraction:
     """One time, such as the end of a window, on an instance's clock. A bare number is on that clock already."""
     if values.is_duration(value) and not has_dates(clock):
-        return values.seconds(value, place) * ticks_per_second(clock)
+        return values.seconds(value, where) * ticks_per_second(clock)
     cells = cells_of([value])
     if kind_of(cells) in ("number", None) and not isinstance(value, str | int):
-        return values.rational(value, place)
-    read = read_times(cells, lambda _: place, order)
+        return values.rational(value, where)
+    read = read_times(cells, lambda _: where, order)
     (time,) = read.values.fractions()
-    if kind_of(cells) == "number" and (time == values.rational(value, place) or not has_dates(clock)):
-        return values.rational(value, place)
+    if kind_of(cells) == "number" and (time == values.rational(value, where) or not has_dates(clock)):
+        return values.rational(value, where)
     if has_dates(read.clock) != has_dates(clock):
         which = "a" if has_dates(read.clock) else "no"
-        raise InputError(f"{place}: {excerpt(str(value))} has {which} date, unlike the instance's times")
+        raise InputError(f"{where}: {excerpt(str(value))} has {which} date, unlike the instance's times")
     return Fraction(time * ticks_per_second(clock))
 
 
-def read_span(value: Any, clock: str | None, place: str, *, in_seconds: bool = False) -> Fraction:
+def read_span(value: Any, clock: str | None, where: str, *, in_seconds: bool = False) -> Fraction:
     """A length of time on an instance's clock. A bare number is on that clock already, unless it is `in_seconds`."""
     timed = in_seconds or values.is_duration(value)
-    return values.positive(values.seconds(value, place), place) * (ticks_per_second(clock) if timed else 1)
+    return values.positive(values.seconds(value, where), where) * (ticks_per_second(clock) if timed else 1)
 
 
-def warn_of_unknown_unit(value: Any, place: str) -> None:
+def warn_of_unknown_unit(value: Any, where: str) -> None:
     if values.is_duration(value):
-        warn(f"{place}: the unit of the times is not on record, so they are taken for seconds; see --time-unit")
+        warn(f"{where}: the unit of the times is not on record, so they are taken for seconds; see --time-unit")
 
 
 def read_moment(value: Any, clock: str | None) -> Surd:

@@ -10,7 +10,7 @@ import numpy as np
 from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt
 from exactdisk.reading import files
 from exactdisk.reading.cells import Cells, Texts, arrow
-from exactdisk.reading.formats.shapes import from_binary, with_coordinates, with_vertices
+from exactdisk.reading.formats.geometries import from_binary, with_coordinates, with_vertices
 from exactdisk.reading.names import USUAL_NAMES, parsed, plain_name
 from exactdisk.reading.table import LONLAT, UNSTATED, Table, require_few_rows
 

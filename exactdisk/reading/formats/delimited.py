@@ -10,7 +10,7 @@ from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.reading.cells import Texts, is_missing
 from exactdisk.reading.columns.numbers import is_numeric
 from exactdisk.reading.formats import splitting
-from exactdisk.reading.formats.shapes import SHAPE, SHAPE_END
+from exactdisk.reading.formats.geometries import GEOMETRY_END, GEOMETRY_START
 from exactdisk.reading.names import candidates, parsed, plain_name, unit_named
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
@@ -23,7 +23,7 @@ _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|mean):?", r
 _AXES = ("x", "y", "z", "lon", "lat", "target")
 
 
-class _Layout(NamedTuple):
+class _TextLayout(NamedTuple):
     delimiter: str
     header: list[str] | None
     skipped: int
@@ -37,33 +37,35 @@ def read_delimited(text: str, options: Options, delimiter: str | None = None, no
     data = text.encode(errors="replace").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     declared = re.match(r'"?sep=([^"\r\n])"?\s*?[\r\n]', text)
     layout = _layout(data, (delimiter,) if delimiter else (declared[1],) if declared else _DELIMITERS, options)
-    grid = splitting.split(data, layout.delimiter, len(layout.model) + 2, layout.skipped)
-    lines = grid.lines
-    table = Table(layout.header, list(grid.columns), lambda row: f"{noun} {lines[row]}", layout.delimiter)
+    split = splitting.split(data, layout.delimiter, len(layout.model) + 2, layout.skipped)
+    lines = split.lines
+    table = Table(layout.header, list(split.columns), lambda row: f"{noun} {lines[row]}", layout.delimiter)
 
     filled = np.zeros(len(table), dtype=np.intp)  # up to the last cell that is not empty
-    for count, cells in enumerate(grid.columns, start=1):
+    for count, cells in enumerate(split.columns, start=1):
         filled[cells.lengths > 0] = count
-    remarks, commented = _remarks(grid.columns, layout, options)
+    remarks, commented = _remarks(split.columns, layout, options)
     kept = (filled > 0) & ~remarks & ~commented
     rows = kept.nonzero()[0]
-    if layout.header and len(rows) and (header := _with_units(layout.header, _row(grid.columns, rows[0]))):
+    if layout.header and len(rows) and (header := _with_units(layout.header, _row(split.columns, rows[0]))):
         table, kept[rows[0]] = replace(table, header=header), False
-    if len(rows) > 1 and any(map(_TOTAL.fullmatch, last := _row(grid.columns, rows[-1])[:2])):
-        warn(f"{table.place(rows[-1])} starts with {excerpt(last[0] or last[1])}, and is skipped as a summary row")
+    if len(rows) > 1 and any(map(_TOTAL.fullmatch, last := _row(split.columns, rows[-1])[:2])):
+        warn(f"{table.where(rows[-1])} starts with {excerpt(last[0] or last[1])}, and is skipped as a summary row")
         kept[rows[-1]] = False
         table.left_out["with totals"] += 1
     if commented.any():
         table.left_out["commented out"] += int(commented.sum())
     if not layout.header and _trimmed(layout.model) == ["0", "1"]:
         warn("the first row, 0 and 1, is read as a point; if it is a data frame's header, replace it by x and y")
-    return _squared(table.without(~kept, None), layout, filled[kept], grid.widths[kept])
+    return _squared(table.without(~kept, None), layout, filled[kept], split.widths[kept])
 
 
 def is_header(cells: list[str], options: Options) -> bool:
     named, ordered = options.roles()
     if ordered:
-        return len(cells) == len(ordered) and not any(re.match(r"[-+.]?\d", c) or SHAPE.match(c) for c in cells)
+        return len(cells) == len(ordered) and not any(
+            re.match(r"[-+.]?\d", c) or GEOMETRY_START.match(c) for c in cells
+        )
     names = list(map(parsed, cells[:2000]))
     found = {role: set(candidates(role, names)) for role in _AXES}
     for role, name in named.items():
@@ -74,9 +76,9 @@ def is_header(cells: list[str], options: Options) -> bool:
     return bool(found["target"] or (len(cells) == 1 and found["x"]))
 
 
-def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layout:
+def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _TextLayout:
     openings = {delimiter: splitting.opening(data, delimiter, PREAMBLE) for delimiter in delimiters}
-    for test in (lambda cells, _: is_header(cells, options)), _heads_shapes:
+    for test in (lambda cells, _: is_header(cells, options)), _heads_geometries:
         for delimiter, opening in openings.items():
             for position, (line, cells) in enumerate(opening):
                 # NumPy writes its header as a comment.
@@ -85,24 +87,24 @@ def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layo
                     above = [_trimmed(row) for _, row in opening[:position]]
                     if any(len(row) > 1 and all(map(is_numeric, row)) for row in above):
                         raise InputError("there are rows of numbers above the header")
-                    return _Layout(delimiter, _trimmed(model), line, model)
+                    return _TextLayout(delimiter, _trimmed(model), line, model)
 
     # No header: the delimiter is the first that leaves a number in each of the first rows of data.
     for delimiter, opening in openings.items():
         rows = [cells for _, cells in opening if not cells[0].startswith(("#", "sep="))]
         rows = rows or [cells for _, cells in opening if len(cells) > 2 and cells[0] != "#" and is_numeric(cells[-1])]
         if rows and all(len(cells) > 1 and any(map(is_numeric, cells)) for cells in map(_padded_if_blank, rows)):
-            return _Layout(delimiter, None, 0, rows[0])
+            return _TextLayout(delimiter, None, 0, rows[0])
     rows = [_trimmed(cells) for _, cells in openings[delimiters[0]] if not cells[0].startswith("#")]
     if rows and all(len(cells) == 1 and is_numeric(cells[0]) for cells in rows):
-        return _Layout(delimiters[0], None, 0, rows[0])
+        return _TextLayout(delimiters[0], None, 0, rows[0])
     # The user's list of roles tells where a preamble ends.
     width = len(options.roles()[1])
     for delimiter, opening in openings.items():
         fits = [len(cells) == width and sum(map(is_numeric, cells)) > 1 for _, cells in opening]
         if True in fits and (start := fits.index(True)) and all(fits[start:]):
             warn(f"the first {opening[start - 1][0]} line(s) are skipped: they are not rows of {width} cells")
-            return _Layout(delimiter, None, opening[start - 1][0], opening[start][1])
+            return _TextLayout(delimiter, None, opening[start - 1][0], opening[start][1])
     first = data[:2000].decode(errors="replace").strip().partition("\n")[0]
     raise InputError(
         f"found no header with the columns x and y, or longitude and latitude (the file starts {excerpt(first)}); "
@@ -110,12 +112,12 @@ def _layout(data: bytes, delimiters: tuple[str, ...], options: Options) -> _Layo
     )
 
 
-def _heads_shapes(cells: list[str], below: list[list[str]]) -> bool:
+def _heads_geometries(cells: list[str], below: list[list[str]]) -> bool:
     """Whether this row names a column of well-known text or binary."""
     named = any(plain_name(cell) in ("geometry", "wkt") for cell in cells)
     fitting = (row for row in below if len(_trimmed(row)) <= len(cells) <= len(row))
-    shapes = (cell for row in fitting for cell in row if SHAPE.match(cell) and SHAPE_END.search(cell))
-    return (named and len(cells) > 1) or (not any(map(SHAPE.match, cells)) and any(shapes))
+    shapes = (cell for row in fitting for cell in row if GEOMETRY_START.match(cell) and GEOMETRY_END.search(cell))
+    return (named and len(cells) > 1) or (not any(map(GEOMETRY_START.match, cells)) and any(shapes))
 
 
 def _padded_if_blank(cells: list[str]) -> list[str]:
@@ -131,7 +133,7 @@ def _row(columns: list[Texts], row: int) -> list[str]:
     return _trimmed([cells.text(row) for cells in columns])
 
 
-def _remarks(columns: list[Texts], layout: _Layout, options: Options) -> tuple[Bools, Bools]:
+def _remarks(columns: list[Texts], layout: _TextLayout, options: Options) -> tuple[Bools, Bools]:
     """The rows that are comments or repeat the header, and those that are data made into a comment."""
     remarks, commented = np.zeros((2, len(columns[0])), dtype=bool)
     width, ordered = len(_trimmed(layout.model)), options.roles()[1]
@@ -158,7 +160,7 @@ def _with_units(header: list[str], cells: list[str]) -> list[str] | None:
     return [f"{name} [{unit}]" if unit else name for name, unit in zip(header, units, strict=False)]
 
 
-def _squared(table: Table, layout: _Layout, filled: Ints, widths: Ints) -> Table:
+def _squared(table: Table, layout: _TextLayout, filled: Ints, widths: Ints) -> Table:
     """Refuse a row whose cells may have moved sideways."""
     header, first = table.header, table.columns[0]
     width, allowed = len(header or _trimmed(layout.model)), len(layout.model)
@@ -173,10 +175,10 @@ def _squared(table: Table, layout: _Layout, filled: Ints, widths: Ints) -> Table
     wrong = (filled > width) | ((widths > allowed) & (not ends_in_axis)) | ((widths < width) & (not header))
     for row in wrong.nonzero()[0][:1].tolist():
         hint = "; decimal commas need quotes, or semicolons between fields" if table.delimiter == "," else ""
-        raise InputError(f"{table.place(row)}: has {widths[row]} fields where {width} are expected{hint}")
+        raise InputError(f"{table.where(row)}: has {widths[row]} fields where {width} are expected{hint}")
     if len(short := (widths < width).nonzero()[0]):
         warn(
-            f"{len(short)} row(s), from {table.place(short[0])} on, have fewer fields than the header; "
+            f"{len(short)} row(s), from {table.where(short[0])} on, have fewer fields than the header; "
             "the last ones are taken to be the empty ones"
         )
     return replace(table, header=header, columns=table.columns[:width])

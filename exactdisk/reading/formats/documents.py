@@ -83,12 +83,12 @@ def _without_options(document: Mapping[str, Any]) -> dict[str, Any]:
 def _strangers(document: Mapping[str, Any]) -> Iterator[str]:
     """The keys that mean nothing here: of the document, and of its stations, points and objects."""
 
-    def within(item: Any, known: tuple[str, ...], place: str) -> Iterator[str]:
+    def within(item: Any, known: tuple[str, ...], where: str) -> Iterator[str]:
         for key, value in item.items() if isinstance(item, Mapping) else ():
             if (name := str(key).strip().lower()) not in known:
-                yield f"{place}{key}"
-            elif place:
-                yield from within(value, _POINT_KEYS, f"{place}{key}.")
+                yield f"{where}{key}"
+            elif where:
+                yield from within(value, _POINT_KEYS, f"{where}{key}.")
             elif _ALIASES.get(name, name) in ("stations", "points", "objects") and isinstance(value, list):
                 own = _OBJECT_KEYS if _ALIASES.get(name, name) == "objects" else _POINT_KEYS
                 for index, entry in enumerate(value):
@@ -98,24 +98,24 @@ def _strangers(document: Mapping[str, Any]) -> Iterator[str]:
     return iter(()) if as_table else within(document, (*_FIELDS, *_ALIASES), "")
 
 
-def read_list(items: list[Any], place: str) -> Table:
+def read_list(items: list[Any], where: str) -> Table:
     """A list of coordinate lists, of records with named fields, or of single numbers."""
 
-    def where(row: int) -> str:
-        return f"{place}[{row}]"
+    def row_name(row: int) -> str:
+        return f"{where}[{row}]"
 
     if _are_records(items):
         keys = list(dict.fromkeys(key for item in items for key in item))
-        return Table.of_records(list(map(str, keys)), [list(map(item.get, keys)) for item in items], where)
+        return Table.of_records(list(map(str, keys)), [list(map(item.get, keys)) for item in items], row_name)
     if items and not any(hasattr(item, "__iter__") and not isinstance(item, str) for item in items):
         return Table(
-            ["target"], [limited.scaled([values.rational(item, where(k)) for k, item in enumerate(items)])], where
+            ["target"], [limited.scaled([values.rational(item, row_name(k)) for k, item in enumerate(items)])], row_name
         )
-    return Table.of_points([_point(item, where(k)) for k, item in enumerate(items)], where)
+    return Table.of_points([_point(item, row_name(k)) for k, item in enumerate(items)], row_name)
 
 
 def known_members(
-    document: Mapping[str, Any], fields: tuple[str, ...], place: str, aliases: Mapping[str, str] = {}
+    document: Mapping[str, Any], fields: tuple[str, ...], where: str, aliases: Mapping[str, str] = {}
 ) -> dict[str, Any]:
     """The members with these names, in any letter case. A near miss is an error, and a stranger a warning."""
     members = {}
@@ -123,11 +123,11 @@ def known_members(
         name = str(key).strip().lower()
         name = aliases.get(name, name)
         if name in members:
-            raise InputError(f"{place}{name} is given twice")
+            raise InputError(f"{where}{name} is given twice")
         if name in fields:
             members[name] = value
         elif meant := name not in _REMARKS and difflib.get_close_matches(name[:40], {*fields} - {"crs"}, 1, 0.75):
-            raise InputError(f"unknown key {place}{excerpt(key)}; did you mean {meant[0]!r}?")
+            raise InputError(f"unknown key {where}{excerpt(key)}; did you mean {meant[0]!r}?")
         elif name not in _REMARKS:
             warn(f"the key {excerpt(key)} is not used")
     return {name: value for name, value in members.items() if value is not None}
@@ -138,26 +138,26 @@ def _are_records(items: Any) -> bool:
     return bool(records) and not {"coord", "center"} & items[0].keys()
 
 
-def _point(item: Any, place: str) -> Point:
+def _point(item: Any, where: str) -> Point:
     if isinstance(item, dict):
-        members = known_members(item, _POINT_KEYS, f"{place}.", {"center": "coord"})
+        members = known_members(item, _POINT_KEYS, f"{where}.", {"center": "coord"})
         if members.keys() not in ({"coord"}, {"x", "y"}, {"x", "y", "z"}):
-            raise InputError(f"{place}: expected a list of coordinates, or the keys x and y")
+            raise InputError(f"{where}: expected a list of coordinates, or the keys x and y")
         item = members["coord"] if "coord" in members else [members[axis] for axis in sorted(members)]
-    return values.point(item, place)
+    return values.point(item, where)
 
 
-def _object(item: Any, place: str) -> dict[str, Any]:
-    members = known_members(item, _OBJECT_KEYS, f"{place}.") if isinstance(item, dict) else {}
+def _object(item: Any, where: str) -> dict[str, Any]:
+    members = known_members(item, _OBJECT_KEYS, f"{where}.") if isinstance(item, dict) else {}
     if members.keys() - {"id"} not in ({"track"}, {"start", "end"}):
-        raise InputError(f'{place}: expected "start" and "end", or a "track"')
+        raise InputError(f'{where}: expected "start" and "end", or a "track"')
     return members
 
 
-def _track(members: dict[str, Any], place: str) -> Track:
+def _track(members: dict[str, Any], where: str) -> Track:
     if "track" in members:
-        return as_track(members["track"], f"{place}.track")
-    return Track(STRAIGHT, tuple(_point(members[key], f"{place}.{key}") for key in ("start", "end")))
+        return as_track(members["track"], f"{where}.track")
+    return Track(STRAIGHT, tuple(_point(members[key], f"{where}.{key}") for key in ("start", "end")))
 
 
 def _by_columns(objects: list[dict[str, Any]]) -> Reports | None:

@@ -17,7 +17,7 @@ from exactdisk.reading import files
 from exactdisk.reading.bundles import require_small_archive
 from exactdisk.reading.cells import arrow
 from exactdisk.reading.formats.arrow import arrow_table
-from exactdisk.reading.formats.choices import chosen_layer
+from exactdisk.reading.formats.layer_choice import chosen_layer
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 

@@ -12,7 +12,7 @@ import numpy as np
 from exactdisk.errors import InputError, excerpt, warn
 from exactdisk.instance import values
 from exactdisk.reading.cells import cells_of
-from exactdisk.reading.formats.shapes import with_coordinates
+from exactdisk.reading.formats.geometries import with_coordinates
 from exactdisk.reading.names import candidates, parsed
 from exactdisk.reading.table import LONLAT, Table, require_few_rows
 
@@ -24,10 +24,10 @@ _COLLECTIONS = {"FeatureCollection": "features", "GeometryCollection": "geometri
 _MOST_NESTING = 8
 
 
-class _Part(NamedTuple):
+class _Primitive(NamedTuple):
     """A point, a line or a ring. Without positions, a feature that has no geometry."""
 
-    place: str
+    path: str
     kind: str
     positions: list[list[Any]]
     times: list[Any] | None
@@ -40,19 +40,22 @@ def is_geojson(document: Any) -> bool:
 
 def read_geojson(document: Mapping[str, Any], system: Any = LONLAT) -> Table:
     """Coordinates are longitudes and latitudes, as the format demands, unless it names another system."""
-    parts = list(_parts(document, {}, "", 0))
+    primitives = list(_primitives(document, {}, "", 0))
     system = _system(document["crs"]) if document.get("crs") else system
-    left_out = Counter("with no geometry" for part in parts if not part.positions)
-    timed = [part for part in parts if part.positions and part.times is not None]
-    still = [part for part in parts if part.positions and part.times is None]
+    left_out = Counter("with no geometry" for primitive in primitives if not primitive.positions)
+    timed = [primitive for primitive in primitives if primitive.positions and primitive.times is not None]
+    still = [primitive for primitive in primitives if primitive.positions and primitive.times is None]
     if not timed:
         return _table(still, system, left_out)
-    points = [part for part in still if part.kind == "Point"]
+    points = [primitive for primitive in still if primitive.kind == "Point"]
     left_out.update(
-        "on lines or polygons with no times" for part in still if part.kind != "Point" for _ in part.positions
+        "on lines or polygons with no times"
+        for primitive in still
+        if primitive.kind != "Point"
+        for _ in primitive.positions
     )
     # A point with the id of a line is one more report of that object.
-    ids = {str(part.properties["id"]) for part in timed if "id" in part.properties}
+    ids = {str(primitive.properties["id"]) for primitive in timed if "id" in primitive.properties}
     reports = [
         p._replace(times=[p.properties["time"]])
         for p in points
@@ -70,49 +73,58 @@ def _system(member: Any) -> str:
     return member if isinstance(member, str) else "a crs with no name"
 
 
-def _table(parts: list[_Part], system: Any, left_out: Counter[str]) -> Table:
-    sizes = [len(part.positions) for part in parts]
+def _table(primitives: list[_Primitive], system: Any, left_out: Counter[str]) -> Table:
+    sizes = [len(primitive.positions) for primitive in primitives]
     require_few_rows(sum(sizes))
-    names = list(dict.fromkeys(name for part in parts for name in part.properties if _is_plain(part.properties[name])))
-    rows = [list(map(part.properties.get, names)) for part in parts]
-    places = [part.place for part in parts]
-    features = Table.of_records(list(map(str, names)), rows, places.__getitem__, left_out=left_out)
-    positions = [position for part in parts for position in part.positions]
+    names = list(
+        dict.fromkeys(
+            name for primitive in primitives for name in primitive.properties if _is_plain(primitive.properties[name])
+        )
+    )
+    rows = [list(map(primitive.properties.get, names)) for primitive in primitives]
+    paths_in_file = [primitive.path for primitive in primitives]
+    features = Table.of_records(list(map(str, names)), rows, paths_in_file.__getitem__, left_out=left_out)
+    positions = [position for primitive in primitives for position in primitive.positions]
     axes = [cells_of([position[k] if k < len(position) else None for position in positions]) for k in range(3)]
-    outlines = any(part.times is None and "Point" not in part.kind for part in parts)
-    return with_coordinates(features.taking(np.repeat(np.arange(len(parts)), sizes)), axes, system, outlines=outlines)
+    outlines = any(primitive.times is None and "Point" not in primitive.kind for primitive in primitives)
+    return with_coordinates(
+        features.taking(np.repeat(np.arange(len(primitives)), sizes)), axes, system, outlines=outlines
+    )
 
 
 def _is_plain(value: Any) -> bool:
     return not isinstance(value, list | tuple | Mapping | np.ndarray)
 
 
-def _timed_table(parts: list[_Part], system: Any, left_out: Counter[str]) -> Table:
+def _timed_table(primitives: list[_Primitive], system: Any, left_out: Counter[str]) -> Table:
     """Each line is an object, unless an id joins it to another. A name is no id, and neither is a line's feature."""
-    segments, seen = Counter(part.place for part in parts), Counter[str]()
+    segments, seen = Counter(primitive.path for primitive in primitives), Counter[str]()
     names = []
-    for part in parts:
-        name = str(part.properties.get("id", part.properties.get("name", part.place)))
+    for primitive in primitives:
+        name = str(primitive.properties.get("id", primitive.properties.get("name", primitive.path)))
         seen[name] += 1
-        joins = "id" in part.properties and segments[part.place] == 1
+        joins = "id" in primitive.properties and segments[primitive.path] == 1
         names.append(name if joins or seen[name] == 1 else f"{name} ({seen[name]})")
-    table = _table(parts, system, left_out)
-    paths = np.repeat(np.arange(len(parts)), [len(part.positions) for part in parts])
-    added = [cells_of(names)[paths], cells_of([time for part in parts for time in part.times or ()])]
+    table = _table(primitives, system, left_out)
+    paths = np.repeat(np.arange(len(primitives)), [len(primitive.positions) for primitive in primitives])
+    added = [cells_of(names)[paths], cells_of([time for primitive in primitives for time in primitive.times or ()])]
     fixed = table.fixed | {"id": len(table.columns), "time": len(table.columns) + 1}
-    header, local = [*(table.header or ()), "line", "coordinate times"], not any("id" in p.properties for p in parts)
+    header, local = (
+        [*(table.header or ()), "line", "coordinate times"],
+        not any("id" in p.properties for p in primitives),
+    )
     return replace(table, header=header, columns=table.columns + added, fixed=fixed, paths=paths, local_ids=local)
 
 
-def _parts(item: Any, properties: Mapping[str, Any], place: str, depth: int) -> Iterator[_Part]:
-    where = place.lstrip(".") or "the geometry"
+def _primitives(item: Any, properties: Mapping[str, Any], path: str, depth: int) -> Iterator[_Primitive]:
+    where = path.lstrip(".") or "the geometry"
     if not isinstance(item, Mapping) or depth > _MOST_NESTING:
         raise InputError(f"{where}: expected a GeoJSON object, found {excerpt(item)}")
     kind = str(item.get("type"))
     if kind in _COLLECTIONS:
         key = _COLLECTIONS[kind]
-        for index, part in enumerate(values.sequence(item.get(key), key)):
-            yield from _parts(part, properties, f"{place}.{key}[{index}]", depth + 1)
+        for index, primitive in enumerate(values.sequence(item.get(key), key)):
+            yield from _primitives(primitive, properties, f"{path}.{key}[{index}]", depth + 1)
     elif kind == "Feature":
         own = dict(item["properties"]) if isinstance(item.get("properties"), Mapping) else {}
         if own.get("id") is None:
@@ -123,9 +135,9 @@ def _parts(item: Any, properties: Mapping[str, Any], place: str, depth: int) -> 
         if item.get("id") is not None and (not _have("id", names) or (report and _have("time", names))):
             own.setdefault("id", item["id"])
         if item.get("geometry") is None:
-            yield _Part(where, kind, [], None, own)
+            yield _Primitive(where, kind, [], None, own)
         else:
-            yield from _parts(item["geometry"], own, place, depth + 1)
+            yield from _primitives(item["geometry"], own, path, depth + 1)
     elif kind in _DEPTHS:
         yield from _geometry(kind, item.get("coordinates"), properties, where)
     else:
@@ -137,10 +149,10 @@ def _have(role: str, names: tuple[str, ...]) -> bool:
     return bool(candidates(role, list(map(parsed, names))))
 
 
-def _geometry(kind: str, coordinates: Any, properties: Mapping[str, Any], where: str) -> Iterator[_Part]:
+def _geometry(kind: str, coordinates: Any, properties: Mapping[str, Any], where: str) -> Iterator[_Primitive]:
     lines = [values.sequence(coordinates, where)]
     if not lines[0]:
-        yield _Part(where, kind, [], None, properties)
+        yield _Primitive(where, kind, [], None, properties)
         return
     lines = [lines] if kind == "Point" else lines
     for _ in range(_DEPTHS[kind] - 1):
@@ -149,7 +161,7 @@ def _geometry(kind: str, coordinates: Any, properties: Mapping[str, Any], where:
     times = None if kind == "Point" or "Polygon" in kind else _times(properties, lines, where)
     for line in lines:
         line = line[:-1] if "Polygon" in kind and len(line) > 1 and line[0] == line[-1] else line
-        yield _Part(where, kind, line, None if times is None else list(islice(times, len(line))), properties)
+        yield _Primitive(where, kind, line, None if times is None else list(islice(times, len(line))), properties)
 
 
 def _position(position: Any, where: str) -> list[Any]:

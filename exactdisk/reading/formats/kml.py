@@ -8,8 +8,8 @@ from exactdisk.errors import InputError
 from exactdisk.reading import files
 from exactdisk.reading.bundles import member_content, require_small_archive
 from exactdisk.reading.cells import cells_of
+from exactdisk.reading.formats.geometries import with_coordinates
 from exactdisk.reading.formats.markup import parse_xml, unique_name
-from exactdisk.reading.formats.shapes import with_coordinates
 from exactdisk.reading.table import LONLAT, Table
 
 _Row = tuple[str, str, str | None, list[str]]
@@ -27,11 +27,11 @@ def kml_tracks(data: bytes) -> Table | None:
     sites: list[_Row] = []
     used, left_out = set[str](), Counter[str]()
     for number, mark in enumerate(parse_xml(text).iterfind(".//{*}Placemark"), start=1):
-        place, tracks = f"placemark {number}", mark.findall(".//{*}Track")
+        where, tracks = f"placemark {number}", mark.findall(".//{*}Track")
         for track in tracks:
-            reports += _reports(track, place, unique_name(mark, place, used))
+            reports += _reports(track, where, unique_name(mark, where, used))
         for point in (points := mark.findall(".//{*}Point/{*}coordinates")):
-            sites.append((place, mark.findtext("{*}name") or place, None, (point.text or "").split(",")))
+            sites.append((where, mark.findtext("{*}name") or where, None, (point.text or "").split(",")))
         if not tracks and not points:
             left_out["with neither a track nor a point"] += 1
     if not reports:
@@ -39,12 +39,12 @@ def kml_tracks(data: bytes) -> Table | None:
     return replace(_table(reports), stations=_table(sites) if sites else None, left_out=left_out, local_ids=True)
 
 
-def _reports(track: Element, place: str, name: str) -> list[_Row]:
+def _reports(track: Element, where: str, name: str) -> list[_Row]:
     times, positions = ([each.text or "" for each in track.findall(f"{{*}}{tag}")] for tag in ("when", "coord"))
     if len(times) != len(positions):
-        raise InputError(f"{place}: has {len(positions)} positions but {len(times)} times")
+        raise InputError(f"{where}: has {len(positions)} positions but {len(times)} times")
     pairs = enumerate(zip(times, positions, strict=True), start=1)
-    return [(f"{place}, point {k}", name, time, position.replace(",", " ").split()) for k, (time, position) in pairs]
+    return [(f"{where}, point {k}", name, time, position.replace(",", " ").split()) for k, (time, position) in pairs]
 
 
 def _table(rows: list[_Row]) -> Table:

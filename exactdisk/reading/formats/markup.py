@@ -5,7 +5,7 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from exactdisk.errors import InputError, excerpt
-from exactdisk.reading.formats.choices import chosen_layer
+from exactdisk.reading.formats.layer_choice import chosen_layer
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 
@@ -51,8 +51,8 @@ def _vertices(vertices: list[_Vertex], *, timed: bool) -> Table:
     tags = ["ele", "fix", "time"] if timed else ["ele", "fix"]
     tags = [tag for tag in tags if any(point.find(f"{{*}}{tag}") is not None for _, _, point in vertices)]
     rows = [[name, p.get("lon"), p.get("lat"), *(p.findtext(f"{{*}}{tag}") for tag in tags)] for name, _, p in vertices]
-    places = [place for _, place, _ in vertices]
-    return Table.of_records(["name", "lon", "lat", *tags], rows, places.__getitem__, local_ids=timed)
+    row_names = [where for _, where, _ in vertices]
+    return Table.of_records(["name", "lon", "lat", *tags], rows, row_names.__getitem__, local_ids=timed)
 
 
 def _track_points(root: Element) -> Iterator[_Vertex]:

@@ -13,33 +13,33 @@ from exactdisk.instance import Instance, values
 from exactdisk.reading.cells import Cells, cells_of
 from exactdisk.reading.formats.documents import read_document, read_list
 from exactdisk.reading.formats.geojson import TIME_LISTS, read_geojson
-from exactdisk.reading.formats.shapes import with_vertices
+from exactdisk.reading.formats.geometries import with_vertices
 from exactdisk.reading.names import candidates, parsed
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import UNSTATED, Table
 
 
-def read_object(source: Any, options: Options, place: str) -> Instance | Table:
+def read_object(source: Any, options: Options, where: str) -> Instance | Table:
     if hasattr(source, "to_point_gdf"):
-        return _trajectories(source, place)
+        return _trajectories(source, where)
     if hasattr(source, "__geo_interface__"):
-        return _geometry(source, place)
+        return _geometry(source, where)
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
         frame = _with_index(source)
         if all(str(name).isdigit() for name in frame.columns) and not options.roles()[0].keys() - {"time"}:
-            return read_list([list(row) for row in frame.itertuples(index=False, name=None)], place)
-        return _frame(frame, place)
+            return read_list([list(row) for row in frame.itertuples(index=False, name=None)], where)
+        return _frame(frame, where)
     if is_structured(source):
         names = list(source.dtype.names)
-        return Table(names, [cells_of(source[name].ravel()) for name in names], lambda row: f"{place}[{row}]")
+        return Table(names, [cells_of(source[name].ravel()) for name in names], lambda row: f"{where}[{row}]")
     if isinstance(source, Mapping):
         return read_document(source, options)
-    items = values.sequence(source, place)
+    items = values.sequence(source, where)
     if items and all(hasattr(item, "__geo_interface__") for item in items):
         return read_geojson(
             {"type": "GeometryCollection", "geometries": [i.__geo_interface__ for i in items]}, UNSTATED
         )
-    return read_list(items, place)
+    return read_list(items, where)
 
 
 def is_structured(source: Any) -> bool:
@@ -56,9 +56,9 @@ def _with_index(frame: Any) -> Any:
     return frame.reset_index(names) if names else frame
 
 
-def _frame(frame: Any, place: str) -> Table:
+def _frame(frame: Any, where: str) -> Table:
     columns = [_series(frame.iloc[:, k]) for k in range(frame.shape[1])]
-    return Table([str(name) for name in frame.columns], columns, lambda row: f"{place}, row {row}")
+    return Table([str(name) for name in frame.columns], columns, lambda row: f"{where}, row {row}")
 
 
 def _series(series: Any) -> Cells:
@@ -69,7 +69,7 @@ def _series(series: Any) -> Cells:
     return cells_of(series.astype(object).where(series.notna(), None).tolist())
 
 
-def _geometry(source: Any, place: str) -> Table:
+def _geometry(source: Any, where: str) -> Table:
     system = getattr(source, "crs", None)
     if not hasattr(source, "columns") or not hasattr(source, "geometry"):
         return read_geojson(source.__geo_interface__, system or UNSTATED)
@@ -80,14 +80,14 @@ def _geometry(source: Any, place: str) -> Table:
     names = [parsed(str(name)) for name in others.columns]
     if not candidates("id", names) and not candidates("time", names):
         others = others.assign(id=[str(label) for label in frame.index])
-    return with_vertices(_frame(others, place), np.asarray(frame.geometry.array), system)
+    return with_vertices(_frame(others, where), np.asarray(frame.geometry.array), system)
 
 
-def _trajectories(source: Any, place: str) -> Table:
+def _trajectories(source: Any, where: str) -> Table:
     """A MovingPandas `Trajectory` or `TrajectoryCollection`, which knows its ids and its times."""
     frame = source.to_point_gdf()
     ids = [str(part.id) for part in getattr(source, "trajectories", [source]) for _ in range(len(part.df))]
-    table = _frame(frame.drop(columns=frame.geometry.name), place)
+    table = _frame(frame.drop(columns=frame.geometry.name), where)
     header, width = [*(table.header or ()), "trajectory", "trajectory time"], len(table.columns)
     columns = [*table.columns, cells_of(ids), _series(frame.index.to_series())]
     table = replace(table, header=header, columns=columns, fixed={"id": width, "time": width + 1})

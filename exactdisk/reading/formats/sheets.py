@@ -7,8 +7,8 @@ from typing import Any
 
 from exactdisk.errors import InputError, excerpt, optional, warn
 from exactdisk.reading.bundles import require_small_archive
-from exactdisk.reading.formats.choices import chosen_layer
 from exactdisk.reading.formats.delimited import PREAMBLE, is_header, read_delimited
+from exactdisk.reading.formats.layer_choice import chosen_layer
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 

@@ -25,7 +25,7 @@ _CHUNK = 2**15
 _MOST_CELLS = 30 * MAX_REPORTS
 
 
-class Grid(NamedTuple):
+class SplitText(NamedTuple):
     columns: list[Texts]
     """Short rows are padded. The last column takes all that a row has from there on."""
     lines: Ints
@@ -60,7 +60,7 @@ def opening(data: bytes, delimiter: str, count: int) -> list[tuple[int, list[str
         return list(islice(((last, row) for last, row in rows if any(row)), count))
 
 
-def split(data: bytes, delimiter: str, width: int, skipped: int) -> Grid:
+def split(data: bytes, delimiter: str, width: int, skipped: int) -> SplitText:
     """The rows after `skipped` lines, in `width` columns."""
     start = 0
     for _ in range(skipped):
@@ -68,14 +68,14 @@ def split(data: bytes, delimiter: str, width: int, skipped: int) -> Grid:
     lines = data.count(b"\n", start) + (start < len(data) and not data.endswith(b"\n"))
     if lines > MAX_REPORTS or lines * width > _MOST_CELLS:
         raise InputError(f"the table has {lines} lines, past the limit of {MAX_REPORTS} rows or {_MOST_CELLS} cells")
-    grid = _by_arrow(data, start, delimiter, width, lines) if lines >= cells.MANY_ROWS else None
-    if grid is None:
+    result = _by_arrow(data, start, delimiter, width, lines) if lines >= cells.MANY_ROWS else None
+    if result is None:
         with _long_cells(), collector_paused():
-            grid = _by_rows(data[start:], delimiter, width, skipped)
-    return grid._replace(lines=grid.lines + skipped)
+            result = _by_rows(data[start:], delimiter, width, skipped)
+    return result._replace(lines=result.lines + skipped)
 
 
-def _by_rows(data: bytes, delimiter: str, width: int, skipped: int) -> Grid:
+def _by_rows(data: bytes, delimiter: str, width: int, skipped: int) -> SplitText:
     pieces: list[list[Texts]] = [[Texts.of([])] for _ in range(width)]
     lines: list[int] = []
     widths: list[int] = []
@@ -90,7 +90,7 @@ def _by_rows(data: bytes, delimiter: str, width: int, skipped: int) -> Grid:
             piece.append(Texts.of(list(map(str.strip, column))))
     if broken:
         _require_closed_quotes(data, delimiter, broken, skipped)
-    return Grid(list(map(Texts.joined, pieces)), np.array(lines, dtype=np.intp), np.array(widths, dtype=np.intp))
+    return SplitText(list(map(Texts.joined, pieces)), np.array(lines, dtype=np.intp), np.array(widths, dtype=np.intp))
 
 
 def _clipped(row: list[str], width: int) -> list[str]:
@@ -113,7 +113,7 @@ def _require_closed_quotes(data: bytes, delimiter: str, broken: list[tuple[int, 
             return
 
 
-def _by_arrow(data: bytes, start: int, delimiter: str, width: int, lines: int) -> Grid | None:
+def _by_arrow(data: bytes, start: int, delimiter: str, width: int, lines: int) -> SplitText | None:
     spaced_quote = b' "' in data and re.search(rb'(?:^|[\n%s]) +"' % re.escape(delimiter.encode()), data)
     if delimiter == " " or not delimiter.isascii() or spaced_quote or data.startswith(b"\xef\xbb\xbf", start):
         return None
@@ -141,4 +141,4 @@ def _by_arrow(data: bytes, start: int, delimiter: str, width: int, lines: int) -
         columns.append(Texts.of_arrow(compute.utf8_trim_whitespace(table[name].combine_chunks())))
         table = table.drop_columns(name)
     empty = Texts(np.zeros(0, dtype=np.uint8), np.zeros(lines + 1, dtype=np.int64))
-    return Grid(columns + [empty] * (width - found), np.arange(1, lines + 1), np.full(lines, found))
+    return SplitText(columns + [empty] * (width - found), np.arange(1, lines + 1), np.full(lines, found))

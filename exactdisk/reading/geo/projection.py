@@ -55,6 +55,6 @@ def project(longitudes: Floats, latitudes: Floats, projection: str) -> list[Scal
     return [Scaled(np.rint(axis * _PER_METRE).astype(np.int64), _PER_METRE) for axis in metres]
 
 
-def in_degrees(place: Sequence[float], projection: str) -> list[float]:
+def in_degrees(point: Sequence[float], projection: str) -> list[float]:
     """The longitude and latitude of a projected place, to about a tenth of a millimetre."""
-    return [round(angle, 9) for angle in projector(projection)(*place[:2], inverse=True)]
+    return [round(angle, 9) for angle in projector(projection)(*point[:2], inverse=True)]

@@ -15,7 +15,7 @@ _OPEN_SEA = 4
 """Degrees around 0, 0 in which there is no land."""
 
 
-def marked_as_none(table: Table, column: int) -> Bools:
+def marked_as_no_fix(table: Table, column: int) -> Bools:
     """The rows for which a logger's own column denies a fix. One that is just called "fix" may count from 0."""
     denials = _DENIALS if plain_name(table.name(column)) == "fix" else {*_DENIALS, "0"}
     words, codes = labels(table.columns[column])
@@ -24,7 +24,7 @@ def marked_as_none(table: Table, column: int) -> Bools:
     return np.array([plain_name(word.removesuffix(".0")) in denials for word in words], dtype=bool)[codes]
 
 
-def with_a_fix(
+def without_sentinels(
     table: Table, degrees: dict[str, Floats], columns: dict[str, int], options: Options
 ) -> tuple[Table, dict[str, Floats]]:
     x, y = degrees["x"], degrees["y"]
@@ -57,7 +57,7 @@ def _require_degrees(table: Table, degrees: dict[str, Floats], columns: dict[str
             elif (abs(y) < 9000).all() and (abs(x) < 18_000).all() and (abs(np.array([x, y])) % 100 < 60).all():
                 remedy = f"NMEA's degrees and minutes need converting first; {remedy}"
             raise InputError(
-                f"{table.place(row)}: ({x[row]:.6g}, {y[row]:.6g}) is not a longitude and a latitude; {remedy}"
+                f"{table.where(row)}: ({x[row]:.6g}, {y[row]:.6g}) is not a longitude and a latitude; {remedy}"
             )
 
 

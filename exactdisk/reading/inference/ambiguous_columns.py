@@ -121,7 +121,7 @@ def _sampled(table: Table, *columns: int) -> list[Times] | None:
     samples = [table.columns[k][rows] for k in columns]
     marks = ["," if isinstance(c, Texts) and ord(",") in c.data else "." for c in samples]
     try:
-        return [read_times(cells, table.place, mark=mark) for cells, mark in zip(samples, marks, strict=True)]
+        return [read_times(cells, table.where, mark=mark) for cells, mark in zip(samples, marks, strict=True)]
     except InputError:
         return None
 

@@ -26,10 +26,10 @@ def require_one_object(
     if len(table) < 2:
         return
     order = np.argsort(times.numerators, kind="stable")
-    places = np.column_stack(_relative(axes))[order]
-    steps = _steps(places)
+    positions = np.column_stack(_relative(axes))[order]
+    steps = _steps(positions)
     for column in sorted(set(range(len(table.columns))) - used):
-        if _untangles(labels(table.columns[column]).codes[order], places, float(steps.sum())):
+        if _untangles(labels(table.columns[column]).codes[order], positions, float(steps.sum())):
             name = excerpt(table.name(column))
             raise InputError(f"the column {name} seems to tell objects apart; say --columns id={name[1:-1]}, {_REMEDY}")
     repeated = np.diff(times.numerators[order]) == 0
@@ -39,10 +39,10 @@ def require_one_object(
     rare = 2 * np.count_nonzero(clashes) <= np.count_nonzero(~repeated) + 1
     if numbered or not clashes.any():
         return
-    if not (logged and rare and _MUCH * steps[clashes].max() <= np.hypot(*np.ptp(places, axis=0))):
+    if not (logged and rare and _MUCH * steps[clashes].max() <= np.hypot(*np.ptp(positions, axis=0))):
         first = int(clashes.argmax())
         raise InputError(
-            f"{table.place(int(order[first]))} and {table.place(int(order[first + 1]))} have one time and two places, "
+            f"{table.where(int(order[first]))} and {table.where(int(order[first + 1]))} have one time and two places, "
             f"but no column says which object is which; say --columns id=NAME, {_REMEDY}"
         )
 
@@ -57,15 +57,15 @@ def _relative(axes: Sequence[Scaled | Floats]) -> list[Floats]:
     return list(Scaled(offsets, max(int(offsets.max()), 1)).floats().T)
 
 
-def _steps(places: Floats) -> Floats:
-    steps: Floats = np.hypot(*np.diff(places, axis=0).T)
+def _steps(positions: Floats) -> Floats:
+    steps: Floats = np.hypot(*np.diff(positions, axis=0).T)
     return steps
 
 
-def _untangles(codes: Ints, places: Floats, length: float) -> bool:
+def _untangles(codes: Ints, positions: Floats, length: float) -> bool:
     """Whether a column's values take turns, and following each of them alone makes the path much shorter."""
     groups = int(codes.max()) + 1
     if 2 * groups > len(codes) or np.count_nonzero(np.diff(codes)) < groups:
         return False
     order = codes.argsort(kind="stable")
-    return bool(_MUCH * _steps(places[order])[np.diff(codes[order]) == 0].sum() < length)
+    return bool(_MUCH * _steps(positions[order])[np.diff(codes[order]) == 0].sum() < length)

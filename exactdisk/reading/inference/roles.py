@@ -36,7 +36,7 @@ class Roles:
     """The roles that the user settled, with a column or with none."""
 
 
-def judge(table: Table, options: Options) -> Roles:
+def infer_roles(table: Table, options: Options) -> Roles:
     named, ordered = options.roles()
     if ordered and not table.fixed:
         if len(ordered) != len(table.columns):
@@ -64,7 +64,7 @@ def _guessed(table: Table, options: Options) -> dict[str, int]:
         return {"target": 0}
     if width == 2:
         return {"x": 0, "y": 1}
-    if width == 3 and isinstance(first, Texts) and not any(is_numeric(shape.text) for shape in first.shapes):
+    if width == 3 and isinstance(first, Texts) and not any(is_numeric(pattern.text) for pattern in first.patterns):
         return {"id": 0, "x": 1, "y": 2}
     example = "id,x,y or id,lon,lat" if options.of_stations else "time,id,x,y or x,y,z"
     raise InputError(f"the {width} columns have no header; say what they are, as in {options.flag} {example}")

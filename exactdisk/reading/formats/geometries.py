@@ -15,13 +15,13 @@ from exactdisk.reading.options import Options
 from exactdisk.reading.table import UNSTATED, Table, require_few_rows
 from geom.arrays import Floats
 
-SHAPE = re.compile(
+GEOMETRY_START = re.compile(
     r"(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(?:Z?M?\s*\(|EMPTY)"
     r"|010[1-7]0000[0-9A-F]{34}",
     re.IGNORECASE,
 )
 """How well-known text begins, or well-known binary in hexadecimal, as PostGIS writes it."""
-SHAPE_END = re.compile(r"(?:\)|EMPTY|[0-9A-F]{16})$", re.IGNORECASE)
+GEOMETRY_END = re.compile(r"(?:\)|EMPTY|[0-9A-F]{16})$", re.IGNORECASE)
 
 _RING, _POLYGON = 2, 3
 _FIRST_COLLECTION = 4
@@ -37,7 +37,7 @@ def with_coordinates(table: Table, axes: Sequence[Cells], system: Any, *, outlin
         warn("lines and polygons are read as their vertices; what lies between those need not be covered")
     if len(axes) > 2 and (absent := missing(axes[2])).any():
         if not absent.all():
-            warn(f"{table.place(int(absent.argmax()))} has no third coordinate, so those of the others are not used")
+            warn(f"{table.where(int(absent.argmax()))} has no third coordinate, so those of the others are not used")
         axes = axes[:2]
     names = "xyz"[: len(axes)]
     fixed = {role: k + len(axes) for role, k in table.fixed.items()} | {axis: k for k, axis in enumerate(names)}
@@ -100,8 +100,8 @@ def with_geometry_read(table: Table, options: Options) -> Table:
             with np.errstate(all="ignore"):
                 geometries[row] = library.from_wkb(shape) if shape[:1] == "0" else library.from_wkt(shape)
         except (library.errors.ShapelyError, NotImplementedError, ValueError) as error:
-            place = table.cell_place(column, "geometry")(row)
-            raise InputError(f"{place}: {excerpt(text)} is no geometry ({str(error).strip()[:100]})") from None
+            where = table.where_in_column(column, "geometry")(row)
+            raise InputError(f"{where}: {excerpt(text)} is no geometry ({str(error).strip()[:100]})") from None
         systems.add(prefix.upper().removeprefix("SRID=") or str(library.get_srid(geometries[row])))
     if len(systems) > 1:
         raise InputError(
@@ -122,7 +122,9 @@ def _geometry_column(table: Table, options: Options) -> int | None:
         candidates(a, names) and candidates(b, names) for a, b in ("xy", ("lon", "lat"))
     ):
         return None
-    found = [k for k, cells in enumerate(table.columns) if header and isinstance(cells, Texts) and _holds_shapes(cells)]
+    found = [
+        k for k, cells in enumerate(table.columns) if header and isinstance(cells, Texts) and _holds_geometries(cells)
+    ]
     usual = [k for k in candidates("geometry", names) if k in found or not found]
     if len(usual or found) > 1:
         both = " and ".join(excerpt(header[k]) for k in (usual or found)[:2])
@@ -130,5 +132,5 @@ def _geometry_column(table: Table, options: Options) -> int | None:
     return next(iter(usual or found), None)
 
 
-def _holds_shapes(cells: Texts) -> bool:
-    return any(SHAPE.match(cells.text(row)) for row in (cells.lengths > len("none")).nonzero()[0][:1].tolist())
+def _holds_geometries(cells: Texts) -> bool:
+    return any(GEOMETRY_START.match(cells.text(row)) for row in (cells.lengths > len("none")).nonzero()[0][:1].tolist())
