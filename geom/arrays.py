@@ -31,9 +31,6 @@ def big_ints(values: Any) -> BigInts:
     return array.astype(np.int64 if fits else object, copy=False)
 
 
-wholes = big_ints
-
-
 def multiplied(entries: BigInts, factor: int) -> BigInts:
     """Each entry times a factor, in Python's integers if `int64` might overflow."""
     if factor == 1:

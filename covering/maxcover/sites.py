@@ -24,7 +24,7 @@ from covering.search.branch_and_bound import BranchAndBound
 from covering.search.family import INTEGRALITY_TOLERANCE
 from covering.search.parameters import BranchingParameters, SearchParameters
 from covering.watch import Watch
-from geom.arrays import Bools, Floats, Ints, wholes
+from geom.arrays import Bools, Floats, Ints, big_ints
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
 from geom.frame import Frame, Point
 from geom.limbs import Limbs
@@ -184,7 +184,7 @@ def _holders(
 ) -> Packed:
     """For each point, a bit for each site whose shape holds it or, if `strictly`, has it in its interior."""
     frame = Frame([*points, *sites], shape.radius.denominator)
-    places = wholes([[int(x) for x in place] for place in frame.integers])
+    places = big_ints([[int(x) for x in place] for place in frame.integers])
     limbs = Limbs(places, _COORDINATE_BITS)
     radius = min(int(shape.radius * frame.scale), 4 * frame.radius)  # a shape of that size holds everything
     float_limit = float(Surd(radius**2) / Surd(4) ** limbs.shift)
