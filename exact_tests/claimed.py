@@ -116,7 +116,7 @@ class Meaning(BruteForce):
         return max(sum(fixed + factor * max(r2) for r2, (fixed, factor) in each if r2) for each in own)
 
     def telling_times(self):
-        """Each time of the claim or the instance, and one between any two at which someone meets a circle or a range."""
+        """Each time of the claim or the instance, and one between any two where someone meets a circle or a range."""
         found = list(self.times)
         for start, end in pairwise(self.times):
             samples = [start + (end - start) * Fraction(k, 4) for k in (1, 2, 3)]

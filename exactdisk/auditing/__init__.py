@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exactdisk.auditing.case import Case
+from exactdisk.auditing.submission import Submission
 from exactdisk.auditing.verdict import Audit
 from exactdisk.problems import AUDITED
 from exactdisk.reading.sources import read_instance
@@ -78,6 +78,6 @@ def audit(
         instance = read_instance(instance)
     else:
         instance, options["stations"] = read_instance(instance, stations=stations), True
-    case = Case(instance, claim, options, limits)
-    verdict: Audit = AUDITED[case.problem.name].judge(case)
+    submission = Submission(instance, claim, options, limits)
+    verdict: Audit = AUDITED[submission.problem.name].judge(submission)
     return verdict

@@ -11,7 +11,7 @@ from kinetic.motion import Motion
 from kinetic.reports import standing
 
 
-def rim_points(result: ResultView) -> list[int | None]:
+def static_supports(result: ResultView) -> list[int | None]:
     """By disk, the first of the points that are nearest to its circle. None where the points do not set the radius."""
     disks, instance = result.disks, result.instance
     tight = problem_of(result).has_supports and not any(x.b for d in disks for x in d.center)

@@ -165,7 +165,7 @@ class ResultView:
         return encoding.read_number(self._part("peak_time"))
 
     @property
-    def _floors(self) -> list[tuple[Surd, Surd, list[Surd]]]:
+    def _energy_bounds(self) -> list[tuple[Surd, Surd, list[Surd]]]:
         """The cells of an energy's proof: their ends, and the Bernstein coefficients of the bound between them."""
         read, found = encoding.read_number, []
         for cell in self._document["proof"].get("floors", ()):

@@ -91,7 +91,7 @@ class Curves:
     def _energy_bound(self) -> Iterator[tuple[float, float]]:
         """The lower bound on the cost at each time that an energy's proof gives. It is NaN where the proof has none."""
         reached = self._timeline.start
-        for start, end, bernstein in self._timeline.result._floors:
+        for start, end, bernstein in self._timeline.result._energy_bounds:
             if reached < start:
                 yield self._on_axis(reached), math.nan
             straight = len(bernstein) <= 2

@@ -10,7 +10,7 @@ from typing import Any
 
 from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
-from exactdisk.document.supports import rim_points
+from exactdisk.document.supports import static_supports
 from exactdisk.document.timeline import Timeline
 from exactdisk.document.views import Disk, ResultView
 from exactdisk.errors import InputError
@@ -148,7 +148,7 @@ def _cover_report(result: ResultView, cost: Surd | Enclosure) -> Report:
         else:
             stations.append(Station(station, name, None, None, ZERO, 0))
     time = encoding.read_number(result.parameters["at"]) if "at" in result.parameters else None
-    return _report(result, stations, cost, time, _supports(result, result.disks, rim_points(result)))
+    return _report(result, stations, cost, time, _supports(result, result.disks, static_supports(result)))
 
 
 def _report(

@@ -13,7 +13,7 @@ import numpy as np
 from covering.stations.rules import NO_RULES
 from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
-from exactdisk.document.supports import rim_points
+from exactdisk.document.supports import static_supports
 from exactdisk.document.timeline import Instant, Timeline
 from exactdisk.document.views import Disk, ResultView
 from exactdisk.errors import warn
@@ -190,7 +190,7 @@ class ResultMap:
             objects = motion.throughout(moment, moment)
             positions = self._positions(motion, objects, time)
             uncovered = objects.searchsorted(uncovered)
-        disks, supports = (result.disks, rim_points(result)) if solved else ((), [])
+        disks, supports = (result.disks, static_supports(result)) if solved else ((), [])
         return _snapshot(caption, objects, positions, np.array(uncovered, dtype=np.intp), disks, supports)
 
     def _positions(self, motion: Motion, objects: Ints, time: Surd) -> Floats:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.disks import Distances, Squares, cost_of, squared
 from exactdisk.auditing.entries import claimed_radii
 from exactdisk.auditing.results import rounded_disks
+from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit
 from exactdisk.document import encoding
 from exactdisk.document.rules import rule_parameters, stated_rules
@@ -18,8 +18,8 @@ from kinetic.clock import Moment
 from kinetic.motion import Motion
 
 
-def judge(case: Case) -> Audit:
-    instance, options = case.instance, dict(case.options)
+def judge(submission: Submission) -> Audit:
+    instance, options = submission.instance, dict(submission.options)
     at = options.pop("at", None)
     if at is None and moves(instance) and len(instance):
         raise InputError(
@@ -28,20 +28,26 @@ def judge(case: Case) -> Audit:
     rules = rule_parameters(**options)
     motion, moment = still_motion(instance, at, stated_rules(instance, rules))
     distances = Distances(motion, moment)
-    squares = squared(case.read("radii", case.roster.radii)) if case.form == "radii" else _assigned(case, distances)
-    optimum = Optimum.of(case.solve(at=at, **rules))
+    squares = (
+        squared(submission.read("radii", submission.roster.radii))
+        if submission.form == "radii"
+        else _assigned(submission, distances)
+    )
+    optimum = Optimum.of(submission.solve(at=at, **rules))
     repair = None
     if optimum.best is not None:
         radii = distances.repaired(squares)
         claim = {"radii": claimed_radii(radii), **time_member(motion, moment, instance)}
         repair = Repair(claim, cost_of(motion.rules, squared(radii)))
-    return case.verdict(distances.witness(squares, case.scale), cost_of(motion.rules, squares), optimum, repair, rules)
+    return submission.verdict(
+        distances.witness(squares, submission.scale), cost_of(motion.rules, squares), optimum, repair, rules
+    )
 
 
-def _assigned(case: Case, distances: Distances) -> Squares:
+def _assigned(submission: Submission, distances: Distances) -> Squares:
     """Each station reaches exactly as far as the farthest of its points that are present."""
-    stations = case.read("assignment", case.roster.assignment)
-    own: list[list[int]] = [[] for _ in case.instance.stations]
+    stations = submission.read("assignment", submission.roster.assignment)
+    own: list[list[int]] = [[] for _ in submission.instance.stations]
     for point, index in enumerate(distances.objects.tolist()):
         for station in stations[index]:
             own[station].append(point)

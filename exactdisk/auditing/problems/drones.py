@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactdisk.auditing import entries
-from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.disks import Distances
 from exactdisk.auditing.flights import cheapest_flights
 from exactdisk.auditing.placing import too_many
+from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import Scale, Witness, outside_by, worst
 from exactdisk.document import encoding
@@ -41,11 +41,11 @@ class _Drone(NamedTuple):
         return list(map(entries.claimed_number, (*self.place, self.altitude, *(self.flight or ()))))
 
 
-def judge(case: Case) -> Audit:
-    airspace = _Airspace(case)
-    fleet = [airspace.meant(drone) for drone in case.listed(_drone)]
+def judge(submission: Submission) -> Audit:
+    airspace = _Airspace(submission)
+    fleet = [airspace.meant(drone) for drone in submission.listed(_drone)]
     witness, cost = airspace.witness(fleet), airspace.cost(fleet)
-    exact = _solved(case)
+    exact = _solved(submission)
     mended = airspace.mended(fleet) if witness else fleet
     if mended is None and exact is not None and exact.objective is not None:
         mended = airspace.mended([_Drone(entries.doubles(d.center), _double(d.altitude), None) for d in exact.disks])
@@ -54,7 +54,9 @@ def judge(case: Case) -> Audit:
         claim = {"problem": "drones", "drones": [drone.to_json() for drone in mended]}
         repair = Repair(claim, airspace.cost(mended) if witness else cost)
     optimum = Optimum(None, ZERO) if exact is None else Optimum.of(exact)
-    return case.verdict(witness, cost, optimum, repair, {name: _stated(x) for name, x in case.options.items()})
+    return submission.verdict(
+        witness, cost, optimum, repair, {name: _stated(x) for name, x in submission.options.items()}
+    )
 
 
 def _drone(entry: Any, place: str) -> _Drone:
@@ -77,13 +79,13 @@ def _stated(option: Any) -> Any:
     return entries.claimed_number(values.seconds(option, "option"))
 
 
-def _solved(case: Case) -> Result | None:
+def _solved(submission: Submission) -> Result | None:
     """Past the exact method's size, merging can still show that a claim is not optimal."""
     try:
         try:
-            return case.solve(**case.options)
+            return submission.solve(**submission.options)
         except InputError:
-            return case.solve(**case.options, method="merge")
+            return submission.solve(**submission.options, method="merge")
     except NoAnswer:
         return None
 
@@ -91,23 +93,23 @@ def _solved(case: Case) -> Result | None:
 class _Airspace:
     """The targets, and where drones may be and what they cost there."""
 
-    def __init__(self, case: Case) -> None:
-        self._case = case
-        options = OptionValues.of(case.problem.options, case.options)
+    def __init__(self, submission: Submission) -> None:
+        self._submission = submission
+        options = OptionValues.of(submission.problem.options, submission.options)
         self._counting = options["objective"] == "count"
         self._duration: Fraction = options["duration"]
-        self._targets, self._windows, _ = drones.targets_of(case.instance, self._duration)
+        self._targets, self._windows, _ = drones.targets_of(submission.instance, self._duration)
         self._step: Fraction | None = options["grid"]
         self._heights = drones.altitudes_of(options)
         self._spread = spread_of(options["lens"])
         self._power = power_of(options)
         self._most: int | None = options["fleet"]
         self._time = entries.StandIns(time for window in self._windows for time in window)
-        self._timed = bool(case.instance.windows) or moves(case.instance)
-        if idle := [name for name in POWER_NAMES if name in case.options and self._counting]:
-            case.notes.append(f"{' and '.join(idle)} played no part, as the objective is the count")
-        if "duration" in case.options and self._timed:
-            case.notes.append("the duration played no part, as the targets have times of their own")
+        self._timed = bool(submission.instance.windows) or moves(submission.instance)
+        if idle := [name for name in POWER_NAMES if name in submission.options and self._counting]:
+            submission.notes.append(f"{' and '.join(idle)} played no part, as the objective is the count")
+        if "duration" in submission.options and self._timed:
+            submission.notes.append("the duration played no part, as the targets have times of their own")
 
     def _allowed(self, drone: _Drone) -> _Drone:
         """The drone, moved to the nearest place where it may be."""
@@ -138,7 +140,7 @@ class _Airspace:
         return Distances.around([drone.place for drone in fleet], self._targets)
 
     def witness(self, fleet: Sequence[_Drone]) -> Witness | None:
-        squares, scale = list(map(self._footprint, fleet)), self._case.scale
+        squares, scale = list(map(self._footprint, fleet)), self._submission.scale
         failures = [self._of_track(self._distances(fleet).witness(squares, scale, self._on_duty(fleet)))]
         failures.append(None if self._most is None else too_many(len(fleet), self._most, "drones"))
         for k, (drone, allowed) in enumerate(zip(fleet, map(self._allowed, fleet), strict=True)):
@@ -152,9 +154,9 @@ class _Airspace:
 
     def _of_track(self, missed: Witness | None) -> Witness | None:
         """The witness of a missed target, which names the object and the time if the targets are waypoints."""
-        if missed is None or missed.object is None or not moves(self._case.instance):
+        if missed is None or missed.object is None or not moves(self._submission.instance):
             return missed
-        index = int(reports_of(self._case.instance).starts.searchsorted(missed.object, side="right")) - 1
+        index = int(reports_of(self._submission.instance).starts.searchsorted(missed.object, side="right")) - 1
         reason = missed.reason.replace(f"point {missed.object}", f"object {index}")
         return replace(missed, reason=reason, object=index, time=Surd(self._windows[missed.object][0]))
 
@@ -178,8 +180,8 @@ class _Airspace:
             rates = [self._power.hover + self._power.per_metre * drone.altitude for drone in fleet]
             flights, least = cheapest_flights(flights, rates, self._windows, self._watchers(fleet))
             note = "the drones share the targets in the cheapest way that was found; state their flights to settle it"
-            if not least and note not in self._case.notes:
-                self._case.notes.append(note)
+            if not least and note not in self._submission.notes:
+                self._submission.notes.append(note)
         times = (flight[1] - flight[0] if flight else Fraction(0) for flight in flights)
         return sum((self._power.energy(drone.altitude, time) for drone, time in zip(fleet, times, strict=True)), ZERO)
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.schedules.forms import ScheduleReader
 from exactdisk.auditing.schedules.repairs import repaired
 from exactdisk.auditing.schedules.schedule import ClaimedSchedule
+from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit, middle
 from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import values
@@ -23,18 +23,18 @@ _FEW_PAIRS = 1_000
 """The most stations times reports for which the least energy is by default found exactly, and not to a gap."""
 
 
-def judge(case: Case) -> Audit:
+def judge(submission: Submission) -> Audit:
     """Read the claim into a profile, find its worst failure, repair it, and compare it with the optimum."""
-    instance, options = case.instance, dict(case.options)
+    instance, options = submission.instance, dict(submission.options)
     if instance.points:
-        raise InputError(f'{case.name}: is about moving "objects", but the instance has still points')
+        raise InputError(f'{submission.name}: is about moving "objects", but the instance has still points')
     energy = values.choice(options.pop("objective", "peak"), "objective", "peak", "energy") == "energy"
     hold = hold_parameter(options.pop("hold", None), instance)
     rules = rule_parameters(**options) | hold
     motion = motion_of(instance, rules_of(instance, rules))
     period_ends = [motion.clock.users(each.time).a for each in period_borders(motion, hold["hold"])] if hold else []
-    intervals, write = ScheduleReader(case, motion, period_ends).read(energy=energy)
-    claimed = ClaimedSchedule(motion, intervals, case.scale, period_ends)
+    intervals, write = ScheduleReader(submission, motion, period_ends).read(energy=energy)
+    claimed = ClaimedSchedule(motion, intervals, submission.scale, period_ends)
     measure = ClaimedSchedule.energy if energy else ClaimedSchedule.peak
     cost = measure(claimed)
     repair = None
@@ -44,9 +44,9 @@ def judge(case: Case) -> Audit:
         mended, claim = repaired(claimed)
         repair = Repair(claim, measure(mended))
     unsolved = Optimum(None, ZERO if repair else None)
-    optimum = _least_energy(case, claimed) if energy else _least_peak(case, rules)
+    optimum = _least_energy(submission, claimed) if energy else _least_peak(submission, rules)
     stated = ({"objective": "energy"} if energy else {}) | rules
-    return case.verdict(claimed.witness, cost, optimum or unsolved, repair, stated)
+    return submission.verdict(claimed.witness, cost, optimum or unsolved, repair, stated)
 
 
 def _coverable(motion: Motion) -> bool:
@@ -59,20 +59,22 @@ def _coverable(motion: Motion) -> bool:
     return True
 
 
-def _least_peak(case: Case, rules: dict[str, Any]) -> Optimum | None:
+def _least_peak(submission: Submission, rules: dict[str, Any]) -> Optimum | None:
     try:
-        return Optimum.of(solve_kinetic(case.instance, **rules, **case.limits))
+        return Optimum.of(solve_kinetic(submission.instance, **rules, **submission.limits))
     except NoAnswer:
         return None
 
 
-def _least_energy(case: Case, claimed: ClaimedSchedule) -> Optimum | None:
+def _least_energy(submission: Submission, claimed: ClaimedSchedule) -> Optimum | None:
     motion = claimed.motion
     if claimed.period_ends or not motion.rules.plain:
-        case.notes.append("the least energy under these rules is not known, as the exact solver takes none")
+        submission.notes.append("the least energy under these rules is not known, as the exact solver takes none")
         return None
     small = len(motion.stations) * len(motion.objects) <= _FEW_PAIRS
-    exact = solve_kinetic(case.instance, objective="energy", **{"gap": 0 if small else ENERGY_GAP} | case.limits)
+    exact = solve_kinetic(
+        submission.instance, objective="energy", **{"gap": 0 if small else ENERGY_GAP} | submission.limits
+    )
     if exact.status != "optimal":
         return Optimum.of(exact)
     excess = energy_difference(claimed.profile, profile_of_schedule(motion, exact.schedule))

@@ -13,9 +13,9 @@ import numpy as np
 
 from covering.maxcover.shape import Shape
 from exactdisk.auditing import entries
-from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.placing import crowding, overlapping, spread_out, too_many
 from exactdisk.auditing.results import rounded_disks
+from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import ROUNDING, Witness, worst
 from exactdisk.document import encoding
@@ -39,12 +39,12 @@ _DISTANCE_ERROR = 64 * ROUNDOFF
 class _Shapes:
     """The weight that shapes around some centres cover, as a function of their common radius."""
 
-    def __init__(self, case: Case, shape: Shape) -> None:
-        self._case = case
+    def __init__(self, submission: Submission, shape: Shape) -> None:
+        self._submission = submission
         self._shape = shape
         self._radius = shape.radius
-        self._points = planar_points(case.instance, "maxcover")[1]
-        self._weights = case.instance.weights or (Fraction(1),) * len(self._points)
+        self._points = planar_points(submission.instance, "maxcover")[1]
+        self._weights = submission.instance.weights or (Fraction(1),) * len(self._points)
 
     def reaches(self, centres: Sequence[Point]) -> list[Fraction]:
         """For each point, the least squared radius at which a shape holds it."""
@@ -62,41 +62,41 @@ class _Shapes:
         if last is None or reaches[last] <= self._radius**2:
             return None
         reason = f"{name} takes point {last}, which is missed"
-        return Witness.between(reason, Surd(reaches[last]), Surd(self._radius**2), self._case.scale, last)
+        return Witness.between(reason, Surd(reaches[last]), Surd(self._radius**2), self._submission.scale, last)
 
 
-def judge(case: Case) -> Audit:
-    centres = case.listed(values.planar_point)
-    rules = _rules(case, len(centres))
+def judge(submission: Submission) -> Audit:
+    centres = submission.listed(values.planar_point)
+    rules = _rules(submission, len(centres))
     shape = Shape(RADIUS.read(rules["radius"]), square="shape" in rules)
-    shapes = _Shapes(case, shape)
+    shapes = _Shapes(submission, shape)
     failures = [too_many(len(centres), rules["m"], "centres")]
     feasible = centres
     if "stations" in rules:
-        centres, feasible, failure = _on_sites(case, centres, shape.radius)
+        centres, feasible, failure = _on_sites(submission, centres, shape.radius)
         failures.append(failure)
     if "disjoint" in rules:
-        failures.append(crowding(centres, shape, case.scale))
+        failures.append(crowding(centres, shape, submission.scale))
         feasible = _apart(feasible, shape, movable="stations" not in rules)
-    optimum = _solved(case, rules)
+    optimum = _solved(submission, rules)
     reaches = shapes.reaches(centres)
     weight = shapes.weight(reaches)
     near_miss = None
-    if case.stated is not None:  # a sum of weights in doubles may be a hair too large
-        near_miss = shapes.near_miss(reaches, Surd(case.stated * (1 - Fraction(ROUNDING))), "the stated weight")
+    if submission.stated is not None:  # a sum of weights in doubles may be a hair too large
+        near_miss = shapes.near_miss(reaches, Surd(submission.stated * (1 - Fraction(ROUNDING))), "the stated weight")
     near_miss = near_miss or shapes.near_miss(reaches, optimum.best or weight, "the best weight")
     feasible = feasible[: rules["m"]]
     listed = [list(map(entries.claimed_number, centre)) for centre in feasible]
     repaired = weight if feasible == centres else shapes.weight(shapes.reaches(feasible))
     repair = Repair({"problem": "maxcover", "centers": listed}, repaired)
-    return case.verdict(worst(failures), weight, optimum, repair, rules, near_miss)
+    return submission.verdict(worst(failures), weight, optimum, repair, rules, near_miss)
 
 
-def _rules(case: Case, count: int) -> dict[str, Any]:
+def _rules(submission: Submission, count: int) -> dict[str, Any]:
     """The options, checked and as a claim states them. `count` is the default for m."""
-    options = case.options
+    options = submission.options
     if "radius" not in options:
-        raise InputError(f'{case.name}: with "centers", expected "radius"; or give --radius')
+        raise InputError(f'{submission.name}: with "centers", expected "radius"; or give --radius')
     radius = RADIUS.read(options["radius"])
     rules: dict[str, Any] = {"m": M.read(options.get("m", count))}
     rules["radius"] = radius.numerator if radius.denominator == 1 and radius < 2**53 else entries.claimed_number(radius)
@@ -111,14 +111,14 @@ def _rules(case: Case, count: int) -> dict[str, Any]:
     return rules
 
 
-def _solved(case: Case, rules: dict[str, Any]) -> Optimum:
+def _solved(submission: Submission, rules: dict[str, Any]) -> Optimum:
     """Past the exact method's size, the grid still bounds the optimum; and off the sites, it can refute a claim."""
     try:
-        return Optimum.of(case.solve(**rules))
+        return Optimum.of(submission.solve(**rules))
     except InputError:
         free = {name: value for name, value in rules.items() if name != "stations"}
-        without_sites = Instance(points=case.instance.points, weights=case.instance.weights)
-        rough = Optimum.of(case.solve(without_sites, **free, method="grid"))
+        without_sites = Instance(points=submission.instance.points, weights=submission.instance.weights)
+        rough = Optimum.of(submission.solve(without_sites, **free, method="grid"))
         return rough._replace(best=None) if "stations" in rules else rough
 
 
@@ -133,9 +133,11 @@ def _apart(centres: list[Point], shape: Shape, *, movable: bool) -> list[Point]:
     return [centre for k, centre in enumerate(centres) if k not in dropped]
 
 
-def _on_sites(case: Case, centres: list[Point], radius: Fraction) -> tuple[list[Point], list[Point], Witness | None]:
+def _on_sites(
+    submission: Submission, centres: list[Point], radius: Fraction
+) -> tuple[list[Point], list[Point], Witness | None]:
     """The centres that are meant, the site nearest to each, and the one that is farthest from its site."""
-    sites = case.instance.stations
+    sites = submission.instance.stations
     meant, failures = [], []
     if not sites:
         raise InputError("stations: there are none to put the centres on")
@@ -145,7 +147,7 @@ def _on_sites(case: Case, centres: list[Point], radius: Fraction) -> tuple[list[
         meant.append(sites[i] if on_it else centre)
         if not on_it:
             distance = Surd(Surd(square).decimal(20).sqrt())
-            failures.append(Witness.sized(f"centre {k} is off site {i}", distance, Surd(radius), case.scale))
+            failures.append(Witness.sized(f"centre {k} is off site {i}", distance, Surd(radius), submission.scale))
     return meant, [sites[i] for _, i in nearest], worst(failures)
 
 

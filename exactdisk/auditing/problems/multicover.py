@@ -8,9 +8,9 @@ from covering.circles import MAX_POINTS
 from covering.maxcover.shape import Shape
 from covering.stations.rules import NO_RULES
 from exactdisk.auditing import entries
-from exactdisk.auditing.case import Case, Optimum, Repair
 from exactdisk.auditing.disks import Distances, Squares, cost_of, squared
 from exactdisk.auditing.placing import crowding, spread_out, too_many
+from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import worst
 from exactdisk.document import encoding
@@ -22,23 +22,27 @@ from exactdisk.result import Result
 from geom.frame import Point
 
 
-def judge(case: Case) -> Audit:
-    instance, points = planar_points(case.instance, "multicover")
+def judge(submission: Submission) -> Audit:
+    instance, points = planar_points(submission.instance, "multicover")
     if instance.stations:
         warn('"disks" are judged as a multicover, with free centres; for fixed stations, claim "radii"')
-    disks = case.listed(_disk)
+    disks = submission.listed(_disk)
     centres, squares = [centre for centre, _ in disks], squared([radius for _, radius in disks])
-    m = M.read(case.options.get("m", len(disks)))
-    separation = SEPARATION.read(case.options.get("separation"))
+    m = M.read(submission.options.get("m", len(disks)))
+    separation = SEPARATION.read(submission.options.get("separation"))
     # Past the exact method's size, the heuristic can still show that a claim is not optimal.
     method = "exact" if len(set(points)) <= MAX_POINTS else "heuristic"
-    exact = case.solve(m=m, separation=separation, method=method)
-    missed = Distances.around(centres, points, instance.demand).witness(squares, case.scale)
+    exact = submission.solve(m=m, separation=separation, method=method)
+    missed = Distances.around(centres, points, instance.demand).witness(squares, submission.scale)
     witness = worst(
-        [missed, crowding(centres, Shape(separation / 2, square=False), case.scale), too_many(len(disks), m, "disks")]
+        [
+            missed,
+            crowding(centres, Shape(separation / 2, square=False), submission.scale),
+            too_many(len(disks), m, "disks"),
+        ]
     )
     repair = None if exact.objective is None else _repair(centres, squares, m, separation, exact)
-    return case.verdict(witness, cost_of(NO_RULES, squares), Optimum.of(exact), repair)
+    return submission.verdict(witness, cost_of(NO_RULES, squares), Optimum.of(exact), repair)
 
 
 def _disk(entry: Any, place: str) -> tuple[Point, Fraction]:

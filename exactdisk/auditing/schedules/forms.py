@@ -9,10 +9,10 @@ from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 from exactdisk.auditing import entries
-from exactdisk.auditing.case import Case
 from exactdisk.auditing.entries import StandIns, claimed_number, claimed_radii
 from exactdisk.auditing.schedules.claimed import ClaimedInterval, Kind, as_claim
 from exactdisk.auditing.schedules.tiling import clipped, first_hole_and_overlap, horizon_of, tiled
+from exactdisk.auditing.submission import Submission
 from exactdisk.auditing.witness import time_text, ulp
 from exactdisk.errors import InputError
 from exactdisk.instance import values
@@ -40,36 +40,36 @@ class _TableRow(NamedTuple):
 
 
 class ScheduleReader:
-    """Reads the claim of one case. What is odd but harmless goes into the case's notes."""
+    """Reads the claim of one submission. What is odd but harmless goes into the submission's notes."""
 
-    def __init__(self, case: Case, motion: Motion, period_ends: Sequence[Fraction] = ()) -> None:
+    def __init__(self, submission: Submission, motion: Motion, period_ends: Sequence[Fraction] = ()) -> None:
         """With `period_ends`, radii may change only at those times."""
-        self._case, self._motion, self._period_ends = case, motion, period_ends
+        self._submission, self._motion, self._period_ends = submission, motion, period_ends
         self._first, self._last = horizon_of(motion)
         changes = {place: motion.clock.users(motion.clock.at(place).time).a for place in motion.changes.tolist()}
         self._isolated = {changes[place] for place in motion.isolated.tolist()}
         fixed_times = [*changes.values(), *period_ends]
-        self._meant = StandIns(fixed_times, _neighbours) if case.form == "rows" else StandIns(fixed_times)
+        self._meant = StandIns(fixed_times, _neighbours) if submission.form == "rows" else StandIns(fixed_times)
 
     def read(self, *, energy: bool) -> _Reading:
         """The intervals tile the horizon. For the `energy`, they may not overlap."""
         forms = {"schedule": self._schedule, "times": self._samples, "rows": self._table}
-        with files.naming(self._case.name):
-            intervals, write = forms.get(self._case.form, self._one_setting)()
+        with files.naming(self._submission.name):
+            intervals, write = forms.get(self._submission.form, self._one_setting)()
             if self._period_ends and any(i.follows_objects or list(i.first) != list(i.last) for i in intervals):
                 raise InputError('hold: needs "radii" that hold still in every interval')
-            intervals, notes = clipped(self._motion, intervals, sampled=self._case.form == "times")
+            intervals, notes = clipped(self._motion, intervals, sampled=self._submission.form == "times")
             hole, overlap = first_hole_and_overlap(self._motion, intervals, may_overlap=not energy)
         if overlap is not None:
             notes.append(f"intervals overlap, first at t = {time_text(overlap)}; each must be a cover on its own")
-        if hole is not None and self._case.form != "rows":
+        if hole is not None and self._submission.form != "rows":
             notes.append(f"the claim has a gap in time, first after t = {time_text(hole)}; all stations are off in it")
-        self._case.notes += notes
+        self._submission.notes += notes
         return tiled(self._motion, intervals, held=bool(self._period_ends)), write
 
     def _time(self, entry: Any, place: str) -> Fraction:
         dated = hasattr(entry, "isoformat") or (isinstance(entry, str) and not is_numeric(entry))
-        time = read_time(entry, self._case.instance.clock, lambda: None, place) if dated else entry
+        time = read_time(entry, self._submission.instance.clock, lambda: None, place) if dated else entry
         return self._meant(values.rational(time, place))
 
     def _ends(self, start: Any, end: Any, place: str) -> tuple[Fraction, Fraction]:
@@ -79,12 +79,12 @@ class ScheduleReader:
         return first, last
 
     def _one_setting(self) -> _Reading:
-        member = self._case.form
-        return [self._interval(self._first, self._last, member, self._case.members[member], member)], as_claim
+        member = self._submission.form
+        return [self._interval(self._first, self._last, member, self._submission.members[member], member)], as_claim
 
     def _interval(self, start: Fraction, end: Fraction, member: str, entry: Any, place: str) -> ClaimedInterval:
         """From the value of a member "radii", "assignment" or "support"."""
-        roster = self._case.roster
+        roster = self._submission.roster
         if member == "radii":
             if start == end and self._first < self._last:
                 raise InputError(f"{place}: the radii at t = {time_text(start)} are held for no time")
@@ -108,24 +108,24 @@ class ScheduleReader:
         return replace(interval, pad=values.at_least_zero(members["pad"], f"{place}.pad"))
 
     def _schedule(self) -> _Reading:
-        intervals = values.each(self._case.members["schedule"], "schedule", self._schedule_entry)
+        intervals = values.each(self._submission.members["schedule"], "schedule", self._schedule_entry)
         if any(later.start < earlier.start for earlier, later in pairwise(intervals)):
-            self._case.notes.append("the intervals are not in the order of time, and were sorted")
+            self._submission.notes.append("the intervals are not in the order of time, and were sorted")
         self._note_idle_instants("intervals", [each.start for each in intervals if each.start == each.end])
         return intervals, as_claim
 
     def _note_idle_instants(self, things: str, times: list[Fraction]) -> None:
         """The time on either side answers for an instant, unless that is an isolated moment."""
         if idle := [time for time in times if self._first <= time <= self._last and time not in self._isolated]:
-            self._case.notes.append(
+            self._submission.notes.append(
                 f"{len(idle)} of the {things}, the first at t = {time_text(idle[0])}, have no length and no effect"
             )
 
     def _samples(self) -> _Reading:
-        members = self._case.members
+        members = self._submission.members
         between = values.choice(members["between"], "between", "linear", "hold")
         times = values.each(members["times"], "times", self._time)
-        radii = values.each(members["radii"], "radii", self._case.roster.radii)
+        radii = values.each(members["radii"], "radii", self._submission.roster.radii)
         if len(radii) != len(times) or not times:
             raise InputError(
                 f"radii: has {len(radii)} rows for {len(times)} times; give one for each, and at least one"
@@ -135,7 +135,7 @@ class ScheduleReader:
                 raise InputError(f"times[{k}]: is not after times[{k - 1}]")
         if between == "hold":
             if times[-1] < self._last:
-                self._case.notes.append(f"the radii of t = {time_text(times[-1])} are taken to hold to the end")
+                self._submission.notes.append(f"the radii of t = {time_text(times[-1])} are taken to hold to the end")
             ends = pairwise([*times, max(times[-1], self._last)])
             intervals = [ClaimedInterval.constant(*own, sizes) for own, sizes in zip(ends, radii, strict=True)]
         else:
@@ -153,13 +153,13 @@ class ScheduleReader:
         if len(columns) != len(_TableRow._fields):
             raise InputError(f"{place}: expected [from, to, station, radius], found {len(columns)} entries")
         start, end, named, radius = columns
-        station = self._case.roster.one("station", named, f"{place}.station")
+        station = self._submission.roster.one("station", named, f"{place}.station")
         if station is None:
             raise InputError(f"{place}.station: is missing")
         return _TableRow(*self._ends(start, end, place), station, entries.radius_or_off(radius, f"{place}.radius"))
 
     def _table(self) -> _Reading:
-        rows = values.each(self._case.members["rows"], "rows", self._row)
+        rows = values.each(self._submission.members["rows"], "rows", self._row)
         self._note_overlapping_rows(rows)
         self._note_idle_instants("rows", [row.start for row in rows if row.start == row.end])
         listed = [[*map(claimed_number, row[:2]), row.station, *claimed_radii([row.radius])] for row in rows]
@@ -170,7 +170,7 @@ class ScheduleReader:
         for start, end, station, _ in sorted(rows, key=lambda row: (row.start, row.end)):
             shared_until = min(reached.get(station, start), end)
             if start < shared_until and not self._is_seam(start, shared_until):
-                self._case.notes.append(
+                self._submission.notes.append(
                     f"rows overlap, first for station {station} at t = {time_text(start)}; the greater radius counts"
                 )
                 return

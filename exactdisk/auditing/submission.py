@@ -52,7 +52,7 @@ class Repair(NamedTuple):
     objective: Surd | Enclosure
 
 
-class Case:
+class Submission:
     """One claim under audit."""
 
     def __init__(self, instance: Instance, source: Any, options: Mapping[str, Any], limits: Mapping[str, Any]) -> None:
