@@ -231,3 +231,10 @@ def names_tested(source):
 )
 def test_a_test_of_a_name_is_noticed(source):
     assert list(names_tested(source))
+
+
+def test_only_the_records_know_the_problems_by_name():
+    """What sets a problem apart is a field of its record, or code in its own modules."""
+    paths = [path for path in (ROOT / "exactdisk").rglob("*.py") if path != ROOT / "exactdisk/problems.py"]
+    assert ROOT / "exactdisk/writing/exports.py" in paths
+    assert [f"{path.relative_to(ROOT)}:{line}" for path in paths for line in names_tested(path.read_text())] == []

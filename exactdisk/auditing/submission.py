@@ -58,7 +58,7 @@ class Submission:
     def __init__(self, instance: Instance, source: Any, options: Mapping[str, Any], limits: Mapping[str, Any]) -> None:
         """`options` are those that were set, and `limits` are for the exact solve."""
         self.instance = instance
-        self.limits = dict(limits)
+        self._limits = dict(limits)
         self.roster = Roster(instance)
         self.name = source if files.is_path(source) else "claim"
         with files.naming(self.name):
@@ -67,7 +67,7 @@ class Submission:
         self.notes: list[str] = []
         self._option_names = AUDITED[self.problem.name].option_names
         self.options = self._merged(options)
-        for name, message in self._without_effect(self.options | self.limits).items():
+        for name, message in self._without_effect(self.options | self._limits).items():
             if name in options or name in limits:
                 warn(message)
         self._note_unused_members()
@@ -97,8 +97,8 @@ class Submission:
         return with_instance(OptionValues.of(records, arguments), self.instance).without_effect()
 
     def solve(self, instance: Instance | None = None, **options: Any) -> Result:
-        """Solve the claim's problem within the audit's limits, with no second warning about an option."""
-        arguments = options | self.limits
+        """Solve the claim's problem, with no second warning about an option. The audit's limits go before `options`."""
+        arguments = options | self._limits
         idle = self._without_effect(arguments)
         effective = {name: value for name, value in arguments.items() if name not in idle}
         result: Result = self.problem.solve(self.instance if instance is None else instance, **effective)

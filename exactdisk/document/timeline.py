@@ -13,7 +13,7 @@ import numpy as np
 
 from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
-from exactdisk.document.views import Disk, ResultView
+from exactdisk.document.views import Disk, ResultView, problem_of
 from exactdisk.errors import InputError
 from exactdisk.instance import reports_of, rounding
 from exactdisk.reading.columns.times import outside_horizon, read_moment
@@ -45,7 +45,7 @@ class Timeline:
     """Times and squares are in the user's units, except in a `Profile`."""
 
     def __init__(self, result: ResultView) -> None:
-        if result.problem != "kinetic":
+        if not problem_of(result).has_schedule:
             raise InputError(f"only a kinetic result changes over time, and this one is for {result.problem}")
         if result.status == "infeasible":
             raise InputError("this result is infeasible, so it has no schedule")

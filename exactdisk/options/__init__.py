@@ -36,8 +36,7 @@ GAP = Option(
     },
 )
 GAP_WITHOUT_SEARCH = replace(GAP, no_effect_with={ALWAYS: "there is no search to stop"})
-ENERGY_GAP = "0.01"
-KINETIC_GAP = replace(GAP, default_with={"--objective energy": ENERGY_GAP, "--hold": "1e-4"})
+KINETIC_GAP = replace(GAP, default_with={"--objective energy": "0.01", "--hold": "1e-4"})
 CHECK = Option(
     "check",
     domains.SWITCH,

@@ -11,7 +11,6 @@ from covering.watch import OutOfTime, Watch
 from exactdisk.document.rules import rule_parameters
 from exactdisk.errors import InputError, NoAnswer
 from exactdisk.instance import Instance
-from exactdisk.options import ENERGY_GAP as ENERGY_GAP
 from exactdisk.options.record import HEURISTIC, OptionValues
 from exactdisk.parallel.workers import locally, on_dask
 from exactdisk.reading.formats.objects import is_structured

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from covering.stations.rules import Rules
-from exactdisk.document.rules import rule_parameters as rule_parameters
 from exactdisk.document.rules import stated_rules
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import Instance, limited, moves

@@ -3,19 +3,11 @@
 from collections.abc import Sequence
 
 from exactdisk.document.timeline import Instant, Timeline
-from exactdisk.document.views import ResultView
+from exactdisk.document.views import ResultView, problem_of
 from exactdisk.reading.columns.times import time_text
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 
-_OBJECTIVES = {
-    "peak": "peak",
-    "energy": "energy",
-    "count": "drones",
-    "maxcover": "weight",
-    "line": "length",
-    "circle": "r^2",
-}
 _LONGEST_EXACT = 60
 """The most characters of an exact form that is shown beside a decimal."""
 _LONGEST_NAME = 40
@@ -27,8 +19,10 @@ _BITS_IN_A_DIGIT = 3
 
 def objective_name(result: ResultView, *, priced: bool) -> str:
     """What a result's objective is called. `priced` says whether its stations have costs of their own."""
-    total = "cost" if priced and result.problem == "cover" else "sum of r^2"
-    return _OBJECTIVES.get(result.parameters.get("objective", result.problem), total)
+    problem, chosen = problem_of(result), result.parameters.get("objective")
+    if chosen:
+        return f"{problem.disk_noun}s" if chosen == "count" else str(chosen)
+    return "cost" if priced and problem.has_stations else problem.objective_name
 
 
 def number_text(value: Surd | Enclosure, longest: int = _LONGEST_EXACT) -> str:
@@ -42,7 +36,7 @@ def heading(result: ResultView, objective: str, digits: int) -> str:
     parts = [f"{result.problem}: {result.status}"]
     if result.objective is not None:
         parts.append(f"{objective} {result.objective:.{digits}g}")
-    if result.problem == "line":
+    if result.ratio is not None:
         parts.append(f"ratio {result.ratio:.5g}")
     elif result.gap:
         parts.append(f"gap {100 * result.gap:.3g}%")

@@ -11,7 +11,7 @@ import numpy as np
 from covering.stations.rules import NO_RULES, Rules
 from exactdisk.document.rules import stated_rules
 from exactdisk.document.timeline import Timeline
-from exactdisk.document.views import Disk, ResultView, unchecked
+from exactdisk.document.views import Disk, ResultView, problem_of, unchecked
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, rounding, values
 from exactdisk.reading import files
@@ -49,9 +49,9 @@ def export(result: ResultView, path: files.PathLike, *, at: Any = None, step: An
     polygons, or for a kinetic result without `at` those rows, each at its station.
     """
     suffix = values.choice(Path(path).suffix.lower(), f"the ending of {path}", *_ENDINGS)
-    if result.problem == "line" or result.status == "infeasible":
+    if problem_of(result).has_path or result.status == "infeasible":
         raise InputError(f"this {result.status} {result.problem} result has no disks to export")
-    timed = result.problem == "kinetic"
+    timed = problem_of(result).has_schedule
     over_time = timed and (suffix == ".csv" or (suffix == ".parquet" and at is None))
     if (at is not None and (not timed or over_time)) or (step is not None and not over_time):
         raise InputError("`at` is for the GeoJSON or other polygons of a kinetic result, and `step` for its radii")
@@ -123,13 +123,13 @@ def _cost(rules: Rules, disk: Disk) -> dict[str, float]:
 
 def _properties(result: ResultView) -> list[dict[str, Any]]:
     """What each disk of a static result is, besides its centre and radius."""
-    rules = stated_rules(result.instance, result.parameters) if result.problem == "cover" else NO_RULES
+    rules = stated_rules(result.instance, result.parameters) if problem_of(result).has_stations else NO_RULES
     properties = []
     for disk, form in zip(result.disks, result.solution["disks"], strict=True):
         own = {} if disk.station is None else _station(result, disk.station) | _cost(rules, disk)
         if disk.altitude is not None:
             own = {"altitude": _up(disk.altitude), "from": _down(Surd(form["from"])), "to": _up(Surd(form["to"]))}
-        properties.append(own | ({"shape": result.parameters["shape"]} if result.problem == "maxcover" else {}))
+        properties.append(own | ({"shape": result.parameters["shape"]} if "shape" in result.parameters else {}))
     return properties
 
 
@@ -168,7 +168,7 @@ def _radius_rows(result: ResultView, step: Fraction | None) -> Iterator[list[Any
 
 def _geojson(result: ResultView, at: Any) -> dict[str, Any]:
     """A feature collection with a polygon around each disk."""
-    if result.problem == "kinetic":
+    if problem_of(result).has_schedule:
         timeline = Timeline(result)
         instant = timeline.at(timeline.time(at))
         entries = [

@@ -12,9 +12,10 @@ from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
 from exactdisk.document.supports import static_supports
 from exactdisk.document.timeline import Timeline
-from exactdisk.document.views import Disk, ResultView
+from exactdisk.document.views import Disk, ResultView, problem_of
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, moves, rounding
+from exactdisk.problems import PROBLEMS, names_where
 from exactdisk.reading.columns.times import ticks_per_second, time_text
 from exactdisk.writing.captions import name_of, number_text, printable
 from exactdisk.writing.usage import usage_of
@@ -84,7 +85,7 @@ class Report:
         return _members(vars(self) | date | lists)
 
     def __str__(self) -> str:
-        timed = self.problem == "kinetic"
+        timed = PROBLEMS[self.problem].has_schedule
         header = ["station", "greatest radius", "energy", "share", "time on", "switchings"]
         rows = [self._row(each) for each in self.stations if each.radius is not None]
         facts = {"status": self.status, "energy" if timed else "cost": number_text(self.energy)}
@@ -112,14 +113,14 @@ class Report:
 
 
 def report_of(result: ResultView) -> Report:
-    if result.problem not in ("kinetic", "cover"):
-        hint = "" if result.problem == "line" else "; `export` lists its disks"
-        raise InputError(
-            f"a report is about the stations of `kinetic` or `cover`, and this is for {result.problem}{hint}"
-        )
+    problem = problem_of(result)
+    if not problem.has_stations:
+        subject = f"a report is about the stations of {names_where('has_stations', 'or')}"
+        hint = "" if problem.has_path else "; `export` lists its disks"
+        raise InputError(f"{subject}, and this is for {result.problem}{hint}")
     if result.objective is None:
         raise InputError(f"this result is infeasible, so no station is used: {result.solution['reason']}")
-    return _kinetic_report(result) if result.problem == "kinetic" else _cover_report(result, result.objective)
+    return _kinetic_report(result) if problem.has_schedule else _cover_report(result, result.objective)
 
 
 def _kinetic_report(result: ResultView) -> Report:

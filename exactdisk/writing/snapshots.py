@@ -15,7 +15,7 @@ from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
 from exactdisk.document.supports import static_supports
 from exactdisk.document.timeline import Instant, Timeline
-from exactdisk.document.views import Disk, ResultView
+from exactdisk.document.views import Disk, ResultView, problem_of
 from exactdisk.errors import warn
 from exactdisk.instance import moves, reports_of, rounding
 from exactdisk.instance.scaled import Scaled
@@ -89,8 +89,9 @@ class ResultMap:
 
     def __init__(self, result: ResultView) -> None:
         self.result, instance = result, result.instance
-        self.timeline = Timeline(result) if result.problem == "kinetic" and result.status != "infeasible" else None
-        has_rules = result.problem in ("cover", "kinetic")
+        self.problem = problem_of(result)
+        self.timeline = Timeline(result) if self.problem.has_schedule and result.status != "infeasible" else None
+        has_rules = self.problem.has_stations
         self.rules = stated_rules(instance, result.parameters) if has_rules else NO_RULES
         self.stations = _from_above(instance.stations if has_rules or "centers" in result.parameters else ())
         self.objective_name = captions.objective_name(result, priced=bool(self.rules.costs)).replace("^2", "²")
@@ -128,9 +129,9 @@ class ResultMap:
     @cached_property
     def importance(self) -> tuple[str, Floats] | None:
         """The points' demands or weights after that word, if the problem has them."""
-        if self.result.problem == "maxcover":
+        if "weights" in self.problem.uses:
             name, values = "weight", self.result.instance.weights
-        elif self.result.problem == "multicover" or self.result.parameters.get("fold") == "demand":
+        elif "demand" in self.problem.uses or self.result.parameters.get("fold") == "demand":
             name, values = "demand", tuple(map(Fraction, self.result.instance.demand or ()))
         else:
             return None
@@ -180,7 +181,7 @@ class ResultMap:
         caption = ""
         if not (moves(instance) and len(instance)):
             objects, positions = np.arange(len(instance)), _from_above(instance.points or ())
-        elif result.problem == "drones":
+        elif self.problem.covers_waypoints:
             objects, positions = self.reports.owners(), self._waypoints
         else:
             time = encoding.read_number(result.parameters.get("at", proof.get("time")))

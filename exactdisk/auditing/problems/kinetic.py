@@ -7,12 +7,12 @@ from exactdisk.auditing.schedules.repairs import repaired
 from exactdisk.auditing.schedules.schedule import ClaimedSchedule
 from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit, middle
+from exactdisk.document.rules import rule_parameters
 from exactdisk.errors import InputError, NoAnswer
-from exactdisk.instance import values
+from exactdisk.options import KINETIC_OBJECTIVE
 from exactdisk.solving.held import hold_parameter, period_borders
-from exactdisk.solving.kinetic import ENERGY_GAP, solve_kinetic
 from exactdisk.solving.motions import motion_of
-from exactdisk.solving.rules import rule_parameters, rules_of
+from exactdisk.solving.rules import rules_of
 from geom.surd import ZERO
 from kinetic.held.solver import any_cover
 from kinetic.motion import InfeasibleAt, Motion
@@ -28,7 +28,7 @@ def judge(submission: Submission) -> Audit:
     instance, options = submission.instance, dict(submission.options)
     if instance.points:
         raise InputError(f'{submission.name}: is about moving "objects", but the instance has still points')
-    energy = values.choice(options.pop("objective", "peak"), "objective", "peak", "energy") == "energy"
+    energy = KINETIC_OBJECTIVE.read(options.pop("objective", None)) == "energy"
     hold = hold_parameter(options.pop("hold", None), instance)
     rules = rule_parameters(**options) | hold
     motion = motion_of(instance, rules_of(instance, rules))
@@ -61,7 +61,7 @@ def _coverable(motion: Motion) -> bool:
 
 def _least_peak(submission: Submission, rules: dict[str, Any]) -> Optimum | None:
     try:
-        return Optimum.of(solve_kinetic(submission.instance, **rules, **submission.limits))
+        return Optimum.of(submission.solve(**rules))
     except NoAnswer:
         return None
 
@@ -72,9 +72,7 @@ def _least_energy(submission: Submission, claimed: ClaimedSchedule) -> Optimum |
         submission.notes.append("the least energy under these rules is not known, as the exact solver takes none")
         return None
     small = len(motion.stations) * len(motion.objects) <= _FEW_PAIRS
-    exact = solve_kinetic(
-        submission.instance, objective="energy", **{"gap": 0 if small else ENERGY_GAP} | submission.limits
-    )
+    exact = submission.solve(objective="energy", gap=0 if small else None)
     if exact.status != "optimal":
         return Optimum.of(exact)
     excess = energy_difference(claimed.profile, profile_of_schedule(motion, exact.schedule))

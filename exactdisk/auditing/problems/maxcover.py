@@ -1,7 +1,7 @@
 """Claims for `maxcover`: the centres of equal shapes.
 
 To miss a point is no failure here, only less weight. So rounding shows as a near miss: the shapes would cover the
-weight in question if they were a hair larger.
+weight in question if they were slightly larger.
 """
 
 from collections.abc import Mapping, Sequence
@@ -82,7 +82,7 @@ def judge(submission: Submission) -> Audit:
     reaches = shapes.reaches(centres)
     weight = shapes.weight(reaches)
     near_miss = None
-    if submission.stated is not None:  # a sum of weights in doubles may be a hair too large
+    if submission.stated is not None:  # a sum of weights in doubles may be slightly too large
         near_miss = shapes.near_miss(reaches, Surd(submission.stated * (1 - Fraction(ROUNDING))), "the stated weight")
     near_miss = near_miss or shapes.near_miss(reaches, optimum.best or weight, "the best weight")
     feasible = feasible[: rules["m"]]

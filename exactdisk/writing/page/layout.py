@@ -42,7 +42,7 @@ _STYLE = """{% block postamble %}
 
 def html_of(result_map: ResultMap, at: object, frames: int | None, tiles: str | None) -> str:
     builder = _PageBuilder(result_map)
-    if result_map.result.problem == "line":
+    if result_map.problem.has_path:
         builder.show_flight(LineFlight.of(result_map.result))
     else:
         builder.show_frames(frames_of(result_map, at, frames), tiles)

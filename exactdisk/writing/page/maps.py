@@ -94,8 +94,8 @@ class MapLayers:
     def _station_name(self, index: int) -> str:
         if len(self._result_map.stations):
             return captions.name_of(self._result_map.result.instance.station_ids, index, "station")
-        shape = "square" if self._result_map.square else "disk"
-        return f"{'drone' if self._result_map.result.problem == 'drones' else shape} {index}"
+        shape = "square" if self._result_map.square else self._result_map.problem.disk_noun
+        return f"{shape} {index}"
 
     def _tracks(self) -> None:
         pen_up = np.full((1, 2), np.nan)
@@ -133,7 +133,7 @@ class MapLayers:
             tips.append(("support", "@support"))
         if not len(self._result_map.stations):
             tips.append(("centre", "@position"))
-        if result.problem == "drones":
+        if any(disk.altitude is not None for disk in self._snapshots[0].disks):
             frames[0]["flight"] = frames[0]["name"]
             labels["flight"] = lambda index: captions.flight_text(result, index)
             tips.append(("flight", "@flight"))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from exactdisk.document.timeline import Timeline
-from exactdisk.document.views import ResultView, unchecked
+from exactdisk.document.views import ResultView, problem_of, unchecked
 from exactdisk.errors import InputError, MissingExtra
 from exactdisk.instance import values
 from exactdisk.reading import files
@@ -70,7 +70,7 @@ def animate(result: ResultView, *, ax: Any = None, frames: int = 60) -> Any:
 def save_picture(result: ResultView, path: files.PathLike, *, at: Any = None, frames: int = 60) -> None:
     """Write a picture in the format that the name ends in. A GIF of a schedule is its animation."""
     kind = values.choice(Path(path).suffix.lower(), f"the ending of {path}", *ENDINGS)[1:]
-    moving = kind == "gif" and result.problem == "kinetic" and result.status != "infeasible"
+    moving = kind == "gif" and problem_of(result).has_schedule and result.status != "infeasible"
     figure = matplotlib("figure").Figure((6, 5.5), dpi=90, layout="constrained") if moving else _figure(result, at)
     matplotlib("backends.backend_agg").FigureCanvasAgg(figure)
     with saving.drafting(path) as draft:
@@ -109,7 +109,7 @@ def _figure(result: ResultView, at: Any) -> Any:
 def _map(ax: Any, result_map: ResultMap, at: Any) -> None:
     result_map.warn_if_static(at=at)
     lines = [] if result_map.timeline else [result_map.heading()]
-    if result_map.result.problem == "line":
+    if result_map.problem.has_path:
         draw_flight(ax, LineFlight.of(result_map.result))
     else:
         snapshot = result_map.snapshot(at)
