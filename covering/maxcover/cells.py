@@ -20,13 +20,11 @@ import numpy as np
 
 from covering.maxcover.shape import Centre, Shape
 from covering.watch import Watch
+from geom.arrays import INT64_LIMIT
 from geom.frame import Point
 from geom.surd import Surd
 
 Cell: TypeAlias = tuple[int, int]
-
-_MAX_INT64_SUM = 2**62
-"""Below this total weight, the sum of two partial sums fits in 64 bits."""
 
 _FREE_STEPS = 100_000
 """The bound takes this many steps, about a millisecond's worth, whatever the time limit."""
@@ -123,7 +121,7 @@ def _best_intervals(
     reach = int(length * scale)
     firsts = np.array([0, *(bisect_left(places, x - reach) for x in places)])
     sums = np.array(
-        [0, *accumulate(weight for _, weight in ordered)], dtype=np.int64 if sum(weights) < _MAX_INT64_SUM else object
+        [0, *accumulate(weight for _, weight in ordered)], dtype=np.int64 if sum(weights) < INT64_LIMIT else object
     )
     best = np.zeros_like(sums)  # best[k]: the most weight among the first k points, with the intervals so far
     for count in range(m):
