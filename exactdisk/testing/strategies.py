@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from exactdisk.errors import InputError
 from exactdisk.instance import values
+from exactdisk.options import FLEET_OBJECTIVE, KINETIC_OBJECTIVE
 from exactdisk.solving.aircraft import spread_of
 from exactdisk.testing import configurations
 from exactdisk.testing.case import Case, Points, double, doubles
@@ -68,7 +69,7 @@ def kinetic_cases(
 ) -> st.SearchStrategy[Case]:
     """Objects often share a place, a speed or the time of an event, or their distances touch without crossing."""
     similarities = Similarities(**transforms)
-    minimised = None if values.choice(objective, "objective", "peak", "energy") == "peak" else objective
+    minimised = objective if KINETIC_OBJECTIVE.is_set(KINETIC_OBJECTIVE.read(objective)) else None
 
     def case(chooser: Chooser) -> Case:
         similarity = similarities.draw(chooser)
@@ -79,14 +80,13 @@ def kinetic_cases(
         stations = chooser.some(draw_point, 1 if only_a_pair else max_stations)
         pair = min(2, max_objects)
         sizes = (pair, pair) if only_a_pair else (max_objects, 1)
-        entries = chooser.some(lambda s: (s.choice(kinds), s.choice(stations)[0], draw_point(s), draw_point(s)), *sizes)
+        entries = chooser.some(lambda c: (c.choice(kinds), c.choice(stations)[0], draw_point(c), draw_point(c)), *sizes)
         starts, ends, leg = [], [], None
-        for kind, station, (start, early), (end, late) in entries:
-            leg = configurations.LEGS[kind](
-                configurations.LegContext((start, end), leg or (start, end), station, moment)
-            )
-            starts.append(similarity.place(leg[0], early))
-            ends.append(similarity.place(leg[1], late))
+        for kind, station, (start, start_direction), (end, end_direction) in entries:
+            context = configurations.LegContext((start, end), leg or (start, end), station, moment)
+            leg = configurations.LEGS[kind](context)
+            starts.append(similarity.place(leg[0], start_direction))
+            ends.append(similarity.place(leg[1], end_direction))
         if chooser.choice([False, True]):  # or a tie would always go the same way in a stable sort
             starts, ends = starts[::-1], ends[::-1]
         return _case(
@@ -107,7 +107,7 @@ def multicover_cases(
         similarity = similarities.draw(chooser)
         count = chooser.integer(*counts)
         draw_point = _point_drawer(chooser)
-        entries = chooser.some(lambda s: (draw_point(s), s.integer(1, min(count, 3))), max_points)
+        entries = chooser.some(lambda c: (draw_point(c), c.integer(1, min(count, 3))), max_points)
         perturbed, demand = [point for point, _ in entries], [demand for _, demand in entries]
         apart = similarity.length(2 * _tight_radius(chooser, perturbed)) if separated else None
         return _case(
@@ -130,7 +130,7 @@ def maxcover_cases(
     def case(chooser: Chooser) -> Case:
         count = chooser.integer(*counts)
         draw_point = _point_drawer(chooser)
-        entries = chooser.some(lambda s: (draw_point(s), s.choice(_WEIGHTS)), max_points)
+        entries = chooser.some(lambda c: (draw_point(c), c.choice(_WEIGHTS)), max_points)
         perturbed, weights = [point for point, _ in entries], [weight for _, weight in entries]
         reach = _tight_radius(chooser, perturbed)
         similarity = similarities.draw(chooser, fixed and fixed / reach)
@@ -153,7 +153,7 @@ def drones_cases(
 ) -> st.SearchStrategy[Case]:
     """Targets often just fit into the widest footprint, which takes the place of `scales`."""
     similarities = Similarities(**transforms)
-    minimised = values.choice(objective, "objective", "count", "energy")
+    minimised = FLEET_OBJECTIVE.read(objective)
     if "scales" in transforms:
         raise InputError("scales: for drones, the altitudes set the scale")
     heights = sorted({_length(height, "altitudes") for height in doubles(altitudes, "altitudes")})
