@@ -82,7 +82,7 @@ def smallest_circles(
 ) -> Circles:
     """The circles of some distinct points: at least all those with a squared radius up to `limit`.
 
-    A `decider` replaces the filter that settles what floats cannot.
+    A `decider` replaces the filter that decides what floats cannot.
     """
     plane = Plane(points, math.isqrt(math.ceil(limit)) + 1, watch.poll)
     plane.filter = decider or plane.filter
