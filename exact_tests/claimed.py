@@ -86,7 +86,7 @@ class Meaning(BruteForce):
             for span in spans
         ]
 
-    def misses(self, time, reaches):
+    def shortfalls(self, time, reaches):
         """By object that is short of disks: how far it is outside the last that it needs."""
         found = {}
         for j, place in self.places(time).items():
@@ -104,8 +104,8 @@ class Meaning(BruteForce):
         """The worst miss or excess of a range at a time, under the best radii in force. None if there is none."""
 
         def own(reaches):
-            misses = sorted(self.misses(time, reaches).values())
-            return misses[-1 - self.spare] if len(misses) > self.spare else -1
+            sizes = sorted(self.shortfalls(time, reaches).values())
+            return sizes[-1 - self.spare] if len(sizes) > self.spare else -1
 
         pairs = ((max(r2), x) for each in self.reaches(time) for r2, x in zip(each, self.limits, strict=True) if r2)
         past = [oracles.root(r2) - oracles.root(Fraction(x)) for r2, x in pairs if r2 > x]

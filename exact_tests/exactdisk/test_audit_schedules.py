@@ -35,12 +35,12 @@ def assert_as_brute_force(instance, claim, options):
     assert max(truth.cost(time) for time in times[len(truth.times) :] or times) <= verdict.objective.a
     if (witness := verdict.witness) and witness.object is not None and not witness.time.b:
         (time,), size = [witness.time.a], math.inf if witness.miss is None else witness.miss.a
-        assert all(witness.object in truth.misses(time, reaches) for reaches in truth.reaches(time)) or truth.spare
+        assert all(witness.object in truth.shortfalls(time, reaches) for reaches in truth.reaches(time)) or truth.spare
         assert truth.worst(time) == size or abs(truth.worst(time) - size) < size / 10**15
         assert max(truth.worst(time) or 0 for time in times) <= size * Fraction(101, 100)
         assert witness.span[0] <= time <= witness.span[1]
         within = [time for time in times[len(truth.times) :] if witness.span[0] < time < witness.span[1]]
-        assert all(witness.object in truth.misses(time, *truth.reaches(time)) for time in within)
+        assert all(witness.object in truth.shortfalls(time, *truth.reaches(time)) for time in within)
     if verdict.repaired:
         assert Meaning(instance, options, verdict.repaired).feasible()
         again = audit(instance, json.loads(json.dumps(verdict.repaired)), time_limit=0)
@@ -82,7 +82,7 @@ def test_the_energy_is_the_integral_of_the_cost(data, mix, form):
 
 
 @given(st.lists(st.integers(1, 99), min_size=1, max_size=40, unique=True), st.data())
-def test_a_rim_that_runs_with_an_object_is_judged_to_the_last_place(inner, data):
+def test_a_circle_that_runs_with_an_object_is_judged_to_the_last_place(inner, data):
     """The object is 1 + t / 7 from the station, so the radii cover it just if they do at every sample."""
     waypoints = sorted({0, 100, *data.draw(st.lists(st.integers(1, 99), max_size=9))})
     track = [[t, Fraction(3, 5) * (1 + Fraction(t, 7)), Fraction(4, 5) * (1 + Fraction(t, 7))] for t in waypoints]

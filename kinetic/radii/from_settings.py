@@ -33,37 +33,53 @@ def profile_of_settings(motion: Motion, settings: Sequence[Setting], *, absent_i
     A support that does not exist throughout its setting turns the station off, or else raises `ValueError`.
     """
     moments, starts, ends = _boundaries(settings)
-    given = Moments.of(moments)
-    given = given._replace(place=given.place.astype(np.intp))
-    supports = _support_table(settings, len(motion.stations))
+    places = np.array([moment.place for moment in moments], dtype=np.intp)
+    boundaries = Moments(places, np.array([moment.share for moment in moments]))
+    times = {boundary: moment.time for boundary, moment in enumerate(moments)}
     linear = None
     if any(setting.linear for setting in settings):
         nothing = [None] * len(motion.stations)
         linear = LinearTerms.of(motion, [setting.linear or nothing for setting in settings])
+    no_legs = np.full((len(settings), len(motion.stations)), OFF)
+    origins = np.arange(len(settings))
+    profile = Profile(motion, motion.cost_model, boundaries, times, starts, ends, no_legs, origins, linear=linear)
+    if all(setting.support is None for setting in settings):
+        return profile
+    return _following(profile, _support_table(settings, len(motion.stations)), absent_is_off)
 
-    owners, stations = np.nonzero(supports != OFF)
-    objects, first, last = supports[owners, stations], given.place[starts[owners]], given.place[ends[owners]]
+
+def _following(profile: Profile, supports: Ints, absent_is_off: bool) -> Profile:
+    """Give legs to a new profile that has a cell for each setting. The supports are by cell and station."""
+    motion, places = profile.motion, profile.boundaries.place
+    cells, stations = np.nonzero(supports != OFF)
+    objects, first, last = supports[cells, stations], places[profile.starts[cells]], places[profile.ends[cells]]
     absent = (first < motion.first[objects]) | (last > motion.last[objects])
     if absent.any():
         if not absent_is_off:
             raise ValueError(f"object {objects[absent][0]} supports a disk while it is absent")
-        supports[owners[absent], stations[absent]] = OFF
-        if linear:
-            linear.index[owners[absent], stations[absent]] = OFF
-        owners, objects, first, last = (column[~absent] for column in (owners, objects, first, last))
+        supports[cells[absent], stations[absent]] = OFF
+        if profile.linear:
+            profile.linear.index[cells[absent], stations[absent]] = OFF
 
-    cut, places = _inner_reports(motion, owners, objects, first, last)
-    added = len(moments) + np.arange(len(cut))
-    boundaries = Moments(np.append(given.place, places), np.append(given.share, np.zeros(len(cut))))
-    origins = np.insert(np.arange(len(settings)), cut, cut)
-    starts, ends = np.insert(starts, cut + 1, added), np.insert(ends, cut, added)
-
-    legs = supports[origins]
+    may_turn = (last - first > 1) & ~absent  # otherwise no report's time lies inside
+    if may_turn.any():
+        profile = _cut(profile, *_inner_reports(motion, *(each[may_turn] for each in (cells, objects, first, last))))
+    legs = supports[profile.origins]
     following = np.nonzero(legs != OFF)
-    legs[following] = motion.leg_at(legs[following], boundaries.place[starts[following[0]]])
-    times = {boundary: moment.time for boundary, moment in enumerate(moments)}
-    linear = linear and replace(linear, index=linear.index[origins])
-    return Profile(motion, motion.cost_model, boundaries, times, starts, ends, legs, origins, linear=linear)
+    legs[following] = motion.leg_at(legs[following], profile.boundaries.place[profile.starts[following[0]]])
+    return replace(profile, legs=legs)
+
+
+def _cut(profile: Profile, cells: Ints, places: Ints) -> Profile:
+    """Cut cells at the times of reports, which are given as pairs of a cell and a place, in increasing order."""
+    old = profile.boundaries
+    added = len(old.place) + np.arange(len(cells))
+    return replace(
+        profile.take(np.insert(np.arange(len(profile)), cells, cells)),
+        boundaries=Moments(np.append(old.place, places), np.append(old.share, np.zeros(len(cells)))),
+        starts=np.insert(profile.starts, cells + 1, added),
+        ends=np.insert(profile.ends, cells, added),
+    )
 
 
 def _boundaries(settings: Sequence[Setting]) -> tuple[list[Moment], Ints, Ints]:
@@ -91,13 +107,13 @@ def _support_table(settings: Sequence[Setting], stations: int) -> Ints:
     return table
 
 
-def _inner_reports(motion: Motion, owners: Ints, objects: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """The distinct pairs of a setting and a place strictly inside it at which a support has a report, in order.
+def _inner_reports(motion: Motion, cells: Ints, objects: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """The distinct pairs of a cell and a place strictly inside it at which a support has a report, in order.
 
-    The arguments have an entry for each support: its setting, its object, and the places of that setting's ends.
+    The arguments have an entry for each support: its cell, its object, and the places of that cell's ends.
     """
     legs, which = motion.legs(objects, first, last)
     inner = motion.begins[legs] > first[which]
     width = motion.clock.end.place + 1
-    keys = np.sort(owners[which[inner]] * width + motion.begins[legs[inner]])
+    keys = np.sort(cells[which[inner]] * width + motion.begins[legs[inner]])
     return np.divmod(keys[run_starts(keys)], width)

@@ -2,7 +2,7 @@
 
 A station that is on costs F + C (r + D)^2, by the cost model's F and C and a margin D. Without a margin the cost is
 one parabola on each cell, so the peak is a surd and the energy a sum of surds. With one, they are enclosed. Nothing
-here asks where a radius comes from, but for a shortcut in the energy of whole legs.
+here asks where a radius comes from, but for two shortcuts in the energy.
 
 Invariant: the cost is convex on a cell, so it peaks at an end of one. A float filter keeps every end that may.
 
@@ -13,6 +13,7 @@ For the energy, one exact antiderivative at each boundary where some station cha
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from math import floor, isqrt
 from typing import NamedTuple
 
@@ -155,22 +156,24 @@ def energy_difference(first: Profile, second: Profile) -> Surd | Enclosure:
 def _energy_terms(profile: Profile) -> Iterator[tuple[Surd, Surd]]:
     """Terms that add up to the energy, each after a time whose square root, if any, it shares.
 
-    A run adds its cost's antiderivative at its end and takes it away at its start. Runs along whole legs, which most
-    are, need only integers, and come as one term.
+    A run adds its cost's antiderivative at its end and takes it away at its start. Most runs have a shortcut, as
+    their integrals are rational: those along whole legs, and those of linear radii.
     """
     motion, runs = profile.motion, profile.runs()
     unit = Surd(motion.area) * motion.clock.tick_length
     legs = profile.legs[runs.cells, runs.stations]
-    whole = _along_whole_legs(profile, runs, legs)
+    whole, linear = _along_whole_legs(profile, runs, legs), legs == OFF
+    table = np.transpose(runs)
     changes: defaultdict[int, Quadratic] = defaultdict(lambda: Quadratic.of(0, 0, 0))
-    for station, cell, start, end in np.transpose(runs)[~whole].tolist():
+    for station, cell, start, end in table[~(whole | linear)].tolist():
         cost = profile.cost_model.parabola(station, profile.squared_radius(cell, station))
         changes[start] -= cost
         changes[end] += cost
     for boundary in sorted(changes):
         time = profile.time(boundary)
         yield time, changes[boundary].integral(time) * unit
-    yield ZERO, unit * _energy_of_legs(profile, runs.stations[whole], legs[whole])
+    rational = _energy_of_legs(profile, runs.stations[whole], legs[whole]) + _energy_of_linear(profile, table[linear])
+    yield ZERO, unit * rational
 
 
 def _along_whole_legs(profile: Profile, runs: Runs, legs: Ints) -> Bools:
@@ -193,6 +196,25 @@ def _energy_of_legs(profile: Profile, stations: Ints, legs: Ints) -> fmpq:
         duration = sum(motion.clock.durations(motion.begins[legs[own]], motion.ends[legs[own]]).tolist())
         total += model.fixed_costs[station] * duration
         total += model.cost_factors[station] * motion.whole_integrals(stations[own], legs[own])
+    return total
+
+
+def _energy_of_linear(profile: Profile, runs: Ints) -> fmpq:
+    """The integral of the cost over some runs of linear radii, which have a row each, in the motion's units.
+
+    The mean of a parabola is the mean of its Bernstein coefficients.
+    """
+    model, linear, total = profile.cost_model, profile.linear, fmpq(0)
+    if linear is None:
+        return total
+    time = cache(profile.rational_time)
+    divisor = 3 * profile.motion.area
+    for station, cell, start, end in runs.tolist():
+        first, middle, last = linear.exact[linear.index.item(cell, station)]
+        mean = (first + middle + last) / divisor
+        if model.cost_factors:
+            mean = model.fixed_costs[station] + model.cost_factors[station] * mean
+        total += mean * (time(end) - time(start))
     return total
 
 

@@ -28,7 +28,7 @@ from covering.stations.rules import CostModel
 from geom.arrays import Bools, Floats, Ints
 from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.quadratic import Quadratic
-from geom.surd import Surd, as_fmpq
+from geom.surd import Surd, as_fmpq, parts
 from kinetic.assignment import OFF, Piece
 from kinetic.clock import Moment, Moments
 from kinetic.motion import Arcs, Motion
@@ -164,6 +164,11 @@ class Profile:
         time = self.times.get(boundary)
         return Surd(self.motion.clock.tick(self.boundaries.place[boundary])) if time is None else time
 
+    def rational_time(self, boundary: int) -> fmpq:
+        """For a boundary of a cell that has a term s."""
+        numerator, _, _, denominator = parts(self.time(boundary))
+        return fmpq(numerator, denominator)
+
     def moment(self, boundary: int) -> Moment:
         return Moment(int(self.boundaries.place[boundary]), self.time(boundary), float(self.boundaries.share[boundary]))
 
@@ -229,7 +234,7 @@ class Profile:
         area = self.motion.area
         if term.first == term.last:
             return Quadratic.constant(term.first / area)
-        start, end = (as_fmpq(time.a) for time in self.span(cell))
+        start, end = self.rational_time(self.starts.item(cell)), self.rational_time(self.ends.item(cell))
         # s^2 = first + slope (t - start) + curvature (t - start)^2
         slope = 2 * (term.middle - term.first) / (end - start)
         curvature = (term.first - 2 * term.middle + term.last) / (end - start) ** 2

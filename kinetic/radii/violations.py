@@ -77,11 +77,11 @@ def unsure_legs(profile: Profile, only: int | None = None) -> Iterator[list[Unsu
         stop = first + 1
         while stop < min(first + BLOCK, len(profile)) and comes_later(stop):
             stop += 1
-        yield from _Block(profile.take(slice(first, stop))).unsure_legs(only)
+        yield from _BlockFilter(profile.take(slice(first, stop))).unsure_legs(only)
         first = stop
 
 
-class _Block:
+class _BlockFilter:
     """The filter on a few cells that are in the order of time and do not overlap."""
 
     def __init__(self, profile: Profile) -> None:
@@ -111,10 +111,10 @@ class _Block:
         matters |= excesses.min(axis=0) - error <= kth_smallest(excesses.max(axis=0) + error, demands)
         matters &= on
 
-        # The first and the last Bernstein coefficient are values, so the misses there are attained.
+        # The first and the last Bernstein coefficient are values, so a miss there is attained.
         at_ends = float_root(distances.coefficients[::2] - distances.error)
         at_ends -= float_root(radii.coefficients[::2] + radii.error)
-        least_miss = np.maximum(*(kth_smallest(misses, demands) for misses in where_on(at_ends)))
+        least_miss = np.maximum(*(kth_smallest(at_end, demands) for at_end in where_on(at_ends)))
         for k, (cell, leg) in enumerate(zip(cells.tolist(), legs.tolist(), strict=True)):
             found[cell].append(UnsureLeg(leg, np.flatnonzero(matters[k]).tolist(), least_miss[k, 0], most_miss[k, 0]))
         return found
