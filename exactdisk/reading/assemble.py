@@ -18,11 +18,14 @@ from exactdisk.reading.tracks import gathering
 from geom.arrays import Floats
 from geom.scaled import Scaled
 
-_FAR, _NEAR = 10, 2
-"""Degrees between the stations and the points: as they are given, and with one side's columns swapped."""
+_FAR_DEGREES = 10
+"""Stations that are farther than this from the points may have longitude and latitude swapped."""
+_NEAR_DEGREES = 2
+"""They are taken to have, if swapping the two brings them nearer than this."""
 
 
 def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
+    """The instance of a layer of points, reports or targets, with a layer of stations if there is one."""
     if "target" in data.numbers:
         if stations is not None:
             warn("the stations are not used with targets on a line")
@@ -39,7 +42,7 @@ def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
         raise InputError("found no altitudes; name their column with --columns altitude=NAME")
     members: dict[str, Any] = {} if stations is None else _stations(stations, projection, options)
     members["crs"] = systems.recorded(data.system)
-    positions = _placed(data, "", projection)
+    positions = _positions(data, "", projection)
     if data.times:
         if data.ids is None and "id" not in options.roles()[0] and len(data):
             warn("there are times but no ids, so all rows are taken for one object; see --columns id=NAME")
@@ -49,7 +52,7 @@ def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
             tracks=reports, ids=data.ids and names, clock=data.times.clock, projection=projection, **members
         )
     if "x_end" in data.numbers or "x_end" in data.degrees:
-        members |= {"start": positions.fractions(), "end": _placed(data, "_end", projection).fractions()}
+        members |= {"start": positions.fractions(), "end": _positions(data, "_end", projection).fractions()}
     else:
         members["points"] = positions.fractions()
     exact = {role: data.numbers[role].fractions() for role in data.numbers.keys() & {"demand", "weight", "from", "to"}}
@@ -59,7 +62,7 @@ def assemble(data: Layer, stations: Layer | None, options: Options) -> Instance:
 
 
 def with_stations(instance: Instance, stations: Layer, options: Options) -> Instance:
-    """Separate stations replace any that the instance has."""
+    """An instance with the stations of a separate layer, which replace any that it has."""
     stations = merging.in_degrees(stations) if instance.projection else stations
     if stations.degrees and not instance.projection:
         raise _only_one_in_degrees(stations)
@@ -76,16 +79,20 @@ def _only_one_in_degrees(stations: Layer) -> InputError:
 
 
 def _all_degrees(layer: Layer) -> Floats:
+    """A row of all the layer's longitudes, and one of its latitudes."""
     return np.array([np.concatenate([a for role, a in layer.degrees.items() if role[0] == axis]) for axis in "xy"])
 
 
 def _require_same_order(ours: Floats, theirs: Floats, options: Options) -> None:
-    """Between 90 west and 90 east, only the other file can show that a header has its two names swapped."""
+    """Refuse points and stations of which one seems to have longitude and latitude swapped.
+
+    Between 90 degrees west and east, only the other file can show that.
+    """
     named = [{*roles, *ordered} for roles, ordered in (options.roles(), options.for_stations().roles())]
     if not ours.size or not theirs.size or any("lon" in roles for roles in named):
         return
     here, there = np.array(centre_of(*ours)), np.array(centre_of(*theirs))
-    if np.hypot(*(here - there)) > _FAR and np.hypot(*(here - there[::-1])) < _NEAR:
+    if np.hypot(*(here - there)) > _FAR_DEGREES and np.hypot(*(here - there[::-1])) < _NEAR_DEGREES:
         raise InputError(
             f"the points lie around ({here[0]:.1f}, {here[1]:.1f}) and the stations around ({there[0]:.1f}, "
             f"{there[1]:.1f}), so one of them seems to have longitude and latitude swapped; say which column is which "
@@ -94,24 +101,26 @@ def _require_same_order(ours: Floats, theirs: Floats, options: Options) -> None:
 
 
 def _stations(layer: Layer, projection: str | None, options: Options) -> dict[str, Any]:
-    sites = _placed(layer, "", projection).fractions()
+    """The arguments of `Instance` that a layer of stations gives."""
+    sites = _positions(layer, "", projection).fractions()
     if options.altitude and "z" not in layer.numbers:
         warn("the stations have no altitudes, and are put at 0")
         sites = [(*site, Fraction(0)) for site in sites]
     return {"stations": sites, "station_ids": _names(layer), **layer.rules.members("m" if projection else layer.unit)}
 
 
-def _placed(layer: Layer, end: str, projection: str | None) -> Scaled:
-    """A row for each place, and a column for each axis."""
+def _positions(layer: Layer, end: str, projection: str | None) -> Scaled:
+    """A row for each position, and a column for each axis. `end` is "", or "_end" for where the objects arrive."""
     x, y, z = (axis + end for axis in "xyz")
-    in_degrees = projection and layer.degrees
-    flat = (
-        project(layer.degrees[x], layer.degrees[y], str(projection))
-        if in_degrees
-        else [layer.numbers[x], layer.numbers[y]]
-    )
-    return limited.joined(flat + ([layer.numbers[z]] if z in layer.numbers else []), as_columns=True)
+    if projection and layer.degrees:
+        axes = project(layer.degrees[x], layer.degrees[y], projection)
+    else:
+        axes = [layer.numbers[x], layer.numbers[y]]
+    if z in layer.numbers:
+        axes.append(layer.numbers[z])
+    return limited.joined(axes, as_columns=True)
 
 
 def _names(layer: Layer) -> list[str] | None:
+    """The id of each row, if the layer has ids."""
     return layer.ids and [layer.ids.names[code] for code in layer.ids.codes.tolist()]

@@ -11,16 +11,23 @@ from exactdisk.errors import MAX_FILE_BYTES, InputError, excerpt, warn
 from exactdisk.reading import files
 from exactdisk.reading.columns.numbers import is_numeric
 from exactdisk.reading.files import Loaded, PathLike
-from exactdisk.reading.names import STATION_LAYERS
+from exactdisk.reading.names import FEW_NAMES, STATION_LAYERS, listing
 from exactdisk.reading.options import Options
 
 ZIPPED_FORMATS = (".xlsx", ".xlsm", ".xlsb", ".ods", ".kmz")
 COMPANIONS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".mif": (".mid",), ".tab": (".dat", ".map", ".id")}
-"""The files that belong to one of the same name."""
+"""For each main file's ending, those of the files that belong to it if they have its name."""
 
-_ABOUT = ("readme", "license", "licence", "source", "citation", "changelog")
-_NO_DATA = ".md .pdf .png .jpg .jpeg .gif .svg .html .doc .docx .py .r .qmd .qix .sbn .sbx .xsd .gfs .xml .zip"
+_DOCUMENTATION = ("readme", "license", "licence", "source", "citation", "changelog")
+_NOT_DATA = (
+    ".md", ".pdf", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".html", ".doc", ".docx", ".py", ".r", ".qmd", ".qix",
+    ".sbn", ".sbx", ".xsd", ".gfs", ".xml", ".zip",
+)  # fmt: skip
+"""The endings of files that are skipped among others."""
 _HIDDEN = (".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini")
+"""How the names of hidden files and of other programs' bookkeeping begin."""
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+"""How an archive begins, and how an empty one does."""
 _MOST_FILES = 100_000
 
 
@@ -32,22 +39,22 @@ def are_paths(source: Any) -> bool:
 
 
 def unpacked(paths: Sequence[PathLike], options: Options, skip: Any = None) -> list[Loaded]:
-    """`skip` is a file that has another part to play, should it be in one of the folders."""
+    """The data files among some files, folders and archives. In a folder, the file `skip` is left out."""
     found: dict[str, Loaded] = {}
-    room = MAX_FILE_BYTES
+    bytes_left = MAX_FILE_BYTES
     listed = [file for path in paths for file in _listed(path, options, skip)]
     names = {os.fspath(path) for path in listed}
     for path in listed:
         if _is_companion(os.fspath(path), names):
             continue
         with files.naming(path):
-            file = load(path, room)
-            members = list(_members(file, options, room)) if _is_archive(file) else [file]
-        room -= sum(len(member.data) for member in members)
+            file = load(path, bytes_left)
+            members = list(_members(file, options, bytes_left)) if _is_archive(file) else [file]
+        bytes_left -= sum(len(member.data) for member in members)
         found |= {member.name: member for member in members}
     empty = [name for name, file in found.items() if not file.data]
     if empty and len(empty) < len(found):
-        warn(f"{len(empty)} file(s) are empty: {', '.join(empty[:5])}")
+        warn(f"{len(empty)} file(s) are empty: {', '.join(empty[:FEW_NAMES])}")
         return [file for file in found.values() if file.data]
     return list(found.values())
 
@@ -58,7 +65,8 @@ def load(path: PathLike, limit: int = MAX_FILE_BYTES) -> Loaded:
         return Loaded(path.name, files.read_bytes(path, limit), path.companions)
     companions = {}
     for ending in COMPANIONS.get(files.suffix(path), ()):
-        if other := next(filter(Path.is_file, map(Path(path).with_suffix, (ending, ending.upper()))), None):
+        spellings = map(Path(path).with_suffix, (ending, ending.upper()))
+        if other := next(filter(Path.is_file, spellings), None):
             companions[ending] = files.read_bytes(other, limit)
             limit -= len(companions[ending])
     return Loaded(os.fspath(path), files.read_bytes(path, limit), companions)
@@ -69,6 +77,7 @@ def is_folder(source: Any) -> bool:
 
 
 def _listed(path: PathLike, options: Options, skip: Any) -> list[PathLike]:
+    """The data files in a folder and its subfolders, or the path itself if it is no folder."""
     if not is_folder(path):
         return [path]
     inside = []
@@ -88,13 +97,15 @@ def _is_hidden(name: str) -> bool:
 
 
 def _is_companion(name: str, names: Collection[str]) -> bool:
-    stem, ending = name[: -len(PurePath(name).suffix)], PurePath(name).suffix.lower()
+    """Whether a file belongs to another among the names, as a .dbf does to its .shp."""
+    ending = PurePath(name).suffix.lower()
+    stem = name[: -len(PurePath(name).suffix)]
     owners = [main for main, endings in COMPANIONS.items() if ending in endings]
     return any(stem + spelling in names for main in owners for spelling in (main, main.upper()))
 
 
 def _data_files(names: list[str], options: Options) -> list[str]:
-    """A file that is called stations is for them, and for them alone."""
+    """The files to read, in order. A file that is called "stations" is read for those, and for nothing else."""
     visible = {name for name in names if not _is_hidden(name)}
     names = sorted(name for name in visible if not _is_companion(name, visible))
     if len(names) == 1:
@@ -102,23 +113,20 @@ def _data_files(names: list[str], options: Options) -> list[str]:
     stems = {name: PurePath(name).name.partition(".")[0].lower() for name in names}
     if options.of_stations and (own := [name for name in names if stems[name] in STATION_LAYERS]):
         return own
-    skipped = {n for n in names if files.suffix(n) in _NO_DATA.split() or stems[n] in (*_ABOUT, *STATION_LAYERS)}
+    skipped = {n for n in names if files.suffix(n) in _NOT_DATA or stems[n] in (*_DOCUMENTATION, *STATION_LAYERS)}
     if len(skipped) == len(names):
         raise InputError("holds no data files")
     if skipped:
-        warn(f"{len(skipped)} file(s) are not read as points or tracks: {', '.join(map(excerpt, sorted(skipped)[:5]))}")
+        warn(f"{len(skipped)} file(s) are not read as points or tracks: {listing(sorted(skipped), FEW_NAMES)}")
     return [name for name in names if name not in skipped]
 
 
 def _is_archive(file: Loaded) -> bool:
-    return (
-        file.data.startswith(b"PK")
-        and file.data[2:4] in (b"\3\4", b"\5\6")
-        and files.suffix(file) not in ZIPPED_FORMATS
-    )
+    return file.data.startswith(_ZIP_SIGNATURES) and files.suffix(file) not in ZIPPED_FORMATS
 
 
 def require_small_archive(data: bytes, limit: int = MAX_FILE_BYTES) -> zipfile.ZipFile:
+    """The opened archive, unless it declares too many bytes or too many files."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
@@ -131,7 +139,7 @@ def require_small_archive(data: bytes, limit: int = MAX_FILE_BYTES) -> zipfile.Z
 
 
 def member_content(archive: zipfile.ZipFile, name: str) -> bytes:
-    """No more than the archive declares, which is what the limit was checked against."""
+    """A member's bytes, but no more than the archive declares, which is what the limit was checked against."""
     try:
         with archive.open(name) as member:
             return member.read(archive.getinfo(name).file_size)
@@ -140,7 +148,7 @@ def member_content(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _members(file: Loaded, options: Options, limit: int) -> Iterator[Loaded]:
-    """Nothing is written to disk, so a member's name can do no harm."""
+    """The data files of an archive. Nothing is written to disk, so a member's name can do no harm."""
     archive = require_small_archive(file.data, limit)
     everything = {member.filename: member for member in archive.infolist() if not member.is_dir()}
     if everything.keys() & {"[Content_Types].xml", "mimetype"}:  # a spreadsheet under another name
@@ -152,14 +160,14 @@ def _members(file: Loaded, options: Options, limit: int) -> Iterator[Loaded]:
         options.use("layer")
     names = _data_files(chosen or list(everything), options)
     if layer is not None and not chosen and len(names) > 1:
-        raise InputError(f"has no member {excerpt(layer)}; its members are {', '.join(map(excerpt, names[:30]))}")
+        raise InputError(f"has no member {excerpt(layer)}; its members are {listing(names)}")
     for name in names:
         stem = name[: -len(PurePath(name).suffix)]
         others = {
-            e: stem + s
-            for e in COMPANIONS.get(files.suffix(name), ())
-            for s in (e, e.upper())
-            if stem + s in everything
+            ending: stem + spelling
+            for ending in COMPANIONS.get(files.suffix(name), ())
+            for spelling in (ending, ending.upper())
+            if stem + spelling in everything
         }
         with files.naming(name):
             data = files.read_bytes(Loaded(name, member_content(archive, name)), limit)

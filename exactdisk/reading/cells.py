@@ -1,7 +1,7 @@
-"""A table's column, kept whole so that no rule costs a Python call for each row.
+"""The cells of a table's column, kept in arrays so that no rule costs a Python call for each row.
 
-Text is read by *shape*: the cell with its digits masked, so that "-12.50" and "-37.25" are both "-11.11". A million
-numbers or dates have a few dozen shapes. Each rule looks at a shape once, and NumPy then picks the digits out.
+Text is read by *pattern*: the cell with its digits masked, so that "-12.50" and "-37.25" are both "-11.11". A million
+numbers or dates have a few dozen patterns. Each rule looks at a pattern once, and NumPy then picks the digits out.
 """
 
 from __future__ import annotations
@@ -28,9 +28,17 @@ MANY_ROWS = 20_000
 """From here on pyarrow saves more time than importing it takes."""
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "none", "\\n", "-", "?"}
-_ZERO, _ONE = ord("0"), ord("1")
+"""The texts that mean no value, in lower case."""
+_LONGEST_MISSING = 19
+"""A longer cell is none of those, even with spaces around it."""
+_ZERO = ord("0")
+_ONE = ord("1")
 _INT64_DIGITS = 18
-_BLOCK = 2**15
+"""An integer with this many digits always fits in an `int64`."""
+_BLOCK_ROWS = 2**15
+"""Digits are picked out of this many rows at a time, which keeps the arrays of their indices small."""
+_PREFIX_BYTES = 40
+"""`starting_with` compares no more of a prefix than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +50,14 @@ class Texts:
 
     @staticmethod
     def of(cells: Sequence[str]) -> Texts:
-        whole = "".join(cells)
-        encoded = cells if whole.isascii() else [cell.encode(errors="surrogatepass") for cell in cells]
+        text = "".join(cells)
+        encoded = cells if text.isascii() else [cell.encode(errors="surrogatepass") for cell in cells]
         lengths = np.fromiter(map(len, encoded), np.int64, len(cells))
-        return Texts(np.frombuffer(whole.encode(errors="surrogatepass"), np.uint8), _offsets(lengths))
+        return Texts(np.frombuffer(text.encode(errors="surrogatepass"), np.uint8), _offsets(lengths))
 
     @staticmethod
     def of_arrow(array: Any) -> Texts:
-        """From a `large_string` array that has no nulls."""
+        """The cells of an Arrow `large_string` array that has no nulls, without a copy."""
         if not len(array):
             return Texts.of([])
         _, offsets, data = array.buffers()
@@ -80,15 +88,18 @@ class Texts:
         return self.data[self.offsets[row] : self.offsets[row + 1]].tobytes().decode(errors="surrogatepass")
 
     def starting_with(self, prefix: str) -> Ints:
+        """The rows that may begin with a prefix. All that do are among them."""
         encoded = prefix.encode(errors="surrogatepass")
         rows = (self.lengths >= len(encoded)).nonzero()[0]
-        for position, byte in enumerate(encoded[:40]):
+        for position, byte in enumerate(encoded[:_PREFIX_BYTES]):
             rows = rows[self.data[self.offsets[rows] + position] == byte]
         return rows
 
     def distinct(self) -> Labels:
+        """The distinct texts, and which of them each row has."""
         if len(self) < MANY_ROWS:
-            data, seen = self.data.tobytes(), dict[bytes, int]()
+            data = self.data.tobytes()
+            seen: dict[bytes, int] = {}
             codes = [seen.setdefault(data[a:b], len(seen)) for a, b in pairwise(self.offsets.tolist())]
             return Labels([name.decode(errors="surrogatepass") for name in seen], np.array(codes, dtype=np.intp))
         pa = arrow()
@@ -99,16 +110,19 @@ class Texts:
 
     @cached_property
     def patterns(self) -> list[CellPattern]:
-        """In order of their first rows. A leading zero is kept, since 0.125 cannot be a thousand, and 1.125 can."""
+        """The cells' patterns, in the order of their first rows.
+
+        Each digit becomes a 1, except for a leading 0, since 0.125 cannot be a grouped thousand and 1.125 can.
+        """
         digits = self.data - np.uint8(_ZERO) < 10
-        inner = np.roll(digits, 1)
+        inner = np.roll(digits, 1)  # which bytes follow a digit of their own cell
         inner[self.offsets[:-1][self.lengths > 0]] = False
         masked = np.where(digits & (inner | (self.data != _ZERO)), np.uint8(_ONE), self.data)
         names, codes = Texts(masked, self.offsets).distinct()
         return [CellPattern(names[code], rows) for code, rows in grouped(codes)]
 
     def number(self, pattern: CellPattern, digits: slice) -> BigInts:
-        """For each cell of a shape, the integer that some of its digits spell. Other characters do not count."""
+        """For each cell of a pattern, the integer that some of its digits spell. Other characters do not count."""
         encoded = pattern.text.encode(errors="surrogatepass")
         positions = [k for k, byte in enumerate(encoded) if byte in (_ZERO, _ONE)][digits]
         starts = self.offsets[pattern.rows, np.newaxis]
@@ -117,19 +131,24 @@ class Texts:
             some = positions[first : first + _INT64_DIGITS]
             powers = 10 ** np.arange(len(some), dtype=np.int64)[::-1]
             blocks = [
-                (self.data[starts[k : k + _BLOCK] + some] - _ZERO) @ powers for k in range(0, len(starts), _BLOCK)
+                (self.data[starts[k : k + _BLOCK_ROWS] + some] - _ZERO) @ powers
+                for k in range(0, len(starts), _BLOCK_ROWS)
             ]
             part = np.concatenate(blocks)
-            total = total.astype(object) * 10 ** len(some) + part.astype(object) if first else part
+            total = total.astype(object) * 10 ** len(some) + part.astype(object) if first > 0 else part
         return big_ints(total)
 
 
 class CellPattern(NamedTuple):
+    """A text with its digits masked, and the rows whose cells have that form."""
+
     text: str
     rows: Ints
 
 
 class Labels(NamedTuple):
+    """A column in dictionary encoding."""
+
     names: list[str]
     """Distinct, in the order in which they first appear."""
     codes: Ints
@@ -137,11 +156,11 @@ class Labels(NamedTuple):
 
 
 Cells: TypeAlias = Texts | Scaled | NDArray[Any]
-"""An array holds doubles, integers, NumPy dates or NumPy durations."""
+"""A column in any form. A bare array holds doubles, integers, NumPy dates or NumPy durations."""
 
 
 def arrow() -> Any:
-    """pyarrow, imported late. Its own allocator would reserve a gigabyte of address space."""
+    """The module pyarrow, imported late and given the system's allocator. Its own reserves a gigabyte of addresses."""
     import pyarrow
 
     if pyarrow.default_memory_pool().max_memory() == 0:
@@ -168,6 +187,7 @@ def cells_of(items: Any) -> Cells:
 
 
 def _exact_text(item: Any) -> str:
+    """An object as text that reads back to its exact value, or else as text for a refusal to quote."""
     if item is None or isinstance(item, str):
         return item or ""
     if isinstance(item, date):
@@ -177,11 +197,12 @@ def _exact_text(item: Any) -> str:
     try:
         return str(item) if isinstance(item, np.timedelta64) else ratio_text(values.rational(item, ""))
     except InputError:
-        return "too many digits" if isinstance(item, numbers.Rational) and not isinstance(item, bool) else str(item)
+        is_rational = isinstance(item, numbers.Rational) and not isinstance(item, bool)
+        return "too many digits" if is_rational else str(item)
 
 
 def is_missing(text: str) -> bool:
-    return len(text) < 20 and text.strip().lower() in _MISSING
+    return len(text) <= _LONGEST_MISSING and text.strip().lower() in _MISSING
 
 
 def missing(cells: Cells) -> Bools:
@@ -196,7 +217,7 @@ def missing(cells: Cells) -> Bools:
 
 
 def labels(cells: Cells) -> Labels:
-    """A column as names, whatever it holds."""
+    """Any column in dictionary encoding, with each value as text."""
     if isinstance(cells, Texts):
         return cells.distinct()
     if isinstance(cells, Scaled):

@@ -1,4 +1,4 @@
-"""The first stage of reading: a file's bytes, its text, and its JSON, all within limits."""
+"""The first step of reading: a file's bytes, its text, and its JSON, all within limits."""
 
 import codecs
 import gzip
@@ -20,8 +20,8 @@ from exactdisk.instance.collector import collector_paused
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="backslashreplace") for byte in range(128, 256)}
-"""What is no UTF-8 is read as Windows-1252, byte by byte, so that one stray byte spoils nothing else."""
-_MARKS = [
+"""What is not UTF-8 is read as Windows-1252, byte by byte, so that one stray byte spoils nothing else."""
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -30,7 +30,8 @@ _MARKS = [
 ]
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{1,40}encoding=["']((?!utf)[\w-]{1,20})""", re.IGNORECASE)
 _GZIP = b"\x1f\x8b"
-_BLOCK = 2**20
+_BLOCK_BYTES = 2**20
+_MEBIBYTE = 2**20
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def suffix(path: PathLike) -> str:
 
 
 def too_large(what: str) -> InputError:
-    return InputError(f"{what} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB for all input together")
+    return InputError(f"{what} is larger than the limit of {MAX_FILE_BYTES // _MEBIBYTE} MiB for all input together")
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -82,16 +83,18 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def _capped(file: IO[bytes] | gzip.GzipFile, limit: int, what: str) -> bytes:
+    """All that a stream holds, which is refused as soon as it passes the limit."""
     content = io.BytesIO()
-    while block := file.read(_BLOCK):
-        if content.write(block) and content.tell() > limit:
+    while block := file.read(_BLOCK_BYTES):
+        content.write(block)
+        if content.tell() > limit:
             raise too_large(what)
     return content.getvalue()
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
-    """The text, and whether a legacy code page had to be assumed. Numbers read the same in all of those."""
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    """The text, and whether a legacy code page had to be assumed. Numbers read the same in all such pages."""
+    encoding = encoding or next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:4]:
         encoding = json.detect_encoding(data)  # UTF-16 or UTF-32 without a mark
     try:
@@ -114,7 +117,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
 
 
 def parse_json(text: str, parse_float: Callable[[str], object] = str) -> Any:
-    """By default a number with a fraction or an exponent stays text, so that it is not rounded."""
+    """A JSON document. By default a number with a fraction or an exponent stays text, so that it is not rounded."""
     try:
         with collector_paused():
             return json.loads(text, parse_float=parse_float, parse_constant=str, object_pairs_hook=_without_repeats)

@@ -32,7 +32,7 @@ from exactdisk.reading.inference.roles import Roles
 from exactdisk.reading.names import METRES
 from exactdisk.reading.options import Options
 from exactdisk.reading.station_rules import RuleColumns
-from exactdisk.reading.table import UNSTATED, Table
+from exactdisk.reading.table import QUOTED_NAME_LENGTH, UNSTATED, Table
 from geom.arrays import Floats, Ints
 from geom.scaled import Scaled
 
@@ -42,12 +42,12 @@ _MARKS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class Layer:
-    """The places of one source, before any projection."""
+    """The positions of one source and the values that go with them, before any projection."""
 
     numbers: dict[str, Scaled]
-    """By role. In a geographic layer, x and y are among the `degrees` instead."""
+    """A column for each role. In a geographic layer, x and y are among the `degrees` instead."""
     degrees: dict[str, Floats] = field(default_factory=dict)
-    """On WGS84."""
+    """Longitudes and latitudes on WGS84."""
     ids: Labels | None = None
     times: Times | None = None
     paths: Ints | None = None
@@ -55,11 +55,13 @@ class Layer:
     system: Any = None
     """The projected coordinate system that the source names."""
     unit: str | None = None
-    """Of planar coordinates, if the source names it."""
+    """The unit of planar coordinates, if the source names it."""
     local_ids: bool = False
+    """Whether the ids mean nothing in another file."""
     columns: str = ""
     """Which column played which role, for people to read."""
     left_out: Counter[str] = field(default_factory=Counter)
+    """How many rows were left out, for each reason."""
     rules: RuleColumns = field(default_factory=RuleColumns)
 
     def __len__(self) -> int:
@@ -67,20 +69,12 @@ class Layer:
 
 
 def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
-    columns, total = dict(roles.columns), len(table) + table.left_out.total()
-    system = table.system if columns.get("x") == table.fixed.get("x") else None
-    geographic = "x" in columns and _is_geographic(table, roles, system, options)
-    if geographic and not options.altitude:
-        columns = {role: column for role, column in columns.items() if role not in ("z", "z_end")}
-    elif "z" in columns and len(table) and missing(table.columns[columns["z"]]).all():
-        del columns["z"]
-    if not geographic and "fix" not in roles.said:
-        columns.pop("fix", None)
-    for role in (f"{axis}_end" for axis in "xyz" if axis in columns and "x_end" in columns):
-        if role not in columns:
-            raise InputError(f"has no {role} column; name one with {options.flag} {role}=NAME")
+    total = len(table) + table.left_out.total()
+    system = table.system if roles.columns.get("x") == table.fixed.get("x") else None
+    geographic = "x" in roles.columns and _is_geographic(table, roles, system, options)
+    columns = _columns_to_read(table, roles, options, geographic=geographic)
     table = _usable(table, columns)
-    mark = _mark(table, columns, options)
+    mark = _decimal_mark(table, columns, options)
     degrees = {role: read_degrees(table, columns, role, mark) for role in ANGLES if geographic and role in columns}
     if degrees:
         degrees = systems.on_wgs84(degrees, None if options.coordinates else system)
@@ -107,11 +101,29 @@ def read_layer(table: Table, roles: Roles, options: Options) -> Layer:
     return replace(layer, columns=_described(table, columns, layer), rules=rules)
 
 
+def _columns_to_read(table: Table, roles: Roles, options: Options, *, geographic: bool) -> dict[str, int]:
+    """The roles' columns, less an altitude that is unwanted or empty, and less a GPS fix beside planar coordinates."""
+    columns = dict(roles.columns)
+    if geographic and not options.altitude:
+        columns.pop("z", None)
+        columns.pop("z_end", None)
+    elif "z" in columns and len(table) and missing(table.columns[columns["z"]]).all():
+        del columns["z"]
+    if not geographic and "fix" not in roles.said:
+        columns.pop("fix", None)
+    if "x_end" in columns:
+        for role in (f"{axis}_end" for axis in "xyz" if axis in columns):
+            if role not in columns:
+                raise InputError(f"has no {role} column; name one with {options.flag} {role}=NAME")
+    return columns
+
+
 def left_out_text(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {reason}" for reason, count in counts.items())
 
 
 def _is_geographic(table: Table, roles: Roles, system: Any, options: Options) -> bool:
+    """Whether x and y are degrees: as the user says, or else the coordinate system, or else the columns' names."""
     if options.use("coordinates"):
         return options.coordinates == "lonlat"
     if system not in (None, UNSTATED):
@@ -124,13 +136,15 @@ def _is_geographic(table: Table, roles: Roles, system: Any, options: Options) ->
 
 
 def _usable(table: Table, columns: dict[str, int]) -> Table:
-    """A report with half a position has no fix. In a list of still points that is a mistake, and is refused later."""
+    """The table without the rows that are marked as invalid, or lack a position, a time or an altitude.
+
+    A still point with one coordinate is a mistake. It stays, and is refused later.
+    """
     if "visible" in columns:
-        table = table.without(
-            read_flags(table, columns, "visible"), f"marked as not {table.name(columns['visible'])[:40]}"
-        )
+        name = table.name(columns["visible"])[:QUOTED_NAME_LENGTH]
+        table = table.without(read_flags(table, columns, "visible"), f"marked as not {name}")
     if "fix" in columns:
-        name = table.name(columns["fix"])[:40]
+        name = table.name(columns["fix"])[:QUOTED_NAME_LENGTH]
         table = table.without(
             sentinels.marked_as_no_fix(table, columns["fix"]), f"whose {name} says that there is no fix"
         )
@@ -145,26 +159,30 @@ def _usable(table: Table, columns: dict[str, int]) -> Table:
     return table
 
 
-def _mark(table: Table, columns: dict[str, int], options: Options) -> str | None:
+def _decimal_mark(table: Table, columns: dict[str, int], options: Options) -> str | None:
+    """The decimal mark of a table that was typed or exported as text. Other formats have none to choose."""
     if table.delimiter is None:
         return None
     numeric = [
-        k
-        for r, k in columns.items()
-        if r in (*_NUMERIC, *STATION_RULES) or (r == "time" and kind_of(table.columns[k]) == "number")
+        column
+        for role, column in columns.items()
+        if role in (*_NUMERIC, *STATION_RULES) or (role == "time" and kind_of(table.columns[column]) == "number")
     ]
     return _MARKS.get(options.use("decimal")) or decimal_mark(table, numeric)
 
 
 def _described(table: Table, columns: dict[str, int], layer: Layer) -> str:
-    """As in "lon=LON, lat=LAT (degrees), id=MMSI, time=BaseDateTime (dates)"."""
+    """The roles for people to read, as in "lon=LON, lat=LAT (degrees), id=MMSI, time=BaseDateTime (dates)"."""
     remarks = {"y": "degrees" if layer.degrees else systems.described(layer.system) or layer.unit}
     if layer.times:
-        unit, kind = UNIT_NAMES.get(layer.times.unit or "", "unit unknown"), kind_of(table.columns[columns["time"]])
-        since = f"{unit} since 1970" if has_dates(layer.times.clock) else unit
-        remarks["time"] = since if kind == "number" else "dates, in UTC unless zoned" if layer.times.clock else unit
+        unit = UNIT_NAMES.get(layer.times.unit or "", "unit unknown")
+        if kind_of(table.columns[columns["time"]]) == "number":
+            remarks["time"] = f"{unit} since 1970" if has_dates(layer.times.clock) else unit
+        else:
+            remarks["time"] = "dates, in UTC unless zoned" if layer.times.clock else unit
     shown = {"x": "lon", "y": "lat", "z": "altitude"} if layer.degrees else {}
     return ", ".join(
-        f"{shown.get(role, role)}={table.name(column)[:40]}" + (f" ({remarks[role]})" if remarks.get(role) else "")
+        f"{shown.get(role, role)}={table.name(column)[:QUOTED_NAME_LENGTH]}"
+        + (f" ({remarks[role]})" if remarks.get(role) else "")
         for role, column in columns.items()
     )

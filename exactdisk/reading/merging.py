@@ -21,7 +21,7 @@ from exactdisk.reading.table import require_few_rows
 
 
 def agreeing(layers: Mapping[str, Layer]) -> dict[str, Layer]:
-    """Each layer comes under the name by which a message calls it."""
+    """The layers in one coordinate system and one unit. Each comes under the name by which a message calls it."""
     projected = [systems.looked_up(layer.system) for layer in layers.values() if layer.system is not None]
     if any(layer.degrees for layer in layers.values()) or any(crs != projected[0] for crs in projected):
         return {name: in_degrees(layer) for name, layer in layers.items()}
@@ -29,13 +29,14 @@ def agreeing(layers: Mapping[str, Layer]) -> dict[str, Layer]:
     if len(units - {None}) > 1:
         layers = {name: _in_metres(layer) for name, layer in layers.items()}
     if None in units and units - {None, "m"}:
-        stated, silent = (next(n for n, each in layers.items() if bool(each.unit) == side) for side in (True, False))
+        stated = next(name for name, layer in layers.items() if layer.unit)
+        silent = next(name for name, layer in layers.items() if not layer.unit)
         warn(f"no unit is named for {silent}, so it is taken to be that of {stated}: {layers[stated].unit}")
     return dict(layers)
 
 
 def in_degrees(layer: Layer) -> Layer:
-    """A layer that names no coordinate system stays as it is."""
+    """A projected layer in longitudes and latitudes. One that names no coordinate system stays as it is."""
     if layer.system is None:
         return layer
     flat = {
@@ -51,11 +52,12 @@ def _in_metres(layer: Layer) -> Layer:
     if layer.unit is None:
         return layer
     factor = METRES[layer.unit]
-    return replace(layer, numbers={r: c * factor if r in AXES else c for r, c in layer.numbers.items()}, unit="m")
+    numbers = {role: column * factor if role in AXES else column for role, column in layer.numbers.items()}
+    return replace(layer, numbers=numbers, unit="m")
 
 
 def merged(layers: Mapping[str, Layer]) -> Layer:
-    """The layers of several files, by file name."""
+    """One layer from those of several files, which come by file name and must have the same roles."""
     layers = {name: layer for name, layer in layers.items() if len(layer)} or layers
     parts = list(layers.values())
     require_few_rows(sum(map(len, parts)))
@@ -79,13 +81,14 @@ def merged(layers: Mapping[str, Layer]) -> Layer:
 
 
 def _require_alike(layers: Mapping[str, Layer], what: str, test: Callable[..., Any]) -> None:
+    """Refuse layers of which only some pass a test, which tells whether they have `what`."""
     having = {bool(test(layer)): name for name, layer in reversed(list(layers.items()))}
     if len(having) > 1:
         raise InputError(f"{having[True]} has {what}, but {having[False]} does not")
 
 
 def _times(layers: Mapping[str, Layer]) -> Times:
-    """On the clock that all share, or else in seconds."""
+    """The times of all layers, on the clock that they share, or else in seconds."""
     columns = [layer.times for layer in layers.values() if layer.times]
     if len({times.clock for times in columns}) == 1:
         return columns[0]._replace(values=limited.joined([times.values for times in columns]))
@@ -95,13 +98,14 @@ def _times(layers: Mapping[str, Layer]) -> Times:
 
 
 def _ids(layers: Mapping[str, Layer]) -> Labels:
-    """A file with no ids of its own, or that only numbers its reports, is one object, named after the file."""
+    """The ids of all layers. A file that has none, or only numbers its reports, is one object named after the file."""
     stems = {name: PurePath(name.removesuffix(".gz")).stem for name in layers}
     shared = Counter(stems.values())
     names: list[str] = []
     codes = []
     for file, layer in layers.items():
-        stem, own = stems[file] if shared[stems[file]] == 1 else file, layer.ids
+        stem = stems[file] if shared[stems[file]] == 1 else file
+        own = layer.ids
         if own is None or (layer.times and _counts_rows(own)):
             own = Labels([stem], np.zeros(len(layer), dtype=np.intp))
         elif layer.local_ids:
@@ -113,5 +117,8 @@ def _ids(layers: Mapping[str, Layer]) -> Labels:
 
 
 def _counts_rows(ids: Labels) -> bool:
+    """Whether the ids are just the row numbers, from 0 or from 1."""
     rows = len(ids.codes)
-    return 1 < rows == len(ids.names) and any(ids.names == list(map(str, range(k, k + rows))) for k in (0, 1))
+    if rows < 2 or len(ids.names) != rows:
+        return False
+    return any(ids.names == list(map(str, range(first, first + rows))) for first in (0, 1))

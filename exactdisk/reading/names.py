@@ -2,9 +2,11 @@
 
 import difflib
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from exactdisk.errors import excerpt
 from exactdisk.instance.values import SECONDS
 from exactdisk.options import STATION_RULES
 
@@ -36,9 +38,10 @@ _USUAL = {
     "target": "target targets",
 }
 USUAL_NAMES = {role: names.split() for role, names in _USUAL.items()}
-"""For each role, in order of preference, without case, punctuation or unit."""
+"""The names for each role, in order of preference, without case, punctuation or unit."""
 
 _MEASURED = ("x", "y", "z", "lon", "lat", "altitude", "x_end", "y_end", "z_end", "max_radius")
+"""The roles whose names may end in a unit of length or of angle."""
 _WORDS = {"lon": {"lon", "lng", "longitude"}, "lat": {"lat", "latitude"}}
 """A word that gives a longer name its role, as in "GPS Latitude", where no column has a usual name."""
 
@@ -47,6 +50,16 @@ _RULE_WORDS = {
     "cost_factor": {"factor"},
     "fixed_cost": {"cost", "costs"},
 }
+"""Words that suggest a station's rule. They earn a column a warning, and not the role."""
+_SIMILAR_RULE_NAME = 0.75
+"""From this similarity on, by `difflib`, a name suggests a rule too."""
+_LONGEST_NAME = 200
+"""No more characters of a name are looked at."""
+
+FEW_NAMES = 5
+"""A message that gives examples lists this many."""
+_MANY_NAMES = 30
+"""A message that offers a choice lists this many."""
 
 STATION_LAYERS = ("stations", "station", "waypoints")
 """The names of a sheet, a layer or a file among several that holds the stations."""
@@ -61,6 +74,7 @@ METRES = {
     "mi": Fraction("1609.344"),
     "nmi": Fraction(1852),
 }
+"""How many metres each unit of length has."""
 _SPELLINGS = {
     "m": "meter meters metre metres",
     "km": "kilometer kilometers kilometre kilometres",
@@ -97,27 +111,36 @@ class Name(NamedTuple):
     unit: str | None
 
 
+def listing(names: Sequence[str], most: int = _MANY_NAMES) -> str:
+    """The first few names, quoted for a message."""
+    return ", ".join(map(excerpt, names[:most]))
+
+
 def plain_name(name: str) -> str:
-    return re.sub(r"[\W_]", "", _BRACKETED.sub("", name[:200].casefold()))
+    """A name without case, punctuation or anything in brackets."""
+    return re.sub(r"[\W_]", "", _BRACKETED.sub("", name[:_LONGEST_NAME].casefold()))
 
 
 def unit_named(text: str) -> str | None:
-    """Also the unit of "seconds since 1970"."""
-    return _UNITS.get(re.sub(r"[\s_.()\[\]]", "", re.split(r"\ssince\b", text[:200].casefold())[0]))
+    """The unit that a text names, as "km" or "seconds since 1970" do."""
+    return _UNITS.get(re.sub(r"[\s_.()\[\]]", "", re.split(r"\ssince\b", text[:_LONGEST_NAME].casefold())[0]))
 
 
 def parsed(name: str) -> Name:
-    bare = _BRACKETED.sub(" ", name[:200])
+    bare = _BRACKETED.sub(" ", name[:_LONGEST_NAME])
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
-    units = [unit for pair in _BRACKETED.findall(name[:200]) if (unit := unit_named("".join(pair)))]
-    if not units and len(words) > 1 and _measures(unit := _UNITS.get(words[-1], ""), "".join(words[:-1])):
-        return Name("".join(words[:-1]), words[:-1], unit)
+    units = [unit for pair in _BRACKETED.findall(name[:_LONGEST_NAME]) if (unit := unit_named("".join(pair)))]
+    if not units and len(words) > 1:
+        stem = "".join(words[:-1])
+        unit = _UNITS.get(words[-1], "")
+        if _measures(unit, stem):
+            return Name(stem, words[:-1], unit)
     return Name("".join(words), words, units[0] if units else None)
 
 
 def _measures(unit: str, stem: str) -> bool:
     """Whether a name's last word is its unit, as in time_min, and not just a word, as in x_min or start_ms."""
-    if unit == "s" and stem in USUAL_NAMES["lat"]:
+    if unit == "s" and stem in USUAL_NAMES["lat"]:  # south, not seconds
         return True
     if unit in SECONDS:
         return stem in USUAL_NAMES["time"] or "timestamp" in stem
@@ -127,8 +150,9 @@ def _measures(unit: str, stem: str) -> bool:
 def rule_meant(name: Name) -> str | None:
     """The rule of a station that a column's name comes close to."""
     stems = {USUAL_NAMES[role][0]: role for role in _RULE_WORDS}
-    close = [stems[stem] for stem in difflib.get_close_matches(name.stem, stems, 1, 0.75)]
-    return next(iter(close + [role for role, words in _RULE_WORDS.items() if words & {name.stem, *name.words}]), None)
+    close = [stems[stem] for stem in difflib.get_close_matches(name.stem, stems, n=1, cutoff=_SIMILAR_RULE_NAME)]
+    by_word = [role for role, words in _RULE_WORDS.items() if words & {name.stem, *name.words}]
+    return next(iter(close + by_word), None)
 
 
 def candidates(role: str, names: list[Name]) -> list[int]:

@@ -1,4 +1,4 @@
-"""How to read, and a record of which options came into play."""
+"""The reading options, and a record of which of them came into play."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _CHOICES = {
     "decimal": ("point", "comma"),
     "time_unit": tuple(values.SECONDS),
 }
-_IDLE = {
+_NO_EFFECT = {
     "floats": "positions in degrees are rounded to millimetres",
     "station_columns": "no table of stations is read",
     "coordinates": "this input has no coordinates that could be degrees",
@@ -36,7 +36,7 @@ _IDLE = {
 
 @dataclass(frozen=True)
 class Options:
-    """`read_instance` documents the fields that users set."""
+    """How to read a source. `read_instance` documents the fields that users set."""
 
     floats: str | None = None
     columns: Columns = None
@@ -52,8 +52,9 @@ class Options:
     max_speed: Any = None
     window: tuple[Any, Any] | None = None
     of_stations: bool = False
-    """What is being read is the stations."""
+    """Whether the source that is being read is that of the stations."""
     used: set[str] = field(default_factory=set)
+    """The options that have made a difference so far."""
     unread: list[str] = field(default_factory=list)
     """The keys of a JSON instance that mean nothing."""
 
@@ -65,14 +66,14 @@ class Options:
         _roles(self.station_columns, "station_columns")
 
     def use(self, name: str) -> Any:
-        """An option's value, for code in which it makes a difference."""
+        """An option's value, with a record that it has made a difference."""
         self.used.add(name)
         return getattr(self, name)
 
-    def warn_of_idle(self) -> None:
+    def warn_of_no_effect(self) -> None:
         for name in (each.name for each in fields(self)):
-            if name in _IDLE and name not in self.used and getattr(self, name) is not None:
-                warn(f"--{name.replace('_', '-')} has no effect: {_IDLE[name]}")
+            if name in _NO_EFFECT and name not in self.used and getattr(self, name) is not None:
+                warn(f"--{name.replace('_', '-')} has no effect: {_NO_EFFECT[name]}")
 
     def for_stations(self) -> Options:
         return replace(self, of_stations=True)
@@ -83,12 +84,13 @@ class Options:
         return "--station-columns" if self.of_stations else "--columns"
 
     def roles(self) -> tuple[dict[str, str], list[str]]:
-        """The user's word: either the column for some roles, or the role of each column in order."""
+        """What the user said of the columns: either the name for some roles, or the role of each column in order."""
         name = "station_columns" if self.of_stations else "columns"
         return _roles(self.use(name), name)
 
 
 def _roles(given: Columns, where: str) -> tuple[dict[str, str], list[str]]:
+    """The value of `columns` or `station_columns`, checked, from a mapping, a list, or text such as "id=MMSI"."""
     if isinstance(given, str) and given:
         entries = [entry.strip() for entry in given.split(",")]
         pairs = [entry.partition("=") for entry in entries]

@@ -25,6 +25,7 @@ def planar_points(source: Any, problem: str, **columns: Any) -> tuple[Instance, 
 
 
 def _found(instance: Instance) -> str:
+    """What an instance has instead of still points, for a refusal."""
     if instance.targets is not None:
         return "each row was read as a single number"
     return "there are none" if not moves(instance) else "these move (to ignore a time column: --columns time=-)"

@@ -1,4 +1,4 @@
-"""The one reading layer: any supported file or Python object becomes an `Instance`."""
+"""The entry to reading: any supported file or Python object becomes an `Instance`."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -33,6 +33,7 @@ class Account:
     files: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     unread: list[str] = field(default_factory=list)
+    """The keys of a JSON instance that mean nothing."""
 
 
 def read_instance(
@@ -82,7 +83,9 @@ def read_instance(
 def read_with_account(
     source: Any, stations: Any = None, floats: str = "decimal", **how: Any
 ) -> tuple[Instance, Account]:
-    options, account = Options(floats=None if floats == "decimal" else floats, **how), Account()
+    """What `read_instance` returns, and an account of how the input was understood."""
+    options = Options(floats=None if floats == "decimal" else floats, **how)
+    account = Account()
     station_layer = None if stations is None else _points(stations, options.for_stations(), "stations")
     parts = _read(source, options, "points", skip=stations)
     with files.naming(source if files.is_path(source) else None):
@@ -90,17 +93,21 @@ def read_with_account(
             station_layer = _one_layer(
                 {name: _layer(table, options.for_stations(), name) for name, table in beside.items()}
             )
-            warn(f"the {len(station_layer)} waypoint(s) beside the tracks are taken for the stations; see --stations, --layer")
-        instance, timed = _combined(parts, station_layer, options, account)
-        instance = _trimmed(instance, options, account, timed=timed)
-    options.warn_of_idle()
+            warn(
+                f"the {len(station_layer)} waypoint(s) beside the tracks are taken for the stations; "
+                "see --stations, --layer"
+            )
+        instance, unit_known = _combined(parts, station_layer, options, account)
+        instance = _trimmed(instance, options, account, unit_known=unit_known)
+    options.warn_of_no_effect()
     account.unread = options.unread
     return instance, account
 
 
 def read_pair(stations: Any, start: Any, end: Any) -> Instance:
     """Objects that move straight, from three sources of points."""
-    options, still = Options(), Options(columns={"time": "-"})
+    options = Options()
+    still = Options(columns={"time": "-"})
     layers = {"start": _points(start, still, "start"), "end": _points(end, still, "end")}
     layers[_STATIONS] = _points(stations, options.for_stations(), "stations")
     first, last, station_layer = merging.agreeing(layers).values()
@@ -119,13 +126,15 @@ class _Source:
 
     content: Instance | Layer
     stations: Table | None = None
+    """Still points that it has beside its tracks."""
 
 
 def _read(source: Any, options: Options, where: str, skip: Any = None) -> dict[str, _Source]:
+    """Each file or object of a source, under the name that messages give it. `where` names the argument."""
     if isinstance(source, Instance):
         return {where: _Source(source)}
     if not files.is_path(source) and not bundles.are_paths(source):
-        return {f"the {where}": _part(read_object(source, options, where), options, None)}
+        return {f"the {where}": _source(read_object(source, options, where), options, None)}
     parts: dict[str, _Source] = {}
     loaded = bundles.unpacked([source] if files.is_path(source) else source, options, skip)[::-1]
     while loaded:  # so that no file's bytes outlive their reading
@@ -135,11 +144,12 @@ def _read(source: Any, options: Options, where: str, skip: Any = None) -> dict[s
         if isinstance(content, Instance) and (loaded or parts or bundles.is_folder(source)):
             many = f"{source}: Is a directory, but " if bundles.is_folder(source) else ""
             raise InputError(f"{many}{name} is a whole instance or a result, which joins no other file; see `batch`")
-        parts[name] = _part(content, options, name)
+        parts[name] = _source(content, options, name)
     return parts
 
 
-def _part(content: Instance | Table, options: Options, name: str | None) -> _Source:
+def _source(content: Instance | Table, options: Options, name: str | None) -> _Source:
+    """A table as a layer, or a whole instance, for which the options that need a table are refused."""
     if isinstance(content, Table):
         if options.of_stations and content.stations:
             content = content.stations
@@ -153,6 +163,7 @@ def _part(content: Instance | Table, options: Options, name: str | None) -> _Sou
 
 
 def _layer(table: Table, options: Options, name: str | None) -> Layer:
+    """The values of a table, with warnings of what was left out or assumed."""
     with files.naming(name):
         table = with_geometry_read(table, options)
         layer = read_layer(table, infer_roles(table, options), options)
@@ -160,9 +171,8 @@ def _layer(table: Table, options: Options, name: str | None) -> Layer:
     if layer.left_out:
         warn(f"{prefix}left out {layer.left_out.total()} row(s): {left_out_text(layer.left_out)}")
     if not len(layer) and name:
-        warn(
-            f"{prefix}has no rows, so there {'are no stations' if options.of_stations else 'is nothing to cover'} in it"
-        )
+        lack = "are no stations" if options.of_stations else "is nothing to cover"
+        warn(f"{prefix}has no rows, so there {lack} in it")
     if table.legacy and layer.ids and not "".join(layer.ids.names).isascii():
         warn(f"{name} is not Unicode, so its ids are read as Windows-1252; see --encoding")
     return layer
@@ -173,11 +183,13 @@ def _one_layer(layers: dict[str, Layer]) -> Layer:
 
 
 def _points(source: Any, options: Options, where: str) -> Layer:
+    """A source of points as one layer."""
     layers = {name: _still(part.content, name) for name, part in _read(source, options, where).items()}
     return _one_layer(layers)
 
 
 def _still(content: Instance | Layer, name: str) -> Layer:
+    """A layer of points. Of a whole instance, those are its stations if it has any."""
     if isinstance(content, Instance):
         points = content.stations or content.points or ()
         ids = content.station_ids if content.stations else content.ids
@@ -194,7 +206,7 @@ def _still(content: Instance | Layer, name: str) -> Layer:
 def _combined(
     parts: dict[str, _Source], station_layer: Layer | None, options: Options, account: Account
 ) -> tuple[Instance, bool]:
-    """The instance, and whether the unit of its times is known."""
+    """The instance from all sources, and whether the unit of its times is known. The account is filled in."""
     layers = {name: part.content for name, part in parts.items() if isinstance(part.content, Layer)}
     account.files = len(parts)
     account.columns = list(dict.fromkeys(layer.columns for layer in layers.values()))
@@ -205,7 +217,8 @@ def _combined(
             {f"of the stations {reason}": count for reason, count in station_layer.left_out.items()}
         )
     for part in parts.values():
-        if isinstance(whole := part.content, Instance):
+        whole = part.content
+        if isinstance(whole, Instance):
             return whole if station_layer is None else with_stations(
                 whole, station_layer, options
             ), whole.clock is not None
@@ -215,7 +228,8 @@ def _combined(
     return assemble(data, station_layer, options), bool(data.times and data.times.unit)
 
 
-def _trimmed(instance: Instance, options: Options, account: Account, *, timed: bool) -> Instance:
+def _trimmed(instance: Instance, options: Options, account: Account, *, unit_known: bool) -> Instance:
+    """The instance after the options `floats`, `max_speed`, `max_gap` and `window`, in that order."""
     if not instance.projection and options.use("floats") == "binary":
         instance = trimming.in_doubles(instance)
     if all(value is None for value in (options.max_speed, options.max_gap, options.window)):
@@ -223,16 +237,18 @@ def _trimmed(instance: Instance, options: Options, account: Account, *, timed: b
     if not moves(instance):
         raise InputError("--max-gap, --max-speed and --window are for moving objects")
     if options.max_speed is not None:
-        before, instance = instance, trimming.without_jumps(instance, options.max_speed)
-        if dropped := len(reports_of(before).times) - len(reports_of(instance).times):
+        before = len(reports_of(instance).times)
+        instance = trimming.without_jumps(instance, options.max_speed)
+        if dropped := before - len(reports_of(instance).times):
             account.left_out["faster than --max-speed"] = dropped
-            warn(f"left out {dropped} of {len(reports_of(before).times)} report(s) as faster than --max-speed")
+            warn(f"left out {dropped} of {before} report(s) as faster than --max-speed")
     if options.max_gap is not None:
-        if not timed:
+        if not unit_known:
             warn_of_unknown_unit(options.max_gap, "max_gap")
         instance = trimming.split_at_gaps(instance, options.max_gap)
     if options.window is not None:
         instance = trimming.within_window(instance, options)
-        for end in () if timed else options.window:
-            warn_of_unknown_unit(end, "window")
+        if not unit_known:
+            for end in options.window:
+                warn_of_unknown_unit(end, "window")
     return instance

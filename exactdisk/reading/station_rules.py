@@ -20,16 +20,19 @@ from exactdisk.reading.table import Table
 
 @dataclass(frozen=True)
 class RuleColumns:
+    """For each rule that a table of stations has, the value of each station, or None."""
+
     columns: dict[str, Sequence[Fraction | None]] = field(default_factory=dict)
     in_metres: bool = False
-    """Whether the radii are known to be. Otherwise they are in the unit of the instance."""
+    """Whether the radii are known to be in metres. Otherwise they are in the unit of the instance."""
 
     @staticmethod
     def read(table: Table, columns: dict[str, int], mark: str | None) -> RuleColumns:
-        """A radius that names no unit has that of x, if that names a length."""
+        """The rules in a table. A radius that names no unit has that of x, if that names a length."""
         read: dict[str, Sequence[Fraction | None]] = {}
         for role in (role for role in STATION_RULES if role in columns):
-            stated = table.without(absent := missing(table.columns[columns[role]]), None)
+            absent = missing(table.columns[columns[role]])
+            stated = table.without(absent, None)
             where = stated.where_in_column(columns[role], role)
             numbers = read_numbers(stated.columns[columns[role]], where, mark).fractions()
             entries = np.full(len(table), None)
@@ -42,10 +45,11 @@ class RuleColumns:
             return RuleColumns(read)
         if unit not in METRES:
             raise InputError(f"max_radius: must be a length, not in {unit}")
-        return RuleColumns(_scaled(read, METRES[unit]), in_metres=True)
+        return RuleColumns(_radii_times(read, METRES[unit]), in_metres=True)
 
     @staticmethod
     def joined(parts: Sequence[RuleColumns], sizes: Sequence[int]) -> RuleColumns:
+        """The rules of several tables, which have `sizes` stations each."""
         if len({part.in_metres for part in parts if "max_radius" in part.columns}) > 1:
             raise InputError("max_radius: has a unit in some of the stations' files, but not in all")
         columns: dict[str, Sequence[Fraction | None]] = {
@@ -55,12 +59,14 @@ class RuleColumns:
         return RuleColumns(columns, any(part.in_metres for part in parts))
 
     def members(self, unit: str | None) -> dict[str, Sequence[Fraction | None] | None]:
-        """For an instance whose coordinates are in some unit."""
+        """The rules as arguments of an `Instance` whose coordinates are in this unit."""
         if self.in_metres and unit is None:
             warn("max_radius names a unit and the coordinates do not; they are taken to be in metres")
-        columns = _scaled(self.columns, 1 / METRES[unit or "m"]) if self.in_metres else self.columns
+        columns = _radii_times(self.columns, 1 / METRES[unit or "m"]) if self.in_metres else self.columns
         return {role: columns.get(role) for role in STATION_RULES}
 
 
-def _scaled(columns: dict[str, Sequence[Fraction | None]], factor: Fraction) -> dict[str, Sequence[Fraction | None]]:
+def _radii_times(
+    columns: dict[str, Sequence[Fraction | None]], factor: Fraction
+) -> dict[str, Sequence[Fraction | None]]:
     return columns | {"max_radius": [radius and radius * factor for radius in columns["max_radius"]]}

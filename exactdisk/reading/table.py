@@ -16,11 +16,17 @@ from geom.arrays import Bools, Ints
 from geom.frame import Point
 
 Where = Callable[[int], str]
-"""Names a row for a message, as in "line 7"."""
+"""A function that names a row for a message, as in "line 7"."""
+
+QUOTED_NAME_LENGTH = 40
+"""The most characters of a column's name that a message quotes."""
+QUOTED_ERROR_LENGTH = 200
+"""The same for another library's error."""
 
 LONLAT = "OGC:CRS84"
+"""The coordinate system of longitudes and latitudes on WGS84, in that order."""
 UNSTATED = "unstated"
-"""The coordinate system of a geometry that could have named one."""
+"""The coordinate system of a geometry that could have named one, and does not."""
 
 
 @dataclass(frozen=True)
@@ -31,19 +37,19 @@ class Table:
     delimiter: str | None = None
     """Set if the cells were typed or exported as text, where numbers follow some locale."""
     fixed: dict[str, int] = field(default_factory=dict)
-    """The columns whose roles the format settles."""
+    """The column for each role that the format itself determines."""
     system: Any = None
     """The coordinate system of the fixed columns, as pyproj takes it."""
     paths: Ints | None = None
-    """For lines with times: the line that each row is on."""
+    """For line geometries with times: the line that each row is a vertex of."""
     outlines: bool = False
-    """Some rows are the vertices of one shape, and repeat its other cells."""
+    """Whether some rows are the vertices of one geometry, and repeat its other cells."""
     local_ids: bool = False
-    """The ids tell the objects of this file apart, and mean nothing in another."""
+    """Whether the ids tell the objects of this file apart, and mean nothing in another."""
     legacy: bool = False
-    """The text was no Unicode, and a code page had to be assumed."""
+    """Whether the text was not Unicode, so that a code page had to be assumed."""
     stations: Table | None = None
-    """Fixed places that the file has beside its tracks."""
+    """Still points that the file has beside its tracks."""
     left_out: Counter[str] = field(default_factory=Counter)
     """How many rows are no longer here, by reason."""
 
@@ -72,16 +78,18 @@ class Table:
 
     def where_in_column(self, column: int, role: str) -> Where:
         name = self.header[column] if self.header else role
-        return lambda row: f"{self.where(row)}, column {name[:40]!r}"
+        return lambda row: f"{self.where(row)}, column {name[:QUOTED_NAME_LENGTH]!r}"
 
     def taking(self, rows: Ints | Bools) -> Table:
-        before, where = rows.nonzero()[0] if rows.dtype == bool else rows, self.where
+        """A table of some of the rows. Messages still name them as the source does."""
+        original = rows.nonzero()[0] if rows.dtype == bool else rows
+        where = self.where
         paths = None if self.paths is None else self.paths[rows]
         columns = [cells[rows] for cells in self.columns]
-        return replace(self, columns=columns, where=lambda row: where(int(before[row])), paths=paths)
+        return replace(self, columns=columns, where=lambda row: where(int(original[row])), paths=paths)
 
     def without(self, rows: Bools, reason: str | None) -> Table:
-        """Rows that hold no data, such as blank ones, need no reason."""
+        """The table less some rows, which are counted under a reason. Rows that hold no data need none."""
         if not rows.any():
             return self
         counted = Counter({reason: int(np.count_nonzero(rows))} if reason else {})

@@ -1,4 +1,4 @@
-"""Dates and times of day, as people write them, into exact seconds. Each shape of cell is matched once."""
+"""Dates and times of day, as people write them, into exact seconds. Each pattern of cell is matched once."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -10,10 +10,18 @@ from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import limited
 from exactdisk.reading.cells import CellPattern, Texts
 from exactdisk.reading.table import Where
-from geom.arrays import BigInts, Bools, multiplied
+from geom.arrays import BigInts, Bools, first_true, multiplied
 from geom.scaled import Scaled, ScaledRows
 
 DAY = 86_400
+"""The seconds in a day."""
+
+_LONGEST_DATE = 79
+"""Text with more characters is no date."""
+_CENTURY_PIVOT = 69
+"""A year of two digits is in the 1900s from this one on, as in POSIX, and otherwise in the 2000s."""
+_COMPACT_YEARS = range(1900, 2100)
+"""A number like 20240131 is taken for a date only in these years."""
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _TIME = r"(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<part>\d{1,18}))?)?\s*(?P<half>[ap]\.?m\.?)?"
@@ -25,7 +33,7 @@ _DAYS = (
     r"(?:[a-z]{3,9}, )?(?P<day>\d{1,2})[- ](?P<name>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)",
     r"(?:[a-z]{3,9}, )?(?P<name>[a-z]{3,9})\.? (?P<day>\d{1,2}),? (?P<year>\d{4})",
 )
-_PATTERNS = (
+_FORMATS = (
     *(rf"{day}(?:(?:t|,?\s+){_TIME}{_ZONE})?" for day in _DAYS),
     rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)t(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d){_ZONE}",
     rf"[a-z]{{3}} (?P<name>[a-z]{{3}}) (?P<day>\d{{1,2}}) {_TIME}{_ZONE} (?P<year>\d{{4}})",
@@ -34,8 +42,9 @@ _PATTERNS = (
 
 
 def matched(text: str) -> re.Match[str] | None:
-    tidy = " ".join(text.lower().split()) if len(text) < 80 else ""
-    return next(filter(None, (re.fullmatch(pattern, tidy, re.ASCII) for pattern in _PATTERNS)), None)
+    """The fields of a date or a time of day, if the text is one in any of the known formats."""
+    tidy = " ".join(text.lower().split()) if len(text) <= _LONGEST_DATE else ""
+    return next(filter(None, (re.fullmatch(each, tidy, re.ASCII) for each in _FORMATS)), None)
 
 
 def has(match: re.Match[str], field: str) -> bool:
@@ -43,7 +52,7 @@ def has(match: re.Match[str], field: str) -> bool:
 
 
 class _MatchedDates(NamedTuple):
-    """The cells of one shape."""
+    """The cells of one pattern, with the fields of a date that it matches."""
 
     cells: Texts
     pattern: CellPattern
@@ -53,7 +62,7 @@ class _MatchedDates(NamedTuple):
         return self.match.groupdict().get(field) or ""
 
     def number(self, field: str) -> BigInts:
-        """Zero where the field is absent."""
+        """The value of a field in each cell, or zero if the pattern lacks that field."""
         before = self.match.string[: self.match.start(field)] if self.text(field) else ""
         first = before.count("0") + before.count("1")
         return self.cells.number(self.pattern, slice(first, first + len(self.text(field))))
@@ -65,18 +74,21 @@ def read_dates(cells: Texts, where: Where, order: Callable[[], str | None]) -> S
     either_way = [dates for dates in groups if dates.text("one")]
     stated = order() if either_way else None
     day_first = stated == "day-first" if stated else _day_first(either_way, cells, where)
-    parts, valid = [], np.ones(len(cells), dtype=bool)
+    blocks = []
+    valid = np.ones(len(cells), dtype=bool)
     for dates in groups:
         seconds, valid[dates.pattern.rows] = _seconds(dates, day_first)
         scale = 10 ** len(dates.text("part"))
-        parts.append(ScaledRows(dates.pattern.rows, multiplied(seconds, scale) + dates.number("part"), scale))
-    for row in (~valid).nonzero()[0][:1].tolist():
+        blocks.append(ScaledRows(dates.pattern.rows, multiplied(seconds, scale) + dates.number("part"), scale))
+    if (row := first_true(~valid)) is not None:
         raise InputError(f"{where(row)}: {excerpt(cells.text(row))} is not a valid date and time")
-    return limited.gathered(parts, len(cells))
+    return limited.gathered(blocks, len(cells))
 
 
 def _alike(cells: Texts, where: Where) -> Iterator[_MatchedDates]:
-    model, first = matched(cells.patterns[0].text), excerpt(cells.text(0))
+    """The cells by pattern. All must be dates or times, and agree with the first in having a date and a time zone."""
+    model = matched(cells.patterns[0].text)
+    first = excerpt(cells.text(0))
     for pattern in cells.patterns:
         row = int(pattern.rows[0])
         if model is None or (match := matched(pattern.text)) is None:
@@ -88,13 +100,17 @@ def _alike(cells: Texts, where: Where) -> Iterator[_MatchedDates]:
 
 
 def _day_first(groups: list[_MatchedDates], cells: Texts, where: Where) -> bool:
+    """Whether dates like 01/02/2024 have the day first, as a number above 12 shows. Doubt is refused."""
     if not groups:
         return True
     one, two = np.zeros((2, len(cells)), dtype=np.int64)
     for dates in groups:
-        one[dates.pattern.rows], two[dates.pattern.rows] = dates.number("one"), dates.number("two")
+        one[dates.pattern.rows] = dates.number("one")
+        two[dates.pattern.rows] = dates.number("two")
     differ = one != two
-    day, month, any_row = (next(iter((differ & test).nonzero()[0]), None) for test in (one > 12, two > 12, True))
+    day = first_true(differ & (one > len(_MONTHS)))  # a row that must have the day first
+    month = first_true(differ & (two > len(_MONTHS)))
+    any_row = first_true(differ)
     if day is not None and month is not None:
         raise InputError(
             f"{where(day)} has the day first ({cells.text(day)}), but {where(month)} the month ({cells.text(month)})"
@@ -108,22 +124,24 @@ def _day_first(groups: list[_MatchedDates], cells: Texts, where: Where) -> bool:
 
 
 def _seconds(dates: _MatchedDates, day_first: bool) -> tuple[BigInts, Bools]:
-    """The whole seconds, and which cells are valid."""
+    """The seconds of each cell without their fraction, and which cells are valid."""
     hour, minute, second = map(dates.number, "hms")
     valid = (hour <= (12 if dates.text("half") else 24)) & (minute < 60) & (second <= 60)
     if half := dates.text("half"):
-        hour = hour % 12 + 12 * half.startswith("p")
+        hour = hour % 12 + (12 if half.startswith("p") else 0)
     if side := dates.text("side"):
-        minute = minute - int(f"{side}1") * (60 * dates.number("zone_h") + dates.number("zone_m"))
+        offset = 60 * dates.number("zone_h") + dates.number("zone_m")
+        minute = minute - offset if side == "+" else minute + offset
     seconds = 3600 * hour + 60 * minute + second
     if not dates.text("year"):
         return seconds, valid
-    fields = ("day", "month") if dates.text("day") else ("one", "two") if day_first else ("two", "one")
+    by_position = ("one", "two") if day_first else ("two", "one")
+    fields = ("day", "month") if dates.text("day") else by_position
     day, month, year = map(dates.number, (*fields, "year"))
     if (name := dates.text("name")[:3]) in _MONTHS:
         month = month + _MONTHS.index(name) + 1
     if len(dates.text("year")) == 2:
-        year = year + np.where(year < 69, 2000, 1900)
+        year = year + np.where(year < _CENTURY_PIVOT, 2000, 1900)
     days, real = _days(year, month, day)
     return seconds + DAY * days, valid & real
 
@@ -138,14 +156,15 @@ def _days(year: BigInts, month: BigInts, day: BigInts) -> tuple[BigInts, Bools]:
 def compact_dates(numbers: Scaled) -> Scaled | None:
     """The seconds since 1970, if every number is a date like 20240131, 202401312359 or 20240131235900."""
     written = numbers.numerators
-    if (
-        numbers.denominator > 1
-        or written.dtype == object
-        or not 19 * 10**6 <= written.min() <= written.max() < 21 * 10**12
-    ):
+    if numbers.denominator > 1 or written.dtype == object:
+        return None
+    # Four digits follow the year in the shortest form, and ten in the longest, to which all are then padded.
+    if written.min() < _COMPACT_YEARS.start * 10**4 or written.max() >= _COMPACT_YEARS.stop * 10**10:
         return None
     full = written * np.select([written < 10**8, written < 10**12], [10**6, 100], 1)
-    year, month, day, hour, minute, second = full // 10**10, *(full // 100**k % 100 for k in range(4, -1, -1))
+    year = full // 10**10
+    month, day, hour, minute, second = (full // 100**k % 100 for k in reversed(range(5)))
     days, real = _days(year, month, day)
-    valid = real & (year >= 1900) & (year < 2100) & (hour < 24) & (minute < 60) & (second < 60)
+    plausible = (year >= _COMPACT_YEARS.start) & (year < _COMPACT_YEARS.stop)
+    valid = real & plausible & (hour < 24) & (minute < 60) & (second < 60)
     return Scaled(DAY * days + 3600 * hour + 60 * minute + second, 1) if valid.all() else None

@@ -15,32 +15,36 @@ from exactdisk.reading.cells import Cells, Texts, cells_of, is_missing
 from exactdisk.reading.columns import dates
 from exactdisk.reading.columns.numbers import is_numeric, read_numbers
 from exactdisk.reading.table import Where
-from geom.arrays import big_ints
+from geom.arrays import big_ints, first_true
 from geom.scaled import Scaled
 from geom.surd import Surd
 
 _EPOCH_RANGES = {"s": (10**8, 10**11), "ms": (10**11, 10**13), "us": (10**14, 10**16), "ns": (10**17, 10**19)}
 """Numbers of these sizes are taken to count from 1970. Each range begins in 1973."""
+_MIXED_UNITS_RATIO = 100
+"""Times in two of those ranges mix units if the greatest is more than this multiple of the least."""
 
 
 class Times(NamedTuple):
+    """A column of times, with the `clock` that an instance would record for them."""
+
     values: Scaled
     clock: str | None
     unit: str | None
-    """None if nothing tells it."""
+    """The unit of the values, or None if nothing tells it."""
 
 
 def kind_of(cells: Cells) -> str | None:
     """What a column's first cell is: "datetime", "date", "time of day", "duration" or "number"; or None."""
-    if not isinstance(cells, Texts):
-        return (
-            {"M": "datetime", "m": "duration"}.get(cells.dtype.kind, "number")
-            if isinstance(cells, np.ndarray)
-            else "number"
-        )
+    if isinstance(cells, Scaled):
+        return "number"
+    if isinstance(cells, np.ndarray):
+        return {"M": "datetime", "m": "duration"}.get(cells.dtype.kind, "number")
     first = next((pattern.text for pattern in cells.patterns if not is_missing(pattern.text)), "")
     if match := dates.matched(first):
-        return "time of day" if not dates.has(match, "year") else "datetime" if dates.has(match, "h") else "date"
+        if not dates.has(match, "year"):
+            return "time of day"
+        return "datetime" if dates.has(match, "h") else "date"
     return "number" if is_numeric(first) else None
 
 
@@ -51,7 +55,7 @@ def read_times(
     mark: str | None = None,
     unit: str | None = None,
 ) -> Times:
-    """`order` settles dates like 01/02/2024. `mark` and `unit` are for times that are numbers."""
+    """A column as times. `order` is asked about dates like 01/02/2024. `mark` and `unit` are for numbers."""
     kind = kind_of(cells)
     if isinstance(cells, np.ndarray) and kind != "number":
         return Times(_in_seconds(cells, where), "unix-seconds" if kind == "datetime" else None, "s")
@@ -70,7 +74,8 @@ def read_times(
 
 
 def _in_seconds(cells: np.ndarray, where: Where) -> Scaled:
-    for row in np.isnat(cells).nonzero()[0][:1].tolist():
+    """An array of NumPy's dates or durations, in seconds."""
+    if (row := first_true(np.isnat(cells))) is not None:
         raise InputError(f"{where(row)}: the time is missing")
     unit = np.datetime_data(cells.dtype)[0]
     unit = unit if unit in ("ms", "us", "ns") else "s"
@@ -79,9 +84,10 @@ def _in_seconds(cells: np.ndarray, where: Where) -> Scaled:
 
 
 def _numeric_clock(numbers: Scaled, unit: str | None) -> tuple[str | None, str | None]:
+    """The clock and the unit of numeric times, from the stated unit, if any, and from their size."""
     least, most = numbers.extremes()
-    first, last = (next((u for u, (a, b) in _EPOCH_RANGES.items() if a <= end < b), None) for end in (least, most))
-    if unit is None and first and last and first != last and most > 100 * least:
+    first, last = _epoch_unit(least), _epoch_unit(most)
+    if unit is None and first and last and first != last and most > _MIXED_UNITS_RATIO * least:
         raise InputError(
             f"the times mix {UNIT_NAMES[first]} and {UNIT_NAMES[last]}: they run from {least} to {most}; "
             "if they have one unit, say which with --time-unit"
@@ -91,12 +97,18 @@ def _numeric_clock(numbers: Scaled, unit: str | None) -> tuple[str | None, str |
     return None if unit in (None, "s") else UNIT_NAMES[unit or ""], unit
 
 
+def _epoch_unit(time: Fraction) -> str | None:
+    """The unit in which a number of this size is a plausible time since 1970."""
+    return next((unit for unit, (low, high) in _EPOCH_RANGES.items() if low <= time < high), None)
+
+
 def ticks_per_second(clock: str | None) -> Fraction:
+    """How many of a clock's units make a second. Times without a clock are taken for seconds."""
     return CLOCKS[clock] if clock else Fraction(1)
 
 
 def read_time(value: Any, clock: str | None, order: Callable[[], str | None], where: str) -> Fraction:
-    """One time, such as the end of a window, on an instance's clock. A bare number is on that clock already."""
+    """The time that an option gives, on an instance's clock. A bare number is on that clock already."""
     if values.is_duration(value) and not has_dates(clock):
         return values.seconds(value, where) * ticks_per_second(clock)
     cells = cells_of([value])
@@ -119,6 +131,7 @@ def read_span(value: Any, clock: str | None, where: str, *, in_seconds: bool = F
 
 
 def warn_of_unknown_unit(value: Any, where: str) -> None:
+    """For times whose unit is unknown: warn if an option's value has a unit."""
     if values.is_duration(value):
         warn(f"{where}: the unit of the times is not on record, so they are taken for seconds; see --time-unit")
 
@@ -142,4 +155,5 @@ def time_text(time: Surd, clock: str | None, digits: int = 12) -> str:
 
 
 def outside_horizon(start: Surd, end: Surd, clock: str | None) -> str:
+    """The message for an `at` argument at which no object exists yet, or any more."""
     return f"at: must be from {time_text(start, clock)} to {time_text(end, clock)}"

@@ -12,7 +12,7 @@ from exactdisk.reading import files
 from exactdisk.reading.cells import Cells, Texts, arrow
 from exactdisk.reading.formats.geometries import from_binary, with_coordinates, with_vertices
 from exactdisk.reading.names import USUAL_NAMES, parsed, plain_name
-from exactdisk.reading.table import LONLAT, UNSTATED, Table, require_few_rows
+from exactdisk.reading.table import LONLAT, QUOTED_ERROR_LENGTH, UNSTATED, Table, require_few_rows
 
 
 def read_parquet(loaded: files.Loaded) -> Table:
@@ -30,16 +30,18 @@ def read_parquet(loaded: files.Loaded) -> Table:
                 source = source.append_column(name, pa.repeat(value, len(source)))
         return arrow_table(source, *_geometry_of(source.schema), noun="row")
     except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise InputError(f"the Parquet file is damaged: {str(error).strip()[:200]}") from None
+        raise InputError(f"the Parquet file is damaged: {str(error).strip()[:QUOTED_ERROR_LENGTH]}") from None
 
 
 def _ids_in_path(path: str) -> dict[str, str]:
-    """A data set that is partitioned by an id has it only in the names of its folders, as in mmsi=211/."""
-    pairs = (folder.partition("=") for folder in PurePath(path).parts[:-1])
-    ids = ((name, value, parsed(name)) for name, _, value in pairs if value)
-    return {
-        name: unquote(value) for name, value, own in ids if own.stem in USUAL_NAMES["id"] or own.words[-1:] == ["id"]
-    }
+    """The ids in the names of a file's folders, as in mmsi=211/. A partitioned data set has them nowhere else."""
+    ids = {}
+    for folder in PurePath(path).parts[:-1]:
+        key, _, value = folder.partition("=")
+        name = parsed(key)
+        if value and (name.stem in USUAL_NAMES["id"] or name.words[-1:] == ["id"]):
+            ids[key] = unquote(value)
+    return ids
 
 
 def _geometry_of(schema: Any) -> tuple[str | None, Any]:
@@ -59,27 +61,29 @@ def _geometry_of(schema: Any) -> tuple[str | None, Any]:
 
 
 def arrow_table(source: Any, geometry: str | None, system: Any, *, noun: str) -> Table:
-    """A column that is null throughout is left out, as KML has many."""
+    """An Arrow table as a `Table`, whose messages call a row `noun`. Columns of nulls alone are left out."""
     kept = [
         (name, column)
         for name, column in zip(source.column_names, source.columns, strict=True)
-        if name != geometry and not 0 < column.null_count == len(column)
+        if name != geometry and (not len(column) or column.null_count < len(column))
     ]
     table = Table([name for name, _ in kept], [_cells(column) for _, column in kept], lambda row: f"{noun} {row + 1}")
     if geometry is None:
         return table
-    shapes, types = _plain(source[geometry]), arrow().types
-    if types.is_struct(shapes.type) and {"x", "y"} <= {field.name for field in shapes.type}:
-        axes = dict(zip((field.name for field in shapes.type), shapes.flatten(), strict=True))
+    geometries = _plain(source[geometry])
+    types = arrow().types
+    if types.is_struct(geometries.type) and {"x", "y"} <= {field.name for field in geometries.type}:
+        axes = dict(zip((field.name for field in geometries.type), geometries.flatten(), strict=True))
         return with_coordinates(
             table, [_cells(axes[a]) for a in "xyz" if a in axes], system or UNSTATED, outlines=False
         )
-    if not (types.is_binary(shapes.type) or types.is_large_binary(shapes.type)):
+    if not (types.is_binary(geometries.type) or types.is_large_binary(geometries.type)):
         raise InputError(f"the column {excerpt(geometry)} holds neither points nor well-known binary; save it as WKB")
-    return with_vertices(table, from_binary(shapes.to_numpy(zero_copy_only=False)), system)
+    return with_vertices(table, from_binary(geometries.to_numpy(zero_copy_only=False)), system)
 
 
 def _plain(column: Any) -> Any:
+    """A column as one Arrow array, without chunks, an extension type or a dictionary."""
     pa = arrow()
     array = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
     array = getattr(array, "storage", array)
@@ -87,8 +91,10 @@ def _plain(column: Any) -> Any:
 
 
 def _cells(column: Any) -> Cells:
-    pa, array = arrow(), _plain(column)
-    types, kind = pa.types, array.type
+    pa = arrow()
+    types = pa.types
+    array = _plain(column)
+    kind = array.type
     if types.is_floating(kind):
         return np.asarray(array.to_numpy(zero_copy_only=False), dtype=np.float64)
     if types.is_timestamp(kind) or types.is_duration(kind) or (types.is_integer(kind) and not array.null_count):

@@ -13,9 +13,14 @@ from exactdisk.reading.formats.documents import read_document
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 
-_PARQUET, _SQLITE = b"PAR1", b"SQLite format 3"
+_PARQUET = b"PAR1"
+_SQLITE = b"SQLite format 3"
 _SHEETS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 """How .xlsx and .ods begin, and the older .xls."""
+_MAPINFO = b"!table"
+"""How MapInfo's .tab begins. Other files with that ending are tab-separated text."""
+_OPENING_LENGTH = 1000
+"""The first character of a text that is no space is looked for among this many."""
 
 _GDAL_DRIVERS = {
     ".gpkg": ("GPKG",),
@@ -40,12 +45,13 @@ _GDAL_DRIVERS = {
 
 def read_file(file: files.Loaded, options: Options) -> Instance | Table:
     suffix = files.suffix(file)
-    suffix = ".gpkg" if file.data.startswith(_SQLITE) and suffix != ".sqlite" else suffix
+    if file.data.startswith(_SQLITE) and suffix != ".sqlite":
+        suffix = ".gpkg"
     if file.data.startswith(_PARQUET) or suffix == ".parquet":
         from exactdisk.reading.formats.arrow import read_parquet
 
         return read_parquet(file)
-    if suffix in _GDAL_DRIVERS and (suffix != ".tab" or file.data.lstrip()[:6].lower() == b"!table"):
+    if suffix in _GDAL_DRIVERS and (suffix != ".tab" or file.data.lstrip()[: len(_MAPINFO)].lower() == _MAPINFO):
         from exactdisk.reading.formats.gdal import read_gdal
         from exactdisk.reading.formats.kml import kml_tracks
 
@@ -61,7 +67,7 @@ def read_file(file: files.Loaded, options: Options) -> Instance | Table:
 
 
 def _read_text(text: str, suffix: str, options: Options) -> Instance | Table:
-    opening = "" if suffix in (".csv", ".tsv") else text[:1000].lstrip()[:1]
+    opening = "" if suffix in (".csv", ".tsv") else text[:_OPENING_LENGTH].lstrip()[:1]
     if suffix in (".json", ".geojson", ".mdc") or opening in ("{", "["):
         return read_document(files.parse_json(text), options)
     if opening == "<":

@@ -35,13 +35,22 @@ _FIELDS = (
     "clock",
     *STATION_RULES,
 )
-_POINT_KEYS, _OBJECT_KEYS = ("coord", "center", "x", "y", "z"), ("start", "end", "track", "id")
+_POINT_KEYS = ("coord", "center", "x", "y", "z")
+_OBJECT_KEYS = ("start", "end", "track", "id")
 _MANY_WAYPOINTS = 500
+"""From this many on, waypoints are read faster a column at a time."""
+_SIMILAR_KEY = 0.75
+"""From this similarity on, by `difflib`, an unknown key is taken for a misspelling."""
+_LONGEST_KEY = 40
+"""No more characters of a key are compared."""
 _ALIASES = {"centers": "stations", "moving_points": "objects"}
+"""The keys of the kinetic paper's .mdc files, and ours for them."""
 _REMARKS = ("name", "comment", "description", "meta", "type", "additional_info")
+"""Keys that are ignored without a warning."""
 
 
 def read_document(document: Any, options: Options) -> Instance | Table:
+    """What a parsed JSON document holds: an instance, the instance of a result, GeoJSON, or a list of points."""
     if is_geojson(document):
         return read_geojson(document)
     if isinstance(document, list) and document and all(map(is_geojson, document)):
@@ -53,7 +62,7 @@ def read_document(document: Any, options: Options) -> Instance | Table:
     if str(document.get("format")).startswith("exactdisk/") and isinstance(document.get("instance"), Mapping):
         document = document["instance"]
     members = known_members(_without_options(document), _FIELDS, "", _ALIASES)
-    options.unread.extend(_strangers(document))
+    options.unread.extend(_unknown_keys(document))
     if not isinstance(members.get("crs", ""), str):
         warn(f"the crs {excerpt(members.pop('crs'))} is not used; write it like 'EPSG:32632'")
     if not members:
@@ -72,7 +81,10 @@ def read_document(document: Any, options: Options) -> Instance | Table:
 
 
 def _without_options(document: Mapping[str, Any]) -> dict[str, Any]:
-    """`stress` writes options beside an instance. Two would pass for misspellings, of objects and of max_radius."""
+    """The document without two options that `stress` writes beside an instance.
+
+    They would pass for misspellings of "objects" and of "max_radius".
+    """
     options = ["objective"] if isinstance(document.get("objective"), str) else []
     options += ["radius"] if "radius" in document and "m" in document else []
     for name in options:
@@ -80,7 +92,7 @@ def _without_options(document: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in document.items() if key not in options}
 
 
-def _strangers(document: Mapping[str, Any]) -> Iterator[str]:
+def _unknown_keys(document: Mapping[str, Any]) -> Iterator[str]:
     """The keys that mean nothing here: of the document, and of its stations, points and objects."""
 
     def within(item: Any, known: tuple[str, ...], where: str) -> Iterator[str]:
@@ -99,7 +111,7 @@ def _strangers(document: Mapping[str, Any]) -> Iterator[str]:
 
 
 def read_list(items: list[Any], where: str) -> Table:
-    """A list of coordinate lists, of records with named fields, or of single numbers."""
+    """A table from a list of coordinate lists, of records with named fields, or of single numbers."""
 
     def row_name(row: int) -> str:
         return f"{where}[{row}]"
@@ -117,7 +129,7 @@ def read_list(items: list[Any], where: str) -> Table:
 def known_members(
     document: Mapping[str, Any], fields: tuple[str, ...], where: str, aliases: Mapping[str, str] = {}
 ) -> dict[str, Any]:
-    """The members with these names, in any letter case. A near miss is an error, and a stranger a warning."""
+    """The members with these names, in any letter case. Any other is an error if it is similar, else a warning."""
     members = {}
     for key, value in document.items():
         name = str(key).strip().lower()
@@ -126,14 +138,16 @@ def known_members(
             raise InputError(f"{where}{name} is given twice")
         if name in fields:
             members[name] = value
-        elif meant := name not in _REMARKS and difflib.get_close_matches(name[:40], {*fields} - {"crs"}, 1, 0.75):
-            raise InputError(f"unknown key {where}{excerpt(key)}; did you mean {meant[0]!r}?")
         elif name not in _REMARKS:
+            meant = difflib.get_close_matches(name[:_LONGEST_KEY], {*fields} - {"crs"}, n=1, cutoff=_SIMILAR_KEY)
+            if meant:
+                raise InputError(f"unknown key {where}{excerpt(key)}; did you mean {meant[0]!r}?")
             warn(f"the key {excerpt(key)} is not used")
     return {name: value for name, value in members.items() if value is not None}
 
 
 def _are_records(items: Any) -> bool:
+    """Whether these are rows with named fields, and not the points of an .mdc file."""
     records = isinstance(items, list) and items and all(isinstance(item, Mapping) for item in items)
     return bool(records) and not {"coord", "center"} & items[0].keys()
 
@@ -148,6 +162,7 @@ def _point(item: Any, where: str) -> Point:
 
 
 def _object(item: Any, where: str) -> dict[str, Any]:
+    """The members of one moving object, which has either a track, or a start and an end."""
     members = known_members(item, _OBJECT_KEYS, f"{where}.") if isinstance(item, dict) else {}
     if members.keys() - {"id"} not in ({"track"}, {"start", "end"}):
         raise InputError(f'{where}: expected "start" and "end", or a "track"')
@@ -161,7 +176,10 @@ def _track(members: dict[str, Any], where: str) -> Track:
 
 
 def _by_columns(objects: list[dict[str, Any]]) -> Reports | None:
-    """Many plain waypoints at once. Whatever is unusual or wrong is left to `_track`, which names the place."""
+    """Many plain waypoints, read a column at a time.
+
+    The answer is None if anything is unusual or wrong. That is left to `_track`, whose messages say where.
+    """
     if not all(type(part) is list for own in objects for key, part in own.items() if key != "id"):
         return None
     tracks = [own["track"] if "track" in own else [[0, *own["start"]], [1, *own["end"]]] for own in objects]

@@ -36,7 +36,11 @@ _CONFINED = {
     "NO_PROXY": "",
     "no_proxy": "",
 }
+"""The environment that keeps GDAL from the network, from plugins and from other files."""
 _COPY = "exactdisk_input"
+"""The name of the copy that GDAL opens."""
+_MOST_WARNINGS = 3
+"""No more of GDAL's own warnings are passed on."""
 _WORKER = Path(__file__).with_name("gdal_worker.py")
 
 
@@ -70,6 +74,7 @@ def read_gdal(file: files.Loaded, suffix: str, drivers: tuple[str, ...], options
 
 
 def _conversation(worker: Popen[bytes], stem: str, options: Options) -> Table:
+    """Learn the layers from the worker, choose one, and receive it. `stem` is the name of the user's file."""
     assert worker.stdin is not None and worker.stdout is not None  # noqa: PT018
 
     def answer(line: bytes) -> dict[str, Any]:
@@ -83,7 +88,7 @@ def _conversation(worker: Popen[bytes], stem: str, options: Options) -> Table:
     worker.stdin.write(json.dumps(layers[name]).encode())
     worker.stdin.close()
     about = answer(worker.stdout.readline())
-    for remark in about["warnings"][:3]:
+    for remark in about["warnings"][:_MOST_WARNINGS]:
         warn(f"GDAL says: {remark}")
     source = arrow().ipc.open_stream(worker.stdout.read()).read_all()
     return arrow_table(source, about["geometry"], about["crs"], noun="feature")

@@ -9,6 +9,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+_QUOTED_ERROR_LENGTH = 200
+"""The most characters of GDAL's error that are passed on."""
+
 
 def _say(**members: Any) -> None:
     sys.stdout.buffer.write(json.dumps(members).encode() + b"\n")
@@ -23,7 +26,8 @@ def _serve(path: str, limit: int, encoding: str | None) -> None:
     sizes = {name: pyogrio.read_info(path, name, force_feature_count=True)["features"] for name, _ in layers}
     filled = [(name, shape) for name, shape in layers if sizes[name]] or layers
     _say(layers=[name for name, shape in filled if shape] or [name for name, _ in filled])
-    if sizes[layer := json.load(sys.stdin)] > limit:
+    layer = json.load(sys.stdin)
+    if sizes[layer] > limit:
         raise ValueError(f"it has {sizes[layer]} features, more than the limit of {limit}")
     with warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
@@ -39,4 +43,4 @@ if __name__ == "__main__":
         _serve(sys.argv[1], int(sys.argv[2]), sys.argv[3] or None)
     except Exception as error:  # whatever GDAL makes of a damaged file is reported as such
         cause = str(error).replace(sys.argv[1], "it").replace(str(Path(sys.argv[1]).parent), "")
-        _say(error=cause.partition("; It might help")[0][:200])
+        _say(error=cause.partition("; It might help")[0][:_QUOTED_ERROR_LENGTH])

@@ -17,17 +17,20 @@ from exactdisk.reading.names import candidates, parsed
 from exactdisk.reading.table import LONLAT, Table, require_few_rows
 
 TIME_LISTS = ("coordTimes", "times", "timestamps", "datetimes", "time", "coordinateProperties")
+"""The properties in which programs put the times of a line's vertices."""
 
 _DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 """How many lists lie around a position."""
 _COLLECTIONS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 _MOST_NESTING = 8
+"""How deep collections and features may lie within each other."""
 
 
 class _Primitive(NamedTuple):
     """A point, a line or a ring. Without positions, a feature that has no geometry."""
 
     path: str
+    """Where it is in the document, for messages."""
     kind: str
     positions: list[list[Any]]
     times: list[Any] | None
@@ -39,7 +42,7 @@ def is_geojson(document: Any) -> bool:
 
 
 def read_geojson(document: Mapping[str, Any], system: Any = LONLAT) -> Table:
-    """Coordinates are longitudes and latitudes, as the format demands, unless it names another system."""
+    """A document as a table. Its coordinates are in `system`, by default degrees, unless it names another."""
     primitives = list(_primitives(document, {}, "", 0))
     system = _system(document["crs"]) if document.get("crs") else system
     left_out = Counter("with no geometry" for primitive in primitives if not primitive.positions)
@@ -56,17 +59,18 @@ def read_geojson(document: Mapping[str, Any], system: Any = LONLAT) -> Table:
     )
     # A point with the id of a line is one more report of that object.
     ids = {str(primitive.properties["id"]) for primitive in timed if "id" in primitive.properties}
-    reports = [
-        p._replace(times=[p.properties["time"]])
-        for p in points
-        if "time" in p.properties and str(p.properties.get("id")) in ids
-    ]
-    sites = [p for p in points if "time" not in p.properties or str(p.properties.get("id")) not in ids]
+    reports, sites = [], []
+    for point in points:
+        if "time" in point.properties and str(point.properties.get("id")) in ids:
+            reports.append(point._replace(times=[point.properties["time"]]))
+        else:
+            sites.append(point)
     stations = _table(sites, system, Counter()) if sites else None
     return replace(_timed_table(timed + reports, system, left_out), stations=stations)
 
 
 def _system(member: Any) -> str:
+    """The coordinate system that a member "crs" names."""
     about = member.get("properties") if isinstance(member, Mapping) else None
     if isinstance(about, Mapping):
         return f"EPSG:{about['code']}" if "code" in about else str(about.get("name", "a link"))
@@ -74,6 +78,7 @@ def _system(member: Any) -> str:
 
 
 def _table(primitives: list[_Primitive], system: Any, left_out: Counter[str]) -> Table:
+    """A row for each vertex, with those properties of its feature that are single values."""
     sizes = [len(primitive.positions) for primitive in primitives]
     require_few_rows(sum(sizes))
     names = list(
@@ -82,8 +87,8 @@ def _table(primitives: list[_Primitive], system: Any, left_out: Counter[str]) ->
         )
     )
     rows = [list(map(primitive.properties.get, names)) for primitive in primitives]
-    paths_in_file = [primitive.path for primitive in primitives]
-    features = Table.of_records(list(map(str, names)), rows, paths_in_file.__getitem__, left_out=left_out)
+    row_names = [primitive.path for primitive in primitives]
+    features = Table.of_records(list(map(str, names)), rows, row_names.__getitem__, left_out=left_out)
     positions = [position for primitive in primitives for position in primitive.positions]
     axes = [cells_of([position[k] if k < len(position) else None for position in positions]) for k in range(3)]
     outlines = any(primitive.times is None and "Point" not in primitive.kind for primitive in primitives)
@@ -97,8 +102,12 @@ def _is_plain(value: Any) -> bool:
 
 
 def _timed_table(primitives: list[_Primitive], system: Any, left_out: Counter[str]) -> Table:
-    """Each line is an object, unless an id joins it to another. A name is no id, and neither is a line's feature."""
-    segments, seen = Counter(primitive.path for primitive in primitives), Counter[str]()
+    """The table of lines with times.
+
+    Each line is an object, unless an id joins it to another. A shared name does not, nor does a shared feature.
+    """
+    segments = Counter(primitive.path for primitive in primitives)
+    seen = Counter[str]()
     names = []
     for primitive in primitives:
         name = str(primitive.properties.get("id", primitive.properties.get("name", primitive.path)))
@@ -109,14 +118,13 @@ def _timed_table(primitives: list[_Primitive], system: Any, left_out: Counter[st
     paths = np.repeat(np.arange(len(primitives)), [len(primitive.positions) for primitive in primitives])
     added = [cells_of(names)[paths], cells_of([time for primitive in primitives for time in primitive.times or ()])]
     fixed = table.fixed | {"id": len(table.columns), "time": len(table.columns) + 1}
-    header, local = (
-        [*(table.header or ()), "line", "coordinate times"],
-        not any("id" in p.properties for p in primitives),
-    )
+    header = [*(table.header or ()), "line", "coordinate times"]
+    local = not any("id" in primitive.properties for primitive in primitives)
     return replace(table, header=header, columns=table.columns + added, fixed=fixed, paths=paths, local_ids=local)
 
 
 def _primitives(item: Any, properties: Mapping[str, Any], path: str, depth: int) -> Iterator[_Primitive]:
+    """The points, lines and rings within any GeoJSON object, with the properties of the feature around them."""
     where = path.lstrip(".") or "the geometry"
     if not isinstance(item, Mapping) or depth > _MOST_NESTING:
         raise InputError(f"{where}: expected a GeoJSON object, found {excerpt(item)}")
@@ -130,9 +138,9 @@ def _primitives(item: Any, properties: Mapping[str, Any], path: str, depth: int)
         if own.get("id") is None:
             own.pop("id", None)
         names = tuple(map(str, own))
-        # A report's own id competes with those among its properties, and their values decide.
+        # The feature's id of a report competes with those among its properties, and their values decide.
         report = isinstance(item.get("geometry"), Mapping) and item["geometry"].get("type") == "Point"
-        if item.get("id") is not None and (not _have("id", names) or (report and _have("time", names))):
+        if item.get("id") is not None and (not _names_role("id", names) or (report and _names_role("time", names))):
             own.setdefault("id", item["id"])
         if item.get("geometry") is None:
             yield _Primitive(where, kind, [], None, own)
@@ -145,11 +153,13 @@ def _primitives(item: Any, properties: Mapping[str, Any], path: str, depth: int)
 
 
 @lru_cache(maxsize=64)
-def _have(role: str, names: tuple[str, ...]) -> bool:
+def _names_role(role: str, names: tuple[str, ...]) -> bool:
+    """Whether one of these names of properties is usual for a role."""
     return bool(candidates(role, list(map(parsed, names))))
 
 
 def _geometry(kind: str, coordinates: Any, properties: Mapping[str, Any], where: str) -> Iterator[_Primitive]:
+    """The points, lines or rings of one geometry. A ring does not repeat its first vertex."""
     lines = [values.sequence(coordinates, where)]
     if not lines[0]:
         yield _Primitive(where, kind, [], None, properties)
@@ -172,8 +182,9 @@ def _position(position: Any, where: str) -> list[Any]:
 
 
 def _times(properties: Mapping[str, Any], lines: list[list[list[Any]]], where: str) -> Iterator[Any] | None:
-    """One for each position: from a list among the properties, or else from a fourth coordinate, as in kepler.gl."""
-    nested, positions = properties.get("coordinateProperties"), [position for line in lines for position in line]
+    """A time for each position: from a list among the properties, or else a fourth coordinate, as in kepler.gl."""
+    nested = properties.get("coordinateProperties")
+    positions = [position for line in lines for position in line]
     lists = (holder.get(key) for holder in (nested, properties) if isinstance(holder, Mapping) for key in TIME_LISTS)
     found = next((each for each in lists if isinstance(each, list | tuple | np.ndarray)), None)
     if found is None:

@@ -10,10 +10,10 @@ import numpy as np
 
 from exactdisk.errors import InputError, excerpt, optional, warn
 from exactdisk.reading.cells import Cells, Texts, is_missing, missing
-from exactdisk.reading.names import USUAL_NAMES, candidates, parsed, plain_name
+from exactdisk.reading.names import FEW_NAMES, USUAL_NAMES, candidates, listing, parsed, plain_name
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import UNSTATED, Table, require_few_rows
-from geom.arrays import Floats
+from geom.arrays import Floats, first_true
 
 GEOMETRY_START = re.compile(
     r"(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(?:Z?M?\s*\(|EMPTY)"
@@ -22,9 +22,15 @@ GEOMETRY_START = re.compile(
 )
 """How well-known text begins, or well-known binary in hexadecimal, as PostGIS writes it."""
 GEOMETRY_END = re.compile(r"(?:\)|EMPTY|[0-9A-F]{16})$", re.IGNORECASE)
+"""How either ends."""
 
-_RING, _POLYGON = 2, 3
+_RING = 2
+"""Shapely's type id of a linear ring."""
+_POLYGON = 3
 _FIRST_COLLECTION = 4
+"""The type ids from this one on are those of geometries with several parts."""
+_QUOTED_CAUSE_LENGTH = 100
+"""The most characters of Shapely's error that a message quotes."""
 
 
 def shapely() -> Any:
@@ -46,19 +52,24 @@ def with_coordinates(table: Table, axes: Sequence[Cells], system: Any, *, outlin
 
 
 def with_vertices(table: Table, geometries: Any, system: Any, *, as_text: bool = False) -> Table:
-    """`geometries` is an array of Shapely's, one for each row. Those parsed from text are taken `as_text` again."""
+    """The table with a row for each vertex of `geometries`, an array of Shapely's with one for each row.
+
+    With `as_text`, coordinates that Shapely parsed from text are turned back into that text, to be read exactly.
+    """
     library = shapely()
     require_few_rows(int(library.get_num_coordinates(geometries).sum()))
-    parts, rows = geometries, np.arange(len(geometries))
+    parts = geometries
+    rows = np.arange(len(geometries))
     while (library.get_type_id(parts) >= _FIRST_COLLECTION).any():
         parts, index = library.get_parts(parts, return_index=True)
         rows = rows[index]
     polygons = library.get_type_id(parts) == _POLYGON
     rings, index = library.get_rings(parts, return_index=True)
-    parts, rows = np.concatenate([parts[~polygons], rings]), np.concatenate([rows[~polygons], rows[index]])
+    parts = np.concatenate([parts[~polygons], rings])
+    rows = np.concatenate([rows[~polygons], rows[index]])
     coordinates, index = library.get_coordinates(parts, include_z=True, return_index=True)
     kinds = library.get_type_id(parts)[index]
-    closing = (kinds == _RING) & (np.diff(index, append=-1) != 0)
+    closing = (kinds == _RING) & (np.diff(index, append=-1) != 0)  # a ring repeats its first vertex
     kept = (~closing).nonzero()[0]
     kept = kept[rows[index[kept]].argsort(kind="stable")]
     coordinates, rows = coordinates[kept], rows[index[kept]]
@@ -70,7 +81,7 @@ def with_vertices(table: Table, geometries: Any, system: Any, *, as_text: bool =
 
 
 def _written(numbers: Floats) -> Texts:
-    """The shortest decimal of a double is the text that it came from, if that had at most 15 digits."""
+    """Doubles as their shortest decimals, which is the text that they came from if that had at most 15 digits."""
     return Texts.of(list(map(repr, numbers.tolist())))
 
 
@@ -83,30 +94,32 @@ def from_binary(column: Any) -> Any:
 
 
 def with_geometry_read(table: Table, options: Options) -> Table:
-    """A table that has its positions only as well-known text gets them as coordinates."""
-    if "geometry" in (ordered := options.roles()[1]) and not table.fixed and len(ordered) == len(table.columns):
+    """The table with columns of coordinates, if it has its positions only as well-known text or binary."""
+    _, ordered = options.roles()
+    if "geometry" in ordered and not table.fixed and len(ordered) == len(table.columns):
         fixed = {role: k for k, role in enumerate(ordered) if role in USUAL_NAMES}
         table = replace(table, header=[f"column {k + 1}" for k in range(len(ordered))], fixed=fixed)
     column = None if "x" in table.fixed else table.fixed.get("geometry", _geometry_column(table, options))
     if column is None or not isinstance(cells := table.columns[column], Texts):
         return table
-    library, systems = shapely(), set()
+    library = shapely()
+    systems = set()
     geometries = np.full(len(table), None, dtype=object)
     for row in range(len(table)):
         if is_missing(text := cells.text(row)):
             continue
-        prefix, _, shape = text.rpartition(";")
+        prefix, _, body = text.rpartition(";")
         try:
             with np.errstate(all="ignore"):
-                geometries[row] = library.from_wkb(shape) if shape[:1] == "0" else library.from_wkt(shape)
+                geometries[row] = library.from_wkb(body) if body[:1] == "0" else library.from_wkt(body)
         except (library.errors.ShapelyError, NotImplementedError, ValueError) as error:
             where = table.where_in_column(column, "geometry")(row)
-            raise InputError(f"{where}: {excerpt(text)} is no geometry ({str(error).strip()[:100]})") from None
+            raise InputError(
+                f"{where}: {excerpt(text)} is no geometry ({str(error).strip()[:_QUOTED_CAUSE_LENGTH]})"
+            ) from None
         systems.add(prefix.upper().removeprefix("SRID=") or str(library.get_srid(geometries[row])))
     if len(systems) > 1:
-        raise InputError(
-            f"the geometries name several coordinate systems: {', '.join(map(excerpt, sorted(systems)[:5]))}"
-        )
+        raise InputError(f"the geometries name several coordinate systems: {listing(sorted(systems), FEW_NAMES)}")
     system = next((f"EPSG:{code}" for code in systems if code != "0"), None)
     # A long outline would be repeated for each of its vertices.
     blanked = [np.zeros(len(table)) if k == column else cells for k, cells in enumerate(table.columns)]
@@ -114,7 +127,9 @@ def with_geometry_read(table: Table, options: Options) -> Table:
 
 
 def _geometry_column(table: Table, options: Options) -> int | None:
-    named, header = options.roles()[0], table.header or []
+    """The column of geometries: the one that the user names, or else one that is found where no coordinates are."""
+    named, _ = options.roles()
+    header = table.header or []
     if "geometry" in named:
         return next((k for k, name in enumerate(header) if plain_name(name) == plain_name(named["geometry"])), None)
     names = list(map(parsed, header))
@@ -133,4 +148,6 @@ def _geometry_column(table: Table, options: Options) -> int | None:
 
 
 def _holds_geometries(cells: Texts) -> bool:
-    return any(GEOMETRY_START.match(cells.text(row)) for row in (cells.lengths > len("none")).nonzero()[0][:1].tolist())
+    """Whether the first cell that is too long to mean no value begins like a geometry."""
+    row = first_true(cells.lengths > len("none"))
+    return row is not None and GEOMETRY_START.match(cells.text(row)) is not None

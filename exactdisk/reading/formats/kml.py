@@ -13,11 +13,11 @@ from exactdisk.reading.formats.markup import parse_xml, unique_name
 from exactdisk.reading.table import LONLAT, Table
 
 _Row = tuple[str, str, str | None, list[str]]
-"""A vertex's place in the file, name, time and coordinates."""
+"""Where a vertex is in the file, and its name, time and coordinates."""
 
 
 def kml_tracks(data: bytes) -> Table | None:
-    """None if the file has no track. Points beside the tracks are offered as stations."""
+    """The tracks of a KML or KMZ file, or None if it has none. Points beside the tracks are offered as stations."""
     if data.startswith(b"PK"):
         archive = require_small_archive(data)
         data = b"".join([member_content(archive, n) for n in archive.namelist() if files.suffix(n) == ".kml"][:1])
@@ -25,12 +25,15 @@ def kml_tracks(data: bytes) -> Table | None:
         return None
     reports: list[_Row] = []
     sites: list[_Row] = []
-    used, left_out = set[str](), Counter[str]()
+    used: set[str] = set()
+    left_out = Counter[str]()
     for number, mark in enumerate(parse_xml(text).iterfind(".//{*}Placemark"), start=1):
-        where, tracks = f"placemark {number}", mark.findall(".//{*}Track")
+        where = f"placemark {number}"
+        tracks = mark.findall(".//{*}Track")
+        points = mark.findall(".//{*}Point/{*}coordinates")
         for track in tracks:
             reports += _reports(track, where, unique_name(mark, where, used))
-        for point in (points := mark.findall(".//{*}Point/{*}coordinates")):
+        for point in points:
             sites.append((where, mark.findtext("{*}name") or where, None, (point.text or "").split(",")))
         if not tracks and not points:
             left_out["with neither a track nor a point"] += 1

@@ -10,7 +10,7 @@ from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 
 _Vertex = tuple[str, str, Element]
-"""The name of its object, its place in the file, and its element."""
+"""The name of a vertex's object, where it is in the file, and its element."""
 
 
 def parse_xml(text: str) -> Element:
@@ -31,7 +31,7 @@ def read_markup(text: str, options: Options) -> Table:
 
 
 def _gpx(root: Element, options: Options) -> Table:
-    """The tracks; or else the waypoints; or else the routes. Waypoints beside tracks are offered as stations."""
+    """A GPX file's tracks, or else its waypoints, or else its routes. Waypoints beside tracks may be stations."""
     waypoints = [
         (p.findtext("{*}name") or str(k), f"waypoint {k + 1}", p) for k, p in enumerate(root.findall("{*}wpt"))
     ]
@@ -56,7 +56,7 @@ def _vertices(vertices: list[_Vertex], *, timed: bool) -> Table:
 
 
 def _track_points(root: Element) -> Iterator[_Vertex]:
-    """Each segment is an object, since a break between segments means that the position is unknown."""
+    """The points of all tracks. Each segment is an object, since between two segments the position is unknown."""
     used: set[str] = set()
     for number, track in enumerate(root.findall("{*}trk"), start=1):
         for segment in track.findall("{*}trkseg"):
@@ -74,6 +74,7 @@ def _route_points(root: Element) -> Iterator[_Vertex]:
 
 
 def unique_name(element: Element, default: str, used: set[str]) -> str:
+    """An element's name, or the default, made different from those `used` so far, and added to them."""
     name = (element.findtext("{*}name") or "").strip() or default
     while name in used:
         name += f" ({len(used) + 1})"

@@ -48,7 +48,7 @@ def is_structured(source: Any) -> bool:
 
 
 def _with_index(frame: Any) -> Any:
-    """A named index, such as the times of a track, is a column like any other. So is an unnamed one of times."""
+    """A data frame with its index as a column, if that index has a name or holds times."""
     dated = frame.index.names == [None] and frame.index.dtype.kind == "M"
     if dated and not candidates("time", [parsed(str(name)) for name in frame.columns]):
         frame = frame.rename_axis("time")
@@ -70,6 +70,7 @@ def _series(series: Any) -> Cells:
 
 
 def _geometry(source: Any, where: str) -> Table:
+    """The table of an object with `__geo_interface__`, such as a GeoDataFrame or one of Shapely's geometries."""
     system = getattr(source, "crs", None)
     if not hasattr(source, "columns") or not hasattr(source, "geometry"):
         return read_geojson(source.__geo_interface__, system or UNSTATED)
@@ -84,11 +85,12 @@ def _geometry(source: Any, where: str) -> Table:
 
 
 def _trajectories(source: Any, where: str) -> Table:
-    """A MovingPandas `Trajectory` or `TrajectoryCollection`, which knows its ids and its times."""
+    """The table of a MovingPandas `Trajectory` or `TrajectoryCollection`, which knows its ids and its times."""
     frame = source.to_point_gdf()
     ids = [str(part.id) for part in getattr(source, "trajectories", [source]) for _ in range(len(part.df))]
     table = _frame(frame.drop(columns=frame.geometry.name), where)
-    header, width = [*(table.header or ()), "trajectory", "trajectory time"], len(table.columns)
+    header = [*(table.header or ()), "trajectory", "trajectory time"]
+    width = len(table.columns)
     columns = [*table.columns, cells_of(ids), _series(frame.index.to_series())]
     table = replace(table, header=header, columns=columns, fixed={"id": width, "time": width + 1})
     return with_vertices(table, np.asarray(frame.geometry.array), frame.crs)

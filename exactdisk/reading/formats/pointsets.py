@@ -12,19 +12,24 @@ from geom.frame import Point
 
 _TSPLIB_KEYWORD = re.compile(r"^[ \t]*(?:DIMENSION[ \t]*:|NODE_COORD_SECTION)", re.MULTILINE | re.IGNORECASE)
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
+"""The sections that have coordinates, in order of preference."""
+_HEADER_LENGTH = 10_000
+"""A keyword of TSPLIB is looked for among this many characters."""
 
 
 def is_tsplib(text: str) -> bool:
-    return _TSPLIB_KEYWORD.search(text[:10_000]) is not None
+    return _TSPLIB_KEYWORD.search(text[:_HEADER_LENGTH]) is not None
 
 
 def read_tsplib(text: str) -> Table:
     sections: dict[str, list[tuple[int, list[str]]]] = {}
-    keyword, stated = "", None
+    keyword = ""
+    stated = None
     for number, line in enumerate(text.splitlines(), start=1):
         if match := re.match(r"\s*([A-Za-z_]+)\s*:?\s*(.*)", line):
             keyword = match[1].upper()
-            stated = values.count(match[2], f"line {number}") if keyword == "DIMENSION" else stated
+            if keyword == "DIMENSION":
+                stated = values.count(match[2], f"line {number}")
         elif line.strip():
             sections.setdefault(keyword, []).append((number, line.split()))
     rows = next((sections[name] for name in _SECTIONS if name in sections), None)
@@ -41,21 +46,24 @@ def read_cgshop(text: str) -> Table:
 
 
 def read_line_file(text: str) -> Table:
-    """Polygonal chains, each after its number of vertices. A vertex that repeats the one before is skipped."""
+    """The vertices of polylines, each after its number of vertices. A vertex that repeats the one before is skipped."""
     rows = [(number, line.split()) for number, line in enumerate(text.splitlines(), start=1) if line.strip()]
     points: list[Point] = []
     position = 0
     while position < len(rows):
         number, cells = rows[position]
         size = values.count(" ".join(cells), f"line {number}", least=1)
-        chain = [values.point(cells, f"line {line}") for line, cells in rows[position + 1 : position + 1 + size]]
-        if len(chain) < size:
-            raise InputError(f"line {number} announces {size} vertices, but {len(chain)} follow; is the file cut off?")
-        points += [point for k, point in enumerate(chain) if point != chain[k - 1]] or chain[:1]
+        polyline = [values.point(cells, f"line {line}") for line, cells in rows[position + 1 : position + 1 + size]]
+        if len(polyline) < size:
+            raise InputError(
+                f"line {number} announces {size} vertices, but {len(polyline)} follow; is the file cut off?"
+            )
+        points += [point for k, point in enumerate(polyline) if point != polyline[k - 1]] or polyline[:1]
         position += size + 1
     return Table.of_points(points, lambda row: f"vertex {row + 1}")
 
 
 def _indexed(rows: list[tuple[int, list[str]]]) -> Table:
+    """The table of numbered lines that each have an index and then a point's coordinates."""
     points = [values.point(cells[1:], f"line {number}") for number, cells in rows]
     return Table.of_points(points, lambda row: f"line {rows[row][0]}")

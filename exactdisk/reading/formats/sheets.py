@@ -9,6 +9,7 @@ from exactdisk.errors import InputError, excerpt, optional, warn
 from exactdisk.reading.bundles import require_small_archive
 from exactdisk.reading.formats.delimited import PREAMBLE, is_header, read_delimited
 from exactdisk.reading.formats.layer_choice import chosen_layer
+from exactdisk.reading.names import FEW_NAMES, listing
 from exactdisk.reading.options import Options
 from exactdisk.reading.table import Table
 
@@ -28,7 +29,7 @@ def read_sheet(data: bytes, options: Options) -> Table:
     ]
     name = chosen_layer(tabular if tabular and options.layer is None else names, "sheet", options)
     if options.layer is None and tabular and (others := [other for other in names if other not in tabular]):
-        warn(f"the sheet {excerpt(name)} is read, and not {', '.join(map(excerpt, others[:5]))}; see --layer")
+        warn(f"the sheet {excerpt(name)} is read, and not {listing(others, FEW_NAMES)}; see --layer")
     text = io.StringIO()
     mark = "," if options.decimal == "comma" else "."
     csv.writer(text, delimiter="\t").writerows([_shown(cell, mark) for cell in row] for row in sheets[name])
@@ -36,7 +37,7 @@ def read_sheet(data: bytes, options: Options) -> Table:
 
 
 def _shown(cell: Any, mark: str) -> str:
-    """A number is the shortest decimal of its double, which is what was typed."""
+    """A cell as text. A number is the shortest decimal of its double, which is what was typed."""
     if isinstance(cell, timedelta):
         minutes, rest = divmod(cell, timedelta(minutes=1))
         return f"{minutes // 60}:{minutes % 60:02}:{rest.seconds:02}.{rest.microseconds:06}"

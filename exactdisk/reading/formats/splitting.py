@@ -21,7 +21,12 @@ from exactdisk.reading.cells import Texts
 from exactdisk.reading.columns.numbers import is_numeric
 from geom.arrays import Ints
 
-_CHUNK = 2**15
+_CHUNK_ROWS = 2**15
+"""The csv module reads this many rows at a time."""
+_OPENING_BYTES = 2**20
+"""The first rows are looked for in this many bytes."""
+_FIRST_ROW_BYTES = 2**16
+"""The cells of the first row of data are counted within this many bytes."""
 _MOST_CELLS = 30 * MAX_REPORTS
 
 
@@ -29,12 +34,14 @@ class SplitText(NamedTuple):
     columns: list[Texts]
     """Short rows are padded. The last column takes all that a row has from there on."""
     lines: Ints
+    """The line on which each row begins."""
     widths: Ints
     """How many cells each row had, empty ones included."""
 
 
 @contextmanager
 def _long_cells() -> Iterator[None]:
+    """A context in which the csv module accepts cells of any length."""
     before = csv.field_size_limit(MAX_FILE_BYTES)
     try:
         yield
@@ -46,16 +53,19 @@ def _rows(data: bytes, delimiter: str, *, strict: bool = False) -> Iterator[tupl
     """The first and the last line of each row, and its cells."""
     source = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="replace", newline="\n")
     lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in source) if delimiter == " " else source
-    reader, last = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict), 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    first = 1
     for row in reader:
-        yield last + 1, (last := reader.line_num), row
+        yield first, reader.line_num, row
+        first = reader.line_num + 1
 
 
 def opening(data: bytes, delimiter: str, count: int) -> list[tuple[int, list[str]]]:
     """The first rows that are not blank, each with the line that it ends on."""
     with _long_cells():
         rows = (
-            (last, [cell.strip() for cell in row]) for _, last, row in islice(_rows(data[: 2**20], delimiter), _CHUNK)
+            (last, [cell.strip() for cell in row])
+            for _, last, row in islice(_rows(data[:_OPENING_BYTES], delimiter), _CHUNK_ROWS)
         )
         return list(islice(((last, row) for last, row in rows if any(row)), count))
 
@@ -65,7 +75,9 @@ def split(data: bytes, delimiter: str, width: int, skipped: int) -> SplitText:
     start = 0
     for _ in range(skipped):
         start = data.find(b"\n", start) + 1 or len(data)
-    lines = data.count(b"\n", start) + (start < len(data) and not data.endswith(b"\n"))
+    lines = data.count(b"\n", start)
+    if start < len(data) and not data.endswith(b"\n"):
+        lines += 1
     if lines > MAX_REPORTS or lines * width > _MOST_CELLS:
         raise InputError(f"the table has {lines} lines, past the limit of {MAX_REPORTS} rows or {_MOST_CELLS} cells")
     result = _by_arrow(data, start, delimiter, width, lines) if lines >= cells.MANY_ROWS else None
@@ -76,12 +88,13 @@ def split(data: bytes, delimiter: str, width: int, skipped: int) -> SplitText:
 
 
 def _by_rows(data: bytes, delimiter: str, width: int, skipped: int) -> SplitText:
+    """The split by the csv module."""
     pieces: list[list[Texts]] = [[Texts.of([])] for _ in range(width)]
     lines: list[int] = []
     widths: list[int] = []
-    broken: list[tuple[int, list[str]]] = []
+    broken: list[tuple[int, list[str]]] = []  # the rows that run over several lines
     source = _rows(data, delimiter)
-    while chunk := list(islice(source, _CHUNK)):
+    while chunk := list(islice(source, _CHUNK_ROWS)):
         lines += [first for first, _, _ in chunk]
         widths += [len(row) for _, _, row in chunk]
         broken += [(first + skipped, row) for first, last, row in chunk if first != last]
@@ -94,11 +107,12 @@ def _by_rows(data: bytes, delimiter: str, width: int, skipped: int) -> SplitText
 
 
 def _clipped(row: list[str], width: int) -> list[str]:
+    """A row in `width` cells, of which the last takes all the rest."""
     return [*row[: width - 1], " ".join(row[width - 1 :])]
 
 
 def _require_closed_quotes(data: bytes, delimiter: str, broken: list[tuple[int, list[str]]], skipped: int) -> None:
-    """A cell may hold line breaks. But a stray quotation mark makes one of the rows that follow it."""
+    """Refuse a stray quotation mark that makes one cell of the rows after it. A cell may well hold line breaks."""
     last = 0
     try:
         for _, last, _ in _rows(data, delimiter, strict=True):  # noqa: B007
@@ -114,6 +128,7 @@ def _require_closed_quotes(data: bytes, delimiter: str, broken: list[tuple[int, 
 
 
 def _by_arrow(data: bytes, start: int, delimiter: str, width: int, lines: int) -> SplitText | None:
+    """The split by pyarrow, or None wherever that might differ from the csv module's."""
     spaced_quote = b' "' in data and re.search(rb'(?:^|[\n%s]) +"' % re.escape(delimiter.encode()), data)
     if delimiter == " " or not delimiter.isascii() or spaced_quote or data.startswith(b"\xef\xbb\xbf", start):
         return None
@@ -121,7 +136,7 @@ def _by_arrow(data: bytes, start: int, delimiter: str, width: int, lines: int) -
     from pyarrow import compute
     from pyarrow import csv as arrow_csv
 
-    found = len(next(_rows(data[start : start + 2**16], delimiter))[2])
+    found = len(next(_rows(data[start : start + _FIRST_ROW_BYTES], delimiter))[2])
     if not 0 < found <= width:
         return None
     names = list(map(str, range(found)))

@@ -1,4 +1,7 @@
-"""Longitudes and latitudes into local metres. Exactness begins after this step."""
+"""Longitudes and latitudes into local metres, by an azimuthal equidistant projection.
+
+Exactness begins after this step.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -12,14 +15,17 @@ from geom.arrays import Floats
 from geom.scaled import Scaled
 
 _PER_METRE = 1000
-"""Rounding to millimetres keeps the numbers short, and hides the last bits in which platforms differ."""
+"""Coordinates are rounded to millimetres. That keeps them short, and hides the bits in which platforms differ."""
 
 _FAITHFUL_RADIUS = 1_500_000
 """Metres from the centre within which no length is distorted by more than 1%."""
 
+_DEGREE_DECIMALS = 9
+"""Degrees are written to this many decimals, which is about a tenth of a millimetre."""
+
 
 def centre_of(longitudes: Floats, latitudes: Floats) -> tuple[float, float]:
-    """The middle of the points' box in space, which knows no antimeridian."""
+    """The longitude and latitude of the middle of the points' box in space, which the antimeridian does not split."""
     if not len(longitudes):
         return 0.0, 0.0
     east, north = np.radians(longitudes), np.radians(latitudes)
@@ -30,7 +36,7 @@ def centre_of(longitudes: Floats, latitudes: Floats) -> tuple[float, float]:
 
 
 def local_projection(longitudes: Floats, latitudes: Floats) -> str:
-    """Azimuthal equidistant, around the points' centre."""
+    """The PROJ string of the azimuthal equidistant projection around the points' centre."""
     longitude, latitude = centre_of(longitudes, latitudes)
     return f"+proj=aeqd +lat_0={latitude:.3f} +lon_0={longitude:.3f} +datum=WGS84 +units=m"
 
@@ -45,7 +51,7 @@ def projector(projection: str) -> Any:
 
 
 def project(longitudes: Floats, latitudes: Floats, projection: str) -> list[Scaled]:
-    """The eastings and the northings."""
+    """The eastings and the northings in metres."""
     metres = transformed(projector(projection), longitudes, latitudes)
     reach = float(np.hypot(*metres).max(initial=0))
     if not np.isfinite(reach):
@@ -56,5 +62,5 @@ def project(longitudes: Floats, latitudes: Floats, projection: str) -> list[Scal
 
 
 def in_degrees(point: Sequence[float], projection: str) -> list[float]:
-    """The longitude and latitude of a projected place, to about a tenth of a millimetre."""
-    return [round(angle, 9) for angle in projector(projection)(*point[:2], inverse=True)]
+    """The longitude and latitude of a projected point."""
+    return [round(angle, _DEGREE_DECIMALS) for angle in projector(projection)(*point[:2], inverse=True)]
