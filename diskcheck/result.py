@@ -14,7 +14,7 @@ from .core.progress import reporting
 from .core.question import Expectation, read_expectations, same_instance, verify_expectation, worded
 from .problems import circle, cover, drones, kinetic, line, maxcover, multicover
 
-FORMATS = ("exactdisk/1", "exactdisk/2")
+FORMATS = ("exactdisk/1", "exactdisk/2", "exactdisk/3")
 
 _VERIFY: dict[str, Callable[[Claim], Proved]] = {
     "cover": cover.verify,

@@ -52,19 +52,22 @@ class Field:
             self.reject("F1", f'has no "{key}"')
         return Field(self.value[key], key, self)
 
-    def has_newer(self, key: str) -> bool:
-        """Whether there is this member, which came with the second format."""
+    def has_newer(self, key: str, version: int = 2) -> bool:
+        """Whether there is this member, which came with that version of the format."""
         if key not in self._object():
             return False
-        self.require("F4", self.is_newer(), f'has "{key}", which needs the format exactdisk/2')
+        self.require_version(version, f'has "{key}"')
         return True
 
-    def is_newer(self) -> bool:
-        """Whether the document is of the second format."""
+    def require_version(self, version: int, complaint: str) -> None:
+        self.require("F4", self.version() >= version, f"{complaint}, which needs the format exactdisk/{version}")
+
+    def version(self) -> int:
+        """That of the document's format."""
         document = self
         while document.parent is not None:
             document = document.parent
-        return bool(document["format"].value != "exactdisk/1")
+        return int(document["format"].value.removeprefix("exactdisk/"))
 
     def only(self, *keys: str) -> Field:
         """Refuse other members, which would be claims that nothing checks."""

@@ -20,10 +20,10 @@ _NUMBERS = (
 )  # fmt: skip
 _OBJECTIVES = ("peak", "energy", "count")
 """The values of the parameter `objective`, which shares its name with the result's number."""
-_IF_ABSENT = {("kinetic", "margin"): 0, ("multicover", "separation"): 0, ("maxcover", "disjoint"): False} | {
+_IF_ABSENT = {("multicover", "separation"): 0, ("maxcover", "disjoint"): False} | {
     (problem, key): value
     for problem in ("cover", "kinetic")
-    for key, value in {"cost_factor": 1, "fixed_cost": 0, "fold": 1, "uncovered": 0}.items()
+    for key, value in {"margin": 0, "cost_factor": 1, "fixed_cost": 0, "fold": 1, "uncovered": 0}.items()
 }
 _ONLY_FOR = {"demand": "multicover", "weights": "maxcover", "windows": "drones"}
 _REMARKS = ("name", "additional_info")

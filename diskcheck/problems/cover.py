@@ -23,6 +23,7 @@ def verify(claim: Claim) -> Proved:
     require("S4", len(motion.stations) * len(present) <= MAX_PAIRS, "instance: is too large")
 
     radii: dict[int, Surd] = {}
+    reaches: dict[int, Surd] = {}
     for disk in claim.solution.only("disks", "uncovered")["disks"].items():
         station = disk.only("center", "r2", "station")["station"].integer(0, len(motion.stations))
         centre = [x.number() for x in disk["center"].items()]
@@ -30,10 +31,11 @@ def verify(claim: Claim) -> Proved:
         disk.require("C1", station not in radii, "is a second disk at its station")
         radii[station] = disk["r2"].number()
         disk.require("C1", radii[station] >= ZERO, "has a negative r2")
-        disk.require("U2", rules.allows(station, radii[station]), "is larger than its station's max_radius")
+        reaches[station] = rules.squared_reach(disk["r2"])
+        disk.require("U2", rules.allows(station, reaches[station]), "is larger than its station's max_radius")
     disks = [
         (station, (r2 * motion.scale**2).floor(), r2)
-        for station, r2 in sorted(radii.items(), key=lambda item: item[1], reverse=True)
+        for station, r2 in sorted(reaches.items(), key=lambda item: item[1], reverse=True)
     ]
     left_out = rules.left_out(claim.solution, len(motion.tracks))
     for index in paced(present, 0.3):
@@ -56,6 +58,7 @@ def refute(instance: Instance, parameters: Field, proof: Field) -> None:
 
 
 def _time(instance: Instance, parameters: Field, motion: Motion) -> Moment:
+    parameters.has_newer("margin", 3)
     if not instance.objects:
         parameters.only(*PARAMETERS)
         return motion.moment(ZERO)
@@ -67,7 +70,7 @@ def _time(instance: Instance, parameters: Field, motion: Motion) -> Moment:
 
 
 def _covered(index: int, demand: int, time: Moment, disks: list[tuple[int, int, Surd]], motion: Motion) -> bool:
-    """Each disk is a station, the whole part of its scaled r2, and r2. Mostly, they hold the object's whole leg."""
+    """Each disk is a station, the whole part of its scaled squared reach, and that square. Mostly they hold the leg."""
 
     def enough(holds: Iterable[bool]) -> bool:
         return sum(islice(filter(None, holds), demand)) == demand

@@ -10,8 +10,8 @@ from ..core.fields import Field
 from ..core.progress import paced
 from ..stations.cell_families import bernstein_bounds, line_bounds
 from ..stations.family import station_bound
-from ..stations.integrals import energy_terms, widened_energy
-from ..stations.motion import Moment, Motion, cost_of
+from ..stations.integrals import verify_energy
+from ..stations.motion import Moment, Motion
 from ..stations.schedule import Schedule
 
 _SUM_BITS = 192
@@ -30,14 +30,9 @@ class _Cell(NamedTuple):
         return values[0]
 
 
-def verify(claim: Claim, margin: Rational, schedule: Schedule, motion: Motion) -> Proved:
+def verify(claim: Claim, schedule: Schedule, motion: Motion) -> Proved:
     """For a schedule that is known to cover: verify the objective, and return the bound that the proof shows."""
-    if margin:
-        claim.objective.must_enclose(
-            "K6", lambda bits: widened_energy(schedule, motion, margin, bits), "the energy with the margin"
-        )
-    else:
-        claim.objective.must_be_sum("K6", energy_terms(schedule, motion), "the schedule's energy")
+    verify_energy(claim.objective, schedule, motion)
     if not claim.proof.has_newer("floors"):
         least = claim.proof.only("cuts", "assignments", "cells").get("cells")
         return None if least.value is None else ("K8", _least_distance_bound(least, motion))
@@ -45,7 +40,7 @@ def verify(claim: Claim, margin: Rational, schedule: Schedule, motion: Motion) -
     floors = claim.proof.only("cuts", "assignments", "floors")["floors"]
     cells = _read_cells(floors, motion)
     if claim.result["status"].value == "optimal":
-        floors.require("K13", not margin, "cannot show that a schedule with a margin is optimal")
+        floors.require("K13", not schedule.pays_for_margin, "cannot show that a schedule with a margin is optimal")
         _verify_attained(floors, cells, schedule, motion)
         return "K13", claim.objective
     terms = [
@@ -71,7 +66,8 @@ def _read_cells(floors: Field, motion: Motion) -> list[_Cell]:
     cells: list[_Cell] = []
     for field in paced(floors.items(), 0.95):
         start, end = (
-            motion.moment(field.only("from", "to", "slopes", "trees")[key].number()) for key in ("from", "to")
+            motion.moment(field.only("from", "to", "slopes", "weights", "trees")[key].number())
+            for key in ("from", "to")
         )
         in_order = start <= end and (not cells or cells[-1].end <= start)
         field.require("K9", in_order, "ends before it starts, or overlaps the one before")
@@ -90,11 +86,16 @@ def _coefficients(cell: Field, motion: Motion, start: Moment, end: Moment) -> li
             else [station_bound(trees[0], motion, start, end)]
         )
     cell.require("K10", not (start.exact.q or end.exact.q), "has one tree, and so needs rational ends")
-    slopes = (
-        {station: slope.rational() for station, slope in cell["slopes"].members()} if "slopes" in cell.value else {}
-    )
-    cell.require("F3", max(slopes, default=0) < len(motion.stations), "has a slope for a station that is not there")
-    return line_bounds(trees[0], slopes, motion, start, end)
+    slopes = _by_station(cell["slopes"], motion) if "slopes" in cell.value else {}
+    weights = _by_station(cell["weights"], motion) if cell.has_newer("weights", 3) else {}
+    cell.require("U11", min(weights.values(), default=1) >= 1, "has a weight below 1")
+    return line_bounds(trees[0], slopes, weights, motion, start, end)
+
+
+def _by_station(members: Field, motion: Motion) -> dict[int, Rational]:
+    values = {station: value.rational() for station, value in members.members()}
+    members.require("F3", max(values, default=0) < len(motion.stations), "names a station that is not there")
+    return values
 
 
 def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, motion: Motion) -> None:
@@ -103,8 +104,8 @@ def _verify_attained(floors: Field, cells: list[_Cell], schedule: Schedule, moti
     ends, starts = [schedule.times[0], *(c.end for c in spans)], [*(c.start for c in spans), schedule.times[-1]]
     floors.require("K13", ends == starts, "leave out some of the horizon, so the schedule is not shown to be optimal")
     starts, ends = [cell.start for cell in cells], [cell.end for cell in cells]
-    for start, end, _, squares in schedule.cells(int, 1):
-        cost = cost_of(squares)
+    for start, end, _, squares in schedule.cells(lambda *_: 0, 1):
+        cost = motion.total_cost(squares)
         if start == end:
             holding = cells[bisect_left(ends, start) : bisect_right(starts, end)]
             met = any(motion.unscaled(cost.at(start.exact)) <= cell.bound_at(start.exact) for cell in holding)

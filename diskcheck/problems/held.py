@@ -1,22 +1,20 @@
-"""The `kinetic` problem with `hold`: radii that change only between periods, at the least peak."""
+"""The `kinetic` problem with `hold`: radii that change only between periods, at the least peak or the least energy."""
 
 from bisect import bisect_right
 from itertools import pairwise
+from operator import mul
 
 from ..core.claim import Claim, Proved
-from ..core.exact import ZERO, Surd, total
+from ..core.exact import ZERO, Rational, Surd, total
 from ..core.fields import Field
 from ..core.progress import paced
 from ..stations.family import Target, object_target, targets_bound
 from ..stations.motion import Moment, Motion
-from ..stations.rules import PARAMETERS
 from ..stations.union import HeldDisk, Span, depths, short_spans
 
 
-def verify(claim: Claim) -> Proved:
+def verify(claim: Claim, motion: Motion, *, energy: bool) -> Proved:
     """Verify the solution and the objective, and return the bound that the proof shows."""
-    claim.parameters.only("objective", "hold", *PARAMETERS)["objective"].choice("peak")
-    motion = Motion(claim.instance, claim.parameters)
     length = period_length(claim.parameters["hold"], motion)
     periods = claim.solution.only("peak_time", "schedule")["schedule"].items()
     borders = _borders(claim.solution["schedule"], length, motion)
@@ -34,19 +32,31 @@ def verify(claim: Claim) -> Proved:
         _verify_period(period, motion, present[k], borders[k], borders[k + 1], final=k + 1 == len(periods))
         for k, period in enumerate(paced(periods, 0.6))
     ]
-    claim.objective.must_be("H4", max(costs), "the cost of the most expensive period")
+    lengths = [(end.exact - start.exact) * Rational(1, motion.ticks_per_unit) for start, end in pairwise(borders)]
+    if energy:
+        claim.objective.must_be("H7", total(map(mul, costs, lengths)), "the sum of each period's cost times its length")
+    else:
+        claim.objective.must_be("H4", max(costs), "the cost of the most expensive period")
     costliest = borders[costs.index(max(costs))]
     peak_time = claim.solution["peak_time"]
     peak_time.require(
         "H4", motion.moment(peak_time.number()) == costliest, "is not the start of the first most expensive period"
     )
 
-    if not claim.proof.only("period", "positions", "tree").value:
+    def period_bound(proof: Field) -> tuple[int, Surd]:
+        k = proof.only("period", "positions", "tree")["period"].integer(0, len(periods))
+        targets = _targets(proof["positions"], motion, set(present[k]), borders[k], borders[k + 1])
+        outlier_groups = 1 + max((target.outlier_group for target in targets), default=0)
+        return k, targets_bound(proof["tree"], motion, dict(enumerate(targets)).get, outlier_groups)
+
+    if claim.proof.value == {}:
         return None
-    k = claim.proof["period"].integer(0, len(periods))
-    targets = _targets(claim.proof["positions"], motion, set(present[k]), borders[k], borders[k + 1])
-    outlier_groups = 1 + max((target.outlier_group for target in targets), default=0)
-    return "H6", targets_bound(claim.proof["tree"], motion, dict(enumerate(targets)).get, outlier_groups)
+    if not energy:
+        return "H6", period_bound(claim.proof)[1]
+    proofs = claim.proof.only("periods")["periods"]
+    bounds = list(map(period_bound, paced(proofs.items(), 1)))
+    proofs.require("H8", len(dict(bounds)) == len(bounds), "bound one period twice")
+    return "H8", total(bound * lengths[k] for k, bound in bounds)
 
 
 def period_length(hold: Field, motion: Motion) -> Surd | None:
@@ -76,12 +86,14 @@ def _verify_period(
     period: Field, motion: Motion, objects: list[int], start: Moment, end: Moment, *, final: bool
 ) -> Surd:
     """Return its cost."""
-    rules, squares = motion.rules, {}
+    rules, cost, disks = motion.rules, ZERO, []
     for station, field in enumerate(period.only("from", "to", "r2", "uncovered")["r2"].items(len(motion.stations))):
         if field.value is not None:
-            squares[station] = square = Surd.of(field.rational())
-            field.require("H2", square >= ZERO and rules.allows(station, square), "is negative, or past the max_radius")
-    disks = [HeldDisk(station, scaled := r2 * motion.scale**2, scaled.floor()) for station, r2 in squares.items()]
+            square = Surd.of(field.rational())
+            allowed = square >= ZERO and rules.allows(station, reach := rules.squared_reach(field))
+            field.require("H2", allowed, "is negative, or past the max_radius")
+            cost += rules.cost(station, square)
+            disks.append(HeldDisk(station, scaled := reach * motion.scale**2, scaled.floor()))
     listed = period["uncovered"].items() if period.has_newer("uncovered") else []
     left_out = {index.integer(0, len(motion.tracks)) for index in listed}
 
@@ -92,7 +104,7 @@ def _verify_period(
             short.append(span)
     most = max((depth for _, depth in depths(short, ((start.exact, False), (end.exact, True)))), default=0)
     period.require("H3", most <= rules.uncovered, f"leaves out {most} object(s) at one time")
-    return total(rules.cost(*disk) for disk in squares.items())
+    return cost
 
 
 def _targets(positions: Field, motion: Motion, objects: set[int], start: Moment, end: Moment) -> list[Target]:

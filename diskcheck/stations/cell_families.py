@@ -10,23 +10,37 @@ from ..core.fields import Field
 from ..core.groups import Group
 from ..core.progress import paced
 from ..core.tree import points_of, proved_bound
-from .family import Target, object_target, require_few_pairs, targets_bound
+from .family import Target, object_target, require_few_pairs, skip_groups, targets_bound
 from .motion import Moment, Motion, Parabola
 
 _ORDER_BITS = 32
 """Sums are compared by this many bits after the point first, which is faster. Any number would be sound."""
 
 
-def line_bounds(tree: Field, slopes: dict[int, Rational], motion: Motion, start: Moment, end: Moment) -> list[Surd]:
+def line_bounds(
+    tree: Field, slopes: dict[int, Rational], weights: dict[int, Rational], motion: Motion, start: Moment, end: Moment
+) -> list[Surd]:
     """Verify the one tree of a cell with rational ends, and return its line's values at those ends (K10)."""
-    ramps = _ramps(slopes, motion, start, end)
+    rules, ramps = motion.rules, _ramps(slopes, motion, start, end)
 
     def target(index: int) -> Target | None:
-        plain = object_target(motion, index, start, end)
-        return plain and plain._replace(square=motion.least_distances(index, start, end, ramps))
+        if (plain := object_target(motion, index, start, end)) is None:
+            return None
+        least = motion.least_distances(index, start, end, ramps)
+        return plain._replace(square=lambda i: least(i) if motion.stays_in_range(i, index, start, end) else None)
 
-    bound = targets_bound(tree, motion, target)
-    return [bound - total(Surd.of(side * slope) for slope in slopes.values() if side * slope > 0) for side in (1, -1)]
+    def cost_of(station: int, least: Surd) -> Surd:
+        """U11: the squared radius plus the weighted ramp is concave in the ramp's value, so an extreme is least."""
+        square = rules.with_margin(least)
+        if rules.margin and station in slopes:
+            ramp = min(least, Surd.of(abs(slopes[station])))
+            square = min(square, rules.with_margin(least - ramp) + ramp * weights.get(station, 1))
+        return rules.cost(station, square)
+
+    bound = targets_bound(tree, motion, target, cost_of=cost_of)
+    heights = [rules.factors[station] * weights.get(station, 1) * slope for station, slope in slopes.items()]
+    at_start, at_end = sum(h for h in heights if h > 0), sum(-h for h in heights if h < 0)
+    return [bound - Surd.of(at_start), bound - Surd.of(at_end)]
 
 
 def _ramps(slopes: dict[int, Rational], motion: Motion, start: Moment, end: Moment) -> dict[int, Parabola]:
@@ -41,39 +55,41 @@ def _ramps(slopes: dict[int, Rational], motion: Motion, start: Moment, end: Mome
 
 def bernstein_bounds(field: Field, motion: Motion, start: Moment, end: Moment) -> list[Surd]:
     """Verify the three trees of a cell, and return their bounds (K11)."""
+    rules = motion.rules
 
     def demand(index: int) -> int | None:
-        return 1 if index < len(motion.tracks) and motion.tracks[index].exists(start, end) else None
+        return rules.demand(index) if index < len(motion.tracks) and motion.tracks[index].exists(start, end) else None
 
     # A station's last object must be the same in every tree, so all of them use the disks through all of these.
     trees = field.items()
     objects = sorted(set().union(*map(points_of, trees)))
-    field.require("K11", all(map(demand, objects)), "speak of an object that does not exist throughout the cell")
+    field.require("K11", None not in map(demand, objects), "speak of an object that does not exist throughout the cell")
     require_few_pairs(motion, objects)
     bernstein = _bernstein(start.exact, end.exact, motion.scale)
     listed: list[list[tuple[int, Surd, int, list[Surd]]]] = [[] for _ in motion.stations]
     for index in paced(objects, 0.5):
         legs, least = motion.tracks[index].legs(start, end), motion.least_distances(index, start, end)
         for station, own in enumerate(listed):
+            if not motion.stays_in_range(station, index, start, end):
+                continue
             *coefficients, key = bernstein(motion.parabola(station, index, legs[0]))
             if legs[1:] or coefficients[1].sign() < 0:
                 coefficients = [least(station)] * 3
                 key = total(coefficients)
-            own.append((key.floor(_ORDER_BITS), key, index, coefficients))
+            own.append((key.floor(_ORDER_BITS), key, index, [rules.cost(station, c) for c in coefficients]))
     orders = [sorted(own) for own in listed]
 
     def family(k: int, points: list[int], bits: int, _limit: int) -> list[Group]:
         bit_of, groups = {index: bit for bit, index in enumerate(points)}, []
         for order in orders:
             counts = accumulate(int(index in bit_of) for _, _, index, _ in order)
-            disks = [
-                (coefficients[k].floor(bits), count, coefficients[k])
-                for (*_, coefficients), count in zip(order, counts, strict=True)
-            ]
+            disks = [(costs[k].floor(bits), count, costs[k]) for (*_, costs), count in zip(order, counts, strict=True)]
             groups.append(Group(1, disks, order=[bit_of[index] for _, _, index, _ in order if index in bit_of]))
-        return groups
+        return groups + skip_groups(motion, [0] * len(points), 1)
 
-    return [proved_bound(tree, demand, partial(family, k)) for k, tree in enumerate(paced(trees, 1))]
+    return [
+        proved_bound(tree, demand, partial(family, k), quantum=rules.quantum) for k, tree in enumerate(paced(trees, 1))
+    ]
 
 
 def _bernstein(start: Surd, end: Surd, scale: int) -> Callable[[Parabola], list[Surd]]:

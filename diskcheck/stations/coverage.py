@@ -81,7 +81,7 @@ def _entries(field: Field, length: int | None, stations: int) -> Sequence[Entry]
     entries = field.entries(length)
     if list not in map(type, entries):
         return field.indices(length, stations)
-    field.require("F4", field.is_newer(), "gives an object several stations, which needs the format exactdisk/2")
+    field.require_version(2, "gives an object several stations")
     named = [
         station for entry in entries if entry is not None for station in (entry if type(entry) is list else [entry])
     ]

@@ -57,10 +57,18 @@ def object_target(motion: Motion, index: int, start: Moment, end: Moment, side: 
 
 
 def targets_bound(
-    tree: Field, motion: Motion, target_of: Callable[[int], Target | None], outlier_groups: int = 1
+    tree: Field,
+    motion: Motion,
+    target_of: Callable[[int], Target | None],
+    outlier_groups: int = 1,
+    cost_of: Callable[[int, Surd], Surd] | None = None,
 ) -> Surd:
-    """Verify a tree for any targets. Each of the outlier groups, which count from 0, may leave out its own few."""
+    """Verify a tree for any targets. Each of the outlier groups, which count from 0, may leave out its own few.
+
+    `cost_of` may replace the rules' cost of a squared distance. It must be at least the station's factor times that.
+    """
     target, rules = cache(target_of), motion.rules
+    cost_of = cost_of or rules.cost_to_reach
 
     def demand(index: int) -> int | None:
         return None if (found := target(index)) is None else found.demand
@@ -68,7 +76,7 @@ def targets_bound(
     def nested(station: int, targets: list[Target], bits: int, limit: int) -> Group:
         west, east, south, north = _square_around(motion, station, limit / Rational(2) ** bits)
         costs = [
-            ((value := rules.cost(station, square)).floor(bits), value, bit)
+            ((value := cost_of(station, square)).floor(bits), value, bit)
             for bit, (_, distance, (left, right, bottom, top), _) in enumerate(targets)
             if left < east and west < right and bottom < north and south < top
             if (square := distance(station)) is not None
@@ -87,20 +95,27 @@ def targets_bound(
     def family(points: list[int], bits: int, limit: int) -> list[Group]:
         require_few_pairs(motion, points)
         targets = list(filter(None, map(target, points)))
-        skips: list[list[Disk]] = [[] for _ in range(outlier_groups if rules.uncovered else 0)]
-        for bit, each in enumerate(targets if skips else ()):
-            skips[each.outlier_group].append((0, 1 << bit, ZERO))
         groups = [nested(station, targets, bits, limit) for station in paced(range(len(motion.stations)), 0.5)]
-        return groups + [Group(rules.uncovered, own, whole=True) for own in skips]  # U5
+        return groups + skip_groups(motion, [each.outlier_group for each in targets], outlier_groups)
 
     return proved_bound(tree, demand, family, quantum=rules.quantum)
+
+
+def skip_groups(motion: Motion, outlier_group_of: list[int], outlier_groups: int) -> list[Group]:
+    """U5: if points may be left out, each outlier group has a free skip for each of its points."""
+    if not motion.rules.uncovered:
+        return []
+    skips: list[list[Disk]] = [[] for _ in range(outlier_groups)]
+    for bit, group in enumerate(outlier_group_of):
+        skips[group].append((0, 1 << bit, ZERO))
+    return [Group(motion.rules.uncovered, own, whole=True) for own in skips]
 
 
 def _square_around(motion: Motion, station: int, cost: Rational) -> tuple[int, int, int, int]:
     """Outside it, a target is out of a station's range or past a cost, and need not be looked at."""
     squares = [int(cost / factor * motion.scale**2)] if (factor := motion.rules.factors[station]) else []
     if (limit := motion.rules.limits[station]) is not None:
-        squares.append((limit * motion.scale**2).floor())
+        squares.append(max((limit * motion.scale**2).floor(), 0))
     (x, y, _), reach = motion.stations[station], int(isqrt(min(squares))) + 1 if squares else motion.width + 1
     return x - reach, x + reach, y - reach, y + reach
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..core.claim import Value
 from ..core.exact import Rational, Surd, isqrt
 from ..core.progress import paced
 from .motion import Motion, Parabola
@@ -10,29 +11,36 @@ from .schedule import Schedule
 _GUARD_BITS = 32
 
 
-def _runs(schedule: Schedule) -> Iterator[tuple[Parabola, Surd, Surd]]:
-    """Each squared radius, with the ticks between which it holds."""
+def _runs(schedule: Schedule) -> Iterator[tuple[int, Parabola, Surd, Surd]]:
+    """Each station and squared reach, with the ticks between which it holds."""
     for pieces in paced(schedule.pieces, 0.1):
-        yield from ((p.square, p.start.exact, p.end.exact) for p in pieces if p.square and p.start < p.end)
+        yield from ((p.station, p.square, p.start.exact, p.end.exact) for p in pieces if p.square and p.start < p.end)
 
 
-def energy_terms(schedule: Schedule, motion: Motion) -> Iterator[Surd]:
-    for (a, b, c, r), start, end in _runs(schedule):
+def verify_energy(objective: Value, schedule: Schedule, motion: Motion) -> None:
+    """K6. With a reach d and a margin D, a cost is that of the squared radius d^2, plus factor * (D^2 + 2 D d)."""
+    margin, factors = motion.rules.margin, motion.rules.factors
+    terms = []
+    for station, square, start, end in _runs(schedule):
+        a, b, c, r = motion.cost(station, square)
         mean = Parabola(2 * a, 3 * b, 6 * c, 6 * r * motion.ticks_per_unit)  # t * mean(t) is an antiderivative
-        yield motion.unscaled(mean.at(end) * end)
-        yield -motion.unscaled(mean.at(start) * start)
+        terms += [motion.unscaled(mean.at(end) * end), -motion.unscaled(mean.at(start) * start)]
+    paying = [run for run in _runs(schedule) if factors[run[0]]] if margin else []
+    if not paying:
+        return objective.must_be_sum("K6", terms, "the schedule's energy")
+    for station, _, start, end in paying:
+        terms += [time * (factors[station] * margin**2 / motion.ticks_per_unit) for time in (end, -start)]
 
+    def bounds(bits: int) -> tuple[int, int]:
+        low = sum(term.floor(bits) for term in terms)
+        high = low + len(terms)
+        for station, square, start, end in paying:
+            factor = 2 * margin * factors[station] * Rational(2) ** bits / (motion.scale * motion.ticks_per_unit)
+            (least, most), (before, after) = (_radius_integral(square, time, factor) for time in (end, start))
+            low, high = low + least - after, high + most - before
+        return low, high
 
-def widened_energy(schedule: Schedule, motion: Motion, margin: Rational, bits: int) -> tuple[int, int]:
-    """Integers below and above the integral of the sum of r^2 + margin^2 + 2 * margin * r, times 2**bits."""
-    terms, low, high = list(energy_terms(schedule, motion)), 0, 0
-    factor = 2 * margin * Rational(2) ** bits / (motion.scale * motion.ticks_per_unit)
-    for square, start, end in _runs(schedule):
-        terms += [time * (margin**2 / motion.ticks_per_unit) for time in (end, -start)]
-        (least, most), (before, after) = (_radius_integral(square, time, factor) for time in (end, start))
-        low, high = low + least - after, high + most - before
-    floors = sum(term.floor(bits) for term in terms)
-    return low + floors, high + floors + len(terms)
+    return objective.must_enclose("K6", bounds, "the energy with the margin")
 
 
 def _radius_integral(square: Parabola, time: Surd, factor: Rational) -> tuple[int, int]:

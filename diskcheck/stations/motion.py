@@ -76,12 +76,6 @@ class Parabola(NamedTuple):
         return -((-max((a * u + b) * u, (a * v + b) * v) - c) // r)
 
 
-def cost_of(squares: Sequence[Parabola | None]) -> Parabola:
-    """The sum of the squared radii of the stations that are on."""
-    on = list(filter(None, squares))
-    return reduce(Parabola.plus, on) if on else Parabola(0, 0, 0, 1)
-
-
 class Track(NamedTuple):
     """Leg k runs from waypoint k to the next. A single waypoint is listed twice, and z is 0 in the plane."""
 
@@ -121,6 +115,7 @@ class Motion:
         require("I4", not instance.targets, "instance: has targets, which no station covers")
         require("I4", instance.stations, "instance: has no stations")
         self.rules = Rules.read(instance, parameters)
+        self._priced = self.rules.priced
         tracks = instance.objects or _standing(instance)
         times, *axes = tracks.columns
         denominators = [x.denominator for station in instance.stations for x in station]
@@ -195,13 +190,32 @@ class Motion:
         return least if sags else lambda station: on_leg(station, *spans[0])
 
     def cost(self, station: int, square: Parabola) -> Parabola:
-        """Of a station that is on, scaled as a squared length is."""
+        """Of a station that is on, by its squared radius. It is scaled as a squared length is."""
+        if not self._priced:
+            return square
         (a, b, c, r), fixed = square, self.rules.fixed[station] * self.scale**2
         p, q = self.rules.factors[station].numerator, self.rules.factors[station].denominator
         return Parabola(a * p, b * p, c * p, r * q).plus(Parabola(0, 0, fixed.numerator, fixed.denominator))
 
+    def total_cost(self, squares: Sequence[Parabola | None]) -> Parabola:
+        """The same for all stations, with None for one that is off."""
+        costs = [self.cost(station, square) for station, square in enumerate(squares) if square]
+        return reduce(Parabola.plus, costs) if costs else Parabola(0, 0, 0, 1)
+
+    def stays_in_range(self, station: int, index: int, start: Moment, end: Moment) -> bool:
+        """U10: whether an object is in a station's range for some length of time within an interval that has one."""
+        if (limit := self.rules.limits[station]) is None:
+            return True
+        limit *= self.scale**2
+        for leg, (first, last) in self.tracks[index].spans(start, end):
+            square = self.parabola(station, index, leg)
+            least = square.least(first.exact, last.exact)
+            if least < limit or (least == limit and not square.a):
+                return True
+        return False
+
     def in_range(self, station: int, square: Parabola, start: Moment, end: Moment) -> bool:
-        """Whether a squared radius is allowed throughout a time. It is convex, so the ends decide."""
+        """Whether a squared reach is allowed throughout a time. It is convex, so the ends decide."""
         if (limit := self.rules.limits[station]) is None:
             return True
         limit *= self.scale**2

@@ -1,4 +1,4 @@
-"""A kinetic schedule: intervals that tile the horizon, and from them each station's squared radius, in pieces."""
+"""A kinetic schedule: intervals that tile the horizon, and from them each station's squared reach, in pieces."""
 
 from __future__ import annotations
 
@@ -42,8 +42,9 @@ class Schedule:
         self._floors, self._ceilings = [time.floor for time in self.times], [time.ceiling for time in self.times]
         self.pieces = [list(self._pieces(station, motion)) for station in paced(range(len(motion.stations)), 0.1)]
         self._in_order = sorted(piece for pieces in self.pieces for piece in pieces)
-        if motion.rules.priced:
-            self._in_order = [p._replace(square=p.square and motion.cost(p.station, p.square)) for p in self._in_order]
+        rules = motion.rules
+        self.pays_for_margin = bool(rules.margin) and any(p.square and rules.factors[p.station] for p in self._in_order)
+        """Whether the margin adds to the cost at some time. If not, the cost is piecewise a parabola."""
 
     def within(self, start: int, end: int) -> range:
         """The intervals that lie between two ticks."""
@@ -69,13 +70,12 @@ class Schedule:
                 first = last
 
     def cells(
-        self, weigh: Callable[[int], int], share: float
+        self, weigh: Callable[[int, int], int], share: float
     ) -> Iterator[tuple[Moment, Moment, int, Sequence[Parabola | None]]]:
         """The spans of time in which no station changes its piece.
 
-        Each comes with the sum of `weigh` over an integer above each squared radius, and with the squared radii
-        themselves. That list is valid only until the next cell is asked for. Where stations have costs, those
-        take the place of the squared radii.
+        Each comes with the sum of `weigh` over each station that is on and an integer above its squared reach, and
+        with the squared reaches themselves. That list is valid only until the next cell is asked for.
         """
         squares: list[Parabola | None] = [None] * len(self.pieces)
         weights, weight = [0] * len(squares), 0
@@ -84,7 +84,7 @@ class Schedule:
             if (first, start) != (interval, since):
                 yield since, start, weight, squares
                 interval, since = first, start
-            new = 0 if square is None else weigh(square.above(start.floor, end.ceiling))
+            new = 0 if square is None else weigh(station, square.above(start.floor, end.ceiling))
             weight += new - weights[station]
             squares[station], weights[station] = square, new
         yield since, self.times[-1], weight, squares
