@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise, product
 
+import gmpy2
 import numpy as np
 
 from exact_tests import oracles
@@ -45,22 +46,27 @@ class HeldBruteForce(BruteForce):
         rows = [(k, j, row) for k, cell in enumerate(cells) for j, row in self._squares(*cell).items()]
         teams = np.array([[k == cell for cell in range(len(cells))] for k, _, _ in rows], int).reshape(-1, len(cells))
         demand, options = np.array([self.demand[j] for _, j, _ in rows]), []
-        for i, ((fixed, factor), limit) in enumerate(zip(self.costs, self.limits, strict=True)):
+        for i, limit in enumerate(self.limits):
             squares = {row[i] for _, _, row in rows if row[i] <= limit}
-            on = [(fixed + factor * r2, np.array([row[i] <= r2 for _, _, row in rows], int)) for r2 in squares]
+            on = [(self.cost(i, gmpy2.mpq(r2)), np.array([row[i] <= r2 for _, _, row in rows], int)) for r2 in squares]
             options.append([(0, np.zeros(len(rows), int)), *on])
         costs, depths = zip(*(map(sum, zip(*choice, strict=True)) for choice in product(*options)), strict=True)
         covers = ((np.array(depths) < demand) @ teams <= self.spare).all(axis=1)
         return min((cost for cost, cover in zip(costs, covers, strict=True) if cover), default=math.inf)
 
-    def bracket(self, steps=4):
-        """Covering only the instants of a grid costs no more than the optimum, and its steps whole no less."""
+    def bracket(self):
+        """Of the peak."""
+        lows, highs = self.brackets()
+        return max(lows), max(highs)
+
+    def brackets(self, steps=4):
+        """By period: covering a grid's instants costs no more than the optimum, and its steps whole no less."""
         lows, highs = [], []
         for period in self.periods:
             instants = [(time, time) for time in self._instants(*period, steps)]
             lows.append(self._optimum(instants))
             highs.append(self._optimum([*instants, *pairwise(self._times(*period, steps))]))
-        return max(lows), max(highs)
+        return lows, highs
 
     def short(self, period, squares, steps=24):
         """At each instant of a grid, the objects that some squared radii leave short."""

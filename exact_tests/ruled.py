@@ -48,6 +48,8 @@ def cases(draw, mix, *, moving, stations=3, points=3):
         options["fold"] = draw(st.sampled_from([2, 2, "demand"]))
     if options.get("fold") == "demand":
         members["demand"] = [draw(st.sampled_from([0, 1, 1, 2, 2, 3, 7])) for _ in range(count)]
+    if "margin" in mix:
+        options["margin"] = draw(st.sampled_from([1, 1, 2, 3, Fraction(1, 3), 20, HAIR]))
     if "uncovered" in mix:
         options["uncovered"] = draw(st.sampled_from([1, 1, 2]))
     return exactdisk.Instance(**members), options
@@ -62,9 +64,16 @@ class BruteForce:
             return [common if x is None else x for x in getattr(instance, name) or [None] * len(instance.stations)]
 
         self.instance, self.spare, fold = instance, options.get("uncovered", 0), options.get("fold", 1)
-        self.limits = [radius**2 for radius in each("max_radius", math.inf)]
+        self.margin = options.get("margin", 0)
+        self.limits = [(radius - self.margin) * abs(radius - self.margin) for radius in each("max_radius", math.inf)]
+        """On the squared distance of a point."""
         self.costs = [tuple(map(gmpy2.mpq, c)) for c in zip(each("fixed_cost", 0), each("cost_factor", 1), strict=True)]
         self.demand = instance.demand if fold == "demand" else [fold] * len(instance)
+
+    def cost(self, station, square):
+        """Of reaching a squared distance. With a margin it is rounded to the precision of gmpy2's context."""
+        fixed, factor = self.costs[station]
+        return fixed + factor * ((gmpy2.sqrt(abs(square)) + gmpy2.mpq(self.margin)) ** 2 if self.margin else square)
 
     def _choices(self, squares):
         """Every way to serve the points, as the points of each station. `squares[point][station]`."""
@@ -80,7 +89,7 @@ class BruteForce:
     def _least(self, choices, squares):
         def cost(choice):
             on = [(i, max(squares[j][i] for j in own)) for i, own in enumerate(choice) if own]
-            return sum(self.costs[i][0] + self.costs[i][1] * square for i, square in on)
+            return sum(self.cost(i, square) for i, square in on)
 
         return min(map(cost, choices), default=math.inf)
 
@@ -102,6 +111,24 @@ class BruteForce:
                 found += self._highs(self._parabolas(start, end))
         return max(found)
 
+    def continuous_spans(self):
+        """Spans of time in which nothing crosses a range, comes, goes or turns, each with the optimum as a function."""
+        times = sorted({time for track in self.instance.tracks for time in track.times})
+        for start, end in pairwise(times):
+            table, origin, length = self._parabolas(start, end), gmpy2.mpq(start), gmpy2.mpq(end - start)
+            for first, last, choices in self._between_crossings(table):
+
+                def optimum(time, table=table, origin=origin, length=length, choices=choices):
+                    return self._least(choices, _squares_at(table, (time - origin) / length))
+
+                yield origin + length * first, origin + length * last, optimum
+
+    def _between_crossings(self, table):
+        limits = [(i, gmpy2.mpq(limit)) for i, limit in enumerate(self.limits) if limit != math.inf]
+        for start, end in pairwise(_roots(row[i] - [0, 0, limit] for row in table.values() for i, limit in limits)):
+            if end - start > gmpy2.mpfr(2) ** -oracles.BITS:  # else they are one root, rounded in two ways
+                yield start, end, list(self._choices(_squares_at(table, (start + end) / 2)))
+
     def _parabolas(self, start, end):
         table = {}
         for j, track in enumerate(self.instance.tracks):
@@ -112,23 +139,19 @@ class BruteForce:
         return table
 
     def _highs(self, table):
-        def squares(t):
-            return {j: [(a * t + b) * t + c for a, b, c in row] for j, row in table.items()}
-
-        limits = [(i, gmpy2.mpq(limit)) for i, limit in enumerate(self.limits) if limit != math.inf]
-        rims = _roots(row[i] - [0, 0, limit] for row in table.values() for i, limit in limits)
         options = [
             [(0, 0, 0), *(tuple(row[i] * c + [0, 0, f]) for row in table.values())]
             for i, (f, c) in enumerate(self.costs)
         ]
         sums = {tuple(map(sum, zip(*choice, strict=True))) for choice in product(*map(set, options))}
         ties = _roots(np.subtract(first, second) for first, second in combinations(sums, 2))
-        for start, end in pairwise(rims):
-            if end - start > gmpy2.mpfr(2) ** -oracles.BITS:  # else they are one root, rounded in two ways
-                choices = list(self._choices(squares((start + end) / 2)))
-                yield from (
-                    self._least(choices, squares(t)) for t in {start, end, *(t for t in ties if start < t < end)}
-                )
+        for start, end, choices in self._between_crossings(table):
+            times = {start, end, *(t for t in ties if start < t < end)}
+            yield from (self._least(choices, _squares_at(table, t)) for t in times)
+
+
+def _squares_at(table, t):
+    return {j: [(a * t + b) * t + c for a, b, c in row] for j, row in table.items()}
 
 
 def _roots(parabolas):

@@ -20,11 +20,14 @@ _FINEST = -1000
 class Limbs:
     """Points with integer coordinates of any length, prepared for taking differences in floats."""
 
-    def __init__(self, points: BigInts, extent: int) -> None:
-        """Each row is a point. The floats are in units of 2**`shift`, which puts every difference below 2**`extent`."""
+    def __init__(self, points: BigInts, extent: int, shift: int | None = None) -> None:
+        """Each row is a point. The floats are in units of 2**`shift`, which puts every difference below 2**`extent`.
+
+        A subset of some points may be given the `shift` of the whole, so that its floats have the same unit.
+        """
         axes = (points - points.min(axis=0)).T
         bits = int(axes.max()).bit_length()
-        self.shift = bits - extent
+        self.shift = bits - extent if shift is None else shift
         lows = [low for low in range(0, max(bits, 1), _BITS) if low - self.shift >= _FINEST]
         self._limbs = [
             np.ascontiguousarray(np.ldexp(((axes >> low) & (2**_BITS - 1)).astype(float), low - self.shift))

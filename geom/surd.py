@@ -367,3 +367,9 @@ ZERO = Surd(0)
 ONE = Surd(1)
 _UPPER_CLAMP = Surd(1e100)
 _LOWER_CLAMP = -_UPPER_CLAMP
+
+
+def rounded_down(value: Surd, digits: int = 30) -> Surd:
+    """The greatest decimal of about that many digits that is at most the value. Such numbers are short, and add."""
+    unit = Fraction(10) ** (value.decimal(1).adjusted() - digits)
+    return Surd(math.floor(value / unit) * unit)

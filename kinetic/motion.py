@@ -78,6 +78,14 @@ class Arcs(NamedTuple):
         return least
 
 
+class Units(NamedTuple):
+    """What a slice of a motion shares with the whole, so that moments and floats mean the same in both."""
+
+    clock: Clock
+    shift: int
+    """A float length of 1 is 2 to this power in the integer coordinates."""
+
+
 class Motion:
     """A kinetic instance with its rules.
 
@@ -86,9 +94,16 @@ class Motion:
     """
 
     def __init__(
-        self, stations: Sequence[Point], reports: Reports, rules: Rules = NO_RULES, *, exact: bool = True
+        self,
+        stations: Sequence[Point],
+        reports: Reports,
+        rules: Rules = NO_RULES,
+        *,
+        exact: bool = True,
+        units: Units | None = None,
     ) -> None:
-        """Without `exact`, floats are taken for the truth, as a float solver would."""
+        """Without `exact`, floats are taken for the truth, as a float solver would. `units` is for a slice."""
+        self.centres = stations
         self.exact = exact
         self.filter = Filter()
         self.reports = reports
@@ -100,10 +115,10 @@ class Motion:
         self._points = big_ints(points.numerators)
         """The integer coordinates of the stations, and then of the reports."""
         extent_bits = _EXTENT_BITS if exact else 0
-        self._limbs = Limbs(self._points, extent_bits)
+        self._limbs = Limbs(self._points, extent_bits, units.shift if units else None)
         self.area = fmpq(1, points.denominator**2)
         self.unit = fmpq(4) ** self._limbs.shift
-        self.cost_model = CostModel(rules, self.area, self.unit, 4.0**extent_bits)
+        self.cost_model = CostModel(rules, len(stations), self.area, self.unit, 4.0**extent_bits)
         self.cost_bound = Surd(self.cost_model.unit * len(stations) * self._points.shape[1] * 4**extent_bits)
         """No assignment ever costs more."""
         fold = int(np.max(rules.fold, initial=1))
@@ -112,7 +127,8 @@ class Motion:
         self.may_be_infeasible = bool(rules.max_radius) or fold > len(stations)
         """Whether an assignment can come to break the rules as time goes on."""
 
-        self.clock = Clock(reports.times)
+        self.clock = units.clock if units else Clock(reports.times)
+        self.units = Units(self.clock, self._limbs.shift)
         first_reports, last_reports = reports.starts[:-1], reports.starts[1:] - 1
         self.objects = reports.owners()
         """The object of each leg."""
@@ -135,7 +151,9 @@ class Motion:
         """The places where some object appears or leaves."""
         self.isolated = np.intersect1d(self.first, self.last)
         """The places of the isolated moments: one object appears there, and one leaves."""
-        self._reports_before = np.append(0, np.bincount(self.begins >> 1).cumsum())
+        self._reports_before = np.append(
+            0, np.bincount(self.begins >> 1, minlength=self.clock.end.place // 2 + 1).cumsum()
+        )
         self.parabola = lru_cache(maxsize=_CACHED_PARABOLAS)(self._parabola)
 
     def during(self, start: Moment, end: Moment) -> Ints:
@@ -210,8 +228,14 @@ class Motion:
         return distance_error(squares, leg_squares) if self.exact else np.zeros_like(squares)
 
     def cost_error(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
-        """The error of the float cost of squared radii that have the given errors."""
+        """The error of the float cost of squared reaches that have the given errors."""
         return self.cost_model.float_cost_errors(stations, squares, errors) if self.exact else errors
+
+    def cost_above(self, stations: Ints, squares: Floats) -> Floats:
+        """Float upper bounds on what some stations cost, from upper bounds on their squared reaches."""
+        model = self.cost_model
+        costs = model.float_costs(stations, squares)
+        return costs + model.float_cost_errors(stations, squares, 0.0) if model.cost_factors and self.exact else costs
 
     def distances(self, objects: Ints, moment: Moment, side: int = 0) -> CostTable:
         """The squared distances of some objects that exist at a moment, with true errors even for the float method."""

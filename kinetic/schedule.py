@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import compress, pairwise
 from typing import TypeAlias
 
@@ -46,13 +47,13 @@ class Period(Interval):
 
 
 def profile_of_schedule(motion: Motion, intervals: Sequence[Interval], moments: Sequence[Moment] = ()) -> Profile:
-    """The profile of intervals that follow on from each other. Raises `ValueError` if they describe no radii.
+    """The reaches of intervals that follow on from each other. Raises `ValueError` if they describe none.
 
     With `moments`, interval k is taken from moment k to moment k + 1, instead of between its own ends.
     """
     moments = moments or [motion.clock.moment_of(time) for time in (*(i.start for i in intervals), intervals[-1].end)]
     settings = [
-        Setting(start, end, linear=list(map(_held_radius, interval.r2)))
+        Setting(start, end, linear=[_held_reach(square, motion.rules.margin) for square in interval.r2])
         if isinstance(interval, Period)
         else Setting(start, end, interval.support)
         for interval, (start, end) in zip(intervals, pairwise(moments), strict=True)
@@ -60,10 +61,14 @@ def profile_of_schedule(motion: Motion, intervals: Sequence[Interval], moments: 
     return profile_of_settings(motion, settings)
 
 
-def _held_radius(square: Surd | None) -> LinearRadius | None:
-    if square is not None and square.d:
+def _held_reach(square: Surd | None, margin: Fraction) -> LinearRadius | None:
+    """A period states its radii with the margin."""
+    if square is None:
+        return None
+    squared_reach = (Surd.sqrt(square) - margin) ** 2 if margin else square
+    if squared_reach.d:
         raise ValueError("a held squared radius is not rational")
-    return None if square is None else LinearRadius.with_square(square.a)
+    return LinearRadius.with_square(squared_reach.a)
 
 
 @dataclass

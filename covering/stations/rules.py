@@ -1,10 +1,14 @@
-"""The rules of fixed stations: their ranges and costs, the fold, and the number of outliers.
+"""The rules of fixed stations: their ranges and costs, the margin, the fold, and the number of outliers.
 
 `Rules` has them as the user states them. `CostModel` has them in a solver's units, exactly and as floats with error
 bounds, and turns a table of squared distances into one of costs.
 
 The search never sees a rule. It sees a table in which a disk costs `fixed + factor * r^2`, or infinitely much past the
 range. A station's disks are nested by that cost, so one whose factor is 0 has just its largest.
+
+With a margin D, a disk that holds the points up to a distance d, its *reach*, has the radius r = d + D. Its cost has
+the term 2 D d, a square root that exact numbers cannot add. So an exact cost takes d as rounded down to a multiple of D
+/ 2^256, as the checker does. That keeps the order of the disks, and every bound true.
 """
 
 from __future__ import annotations
@@ -27,13 +31,22 @@ from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd, as_fmpq
 
 _COST_ERROR = 16 * ROUNDOFF
-"""The relative error of a float cost. It takes four roundings; the rest allows for weighted means of such costs."""
+"""The relative error of a float cost. It takes at most eight roundings."""
 
 _FACTOR_UNDERFLOW = 2.0**-1000
 """A bound on the absolute error of a cost factor that is too small to have a relative one."""
 
+_LEAST_DOUBLE = math.ulp(0.0)
+"""Keeps 0 / 0 out of an error bound."""
+
 _EXCESS_ERROR = 4 * ROUNDOFF
 """The error of rounding a squared range and subtracting it, as a share of a squared distance that is near it."""
+
+_ROOT_BITS = 256
+"""With a margin, a reach is rounded down to a multiple of the margin over 2 to this power. The format fixes this."""
+
+_RADIUS_DIGITS = 20
+"""With a margin, a solution states each radius with its reach rounded up to this many digits."""
 
 _RANGE_CAP = 64
 """In floats, a squared range is capped at this multiple of the typical largest square, which no distance attains."""
@@ -59,6 +72,8 @@ class Rules:
     """The number of disks that a point needs, for all points or for each. At most one more than there are stations."""
     uncovered: int = 0
     """How many outliers there may be at one time."""
+    margin: Fraction = Fraction(0)
+    """How far inside its disks each point must lie."""
 
     @property
     def plain(self) -> bool:
@@ -100,6 +115,18 @@ class Rules:
         fixed, factor = self.costs[station]
         return square * factor + fixed
 
+    def factor(self, station: int) -> Fraction:
+        """What a station pays for each unit of its squared radius."""
+        return self.costs[station][1] if self.costs else Fraction(1)
+
+    def squared_radius(self, station: int, squared_reach: Surd) -> Surd:
+        """For a reach that is in range. With a margin, the radius is a rational that may be a little too large."""
+        if not self.margin:
+            return squared_reach
+        radius = self.margin + _root_above(squared_reach)
+        limit = self.max_radius[station] if self.max_radius else None
+        return Surd((radius if limit is None else min(radius, limit)) ** 2)
+
     def rounded_up(self, bound: Surd) -> Surd:
         """Strengthen a lower bound to the next multiple of the quantum, since every cover costs such a multiple."""
         return rounded_up(bound, Surd(self.quantum))
@@ -109,38 +136,48 @@ NO_RULES = Rules()
 
 
 class CostModel:
-    """The rules in a solver's units. A *square* is a squared distance or radius.
+    """The rules in a solver's units. A *square* is a squared distance or reach.
 
     Exact costs are in the unit of exact squares. Float costs have their own, which keeps them in the range of doubles.
     """
 
-    def __init__(self, rules: Rules, area: fmpq, unit: fmpq, largest: float) -> None:
+    def __init__(self, rules: Rules, stations: int, area: fmpq, unit: fmpq, largest: float) -> None:
         """An exact square of 1 is `area` for the user, and a float square of 1 is an exact square of `unit`.
 
         Float squares are below a few times `largest`. The unit of float costs is chosen so that they are too.
         """
         self.rules = rules
-        self.fixed_costs = [as_fmpq(fixed) / area for fixed, _ in rules.costs]
+        costs = rules.costs or [(Fraction(0), Fraction(1))] * (stations if rules.margin else 0)
+        self.fixed_costs = [as_fmpq(fixed) / area for fixed, _ in costs]
         """By station. Empty if costs are just squares."""
-        self.cost_factors = [as_fmpq(factor) for _, factor in rules.costs]
+        self.cost_factors = [as_fmpq(factor) for _, factor in costs]
         """By station. Empty if costs are just squares."""
         self.constant_cost_stations = tuple(station for station, factor in enumerate(self.cost_factors) if not factor)
         """The stations whose disks all cost the same."""
         self._quantum = Surd(rules.quantum) / area
+        self._squared_margin = as_fmpq(rules.margin**2) / area
+        self.affine = not rules.margin or not any(self.cost_factors)
+        """Whether a cost is an affine function of the square, and so a parabola in time along a leg."""
 
         largest_square = as_fmpq(largest)
-        pairs = zip(self.fixed_costs, self.cost_factors, strict=True)
-        ratio = max((fixed / unit / largest_square + factor for fixed, factor in pairs), default=None)
+        at_zero = [f + c * self._squared_margin for f, c in zip(self.fixed_costs, self.cost_factors, strict=True)]
+        pairs = zip(at_zero, self.cost_factors, strict=True)
+        root_term_share = 1 if self.affine else 2  # as 2 D d <= D^2 + d^2
+        ratio = max((root_term_share * (f / unit / largest_square + c) for f, c in pairs), default=None)
         self.unit = unit * _power_of_two_above(ratio) if ratio else unit
         """The exact cost of a float cost of 1."""
-        self._float_fixed = np.array([float(Surd(fixed / self.unit)) for fixed in self.fixed_costs])
+        self._float_fixed = np.array([float(Surd(fixed / self.unit)) for fixed in at_zero])
         self._float_factors = np.array([float(Surd(factor * unit / self.unit)) for factor in self.cost_factors])
+        per_reach = 2 * Surd.sqrt(Surd(self._squared_margin * unit)) / self.unit
+        self._float_root_factors = np.array([float(per_reach * factor) for factor in self.cost_factors])
 
-        self.exact_squared_ranges = [
-            None if radius is None else as_fmpq(radius**2) / area for radius in rules.max_radius
-        ]
-        """Each station's greatest square, or None for no limit. Empty if no station has a range."""
         cap = _RANGE_CAP * largest_square
+
+        def squared_range(radius: Fraction) -> fmpq:
+            return as_fmpq((radius - rules.margin) ** 2) / area if radius >= rules.margin else -cap * unit
+
+        self.exact_squared_ranges = [None if radius is None else squared_range(radius) for radius in rules.max_radius]
+        """Each station's greatest square: None for no limit, negative if the margin leaves none. Or else empty."""
         self.squared_ranges = np.array(
             [np.inf if limit is None else float(Surd(min(limit / unit, cap))) for limit in self.exact_squared_ranges]
         )
@@ -148,10 +185,15 @@ class CostModel:
 
     def exact_cost(self, station: int, square: Surd) -> Surd:
         """What a station pays when it is on, with this square."""
-        return square * self.cost_factors[station] + self.fixed_costs[station] if self.cost_factors else square
+        if not self.cost_factors:
+            return square
+        if not self.affine:
+            multiples = math.isqrt(math.floor(square * (4**_ROOT_BITS / self._squared_margin)))
+            square += self._squared_margin * (1 + fmpq(2 * multiples, 2**_ROOT_BITS))
+        return square * self.cost_factors[station] + self.fixed_costs[station]
 
     def parabola(self, station: int, square: Quadratic) -> Quadratic:
-        """The exact cost as a function of time, for a square that is one."""
+        """The exact cost as a function of time, for a square that is one. It leaves out what a margin adds."""
         if not self.cost_factors:
             return square
         p, q = self.cost_factors[station].p, self.cost_factors[station].q
@@ -159,15 +201,21 @@ class CostModel:
         return scaled + Quadratic.constant(self.fixed_costs[station])
 
     def float_costs(self, stations: Ints, squares: Floats) -> Floats:
-        """The float costs of float squares. The map is affine, so it applies to Bernstein coefficients too."""
-        return self._float_factors[stations] * squares + self._float_fixed[stations] if self.cost_factors else squares
-
-    def float_cost_errors(self, stations: Ints, squares: Floats, errors: Floats) -> Floats:
-        """Bounds on the errors of `float_costs`, for squares of at most this size that have these errors."""
+        """The float costs of float squares."""
         if not self.cost_factors:
-            return errors
+            return squares
+        costs: Floats = self._float_factors[stations] * squares + self._float_fixed[stations]
+        return costs if self.affine else costs + self._float_root_factors[stations] * np.sqrt(np.maximum(squares, 0))
+
+    def float_cost_errors(self, stations: Ints, squares: Floats, errors: Floats | float) -> Floats:
+        """Bounds on the errors of `float_costs`, for squares that have these errors."""
+        if not self.cost_factors:
+            return np.asarray(errors)
         greatest = squares + errors
         rounding = _COST_ERROR * self.float_costs(stations, greatest) + _FACTOR_UNDERFLOW * greatest
+        if not self.affine:  # for x, y >= 0: |sqrt(x) - sqrt(y)| <= |x - y| / sqrt(max(x, |x - y|))
+            root_errors = errors / np.sqrt(np.maximum(np.maximum(squares, errors), _LEAST_DOUBLE))
+            rounding += (1 + _COST_ERROR) * self._float_root_factors[stations] * root_errors
         return np.asarray(self._float_factors[stations] * errors + rounding + UNDERFLOW)
 
     def range_excess(self, stations: Ints, squares: Floats, errors: Floats | float) -> tuple[Floats, Floats]:
@@ -221,6 +269,16 @@ class CostModel:
             squares=squares if self.cost_factors else None,
             min_difference=0.0 if self.cost_factors else squares.min_difference,
         )
+
+
+def _root_above(square: Surd) -> Fraction:
+    """The root itself if it is rational, and otherwise a short decimal just above it."""
+    if not square.b:
+        root = Fraction(math.isqrt(square.a.numerator), math.isqrt(square.a.denominator))
+        if root**2 == square.a:
+            return root
+    step = Fraction(10) ** (square.decimal(1).adjusted() // 2 - _RADIUS_DIGITS + 1)
+    return (math.isqrt(math.floor(square / step**2)) + 1) * step
 
 
 def _power_of_two_above(ratio: fmpq) -> fmpq:

@@ -18,7 +18,7 @@ from kinetic.clock import Clock
 from kinetic.energy.cell import Cell
 from kinetic.schedule import Schedule
 
-FORMATS = ("exactdisk/1", "exactdisk/2")
+FORMATS = ("exactdisk/1", "exactdisk/2", "exactdisk/3")
 _SECOND_FORMAT = {
     "parts",
     "precision",
@@ -37,13 +37,16 @@ _MOST_FULL_ENTRIES = 10**6
 """Assignments with no more entries than this are written in full, as the first format has them."""
 
 
-def format_for(proof: dict[str, Any], *others: dict[str, Any]) -> str:
-    """The oldest format that can hold a proof and the other members, so that the most checkers accept the result."""
+def format_for(proof: dict[str, Any], *others: dict[str, Any], oldest: int = 1) -> str:
+    """The oldest format that can hold a proof and the other members, so that the most checkers accept the result.
+
+    `oldest` is the version that the question itself needs.
+    """
     trees = [proof["tree"]] if "tree" in proof else []
     nodes = [node for each in trees for node in each["nodes"]]
     holders = [proof, *others, *proof.get("assignments", ()), *trees, *nodes, *(s for n in nodes for s in n["steps"])]
-    first, second = FORMATS
-    return second if any(_SECOND_FORMAT & holder.keys() for holder in holders) else first
+    needed = 2 if any(_SECOND_FORMAT & holder.keys() for holder in holders) else 1
+    return FORMATS[max(needed, oldest) - 1]
 
 
 def number(value: Surd | Rational) -> str | dict[str, str]:
@@ -105,11 +108,16 @@ def schedule(plan: Schedule) -> tuple[list[dict[str, Any]], dict[str, Any]]:
 
 def floors(cells: Sequence[Cell], clock: Clock) -> list[dict[str, Any]]:
     """The cells of a lower bound on the energy, as the proof's member of this name."""
+
+    def by_station(name: str, values: Mapping[int, Surd]) -> dict[str, Any]:
+        return {name: {str(station): number(each) for station, each in values.items()}} if values else {}
+
     return [
         {
             "from": number(clock.users(cell.start.time)),
             "to": number(clock.users(cell.end.time)),
-            **({"slopes": {str(i): number(slope) for i, slope in cell.slopes.items()}} if cell.slopes else {}),
+            **by_station("slopes", cell.slopes),
+            **by_station("weights", cell.weights),
             "trees": list(map(tree, cell.proofs)),
         }
         for cell in cells

@@ -7,7 +7,7 @@ from typing import Any
 from covering.stations.rules import Rules
 from exactdisk.document import encoding
 from exactdisk.instance import Instance
-from exactdisk.options import COST_FACTOR, FIXED_COST, FOLD, MAX_RADIUS, RULES, UNCOVERED
+from exactdisk.options import COST_FACTOR, FIXED_COST, FOLD, MARGIN, MAX_RADIUS, RULES, UNCOVERED
 from exactdisk.options.record import Option
 
 _BY_NAME = {rule.name: rule for rule in RULES}
@@ -34,6 +34,7 @@ def stated_rules(instance: Instance, parameters: Mapping[str, Any]) -> Rules:
         costs if any(fixed or factor != 1 for fixed, factor in costs) else (),
         _fold(instance, parameters),
         parameters.get(UNCOVERED.name, UNCOVERED.default),
+        encoding.read_number(parameters.get(MARGIN.name, MARGIN.default)).a,
     )
 
 

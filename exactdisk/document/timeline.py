@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
 from exactdisk.document.views import Disk, ResultView, problem_of
 from exactdisk.errors import InputError
-from exactdisk.instance import reports_of, rounding
+from exactdisk.instance import reports_of
 from exactdisk.reading.columns.times import outside_horizon, read_moment
 from geom.arrays import Ints
 from geom.enclosure import Enclosure, lower_end
@@ -33,7 +32,7 @@ class Instant(NamedTuple):
     time: Surd
     interval: Interval
     squares: dict[int, Surd]
-    """The squared radius of each station that is on, before any margin."""
+    """The squared reach of each station that is on: its radius before any margin."""
 
     @property
     def supports(self) -> list[int | None]:
@@ -51,7 +50,6 @@ class Timeline:
             raise InputError("this result is infeasible, so it has no schedule")
         self.result, self.intervals, self.stations = result, result.schedule, result.instance.stations
         self.rules = stated_rules(result.instance, result.parameters)
-        self.margin = encoding.read_number(result.parameters.get("margin", 0)).a
         self.held = "hold" in result.parameters
         self.start, self.end = self.intervals[0].start, self.intervals[-1].end
         self.horizon = (self.end - self.start).a
@@ -96,8 +94,8 @@ class Timeline:
         times = {self.result.peak_time}
         if self.held:
             return self.at((self.result.peak_time + self.at(self.result.peak_time).interval.end) / 2)
-        if self.margin:  # the result's own time is that of the radii without it
-            times = {self.clock.users(each.time) for each in peak_candidates(self.profile.batches(), self.margin)}
+        if self.rules.margin:  # before exactdisk/3, a result's own time is that of the radii without it
+            times = {self.clock.users(each.time) for each in peak_candidates(self.profile.batches())}
         instants = (each for time in sorted(times) for each in (self.at(time), *self._instants(time)))
         return max(instants, key=self._comparable_cost)
 
@@ -116,10 +114,6 @@ class Timeline:
             Instant(time, interval, {i: square * area for i, square in profile.squares_at(cell, moment.time).items()})
             for cell, interval in enumerate(intervals)
         ]
-
-    def with_margin(self, square: Surd) -> Surd:
-        """A squared radius once the disk is grown by the margin, rounded up."""
-        return (Surd(self.margin) + rounding.root_up(square)) ** 2 if self.margin else square
 
     def present(self, instant: Instant) -> Ints:
         """The objects that the instant's interval answers for."""
@@ -141,10 +135,13 @@ class Timeline:
     def disks(self, instant: Instant) -> list[Disk]:
         """Those of the stations that are on, with the margin."""
         squares = instant.squares.items()
-        return [Disk(tuple(map(Surd, self.stations[i])), self.with_margin(square), station=i) for i, square in squares]
+        return [
+            Disk(tuple(map(Surd, self.stations[i])), self.rules.squared_radius(i, square), station=i)
+            for i, square in squares
+        ]
 
     def cost(self, instant: Instant) -> Surd | Enclosure:
-        return cost_of_disks(self.rules, instant.squares, self.margin)
+        return cost_of_disks(self.rules, instant.squares)
 
     def _comparable_cost(self, instant: Instant) -> Surd:
         """Two enclosures may be too close to order, but their lower ends never are."""

@@ -12,6 +12,7 @@ from typing import Any, Self
 from exactdisk._checking import check
 from exactdisk.document import encoding
 from exactdisk.document.parsing import exact_document, is_result
+from exactdisk.document.rules import stated_rules
 from exactdisk.errors import InputError, excerpt
 from exactdisk.instance import Instance, rounding
 from exactdisk.problems import PROBLEMS, Problem
@@ -167,13 +168,12 @@ class ResultView:
     @property
     def _energy_bounds(self) -> list[tuple[Surd, Surd, list[Surd]]]:
         """The cells of an energy's proof: their ends, and the Bernstein coefficients of the bound between them."""
-        read, found = encoding.read_number, []
+        read, rules, found = encoding.read_number, stated_rules(self.instance, self.parameters), []
         for cell in self._document["proof"].get("floors", ()):
-            bounds, slopes = (
-                [read(tree["bound"]) for tree in cell["trees"]],
-                list(map(read, cell.get("slopes", {}).values())),
-            )
-            line = [bounds[0] - sum(max(side * slope, ZERO) for slope in slopes) for side in (1, -1)]
+            bounds = [rules.rounded_up(read(tree["bound"])) for tree in cell["trees"]]
+            weights, slopes = cell.get("weights", {}), cell.get("slopes", {})
+            heights = [read(slope) * read(weights.get(i, 1)) * rules.factor(int(i)) for i, slope in slopes.items()]
+            line = [bounds[0] - sum(max(side * height, ZERO) for height in heights) for side in (1, -1)]
             found.append((read(cell["from"]), read(cell["to"]), bounds if bounds[1:] else line))
         return [cell for cell in found if cell[0] < cell[1]]
 

@@ -6,7 +6,7 @@ This package imports no NumPy and no flint, so that `--help` is quick.
 from dataclasses import replace
 
 from exactdisk.options import domains
-from exactdisk.options.record import ALWAYS, HEURISTIC, TIMED_POINTS, UNLIMITED, Option, Refusal
+from exactdisk.options.record import ALWAYS, HEURISTIC, TIMED_POINTS, UNLIMITED_HOLD, Option, Refusal
 
 _USE_EXACT = "use --method exact"
 
@@ -36,7 +36,14 @@ GAP = Option(
     },
 )
 GAP_WITHOUT_SEARCH = replace(GAP, no_effect_with={ALWAYS: "there is no search to stop"})
-KINETIC_GAP = replace(GAP, default_with={"--objective energy": "0.01", "--hold": "1e-4"})
+COVER_GAP = replace(
+    GAP, default_with={"--margin": "1e-6"}, too_small_with={"--margin": "a margin's cost is only approached"}
+)
+KINETIC_GAP = replace(
+    GAP,
+    default_with={"--objective energy": "0.01", "--hold": "1e-4", **COVER_GAP.default_with},
+    too_small_with={**COVER_GAP.too_small_with, UNLIMITED_HOLD: "held radii and their bound need never meet"},
+)
 CHECK = Option(
     "check",
     domains.SWITCH,
@@ -48,19 +55,15 @@ SEED = Option("seed", domains.SEED, "The seed of the random choices.", default=0
 
 # The rules of stations
 
-_RULE_REFUSALS = (
-    Refusal("--objective energy", "the least energy is found only without rules"),
-    Refusal(HEURISTIC, "that heuristic knows no rules", _USE_EXACT),
-)
-_RADIUS_RULE_REFUSALS = (*_RULE_REFUSALS, Refusal("--margin", "a margin is added after the radii are chosen"))
+_RULE_REFUSALS = (Refusal(HEURISTIC, "that heuristic knows no rules", _USE_EXACT),)
 
 MAX_RADIUS = Option(
     "max_radius",
     domains.FOR_ALL_STATIONS,
     "The greatest radius, for stations that have none of their own.",
     "R",
-    refuses=_RADIUS_RULE_REFUSALS,
-    is_rule=True,
+    refuses=_RULE_REFUSALS,
+    depends_on_instance=True,
     per_station=True,
 )
 COST_FACTOR = Option(
@@ -69,8 +72,8 @@ COST_FACTOR = Option(
     "A station that is on costs F + C r^2.",
     "C",
     default=1,
-    refuses=_RADIUS_RULE_REFUSALS,
-    is_rule=True,
+    refuses=_RULE_REFUSALS,
+    depends_on_instance=True,
     per_station=True,
 )
 FIXED_COST = Option(
@@ -79,8 +82,8 @@ FIXED_COST = Option(
     "The F in that cost. A station's own F or C comes first.",
     "F",
     default=0,
-    refuses=_RADIUS_RULE_REFUSALS,
-    is_rule=True,
+    refuses=_RULE_REFUSALS,
+    depends_on_instance=True,
     per_station=True,
 )
 FOLD = Option(
@@ -90,18 +93,20 @@ FOLD = Option(
     "K|demand",
     default=1,
     refuses=_RULE_REFUSALS,
-    is_rule=True,
+    depends_on_instance=True,
 )
 UNCOVERED = Option(
-    "uncovered",
-    domains.COUNT,
-    "Leave out up to K points at any instant.",
-    "K",
-    default=0,
-    refuses=_RULE_REFUSALS,
-    is_rule=True,
+    "uncovered", domains.COUNT, "Leave out up to K points at any instant.", "K", default=0, refuses=_RULE_REFUSALS
 )
-RULES = (MAX_RADIUS, COST_FACTOR, FIXED_COST, FOLD, UNCOVERED)
+MARGIN = Option(
+    "margin",
+    domains.NON_NEGATIVE,
+    "Every point lies at least this far inside its disks.",
+    "D",
+    default=0,
+    refuses=(Refusal("--method float", "a margin needs a verified answer", _USE_EXACT),),
+)
+RULES = (MAX_RADIUS, COST_FACTOR, FIXED_COST, FOLD, UNCOVERED, MARGIN)
 RULE_NAMES = tuple(rule.name for rule in RULES)
 STATION_RULES = tuple(rule.name for rule in RULES if rule.per_station)
 """The rules that are also members of an instance, and columns of a table of stations."""
@@ -122,30 +127,14 @@ HOLD = Option(
     "Hold the radii constant for periods this long, or all the time.",
     "DURATION|all",
     refuses=(
-        Refusal("--objective energy", "held radii are found only for the least peak"),
         Refusal("--method float", "held radii have no float method", _USE_EXACT),
         Refusal(HEURISTIC, "that heuristic's radii follow the objects", _USE_EXACT),
-        Refusal("--margin", "a margin is added only to radii that follow the objects"),
-        Refusal("--workers", "held radii are found in one process"),
-        Refusal("--scheduler", "held radii are found in one process"),
-        Refusal(UNLIMITED, "held radii and their bound need never meet", "give a gap above 0 or a time limit"),
     ),
-)
-MARGIN = Option(
-    "margin",
-    domains.NON_NEGATIVE,
-    "Cover every object with this much room to spare.",
-    "D",
-    default=0,
-    refuses=(Refusal("--method float", "a margin needs a verified schedule", _USE_EXACT),),
 )
 
 # Other processes
 
-_PARALLEL_REFUSALS = (
-    Refusal("--objective energy", "the least energy is found in one process"),
-    Refusal(HEURISTIC, "that heuristic runs in one process"),
-)
+_PARALLEL_REFUSALS = (Refusal(HEURISTIC, "that heuristic runs in one process"),)
 _LOCAL_ONLY = {"--scheduler": "it is for local workers, and these are the scheduler's"}
 
 WORKERS = Option(

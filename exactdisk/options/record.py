@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,8 +17,11 @@ from exactdisk.options.domains import Domain
 
 ALWAYS = "always"
 HEURISTIC = "a --method other than exact and float"
-UNLIMITED = "--gap 0 without --time-limit"
+UNLIMITED_HOLD = "--hold without --time-limit"
 TIMED_POINTS = "points with times of their own"
+
+FINEST = Fraction(1, 10**12)
+"""Held radii have 12 digits, and no smaller gap is sought for them or with a margin."""
 
 
 class Refusal(NamedTuple):
@@ -46,8 +50,10 @@ class Option:
     """The setting without which the option has no effect."""
     no_effect_with: Mapping[str, str] = field(default_factory=dict)
     """The settings that leave the option without effect, each with the reason."""
-    is_rule: bool = False
-    """Whether it is a rule of stations. Only the instance can tell whether such a rule is in force."""
+    too_small_with: Mapping[str, str] = field(default_factory=dict)
+    """The settings under which a value below `FINEST` gives way to the default, each with the reason."""
+    depends_on_instance: bool = False
+    """Whether only the instance can tell if the option is in force, as for most rules of stations."""
     per_station: bool = False
     """For a rule: whether an instance may give each station a value of its own, which goes before the option's."""
 
@@ -80,19 +86,24 @@ class OptionValues:
     values: Mapping[str, Any]
     settings: Mapping[str, str]
     """Those in force, each with the words by which a message names it."""
+    overruled: Mapping[str, str] = field(default_factory=dict)
+    """The warning about each option whose value gave way to its default, by the option's name."""
 
     @staticmethod
     def of(options: Sequence[Option], arguments: Mapping[str, Any]) -> OptionValues:
         """Check each option by itself. Arguments that are no options are passed over."""
         values = {option.name: option.read(arguments.get(option.name)) for option in options}
         settings = _settings(options, values)
-        for option in options:
-            if option.default_with and arguments.get(option.name) is None:
-                defaults = (default for setting, default in option.default_with.items() if setting in settings)
-                values[option.name] = option.read(next(defaults, None))
-        if values.get("gap") == 0 and values.get("time_limit") is None:
-            settings[UNLIMITED] = UNLIMITED
-        return OptionValues(options, values, settings)
+        overruled = {}
+        for option in (each for each in options if each.default_with):
+            default = next((value for setting, value in option.default_with.items() if setting in settings), None)
+            reasons = [reason for setting, reason in option.too_small_with.items() if setting in settings]
+            if arguments.get(option.name) is None:
+                values[option.name] = option.read(default)
+            elif reasons and values[option.name] < FINEST:
+                values[option.name] = option.read(default)
+                overruled[option.name] = f"so small a {option.flag} cannot be met, as {reasons[0]}; {default} is used"
+        return OptionValues(options, values, settings, overruled)
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -115,7 +126,7 @@ class OptionValues:
 
     def without_effect(self) -> dict[str, str]:
         """The warning about each option that is set in vain, by the option's name."""
-        messages = {}
+        messages = dict(self.overruled)
         for option in (each for each in self.options if each.flag in self.settings):
             reasons = [reason for setting, reason in option.no_effect_with.items() if setting in self.settings]
             if option.only_for and option.only_for not in self.settings:
@@ -140,8 +151,10 @@ def _settings(options: Sequence[Option], values: Mapping[str, Any]) -> dict[str,
         if option.domain.choices:
             words = f"{option.flag} {value}"
             settings[words] = words
-        if option.is_set(value) and not option.is_rule:
+        if option.is_set(value) and not option.depends_on_instance:
             settings[option.flag] = words
+    if "--hold" in settings and values.get("time_limit") is None:
+        settings[UNLIMITED_HOLD] = UNLIMITED_HOLD
     if values.get("method", "exact") not in ("exact", "float"):
         settings[HEURISTIC] = f"--method {values['method']}"
     return settings

@@ -31,6 +31,8 @@ class Answer:
     """An online algorithm's objective over the offline optimum."""
     counts: Mapping[str, int] = field(default_factory=dict)
     """Statistics of the search, such as its nodes."""
+    oldest_format: int = 1
+    """The first version of the format that can state the question. The proof's members may need a later one."""
 
     @staticmethod
     def infeasible(reason: str, proof: dict[str, Any], parameters: dict[str, Any], method: str = "exact") -> Answer:

@@ -1,5 +1,6 @@
 """Fixed stations over still points, or over moving objects at one moment."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from exactdisk.result import Result
 from exactdisk.solving.answer import Answer, disk_form
 from exactdisk.solving.motions import stations_and_rest, still_motion
 from exactdisk.solving.request import Callback, Request, solve
-from exactdisk.solving.rules import infeasibility_text, rules_of
+from exactdisk.solving.rules import infeasibility_text, rules_of, stated_bound
 from geom.surd import ZERO
 from kinetic.clock import Moment
 from kinetic.motion import InfeasibleAt, Motion
@@ -34,9 +35,10 @@ def solve_cover(
     fixed_cost: Any = None,
     fold: int | str = 1,
     uncovered: int = 0,
+    margin: Any = 0,
     method: str = "exact",
     time_limit: float | None = None,
-    gap: Any = 0,
+    gap: Any = None,
     progress: Callback = None,
     check: bool = True,
 ) -> Result:
@@ -52,9 +54,10 @@ def solve_cover(
         fixed_cost: Likewise.
         fold: In how many different stations' disks each point must be; or "demand", for each its own.
         uncovered: How many points may be left out.
+        margin: How far inside its disks each point must lie. The cost with that room is what is minimised.
         method: "exact", "float" for an unverified answer, or "nn" for the nearest-neighbour heuristic.
         time_limit: Seconds after which to return the best cover so far, with the bound that is proved.
-        gap: Stop once the bound is within this share of the objective.
+        gap: Stop once the bound is within this share of the objective: by default 0, and 1e-6 with a margin.
         progress: Called with a `Progress` about ten times a second.
         check: Run the independent checker on the answer.
 
@@ -76,6 +79,10 @@ def _read(stations: Any, points: Any, options: OptionValues) -> tuple[Instance, 
 
 def _answer(request: Request, still: tuple[Motion, Moment]) -> Answer:
     motion, moment = still
+    return replace(_solved(request, motion, moment), oldest_format=3 if motion.rules.margin else 1)
+
+
+def _solved(request: Request, motion: Motion, moment: Moment) -> Answer:
     instance, watch, rules = request.instance, request.watch, motion.rules
     method, parameters = request.options["method"], rule_parameters(**request.options.values)
     if moves(instance) and len(instance):
@@ -87,19 +94,19 @@ def _answer(request: Request, still: tuple[Motion, Moment]) -> Answer:
         points = infeasible.objects.tolist()
         return Answer.infeasible(infeasibility_text(instance, rules, points), {"points": points}, parameters)
     proof, nodes = None, 0
+    distances = table if rules.plain else motion.distances(objects, moment)
     if method == "nn":
-        supports = nearest_neighbour(table)[1]
+        reaches = {i: distances.exact(i, j) for i, j in sorted(nearest_neighbour(distances)[1].items())}
     else:
         search = StaticSearch(motion, objects, table, [], watch)
         with watch.running(search.bounds, area):
             watch.close_gap(search.bounds, search.step)
-        supports = dict(np.transpose(search.disks()).tolist())
         proof, nodes = search.proof(), search.nodes
-    if rules.plain:
-        squares = {station: table.exact(station, supports[station]) * area for station in sorted(supports)}
-    else:
-        radii = search.squared_radii(motion.distances(objects, moment))
-        squares = {station: square * area for station, square in radii.items()}
+        if rules.plain:
+            reaches = {i: table.exact(i, j) for i, j in sorted(np.transpose(search.disks()).tolist())}
+        else:
+            reaches = search.squared_radii(distances)
+    squares = {station: rules.squared_radius(station, reach * area) for station, reach in reaches.items()}
     solution = {"disks": [disk_form(instance.stations[i], square, station=i) for i, square in squares.items()]}
     if rules.uncovered:
         solution["uncovered"] = objects[search.inside().sum(axis=0) < table.demands.counts].tolist()
@@ -107,7 +114,7 @@ def _answer(request: Request, still: tuple[Motion, Moment]) -> Answer:
         method=method,
         parameters=parameters,
         objective=sum((rules.cost(*disk) for disk in squares.items()), ZERO),
-        bound=rules.rounded_up(proof.bound) if proof else None,
+        bound=stated_bound(rules, proof.bound) if proof else None,
         solution=solution,
         proof={"tree": encoding.tree(proof)} if proof else {},
         counts={"nodes": nodes, "fallbacks": motion.filter.fallbacks},

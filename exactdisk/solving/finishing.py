@@ -21,7 +21,7 @@ from exactdisk.writing import saving
 if TYPE_CHECKING:
     import diskcheck
 
-_BOUND_MEMBERS = ("tree", "time", "period", "positions", "side", "floors", "probes", "crowded")
+_BOUND_MEMBERS = ("tree", "time", "period", "periods", "positions", "side", "floors", "probes", "crowded")
 """The members of a proof that show a bound. The others show that the solution is valid."""
 
 
@@ -33,7 +33,7 @@ def make_result(problem: Problem, instance: Instance, answer: Answer, watch: Wat
     status, given = _status(answer), instance.to_json()
     bound, proof = (None, {}) if status == "unverified" else (answer.bound, answer.proof)
     document = {
-        "format": encoding.format_for(proof, answer.parameters, given),
+        "format": encoding.format_for(proof, answer.parameters, given, oldest=answer.oldest_format),
         "problem": problem.name,
         "status": status,
         "objective": encoding.value(answer.objective),

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -22,10 +23,11 @@ from exactdisk.solving.motions import motion_of, require_straight, stations_and_
 from exactdisk.solving.request import Callback, Request, solve
 from exactdisk.solving.rules import rules_of
 from exactdisk.solving.schedules import covering_answer, energy_answer, infeasible_answer, peak_answer
+from kinetic.energy.solver import least_energy
 from kinetic.motion import InfeasibleAt, Motion
 from kinetic.paper import iterative
-from kinetic.peak.parallel import least_peak_in_parallel
-from kinetic.peak.solver import PeakAnswer, least_peak
+from kinetic.parallel import Workers
+from kinetic.peak.solver import least_peak
 
 _CLUSTER_WORKERS = 4
 """A cluster gets as many spans of time as this many local workers would."""
@@ -65,7 +67,7 @@ def solve_kinetic(
         tracks: Instead of `start` and `end`: lists of waypoints [t, x, y], a dict of them by id, or a table.
         objective: "peak" or "energy": the maximum, or the integral, of the sum of squared radii.
         method: "exact", "float" for an unverified answer, or the heuristics "nn" and "fixed-nn".
-        margin: Grow every disk by this much, for position error. The result is then only `feasible`.
+        margin: How far inside its disks each object must lie. The cost with that room is what is minimised.
         max_radius: The greatest radius, for each station to which the instance gives none.
         cost_factor: Likewise. A station that is on costs `fixed_cost + cost_factor * r**2`, by default `r**2`.
         fixed_cost: Likewise.
@@ -77,8 +79,8 @@ def solve_kinetic(
             call this under `if __name__ == "__main__":`.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds after which to return the best schedule so far, with the bound that is proved.
-        gap: Stop once the bound is within this share of the objective: by default 0, 0.01 for energy, 1e-4 with hold.
-            With 0, the energy's schedule is proved to be optimal at every instant.
+        gap: Stop once the bound is within this share of the objective: by default 0.01 for energy, or else 1e-4
+            with hold, 1e-6 with a margin, and 0. With 0, the energy's cost is proved to be least at every instant.
         progress: Called with a `Progress` about ten times a second.
         check: Run the independent checker on the answer.
 
@@ -101,36 +103,41 @@ def _read(stations: Any, start: Any, end: Any, tracks: Any, options: OptionValue
 
 
 def _answer(request: Request, motion: Motion) -> Answer:
-    instance, options, watch = request.instance, request.options, request.watch
-    method, margin = options["method"], options["margin"]
-    if HEURISTIC in options.settings:
-        require_straight(instance, f"the method {method}")
-        pieces = iterative.nearest_neighbours(motion, watch, fixed=method == "fixed-nn")
-        return covering_answer(instance, motion, pieces, method, margin)
-    if options["objective"] == "energy":
-        return energy_answer(instance, motion, watch, margin)
+    instance, options, rules = request.instance, request.options, motion.rules
     stated = rule_parameters(**options.values) | hold_parameter(options["hold"], instance)
+    energy = options["objective"] == "energy"
     try:
-        if "hold" in stated:
-            return held_answer(motion, stated, watch)
-        found = _least_peak(instance, motion, watch, options["workers"], options["scheduler"])
+        answer = _solved(request, motion, stated.get("hold"), energy=energy)
     except InfeasibleAt as infeasible:
-        return infeasible_answer(instance, motion, infeasible, stated)
+        answer = infeasible_answer(instance, motion, infeasible)
     except OutOfTime:
         raise NoAnswer("the time ran out before any schedule within the stations' ranges was found") from None
-    return peak_answer(instance, motion, found, method, margin, stated)
+    needs_third_format = rules.margin or (energy and (stated or not rules.plain))
+    parameters = {"objective": options["objective"], **stated}
+    return replace(answer, parameters=parameters, oldest_format=3 if needs_third_format else 1)
 
 
-def _least_peak(
-    instance: Instance, motion: Motion, watch: Watch, count: int | None, scheduler: str | None
-) -> PeakAnswer:
+def _solved(request: Request, motion: Motion, hold: Any, *, energy: bool) -> Answer:
+    instance, watch, method = request.instance, request.watch, request.options["method"]
+    if HEURISTIC in request.options.settings:
+        require_straight(instance, f"the method {method}")
+        without_margin = motion_of(instance) if motion.rules.margin else motion
+        pieces = iterative.nearest_neighbours(without_margin, watch, fixed=method == "fixed-nn")
+        return covering_answer(instance, motion, pieces, method)
+    workers = _workers(watch, request.options["workers"], request.options["scheduler"])
+    if hold is not None:
+        return held_answer(motion, hold, watch, workers, energy=energy)
+    if energy:
+        return energy_answer(instance, motion, least_energy(motion, watch, workers))
+    return peak_answer(instance, motion, least_peak(motion, watch, workers), method)
+
+
+def _workers(watch: Watch, count: int | None, scheduler: str | None) -> Workers | None:
     if scheduler:
-        spread = partial(on_dask, address=scheduler, poll=watch.poll)
-        return least_peak_in_parallel(instance.stations, motion, watch, spread, _CLUSTER_WORKERS)
+        return Workers(partial(on_dask, address=scheduler, poll=watch.poll), _CLUSTER_WORKERS)
     if count and count > 1:
-        spread = partial(locally, count=count, kill_after=None, poll=watch.poll)
-        return least_peak_in_parallel(instance.stations, motion, watch, spread, count)
-    return least_peak(motion, watch)
+        return Workers(partial(locally, count=count, kill_after=None, poll=watch.poll), count)
+    return None
 
 
 def _moving_instance(stations: Any, start: Any, end: Any, tracks: Any) -> Instance:

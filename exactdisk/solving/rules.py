@@ -8,6 +8,7 @@ from exactdisk.document.rules import stated_rules
 from exactdisk.errors import InputError, warn
 from exactdisk.instance import Instance, limited, moves
 from exactdisk.solving.answer import point_name
+from geom.surd import Surd, rounded_down
 
 _MOST_NAMED = 6
 """Points that a message lists."""
@@ -23,6 +24,12 @@ def rules_of(instance: Instance, parameters: dict[str, Any]) -> Rules:
         times = "once" if fold == 1 else f"{fold} times"
         warn(f"this problem covers each point {times}; the demands are only for `multicover`, or with --fold demand")
     return rules
+
+
+def stated_bound(rules: Rules, proved: Surd) -> Surd:
+    """A proof's bound as a result states it. With a margin it has far more digits than it is good for."""
+    bound = rules.rounded_up(proved)
+    return rounded_down(bound) if rules.margin and not rules.quantum else bound
 
 
 def infeasibility_text(instance: Instance, rules: Rules, points: Sequence[int]) -> str:

@@ -74,7 +74,7 @@ class Curves:
     def _costs(self) -> Floats:
         """At both ends of every cell. The cost is convex between them, so no peak is missed."""
         timeline, motion, clock = self._timeline, self._timeline.motion, self._timeline.clock
-        unit, margin = float(Surd(motion.unit * motion.area).decimal().sqrt()), rounding.nearest(timeline.margin)
+        unit, margin = float(Surd(motion.unit * motion.area).decimal().sqrt()), rounding.nearest(timeline.rules.margin)
         fixed, factors = np.array([list(map(rounding.nearest, own)) for own in timeline.rules.costs] or [[0, 1]]).T
         cuts = [timeline.start + timeline.horizon * k / _SAMPLES for k in range(1, _SAMPLES) if timeline.horizon]
         start, end = self._on_axis(timeline.start), self._on_axis(timeline.end)

@@ -128,11 +128,14 @@ def _kinetic_report(result: ResultView) -> Report:
     stations = []
     for station in range(len(result.instance.stations)):
         r2, energy, time_on, switchings = usage_of(timeline, station)
-        radius = None if r2 is None else rounding.root_up(timeline.with_margin(r2))
+        radius = None if r2 is None else rounding.root_up(timeline.rules.squared_radius(station, r2))
         stations.append(Station(station, _station_name(result, station), radius, r2, energy, 0, time_on, switchings))
     peak, proof = timeline.peak, result._document["proof"]
     objects = _supports(result, timeline.disks(peak), peak.supports)
-    if positions := proof.get("positions"):  # held radii have no supports
+    if timeline.held:  # held radii have no supports, so name the objects that prove the bound of the peak's period
+        period = timeline.intervals.index(peak.interval)
+        proof = next((each for each in proof.get("periods", ()) if each["period"] == period), proof)
+    if positions := proof.get("positions"):
         proving = {positions[k][0] for k in _weighted_points(proof["tree"])}
         objects = [PeakObject(index, _object_name(result, index)) for index in sorted(proving)]
     return _report(result, stations, timeline.cost(peak), timeline.peak_time, objects)

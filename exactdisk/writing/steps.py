@@ -70,7 +70,7 @@ def _steps_of(timeline: Timeline, own: Profile, station: int, longest: Fraction)
 
     @lru_cache(maxsize=1)  # rounding a root is slow, and a square often comes again at once
     def radius_of(square: Surd) -> float:
-        return rounding.root_up(timeline.with_margin(square * own.motion.area))
+        return rounding.root_up(timeline.rules.squared_radius(station, square * own.motion.area))
 
     for cell, index in enumerate(own.supports()[:, station].tolist()):
         first, last = own.span(cell)

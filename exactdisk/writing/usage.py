@@ -1,16 +1,15 @@
 """What a schedule asks of each station, exactly: the measures of that station's own part of the profile."""
 
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from covering.stations.rules import NO_RULES, CostModel
 from exactdisk.document.timeline import Timeline
-from geom.enclosure import Enclosure, sum_of, weighted_sum
+from geom.enclosure import Enclosure, sum_of
 from geom.surd import ZERO, Surd
-from kinetic.radii.measures import energy_of, energy_with_margin, peak_of
+from kinetic.radii.measures import energy_of, peak_of
 from kinetic.radii.profile import Profile
 
 
@@ -23,7 +22,6 @@ class Usage(NamedTuple):
 
 
 def usage_of(timeline: Timeline, station: int) -> Usage:
-    """With the cost F + C r^2, a station's energy is F times its time on, plus C times the integral of r^2."""
     motion = timeline.motion
     own = timeline.profile.of_station(station)
     if not len(own):
@@ -32,12 +30,9 @@ def usage_of(timeline: Timeline, station: int) -> Usage:
     time_on = sum_of([term for start, end in spans if start < end for term in (end, -start)])
     switchings = sum(timeline.start < start for start, _ in spans) + sum(end < timeline.end for _, end in spans)
 
-    squares = replace(own, cost_model=CostModel(NO_RULES, motion.area, motion.unit, 1))  # whose cost is r^2
-    grown = timeline.margin and timeline.horizon
-    integral = energy_with_margin([squares], timeline.margin) if grown else energy_of([squares])
-    fixed, factor = timeline.rules.costs[station] if timeline.rules.costs else (Fraction(0), Fraction(1))
+    squares = replace(own, cost_model=CostModel(NO_RULES, len(motion.stations), motion.area, motion.unit, 1))
     greatest, _ = peak_of(squares.batches())
-    return Usage(greatest * motion.area, weighted_sum([(fixed, time_on), (factor, integral)]), time_on, switchings)
+    return Usage(greatest * motion.area, energy_of([own]), time_on, switchings)
 
 
 def _spans_on(own: Profile) -> list[tuple[Surd, Surd]]:

@@ -4,7 +4,8 @@ Each pair of a station and an object gets a parabola under its squared distance,
 not negative. That is the squared distance itself if possible, and otherwise the constant least distance. Each station
 puts the objects in one order for the whole cell. Whatever it covers at some time, it pays at least the parabola of the
 last of those objects, which is a weighted mean of its coefficients. So there is a cost table for each coefficient, in
-which a disk holds an object and all before it.
+which a disk holds an object and all before it. An affine cost carries over to the coefficients, and a pair that is not
+in range for any length of time is left out.
 
 Invariant: the three optima are the Bernstein coefficients of a parabola under the static optimum.
 Cost: O(mn log n) in floats for m stations and n objects. Exact coefficients are computed where floats cannot decide.
@@ -26,7 +27,7 @@ from geom.arrays import Floats, Ints, run_starts
 from geom.quadratic import polar_points
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
-from kinetic.energy.least_distances import least_distances
+from kinetic.energy.least_distances import allowed_in_cell, least_distances
 from kinetic.motion import Motion
 
 _UNDECIDED = -1
@@ -60,6 +61,8 @@ class BernsteinBounds:
             self._least = least_distances(motion, self.objects, start, end, np.zeros(len(motion.stations)))
             self._approx = np.where(self.constant, self._least.approx, self._approx)
             self._error = np.where(self.constant, self._least.error, self._error)
+        self._allowed = allowed_in_cell(motion, self.objects, start, end)
+        self._approx = np.where(self._allowed, self._approx, np.inf)  # which puts the other pairs last
         self._order = self._exact_order()
         self._ranks = self._order.argsort(axis=1)
 
@@ -70,14 +73,14 @@ class BernsteinBounds:
 
     def table(self, k: int) -> CostTable:
         """The static problem of one coefficient. An object costs as little as the cheapest disk that holds it."""
-        approx = self._least_from_here_on(self._approx[k])
-        low = self._least_from_here_on(self._approx[k] - self._error)
-        high = self._least_from_here_on(self._approx[k] + self._error)
+        motion, own = self._motion, self._approx[k]
+        approx, low, high = map(self._least_from_here_on, (own, own - self._error, own + self._error))
 
         def exact(station: int, point: int) -> Surd:
             return self.coefficient(k, station, self.support(k, station, point))
 
-        return CostTable(approx, np.maximum(high - approx, approx - low), self._motion.unit, exact, self._motion.filter)
+        squares = CostTable(approx, np.maximum(high - approx, approx - low), motion.unit, exact, motion.filter)
+        return motion.cost_model.table(squares, motion.rules.demands(self.objects), self._allowed)
 
     def support(self, k: int, station: int, point: int) -> int:
         """The last object of the cheapest disk that holds an object.
@@ -123,6 +126,8 @@ class BernsteinBounds:
         @cache
         def on_first_of_equals(selector: Selector) -> Selector:
             station = selector.group
+            if station >= len(self._ranks):  # a group of outliers
+                return selector
             (point,) = self.objects.searchsorted(selector.points).tolist()
             ranks, cost = self._ranks[station], table.exact(station, point)
             for earlier in sorted(mentioned[ranks[mentioned] < ranks[point]].tolist(), key=lambda j: -ranks[j]):
@@ -138,9 +143,9 @@ class BernsteinBounds:
         return replace(proof, nodes=nodes)
 
     def _least_from_here_on(self, values: Floats) -> Floats:
-        """For each pair, the least value of that object and those after it in the station's order."""
+        """For each allowed pair, the least value of that object and those after it in the station's order."""
         stations = self._motion.stations[:, np.newaxis]
-        return _suffix_minima(values[stations, self._order])[stations, self._ranks]
+        return np.where(self._allowed, _suffix_minima(values[stations, self._order])[stations, self._ranks], 0)
 
     def _exact_order(self) -> Ints:
         """Each station's objects by the sums of their coefficients, and then by index.
@@ -153,6 +158,7 @@ class BernsteinBounds:
         high = np.take_along_axis(means + self._error, order, axis=1)
         overlaps_next = np.zeros(order.shape, dtype=bool)
         overlaps_next[:, :-1] = np.maximum.accumulate(high, axis=1)[:, :-1] >= _suffix_minima(low)[:, 1:]
+        overlaps_next &= np.isfinite(low)
         runs = np.diff(overlaps_next.ravel(), prepend=False).nonzero()[0].reshape(-1, 2)
         for first, last in runs.tolist():
             station, run = first // order.shape[1], order.ravel()[first : last + 1]

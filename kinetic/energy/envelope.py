@@ -43,7 +43,8 @@ def cost_arcs(motion: Motion, pieces: Sequence[Piece]) -> list[CostArc]:
 
 
 def lower_envelope(old: Sequence[CostArc], new: Sequence[CostArc]) -> list[CostArc]:
-    """The pointwise cheaper of two costs over one span. A tie keeps the old."""
+    """The pointwise cheaper of two costs that start together. The new one may end earlier. A tie keeps the old."""
+    new = [*new, *(arc._replace(start=max(arc.start, new[-1].end)) for arc in old if arc.end > new[-1].end)]
     envelope: list[CostArc] = []
     for start, end, i, j in common_refinement([arc.end for arc in old], [arc.end for arc in new], old[0].start):
         both = old[i], new[j]

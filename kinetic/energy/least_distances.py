@@ -5,17 +5,24 @@ may add a linear *ramp* to all its squared distances, as a Lagrangian term. The 
 station's squared radius is expected to rise, or the other way around. The sum of the two hardly changes in the cell,
 so little is lost by taking its minimum, and the ramps are subtracted from the bound afterwards.
 
-Invariant: for any slopes, the table's optimum less the ramps is at most the static optimum at each time of the cell.
+The rules apply to that least sum u as they would to a squared distance, and a pair is allowed if it is in range for any
+length of time in the cell. With a margin, the squared radius g(u) is concave, and the ramp counts w times in it, where
+w is about the slope of g. Then g(u - ramp) + w ramp is concave in the ramp's value, and is least at one of its
+extremes.
+
+Invariant: for any slopes and weights, the table's optimum less the ramps is at most the static optimum at all but
+finitely many times of the cell.
 Cost: O(m) floats for each leg in the cell, with m stations. Exact entries are computed on demand.
 """
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from covering.stations.table import CostTable
-from geom.arrays import Floats, Ints, run_starts
-from geom.filters import ROUNDOFF
+from geom.arrays import Bools, Floats, Ints, run_starts
+from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.quadratic import Quadratic
 from geom.surd import Surd
 from kinetic.clock import Moment, Moments
@@ -23,6 +30,63 @@ from kinetic.motion import Motion
 
 _RAMP_ERROR = 64 * ROUNDOFF
 """As a share of the slope: 14 roundoffs for a ramp's own value, and the rest for the sums that it is part of."""
+
+
+_WEIGHTED_RAMP_ERROR = 8 * ROUNDOFF
+"""The relative error of adding a weighted ramp to a cost: its rate, the product and the sum are each rounded."""
+
+_RATE_UNDERFLOW = 2.0**-1000
+"""A bound on the absolute error of a ramp's rate that is too small to have a relative one."""
+
+
+def relaxed_costs(
+    motion: Motion, objects: Ints, start: Moment, end: Moment, slopes: Floats, weights: Floats
+) -> CostTable:
+    """The table of the relaxation under the motion's rules. Weights are at least 1, and count only with a margin."""
+    model, least = motion.cost_model, least_distances(motion, objects, start, end, slopes)
+    if motion.rules.plain:
+        return least
+    demands, allowed = motion.rules.demands(objects), allowed_in_cell(motion, objects, start, end)
+    without_ramp = model.table(least, demands, allowed)
+    if model.affine or not slopes.any():
+        return without_ramp
+
+    # The other extreme: the ramp is at its top, or else takes up all of u.
+    heights = np.abs(slopes)[:, np.newaxis]
+    ramps = np.minimum(least.approx, heights)
+    rates = [Surd(weight) * factor for weight, factor in zip(weights.tolist(), model.cost_factors, strict=True)]
+    float_rates = np.array([[float(rate * motion.unit / model.unit)] for rate in rates])
+    stations, rest = motion.stations[:, np.newaxis], least.approx - ramps
+    with_ramp = model.float_costs(stations, rest) + float_rates * ramps
+    error = model.float_cost_errors(stations, rest, least.errors + ROUNDOFF * rest) + float_rates * least.errors
+    error += _WEIGHTED_RAMP_ERROR * with_ramp + _RATE_UNDERFLOW * ramps + UNDERFLOW
+
+    def exact(station: int, point: int) -> Surd:
+        square = least.exact(station, point)
+        ramp = min(square, Surd(abs(slopes[station])) * motion.unit)
+        return min(model.exact_cost(station, square), model.exact_cost(station, square - ramp) + ramp * rates[station])
+
+    return replace(
+        without_ramp,
+        approx=np.where(allowed, np.minimum(without_ramp.approx, with_ramp), np.inf),
+        error=np.where(allowed, np.maximum(without_ramp.error, error), 0),
+        exact=exact,
+    )
+
+
+def allowed_in_cell(motion: Motion, objects: Ints, start: Moment, end: Moment) -> Bools:
+    """For each station and each object that exists throughout: whether it is in range for some length of time."""
+    model = motion.cost_model
+    if not model.exact_squared_ranges:
+        return np.ones((len(motion.stations), len(objects)), dtype=bool)
+
+    def only_touches(station: int, point: int) -> bool:
+        """For a pair whose least distance is exactly the range: whether the object never rests there."""
+        legs, _ = motion.legs(objects[[point]], start.place, end.place)
+        squares = (motion.parabola(station, leg) for leg in legs.tolist())
+        return not any(not f.a and f.at(start.time) == model.exact_squared_ranges[station] for f in squares)
+
+    return model.in_range(least_distances(motion, objects, start, end, np.zeros(len(motion.stations))), only_touches)
 
 
 def least_distances(motion: Motion, objects: Ints, start: Moment, end: Moment, slopes: Floats) -> CostTable:

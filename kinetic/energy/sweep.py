@@ -4,7 +4,7 @@ The sweep keeps the lower envelope of the assignments that it knows. The next ce
 one parabola. If none of the cell's three Bernstein tables has a cover below the parabola's coefficient, the envelope
 is optimal throughout the cell, and the sweep moves on. A cover that is below is a *counterexample*. Either it really is
 cheaper at some time, and joins the envelope; or the relaxation only makes it look so, and the cell is cut at the event
-that causes this.
+that causes this. With ranges, an assignment joins the envelope only for as long as it keeps to them.
 
 Invariant: all time before the sweep's position is proved. There are finitely many covers, each with finitely many such
 events, and every round proves a cell, lowers the envelope or cuts at an event. So the sweep ends.
@@ -17,6 +17,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from covering.watch import Watch
 from geom.quadratic import Quadratic, polar_points
 from geom.surd import Surd, share_root
@@ -25,6 +27,7 @@ from kinetic.clock import Moment
 from kinetic.energy.bernstein import BernsteinBounds
 from kinetic.energy.cell import Cell
 from kinetic.energy.envelope import CostArc, cost_arcs, lower_envelope
+from kinetic.feasibility import feasible_until, first_range_crossing
 from kinetic.hints import Hint
 from kinetic.motion import Motion
 from kinetic.static import StaticSearch
@@ -81,12 +84,19 @@ class _ParametricSweep:
                     events.pop()
                 start = end
                 continue
-            true_cost = cost_arcs(motion, [Piece(start, finish, self._hint.over(motion, start, finish))])
-            self._envelope = lower_envelope(self._envelope, true_cost)
-            if self._end_of(cost) >= end.time:  # the counterexample is nowhere cheaper in this cell
-                in_cell = [arc for arc in true_cost if arc.start < end.time]
-                events.append(self._event(start, end, cost, outcome, in_cell))
-                assert start < events[-1] < end
+            assignment = self._hint.over(motion, start, finish)
+            until = feasible_until(motion, assignment, start, finish) if motion.may_be_infeasible else finish
+            if start < until:
+                true_cost = cost_arcs(motion, [Piece(start, until, assignment)])
+                self._envelope = lower_envelope(self._envelope, true_cost)
+            if self._end_of(cost) < end.time:
+                continue
+            # The counterexample is nowhere cheaper in this cell.
+            if until < end:
+                events.append(first_range_crossing(motion, assignment, start, end))
+            else:
+                events.append(self._event(start, end, cost, outcome, [a for a in true_cost if a.start < end.time]))
+            assert start < events[-1] < end
         return done
 
     def _end_of(self, cost: Quadratic) -> Surd:
@@ -105,7 +115,8 @@ class _ParametricSweep:
         """Try to prove that nothing is cheaper than `cost` in a cell."""
         bounds = BernsteinBounds(self._motion, start, end)
         coefficients = [cost.polar(*point) for point in polar_points(start.time, end.time)]
-        hint = replace(self._hint, assignment=self._envelope[0].assignment)
+        assignment = self._envelope[0].assignment
+        hint = replace(self._hint, assignment=assignment, left_out=np.setdiff1d(bounds.objects, assignment.objects))
         proofs = {}
         for k in 2, 1, 0:  # the far end is the likeliest to have a counterexample
             self._watch.poll()
@@ -145,7 +156,7 @@ class _ParametricSweep:
             return {time for each in polynomials for time in each.roots() if start.time < time < end.time}
 
         radii = {i: motion.parabola(i, *bounds.legs(point)) for i, point in found.supports.items()}
-        excess = sum(radii.values(), -cost)
+        excess = sum(map(motion.cost_model.parabola, radii, radii.values()), -cost)
         exits = roots_within([motion.parabola(i, leg) - radii[i] for i, leg in followed])
         ties = roots_within([excess])
         times = sorted(exits | ties) or [excess.lowest_time(start.time, end.time)]

@@ -1,75 +1,55 @@
-"""The least peak with held radii, by row generation (the exchange method for a semi-infinite program).
+"""Held radii over many periods, at the least peak or the least energy: a decomposition by period.
 
-In a period, solve for a finite sample of positions, add positions that the answer leaves uncovered, and repeat. Any
-sample gives a proved lower bound, and growing the answer until it covers the period gives an upper bound. Periods share
-nothing but the peak, so each round goes to the most expensive, and only one of them needs a proof.
+Periods are independent, and each is solved by the row generation of `period`. The objective decides only which gets the
+next round. For the peak it is the most expensive, and no period need be cheaper than the best bound of any, so just one
+needs a proof. For the energy it is the one with the widest absolute gap times its length, until each is within the gap.
+A slice for a worker is a run of consecutive periods.
 
-Invariant: every period always has a cover. The two bounds converge, but need never meet.
-Cost: a round is a search on the sample, which is NP-hard, and a few passes of the separation oracle over the period's
-legs. The sample grows about as gap^-0.5.
+Invariant: every period always has a cover, so there is an answer at any time.
+Cost: that of the rounds, and O(log p) for each to choose among p periods.
 """
 
 from __future__ import annotations
 
 import heapq
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from covering.search.proof import NOTHING_PROVED, Proof
 from covering.watch import Watch
 from geom.arrays import positions_in
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
-from kinetic.held.greedy import cost_of, first_radii, free_radii, grown_to_cover
-from kinetic.held.relaxation import Positions, SampleSearch, violated_positions
+from kinetic.held.greedy import cost_of, first_radii
+from kinetic.held.period import HeldRadii, RowGeneration, SampleBound
 from kinetic.held.separation import PeriodLegs, Radii
 from kinetic.motion import InfeasibleAt, Motion
+from kinetic.parallel import Task, Workers
 from kinetic.radii.intervals import middle
-
-_THIN_SAMPLE_SHARE = Fraction(15, 16)
-"""If the sample's cover undercuts the period's by this share of the wanted gap, the sample needs more positions."""
-
-_TAILING_OFF = Fraction(2, 3)
-"""A round tails off if it leaves more than this share of the way from the sample's cost to the period's."""
-
-_MAX_SURROUNDING = 16
-"""While rounds tail off, a violation gets ever more positions on each side of it, up to this many."""
-
-_SAMPLE_GROWTH = 3
-"""A sample gets a bound whenever it has grown by this factor, so that a solve that is stopped early has one."""
-
-_FINAL_STEPS = 4
-"""If the sample's best cover also covers the period, its search gets this many more steps to prove it optimal."""
-
-
-class HeldRadii(NamedTuple):
-    """A cover of a period."""
-
-    cost: Surd
-    radii: Radii
 
 
 class HeldAnswer(NamedTuple):
-    """In the motion's exact units, but for the proof, which is in the instance's."""
-
     covers: list[HeldRadii]
-    period: int
-    """The index of the period whose sample proves the bound."""
-    positions: list[tuple[int, Surd]]
-    """That sample, as objects and times."""
-    proof: Proof
+    bounds: dict[int, SampleBound]
+    """By period. For the peak, there is at most one."""
     counts: dict[str, int]
 
 
-def least_held_peak(motion: Motion, borders: Sequence[Moment], watch: Watch) -> HeldAnswer:
+def least_held(
+    motion: Motion, borders: Sequence[Moment], watch: Watch, *, energy: bool, workers: Workers | None = None
+) -> HeldAnswer:
     """For the periods between consecutive `borders`. Raises `InfeasibleAt` if there is no cover."""
-    periods = _AllPeriods(motion, borders, watch)
+    periods = (_LeastEnergy if energy else _LeastPeak)(motion, borders, any_cover(motion), watch)
     with watch.running(periods.bounds, motion.area):
+        periods.start()
+        if workers and len(borders) > 2:
+            periods.solve_in_parallel(workers)
         periods.solve()
     return periods.answer()
 
@@ -95,128 +75,174 @@ def any_cover(motion: Motion) -> Radii:
     return radii
 
 
-class _RowGeneration:
-    """The state of one period."""
+class _Periods(ABC):
+    """The periods with their row generations, and a heap that says which to work on next."""
 
-    def __init__(self, period: PeriodLegs, watch: Watch, cover: HeldRadii) -> None:
-        self._period = period
-        self._motion = period.motion
-        self._watch = watch
-        self.cover = cover
-        """The best cover of the whole period."""
-        self.search: SampleSearch | None = None
-        self._sample_cover = HeldRadii(ZERO, {})
-        """The last cover of the sample."""
-        self._new_positions: Positions = {}
-        """From the violations of that cover."""
-        self._surrounding = 0
-        """How many positions a violation gets on each side."""
-        self._free_radii: Radii | None = None
-        self._bounded_size = 0
-        """The size of the last sample whose search solved a node."""
-
-    def offer(self, radii: Radii | None) -> None:
-        """Adopt a cover of the period if it is cheaper than the best."""
-        if radii is not None and (cost := cost_of(self._motion, radii)) < self.cover.cost:
-            self.cover = HeldRadii(cost, radii)
-
-    def round(self, lower_bound: Surd) -> None:
-        """Solve the sample, separate, and repair. No cover need be cheaper than `lower_bound`.
-
-        Every round makes progress. The sample's cover holds all of the sample, so its violations yield positions that
-        are new. If it has none, it covers the period, and the search either lowers its cost or raises the bound.
-        """
-        if self._new_positions:
-            positions = (self.search.positions if self.search else {}) | self._new_positions
-            starts = [self.cover.radii, self._sample_cover.radii]
-            self.search = SampleSearch(self._motion, positions, self._watch, starts)
-            self.search.improve_locally()
-        radii = self._solve_sample(self.search, lower_bound) if self.search else {}
-        violations = self._period.violations(radii, self._watch.poll)
-        self.offer(grown_to_cover(self._period, radii, violations, self.cover.cost, self._watch.poll))
-
-        # Two disks can meet anywhere near their best place at almost the same cost. If a round gains little, the
-        # violations are creeping along a leg, and the next ones will be beside these.
-        previous, self._sample_cover = self._sample_cover, HeldRadii(cost_of(self._motion, radii), radii)
-        if self.cover.cost - self._sample_cover.cost > (self.cover.cost - previous.cost) * _TAILING_OFF:
-            self._surrounding = min(2 * self._surrounding + 1, _MAX_SURROUNDING)
-        else:
-            self._surrounding //= 2
-        self._new_positions = violated_positions(self._period, violations, self._surrounding)
-
-    def _solve_sample(self, search: SampleSearch, lower_bound: Surd) -> Radii:
-        """Search until the gap is closed, or a cover shows that the sample is too thin. Mostly local search has one."""
-        too_thin = self.cover.cost * (1 - self._watch.gap * _THIN_SAMPLE_SHARE)
-        while search.cost >= too_thin and not self._watch.close_enough(self.cover.cost, max(search.bound, lower_bound)):
-            search.step(too_thin)
-        has_grown = len(search.positions) > _SAMPLE_GROWTH * self._bounded_size
-        if has_grown and search.cost > max(search.bound, lower_bound):
-            search.step()
-        if search.nodes:
-            self._bounded_size = len(search.positions)
-        if self._free_radii is None:
-            self._free_radii = free_radii(self._period)
-        return {i: self._free_radii.get(i, square) for i, square in search.radii().items()}
-
-
-class _PeriodBound(NamedTuple):
-    period: int
-    search: SampleSearch
-
-
-class _AllPeriods:
-    def __init__(self, motion: Motion, borders: Sequence[Moment], watch: Watch) -> None:
+    def __init__(self, motion: Motion, borders: Sequence[Moment], fallback: Radii, watch: Watch) -> None:
+        """`fallback` covers all periods, and stands in for those that there is no time to start on."""
         self._motion = motion
+        self._borders = borders
+        self._fallback = HeldRadii(cost_of(motion, fallback), fallback)
         self._watch = watch
-        self._spans = list(pairwise(borders))
-        radii = any_cover(motion)
-        self._fallback = HeldRadii(cost_of(motion, radii), radii)
-        """The cover of any period that there was no time to start on."""
-        self._periods: list[_RowGeneration] = []
-        self._heap = [(-self._fallback.cost, 0)]
-        """The indices of the periods, with the most expensive first."""
-        self._proved: _PeriodBound | None = None
-        """The best bound of the finished rounds."""
-        self._rounds = 0
+        self._periods: list[RowGeneration] = []
+        self._heap: list[tuple[Surd, int]] = []
+        self._counts = {"rounds": 0}
+        self.known_bound = ZERO
+        """A lower bound on the peak that other periods than these have."""
 
-    def _best_bound(self) -> _PeriodBound | None:
-        """That of the finished rounds, or of the round under way if it is higher."""
-        index = self._heap[0][1]
-        search = self._periods[index].search if self._periods else None
-        if search and (self._proved is None or search.bound > self._proved.search.bound):
-            return _PeriodBound(index, search)
-        return self._proved
-
+    @abstractmethod
     def bounds(self) -> tuple[Surd, Surd]:
-        best = self._best_bound()
-        return -self._heap[0][0], best.search.bound if best else ZERO
+        """The objective and its lower bound."""
 
-    def solve(self) -> None:
-        for start, end in self._spans:
+    @abstractmethod
+    def _priority(self, index: int) -> Surd:
+        """The period of the highest gets the next round."""
+
+    @abstractmethod
+    def _lower_bound(self, index: int) -> Surd:
+        """The cost below which a period's cover need not go."""
+
+    @abstractmethod
+    def _record(self, index: int) -> None:
+        """Take account of a period's new cover or bound."""
+
+    @abstractmethod
+    def _in_proof(self) -> Sequence[int]:
+        """The periods whose bounds make up the lower bound."""
+
+    def start(self) -> None:
+        for index, (start, end) in enumerate(pairwise(self._borders)):
             self._watch.poll()
             legs = PeriodLegs(self._motion, start, end)
-            self._periods.append(_RowGeneration(legs, self._watch, self._fallback))
-            if len(self._spans) > 1:
-                self._periods[-1].offer(first_radii(legs))
-        self._heap = sorted((-period.cover.cost, index) for index, period in enumerate(self._periods))
-        while not self._watch.close_enough(*self.bounds()):
-            self._watch.poll()
-            index = self._heap[0][1]
-            self._periods[index].round(self.bounds()[1])
-            self._proved = self._best_bound()
-            self._rounds += 1
-            heapq.heapreplace(self._heap, (-self._periods[index].cover.cost, index))
-        for _ in range(_FINAL_STEPS):
-            if self._proved and not self._proved.search.finished and self._proved.search.cost == self.bounds()[0]:
-                self._proved.search.step()
+            self._periods.append(RowGeneration(legs, self._watch, self._fallback))
+            if (start, end) != (self._motion.clock.start, self._motion.clock.end):
+                self._periods[index].offer(first_radii(legs))
+            self._record(index)
+        self._rebuild_heap()
+
+    def solve(self) -> None:
+        while not self._is_done(index := self._heap[0][1]):
+            self._round(index, self._lower_bound(index))
+        for index in self._in_proof():
+            self._periods[index].try_to_finish()
+
+    def solve_in_parallel(self, workers: Workers) -> None:
+        count = len(self._periods)
+        slices = min(count, workers.slices)
+        runs = [range(count * k // slices, count * (k + 1) // slices) for k in range(slices)]
+        runs.sort(key=lambda run: max(map(self._priority, run)), reverse=True)
+
+        def task_of(run: range) -> Task[list[tuple[Radii, SampleBound | None]]] | None:
+            if all(map(self._is_done, run)):
+                return None
+            borders = self._borders[run.start : run.stop + 1]
+            solve = partial(_solve_slice, type(self), borders, self._fallback.radii, self._lower_bound(run.start))
+            return Task(borders[0], borders[-1], solve)
+
+        self._counts["windows"] = 0
+        for run, found in workers.run(self._motion, self._watch, runs, task_of):
+            self._counts["windows"] += 1
+            for index, (radii, proved) in zip(run, found, strict=False):
+                self._periods[index].adopt(radii, proved)
+                self._record(index)
+            self._rebuild_heap()
+
+    def states(self) -> list[tuple[Radii, SampleBound | None]]:
+        """Of the periods that were started: the best cover, and the bound if it is part of the proof."""
+        in_proof = set(self._in_proof())
+        return [(each.cover.radii, each.proved() if k in in_proof else None) for k, each in enumerate(self._periods)]
 
     def answer(self) -> HeldAnswer:
         covers = [period.cover for period in self._periods]
-        covers += [self._fallback] * (len(self._spans) - len(covers))
-        counts = {"rounds": self._rounds}
-        best = self._best_bound()
-        if best is None:
-            return HeldAnswer(covers, 0, [], NOTHING_PROVED, counts)
-        counts |= {"nodes": best.search.nodes, "fallbacks": self._motion.filter.fallbacks}
-        proof = best.search.proof().scaled(self._motion.area)
-        return HeldAnswer(covers, best.period, list(best.search.positions), proof, counts)
+        covers += [self._fallback] * (len(self._borders) - 1 - len(covers))
+        bounds = {index: proved for index in self._in_proof() if (proved := self._periods[index].proved())}
+        nodes = sum(proved.nodes for proved in bounds.values())
+        return HeldAnswer(covers, bounds, self._counts | {"nodes": nodes, "fallbacks": self._motion.filter.fallbacks})
+
+    def _is_done(self, index: int) -> bool:
+        return self._watch.close_enough(self._periods[index].cover.cost, self._lower_bound(index))
+
+    def _round(self, index: int, lower_bound: Surd) -> None:
+        """On the period at the top of the heap."""
+        self._watch.poll()
+        try:
+            self._periods[index].round(lower_bound)
+        finally:  # a round that is cut short may still have raised the bound
+            self._record(index)
+        self._counts["rounds"] += 1
+        heapq.heapreplace(self._heap, (-self._priority(index), index))
+
+    def _rebuild_heap(self) -> None:
+        self._heap = sorted((-self._priority(index), index) for index in range(len(self._periods)))
+
+
+class _LeastPeak(_Periods):
+    _bounding: int | None = None
+    """The period with the highest bound."""
+
+    def bounds(self) -> tuple[Surd, Surd]:
+        return -self._heap[0][0] if self._heap else self._fallback.cost, self._lower_bound(0)
+
+    def _priority(self, index: int) -> Surd:
+        return self._periods[index].cover.cost
+
+    def _lower_bound(self, index: int) -> Surd:
+        return max(self.known_bound, ZERO if self._bounding is None else self._periods[self._bounding].bound)
+
+    def _record(self, index: int) -> None:
+        if self._bounding is None or self._periods[index].bound > self._periods[self._bounding].bound:
+            self._bounding = index
+
+    def _in_proof(self) -> Sequence[int]:
+        return [] if self._bounding is None else [self._bounding]
+
+    def solve(self) -> None:
+        """The first most expensive period is stated as the peak's. If the peak is optimal, make that period need it."""
+        super().solve()
+        while True:
+            index = self._heap[0][1]
+            period, (peak, bound) = self._periods[index], self.bounds()
+            if self.known_bound or peak != bound or self._watch.close_enough(peak, period.bound):
+                break
+            self._round(index, period.bound)
+        if period.bound == bound:
+            self._bounding = index
+
+
+class _LeastEnergy(_Periods):
+    def __init__(self, motion: Motion, borders: Sequence[Moment], fallback: Radii, watch: Watch) -> None:
+        super().__init__(motion, borders, fallback, watch)
+        self._lengths = [(end.time - start.time) * motion.clock.tick_length for start, end in pairwise(borders)]
+        self._recorded = [(self._fallback.cost, ZERO)] * len(self._lengths)
+        """By period: the cost and the bound that are part of the totals."""
+        self._totals = self._fallback.cost * sum(self._lengths, ZERO), ZERO
+
+    def bounds(self) -> tuple[Surd, Surd]:
+        return self._totals
+
+    def _priority(self, index: int) -> Surd:
+        period = self._periods[index]
+        return Surd(-1) if self._is_done(index) else (period.cover.cost - period.bound) * self._lengths[index]
+
+    def _lower_bound(self, index: int) -> Surd:
+        return self._periods[index].bound
+
+    def _record(self, index: int) -> None:
+        period, length, (cost, bound) = self._periods[index], self._lengths[index], self._recorded[index]
+        upper, lower = self._totals
+        self._recorded[index] = period.cover.cost, period.bound
+        self._totals = upper + (period.cover.cost - cost) * length, lower + (period.bound - bound) * length
+
+    def _in_proof(self) -> Sequence[int]:
+        return range(len(self._periods))
+
+
+def _solve_slice(
+    kind: type[_Periods], borders: Sequence[Moment], fallback: Radii, known_bound: Surd, motion: Motion, watch: Watch
+) -> list[tuple[Radii, SampleBound | None]]:
+    periods = kind(motion, borders, fallback, watch)
+    periods.known_bound = known_bound
+    with watch.running(periods.bounds):
+        periods.start()
+        periods.solve()
+    return periods.states()

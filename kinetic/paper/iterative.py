@@ -22,7 +22,7 @@ from kinetic.motion import Motion
 from kinetic.paper.envelope import lower_envelope, peak, while_cheaper
 from kinetic.paper.extension import forward, joined, mirrored
 from kinetic.paper.straight import Phase, StraightMotion
-from kinetic.peak.solver import PeakAnswer
+from kinetic.peak.partition import PeakAnswer
 from kinetic.static import StaticSearch
 
 FIXED_PARTS = 10

@@ -1,7 +1,8 @@
 """Upper bounds on the cost of one assignment over a span of time, by convexity, in floats with rigorous errors.
 
-Along a leg, a station's cost for an object is a convex parabola in time. Between reports the assignment's cost is a
-sum of maxima of such parabolas, so it is convex too. Across reports, each leg stays under any line above its two ends.
+Along a leg, a station's cost for an object is convex in time, with a margin too. Between reports the assignment's cost
+is a sum of maxima of such functions, so it is convex too.
+Across reports, each leg stays under any line above its two ends.
 
 Invariant: every value returned is at least the exact cost, in the cost model's floats.
 Cost: linear in the number of legs in the span, plus stations times bins.
@@ -14,9 +15,10 @@ import numpy as np
 from geom.arrays import Floats, Ints, ranges, run_starts
 from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
+from geom.surd import ZERO, Surd
 from kinetic.assignment import OFF, Assignment
 from kinetic.clock import Moment, Moments
-from kinetic.motion import Arcs, Motion
+from kinetic.motion import Motion
 
 _CHORD_ERROR = 16 * ROUNDOFF
 """Of a point on a chord, as a share of the sum of its ends: 8 roundoffs for the time, and the rest for arithmetic."""
@@ -34,27 +36,43 @@ class ConvexCost:
         self._legs = motion.leg_at(objects[pairs], start.place)
         self._starts = run_starts(self._stations)
         """Where the pairs of each station that is on begin."""
-        self._arcs = arcs = _cost_arcs(motion, self._legs, self._stations, start, end)
-        self._coefficients = (arcs.coefficients + arcs.error) * _sum_rounding(motion)
-        overestimates = self._coefficients[0] - arcs.coefficients[0] + arcs.error
-        self.uncertainty = 2 * float(np.maximum.reduceat(overestimates, self._starts).sum())
+        self._on = self._stations[self._starts]
+        self._arcs = arcs = motion.arcs(self._legs, self._stations, start, end)
+        self._coefficients = arcs.coefficients + arcs.error
+        squares, errors = (np.maximum.reduceat(each, self._starts) for each in (arcs.coefficients[0], arcs.error))
+        summing = (_sum_rounding(motion) - 1) * motion.cost_model.float_costs(self._on, squares).sum()
+        self.uncertainty = 2 * float(2 * motion.cost_error(self._on, squares, errors).sum() + summing)
         """About how far `at` may be above the exact cost. It only steers the search."""
 
     def at(self, share: float) -> float:
         """An upper bound on the cost at a share of the way from the start to the end."""
         bernstein_basis = (1 - share) ** 2, 2 * share * (1 - share), share * share
-        return float(np.maximum.reduceat(bernstein_basis @ self._coefficients, self._starts).sum())
+        squares = np.maximum.reduceat(bernstein_basis @ self._coefficients, self._starts)
+        return float(self._motion.cost_above(self._on, squares).sum()) * _sum_rounding(self._motion)
+
+    def exact_at(self, moment: Moment) -> Surd:
+        """The cost model's exact cost at a moment of the span."""
+        motion = self._motion
+        squares, errors = motion.squares(self._legs, self._stations, moment)
+        farthest: dict[int, Surd] = {}
+        for station, leg in zip(*self._possible_supports(squares - errors, squares + errors), strict=True):
+            farthest[station] = max(motion.parabola(station, leg).at(moment.time), farthest.get(station, ZERO))
+        return sum(map(motion.cost_model.exact_cost, farthest, farthest.values()), ZERO)
+
+    def _possible_supports(self, least: Floats, most: Floats) -> tuple[list[int], list[int]]:
+        """The stations and legs of the pairs that may be the farthest, given bounds on each squared distance."""
+        lower_bounds = np.zeros(len(self._motion.stations))
+        lower_bounds[self._on] = np.maximum.reduceat(least, self._starts)
+        possible = most >= lower_bounds[self._stations]
+        return self._stations[possible].tolist(), self._legs[possible].tolist()
 
     def single_parabola(self) -> Quadratic | None:
-        """The exact cost, if floats can tell that no station changes its support."""
-        count = len(self._motion.stations)
-        lower_bounds = np.zeros(count)
-        lower_bounds[self._stations[self._starts]] = np.maximum.reduceat(self._arcs.least, self._starts)
-        may_support = self._arcs.most >= lower_bounds[self._stations]
-        if may_support.sum() != len(self._starts):
+        """The exact cost under an affine cost model, if floats can tell that no station changes its support."""
+        stations, supports = self._possible_supports(self._arcs.least, self._arcs.most)
+        if len(stations) != len(self._on):
             return None
-        legs = np.full(count, OFF)
-        legs[self._stations[may_support]] = self._legs[may_support]
+        legs = np.full(len(self._motion.stations), OFF)
+        legs[stations] = supports
         return self._motion.cost(legs.tolist())
 
 
@@ -73,8 +91,7 @@ def binned_bounds(motion: Motion, assignment: Assignment, edges: Sequence[Moment
     owners = stations[index]
     squares, errors = motion.squares(legs[index], owners, when.take(edge))
     at_edges = np.zeros((len(edges), count))
-    costs = motion.cost_model.float_costs(owners, squares) + motion.cost_error(owners, squares, errors)
-    np.maximum.at(at_edges, (edge, owners), costs)
+    np.maximum.at(at_edges, (edge, owners), motion.cost_above(owners, squares + errors))
 
     which_end, index = np.nonzero((start.place < leg_ends) & (leg_ends < end.place))
     places, owners = leg_ends[which_end, index], stations[index]
@@ -93,24 +110,17 @@ def binned_bounds(motion: Motion, assignment: Assignment, edges: Sequence[Moment
 def _possible_supports(motion: Motion, assignment: Assignment, start: Moment, end: Moment) -> tuple[Ints, Ints, Floats]:
     """The legs that may be their station's farthest at some time, their stations, and cost bounds at their two ends.
 
-    Most legs cost less than some one object of their station costs all the time, and are dropped.
+    Most legs are nearer than some one object of their station is all the time, and are dropped.
     """
     objects, stations = assignment
     legs, pairs = motion.legs(objects, start.place, end.place)
-    arcs = _cost_arcs(motion, legs, stations[pairs], start, end)
+    arcs = motion.arcs(legs, stations[pairs], start, end)
     stays = (motion.first[objects] <= start.place) & (motion.last[objects] >= end.place)
     lower_bounds = np.zeros(len(motion.stations))
     np.maximum.at(lower_bounds, stations[stays], np.minimum.reduceat(arcs.least, run_starts(pairs))[stays])
     kept = np.flatnonzero(arcs.most >= lower_bounds[stations[pairs]])
-    return legs[kept], stations[pairs[kept]], arcs.coefficients[::2, kept] + arcs.error[kept]
-
-
-def _cost_arcs(motion: Motion, legs: Ints, stations: Ints, start: Moment, end: Moment) -> Arcs:
-    """A cost is a non-decreasing affine function of the squared radius, so along a leg it is a convex parabola too."""
-    arcs, model = motion.arcs(legs, stations, start, end), motion.cost_model
-    if not model.cost_factors:
-        return arcs
-    return Arcs(model.float_costs(stations, arcs.coefficients), motion.cost_error(stations, arcs.most, arcs.error))
+    stations = stations[pairs[kept]]
+    return legs[kept], stations, motion.cost_above(stations, arcs.coefficients[::2, kept] + arcs.error[kept])
 
 
 def _sum_rounding(motion: Motion) -> float:

@@ -23,8 +23,8 @@ from kinetic.radii.from_assignments import profiles_of
 _BISECTIONS = 12
 """After this many, a bracket seldom holds a change of support, so that the exact crossing is a single root."""
 
-_FLOAT_METHOD_BISECTIONS = 40
-"""The float method has no exact sweep, and bisects this often instead."""
+_FINE_BISECTIONS = 40
+"""With a margin, and in the float method, there is no exact sweep. They bisect this often instead."""
 
 _SPLIT = 63 / 128
 """Bisection is a little off centre, since symmetric input crosses at the centre, where floats cannot tell the side."""
@@ -63,8 +63,8 @@ def bisect_crossing(
 
 def crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
     """The first moment at which the first cost reaches the second, or else their end; and the second cost then."""
-    if not motion.exact:
-        return _float_crossing(motion, rising, falling)
+    if not motion.exact or not motion.cost_model.affine:
+        return _near_crossing(motion, rising, falling)
     first_ends, first_costs = zip(*_parabolas(motion, rising), strict=True)
     second_ends, second_costs = zip(*_parabolas(motion, falling), strict=True)
     for start, end, i, j in common_refinement(first_ends, second_ends, rising.start.time):
@@ -75,16 +75,25 @@ def crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Sur
     return rising.end, second_costs[j].at(rising.end.time)
 
 
-def _float_crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
-    """The ends are tried first, because bisection only comes near an end, and the cost may jump there."""
-    unit = motion.cost_model.unit
+def _near_crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
+    """`crossing` by bisection alone. The ends are tried first, because it only comes near an end."""
     first, second = (ConvexCost(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
-    if first.at(0) >= second.at(0):
-        return rising.start, Surd(second.at(0)) * unit
-    if first.at(1) <= second.at(1):
-        return rising.end, Surd(second.at(1)) * unit
-    found = bisect_crossing(motion, rising, falling, 0.0, _FLOAT_METHOD_BISECTIONS)
-    return found.moment, Surd(found.bound) * unit
+
+    def costs_at(moment: Moment, share: float) -> list[Surd]:
+        if motion.exact:
+            return [first.exact_at(moment), second.exact_at(moment)]
+        return [Surd(cost.at(share)) * motion.cost_model.unit for cost in (first, second)]
+
+    at_start = costs_at(rising.start, 0)
+    if at_start[0] >= at_start[1]:
+        return rising.start, at_start[0]
+    at_end = costs_at(rising.end, 1)
+    if at_end[0] <= at_end[1]:
+        return rising.end, at_end[1]
+    found = bisect_crossing(motion, rising, falling, 0.0, _FINE_BISECTIONS)
+    if motion.exact:
+        return found.moment, max(first.exact_at(found.moment), second.exact_at(found.moment))
+    return found.moment, Surd(found.bound) * motion.cost_model.unit
 
 
 def _parabolas(motion: Motion, piece: Piece) -> list[tuple[Surd, Quadratic]]:

@@ -24,10 +24,10 @@ from geom.arrays import Floats
 from geom.surd import ZERO, Surd
 from kinetic.assignment import Assignment, Piece
 from kinetic.clock import Moment
+from kinetic.feasibility import feasible_until
 from kinetic.motion import Motion
 from kinetic.peak.cost_bounds import ConvexCost, binned_bounds
 from kinetic.peak.crossing import bisect_crossing, crossing
-from kinetic.peak.feasibility import feasible_until
 from kinetic.radii.from_assignments import profiles_of
 from kinetic.radii.measures import peak_of
 

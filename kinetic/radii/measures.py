@@ -1,7 +1,7 @@
 """What a profile costs, exactly: at one time, at its peak, and in all, which is its energy.
 
-A station that is on costs F + C (r + D)^2, by the cost model's F and C and a margin D. Without a margin the cost is
-one parabola on each cell, so the peak is a surd and the energy a sum of surds. With one, they are enclosed. Nothing
+A station that is on costs F + C (r + D)^2, where r is the profile's radius, and D the margin. Without a margin the cost
+is one parabola on each cell, so the peak is a surd and the energy a sum of surds. With one, they are enclosed. Nothing
 here asks where a radius comes from, but for two shortcuts in the energy.
 
 Invariant: the cost is convex on a cell, so it peaks at an end of one. A float filter keeps every end that may.
@@ -14,7 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from math import floor, isqrt
+from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
@@ -23,33 +23,31 @@ from flint import arb, ctx, fmpq
 from covering.stations.rules import Rules
 from geom.arrays import Bools, Floats, Ints
 from geom.enclosure import Enclosure, sum_of, sum_of_roots
-from geom.filters import ROUNDOFF, UNDERFLOW
+from geom.filters import ROUNDOFF
 from geom.quadratic import Quadratic
 from geom.surd import ZERO, Surd, parts
 from kinetic.assignment import OFF
-from kinetic.radii.profile import FLOAT_CAP, Profile, Runs
+from kinetic.motion import Motion
+from kinetic.radii.profile import Profile, Runs
 
-_NO_MARGIN = Fraction(0)
-
-_MARGIN_ERROR = 16 * ROUNDOFF
-"""Above the relative error of (sqrt(x) + sqrt(y))^2 in floats, which is 6 roundoffs, at both ends of an interval."""
+_MARGIN_ROUNDING = 1 + Fraction(1, 2**254)
+"""With a margin, the true cost is at most this many times the cost model's exact cost."""
 
 
 # The cost at one time
 
 
-def cost_of_disks(rules: Rules, squares: Mapping[int, Surd], margin: Fraction = _NO_MARGIN) -> Surd | Enclosure:
-    """The cost of the stations that have these squared radii before the margin. All is in the user's units."""
-    if margin:
-        return sum_of_roots(_cost_as_roots(rules, squares, margin))
-    return sum((rules.cost(station, square) for station, square in squares.items()), ZERO)
+def cost_of_disks(rules: Rules, squares: Mapping[int, Surd]) -> Surd | Enclosure:
+    """The cost of the stations that have these squared reaches, all in the user's units.
 
-
-def _cost_as_roots(rules: Rules, squares: Mapping[int, Surd], margin: Fraction) -> list[Surd]:
-    """Numbers whose square roots add up to the cost: F + C (r + D)^2 = F + C (r^2 + D^2) + sqrt(4 C^2 D^2 r^2)."""
-    rest = sum((rules.cost(station, square + margin**2) for station, square in squares.items()), ZERO)
-    factors = (rules.costs[station][1] if rules.costs else 1 for station in squares)
-    return [rest**2, *(square * (2 * c * margin) ** 2 for c, square in zip(factors, squares.values(), strict=True))]
+    With a margin, F + C (r + D)^2 = F + C (r^2 + D^2) + sqrt(4 C^2 D^2 r^2).
+    """
+    rest = sum((rules.cost(station, square + rules.margin**2) for station, square in squares.items()), ZERO)
+    if not rules.margin:
+        return rest
+    return sum_of_roots(
+        [rest**2, *(square * (2 * rules.factor(i) * rules.margin) ** 2 for i, square in squares.items())]
+    )
 
 
 # The peak
@@ -66,37 +64,35 @@ class PeakCandidate(NamedTuple):
 
 
 def peak_of(profiles: Iterable[Profile]) -> tuple[Surd, Surd]:
-    """The highest cost, and the first time at which a cell starts or ends at that cost, in the motion's units."""
+    """The cost model's highest exact cost, and the first time at which a cell starts or ends at it, in its units."""
 
     def cost(candidate: PeakCandidate) -> Surd:
         profile, cell, time, estimate = candidate
-        return profile.cost(cell).at(time) if profile.motion.exact else Surd(estimate) * profile.cost_model.unit
+        model = profile.cost_model
+        if not profile.motion.exact:
+            return Surd(estimate) * model.unit
+        if model.affine:
+            return profile.cost(cell).at(time)
+        return sum((model.exact_cost(*disk) for disk in profile.squares_at(cell, time).items()), ZERO)
 
     costs = ((cost(candidate), candidate.time) for candidate in peak_candidates(profiles))
     return max(costs, key=lambda each: each[0], default=(Surd(-1), ZERO))
 
 
-def peak_with_margin(profiles: Iterable[Profile], margin: Fraction) -> Enclosure:
-    """The highest cost when every disk is grown by a margin, in the user's units."""
-    costs = []
-    for profile, cell, time, _ in peak_candidates(profiles, margin):
-        squares = {i: square * profile.motion.area for i, square in profile.squares_at(cell, time).items()}
-        costs.append(_cost_as_roots(profile.cost_model.rules, squares, margin))
-    inexact = max(sum(map(bool, cost)) for cost in costs)  # a root that is not 0 is rounded down by less than 1
-
-    def bounds(bits: int) -> tuple[int, int]:
-        low = max(sum(isqrt(floor(square * 4**bits)) for square in cost) for cost in costs)
-        return low, low + inexact
-
-    return Enclosure.of(bounds)
+def true_cost(motion: Motion, cost: Surd) -> Surd | Enclosure:
+    """A cost model's exact cost in the user's units, and enclosed if a margin has made it a little too low."""
+    cost *= motion.area
+    if motion.cost_model.affine or not cost:
+        return cost
+    return Enclosure.of(lambda bits: (floor(cost * 2**bits), ceil(cost * _MARGIN_ROUNDING * 2**bits)))
 
 
-def peak_candidates(profiles: Iterable[Profile], margin: Fraction = _NO_MARGIN) -> Iterator[PeakCandidate]:
+def peak_candidates(profiles: Iterable[Profile]) -> Iterator[PeakCandidate]:
     """The ends of cells whose upper bound on the cost reaches the best lower bound, in the order of the cells."""
     best_low = 0.0
     found = []
     for profile in profiles:
-        costs, errors = _float_costs(profile, margin)
+        costs, errors = _float_costs(profile)
         best_low = max(best_low, np.where(errors < np.inf, costs - errors, 0).max())
         highs = costs + errors
         for cell, side in np.argwhere(highs >= best_low).tolist():
@@ -107,15 +103,10 @@ def peak_candidates(profiles: Iterable[Profile], margin: Fraction = _NO_MARGIN) 
             yield PeakCandidate(profile, cell, profile.time(boundary), estimate)
 
 
-def _float_costs(profile: Profile, margin: Fraction) -> tuple[Floats, Floats]:
+def _float_costs(profile: Profile) -> tuple[Floats, Floats]:
     """The cost and its error, by cell and by its start or end. The error is infinite where floats are capped."""
     motion, model = profile.motion, profile.cost_model
     squares, errors = profile.float_squares()
-    capped = profile.capped()
-    if margin:
-        margin_square = Surd(margin**2) / (motion.unit * motion.area)
-        capped |= margin_square > FLOAT_CAP
-        squares, errors = _grown(squares, errors, float(min(margin_square, Surd(FLOAT_CAP))))
     if model.cost_factors and motion.exact:
         errors = model.float_cost_errors(motion.stations, squares, errors)
     on = profile.on[:, np.newaxis]
@@ -124,16 +115,8 @@ def _float_costs(profile: Profile, margin: Fraction) -> tuple[Floats, Floats]:
     errors += (
         4 * (len(motion.stations) + 4) * ROUNDOFF * (costs + errors)
     )  # a roundoff for each term, with some to spare
-    errors[capped] = np.inf
+    errors[profile.capped()] = np.inf
     return costs, errors
-
-
-def _grown(squares: Floats, errors: Floats, margin_square: float) -> tuple[Floats, Floats]:
-    """(r + D)^2 and its error, from r^2 and its error and from D^2, which is correctly rounded."""
-    least_margin, most_margin = np.sqrt(np.nextafter(margin_square, [0, np.inf]))
-    low = (np.sqrt(np.maximum(squares - errors, 0)) + least_margin) ** 2
-    high = (np.sqrt(squares + errors) + most_margin) ** 2
-    return high, high - low + _MARGIN_ERROR * high + UNDERFLOW
 
 
 # The energy
@@ -141,7 +124,10 @@ def _grown(squares: Floats, errors: Floats, margin_square: float) -> tuple[Float
 
 def energy_of(profiles: Iterable[Profile]) -> Surd | Enclosure:
     """The integral of the cost, in the user's units. No cells may overlap."""
-    return sum_of([term for profile in profiles for _, term in _energy_terms(profile)])
+    profiles = list(profiles)
+    terms = [term for profile in profiles for _, term in _energy_terms(profile)]
+    runs = [run for profile in profiles for run in _runs_with_margin(profile)]
+    return _with_margin(terms, runs, profiles[0]) if runs else sum_of(terms)
 
 
 def energy_difference(first: Profile, second: Profile) -> Surd | Enclosure:
@@ -154,7 +140,7 @@ def energy_difference(first: Profile, second: Profile) -> Surd | Enclosure:
 
 
 def _energy_terms(profile: Profile) -> Iterator[tuple[Surd, Surd]]:
-    """Terms that add up to the energy, each after a time whose square root, if any, it shares.
+    """Terms that add up to the energy but for a margin, each after a time whose square root, if any, it shares.
 
     A run adds its cost's antiderivative at its end and takes it away at its start. Most runs have a shortcut, as
     their integrals are rational: those along whole legs, and those of linear radii.
@@ -218,35 +204,32 @@ def _energy_of_linear(profile: Profile, runs: Ints) -> fmpq:
     return total
 
 
-def energy_with_margin(profiles: Sequence[Profile], margin: Fraction) -> Enclosure:
-    """The integral of the cost when every disk is grown by a margin, in the user's units, by ball arithmetic."""
-    motion, rules = profiles[0].motion, profiles[0].cost_model.rules
-    runs = [
-        (station, profile.squared_radius(cell, station), profile.time(start), profile.time(end))
-        for profile in profiles
-        for station, cell, start, end in np.transpose(profile.runs()).tolist()
-        if profile.time(start) < profile.time(end)
-    ]
+def _runs_with_margin(profile: Profile) -> Iterator[tuple[int, Quadratic, Surd, Surd]]:
+    """The runs to whose energy a margin adds: each station and squared reach, and from when to when it holds."""
+    model = profile.cost_model
+    for station, cell, start, end in [] if model.affine else np.transpose(profile.runs()).tolist():
+        if model.cost_factors[station] and profile.time(start) < profile.time(end):
+            yield station, profile.squared_radius(cell, station), profile.time(start), profile.time(end)
+
+
+def _with_margin(terms: Sequence[Surd], runs: Sequence[tuple[int, Quadratic, Surd, Surd]], like: Profile) -> Enclosure:
+    """The sum of some terms and of the integral of C (2 D r + D^2) over some runs, by ball arithmetic."""
+    motion, rules = like.motion, like.cost_model.rules
 
     def integral() -> arb:
-        """At the working precision, over time in ticks."""
-        area, growth, total = arb(motion.area), _ball(Surd(margin)), arb(0)
+        """At the working precision."""
+        length, margin, added = arb(motion.area).sqrt(), _ball(Surd(rules.margin)), arb(0)
         for station, square, first, last in runs:
             start, end = _ball(first), _ball(last)
-            of_square = area * (_ball(square.integral(last)) - _ball(square.integral(first)))
-            of_radius = area.sqrt() * (_root_integral(square, end) - _root_integral(square, start))
-            own = of_square + 2 * growth * of_radius + growth * growth * (end - start)
-            if rules.costs:
-                fixed, factor = (_ball(Surd(x)) for x in rules.costs[station])
-                own = fixed * (end - start) + factor * own
-            total += own
-        return total
+            of_reach = length * (_root_integral(square, end) - _root_integral(square, start))
+            added += _ball(Surd(rules.factor(station))) * margin * (2 * of_reach + margin * (end - start))
+        return sum(map(_ball, terms), added * _ball(Surd(motion.clock.tick_length)))
 
     def bounds(bits: int) -> tuple[int, int]:
         precision = 2 * bits
         while True:
             with ctx.workprec(precision):
-                scaled = integral() * _ball(Surd(motion.clock.tick_length * 2**bits))
+                scaled = integral() * 2**bits
                 if scaled.rad() < 1:
                     below_middle = int(scaled.mid().floor().fmpz())
                     return below_middle - 1, below_middle + 2

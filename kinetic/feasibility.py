@@ -1,20 +1,68 @@
-"""The first time at which an assignment breaks the rules: a certificate's failure time, by a float filter.
+"""How long an assignment keeps to the rules (a certificate's failure time), and a schedule that always does.
 
 An assignment fails when an object leaves its station's range, or when one appears that needs more stations than exist.
 A squared distance is convex along a leg, so a leg is in range between any two of its points that are. Floats clear the
 legs whose ends are well in range. The others are decided exactly, in the order in which they seem to leave.
 
-Invariant: the assignment is feasible strictly between the origin and the moment returned. Floats only set the order.
+Invariant: a failure time is exact. Floats only clear legs, with rigorous errors, and set the order of the others.
 Cost: one float pass over the legs, and another over the undecided ones each time that the answer moves closer.
 """
 
+from collections.abc import Callable, Iterable, Iterator
+
 import numpy as np
 
+from covering.watch import Watch
 from geom.arrays import Ints, dot
 from geom.quadratic import Quadratic
-from kinetic.assignment import Assignment
+from kinetic.assignment import Assignment, Piece
 from kinetic.clock import Moment
+from kinetic.hints import Hint
 from kinetic.motion import Motion, distance_error
+
+_GRACE_SECONDS = 20.0
+"""A solve that is stopped without a feasible schedule gets this long to find one, or as long as it has run."""
+
+
+def grace_for(watch: Watch) -> Watch:
+    """The watch for finding any schedule at all, which may run past the solve's own time limit."""
+    return Watch(max(_GRACE_SECONDS, watch.elapsed(), watch.remaining()))
+
+
+def feasible_pieces(
+    motion: Motion, start: Moment, end: Moment, watch: Watch, cover_at: Callable[[Moment], Hint] | None = None
+) -> list[Piece]:
+    """Assignments that keep to the rules between two different moments. Raises `InfeasibleAt` if there are none.
+
+    A cover of the middle, by default one that is well in range, is kept for as long as it lasts each way, and the rest
+    is treated likewise. A cover fails only where an object crosses a range, comes or goes. There are finitely many such
+    events, and each round leaves fewer inside the spans that remain. See also `with_instants`.
+    """
+    pieces, spans = [], [(start, end)]
+    while spans:
+        first, last = spans.pop()
+        watch.poll()
+        middle = motion.clock.between(first, last, 0.5)
+        hint = cover_at(middle) if cover_at else Hint.well_in_range(motion, middle)
+        assignment = hint.over(motion, first, last)
+        since, until = (feasible_until(motion, assignment, middle, limit) for limit in (first, last))
+        if since < until:
+            pieces.append(Piece(since, until, assignment))
+        spans += [(a, b) for a, b in ((until, last), (first, since)) if a < b]
+    return sorted(pieces, key=lambda piece: piece.start)
+
+
+def with_instants(motion: Motion, pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Consecutive pieces, with a cover of its own for each isolated moment at which one starts.
+
+    A piece that is feasible between its ends need not be so for an object that leaves at its start.
+    """
+    isolated = set(motion.isolated.tolist()) if motion.may_be_infeasible else set()
+    for piece in pieces:
+        if piece.start.place in isolated:
+            isolated.remove(piece.start.place)
+            yield Piece(piece.start, piece.start, Hint.well_in_range(motion, piece.start).assignment)
+        yield piece
 
 
 def feasible_until(motion: Motion, assignment: Assignment, origin: Moment, limit: Moment) -> Moment:
@@ -34,6 +82,26 @@ def feasible_until(motion: Motion, assignment: Assignment, origin: Moment, limit
         else:
             break
     return limit
+
+
+def first_range_crossing(motion: Motion, assignment: Assignment, start: Moment, end: Moment) -> Moment:
+    """The first time strictly between two moments at which an object is at its station's range. There must be one."""
+    legs, pairs = motion.legs(assignment.objects, start.place, end.place)
+    stations = assignment.stations[pairs]
+    undecided = _may_leave_range(motion, legs, stations, start, end)
+    times = []
+    for station, leg in zip(stations[undecided].tolist(), legs[undecided].tolist(), strict=True):
+        begins, ends = motion.clock.tick(int(motion.begins[leg])), motion.clock.tick(int(motion.ends[leg]))
+        roots = _excess(motion, station, leg).roots()
+        times += [time for time in roots if begins <= time <= ends and start.time < time < end.time]
+    return motion.clock.moment(min(times))
+
+
+def _excess(motion: Motion, station: int, leg: int) -> Quadratic:
+    """The squared distance along a leg, less the squared range of a station that has one."""
+    squared_range = motion.cost_model.exact_squared_ranges[station]
+    assert squared_range is not None
+    return motion.parabola(station, leg) - Quadratic.constant(squared_range)
 
 
 def _until_demand_is_too_high(motion: Motion, objects: Ints, origin: Moment, limit: Moment) -> Moment:
@@ -64,9 +132,7 @@ def _may_leave_range(motion: Motion, legs: Ints, stations: Ints, origin: Moment,
 
 def _exit_moment(motion: Motion, station: int, leg: int, origin: Moment, limit: Moment) -> Moment | None:
     """Where a leg first is, or is about to be, out of range on the way from `origin` to `limit`. None if never."""
-    squared_range = motion.cost_model.exact_squared_ranges[station]
-    assert squared_range is not None
-    excess = motion.parabola(station, leg) - Quadratic.constant(squared_range)
+    excess = _excess(motion, station, leg)
     begin, end = motion.clock.at(int(motion.begins[leg])), motion.clock.at(int(motion.ends[leg]))
     near, far = (min(max(moment, begin), end) for moment in (origin, limit))
     if excess.at(near.time) > 0:
