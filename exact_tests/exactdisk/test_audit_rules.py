@@ -173,7 +173,7 @@ def test_held_radii_may_change_only_between_periods():
     ("claim", "options", "complaint"),
     [
         ({"schedule": [{"from": 0, "to": 1, "support": [0, None]}]}, {"hold": "all"}, "hold"),
-        ({"radii": [5, 5]}, {"hold": "all", "at": 0}, "at"),
+        ({"radii": [5, 5]}, {"hold": "all", "at": 0}, "at: is for radii at one moment"),
         ({"schedule": [{"from": 0, "to": 1, "radii": [5, 5]}] * 2}, {}, "two sets of radii"),
         ({"schedule": [{"from": 0, "to": 0, "radii": [5, 5]}]}, {}, "for no time"),
         ({"schedule": [{"from": 0, "to": 1, "radii": [5]}]}, {}, "1 radii for 2 stations"),

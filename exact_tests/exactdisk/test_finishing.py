@@ -125,7 +125,7 @@ def test_help_starts_with_a_commands_own_options_and_omits_reading_options_that_
 
 @pytest.mark.parametrize(
     ("station", "start", "stranger"),
-    [({"center": [0, 0], "max_radius": 1}, [3, 4], "max_radius"), ([0, 0], {"coord": [3, 4], "up": 9}, "up")],
+    [({"center": [0, 0], "max_radius": 1}, [3, 4], "max_radius"), ([0, 0], {"coord": [3, 4], "up": 9}, "start.up")],
 )
 def test_a_strict_check_sees_keys_that_the_reader_passes_over(station, start, stranger):
     source = {"stations": [station], "objects": [{"start": start, "end": [3, 4]}]}

@@ -17,6 +17,7 @@ def test_a_seed_fixes_the_instance(family):
 @pytest.mark.parametrize("family", ["fix", "same_slope", "same_start", "same_end"])
 def test_legs_have_the_papers_lengths_and_exactly_the_shared_feature(family):
     legs = [track.points for track in generate(family, 60).tracks]
+    assert len(legs) == 60
     assert all(
         24.999**2 < oracles.distance(*leg) < 50.001**2 and all(0 <= x <= 100 for p in leg for x in p) for leg in legs
     )

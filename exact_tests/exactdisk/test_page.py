@@ -171,8 +171,10 @@ def test_a_flight_plays_target_by_target_in_a_notebook(show):
     assert (len(viewer.rows("flight", "x")), left, 0 <= right < 1) == (2, pytest.approx(-0.5), True)
 
 
-@pytest.mark.parametrize(("east", "north"), [(10, 54), (179.9, -30)])
-def test_degrees_show_as_degrees_and_each_circle_passes_through_its_support(show, east, north):
+@pytest.mark.parametrize(
+    ("east", "north", "ticks"), [(10, 54, {"10°E", "54°N"}), (179.9, -30, {"180°", "179°W", "30°S"})]
+)
+def test_degrees_show_as_degrees_and_each_circle_passes_through_its_support(show, east, north, ticks):
     places = [(east - 1.5, north), ((east + 181.5) % 360 - 180, north + 1)]
     viewer = show(exactdisk.solve_circle([{"lon": x, "lat": y} for x, y in places]))
     assert viewer.rows("objects", "position") == [(f"longitude {x:.5f}, latitude {y:.5f}",) for x, y in places]
@@ -185,7 +187,7 @@ def test_degrees_show_as_degrees_and_each_circle_passes_through_its_support(show
         "Bokeh.index.get_one(axis).compute_labels(Bokeh.index.get_one(axis).tick_coords.major.flat()).items"
         ".map((label) => label.text))"
     )
-    assert {"10°E", "54°N"} <= set(labels) or {"180°", "179°W", "30°S"} <= set(labels)
+    assert ticks <= set(labels)
 
 
 def test_a_thinned_page_says_so_and_still_covers_with_the_exact_peak(show, monkeypatch):

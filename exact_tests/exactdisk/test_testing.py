@@ -30,6 +30,10 @@ def fault(case, answer, **options):
     return failure and failure.kind
 
 
+def test_the_quick_bugs_are_among_the_known_ones():
+    assert set(QUICK) <= {each.name for each in BUGGY}
+
+
 @pytest.mark.parametrize("solver", [each for each in BUGGY if LONG or each.name in QUICK], ids=str)
 def test_a_bug_is_found_and_shrunk(solver):
     case = solver.stressed(time_limit=None).failure.case

@@ -95,7 +95,9 @@ def test_every_subset_of_a_cocircular_set_has_a_support_that_the_checker_accepts
 
 
 def test_circles_on_which_float_code_has_failed(data):
-    for case in json.loads((data / "circles.json").read_text()):
+    cases = json.loads((data / "circles.json").read_text())
+    assert cases
+    for case in cases:
         result = exactdisk.solve_circle(case["points"])
         assert (result.disks[0].center, proved(result)) == (tuple(map(Fraction, case["center"])), Fraction(case["r2"]))
 

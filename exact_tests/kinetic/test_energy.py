@@ -298,6 +298,7 @@ def test_no_cell_of_an_optimal_proof_can_be_dropped_moved_or_weakened(instance):
 
     cells = json.loads(text)["proof"]["floors"]
     assert accepted(len)
+    assert any(tree["nodes"] for cell in cells for tree in cell["trees"])
     for k, cell in enumerate(cells):
         assert not accepted(lambda cells, k=k: cells.pop(k))
         for j in (j for j, tree in enumerate(cell["trees"]) if tree["nodes"]):

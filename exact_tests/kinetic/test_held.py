@@ -102,7 +102,7 @@ def test_a_stop_at_any_moment_leaves_a_cover_and_a_true_bound(calls, monkeypatch
     [
         ({"objective": "energy"}, "energy"),
         ({"method": "float"}, "float"),
-        ({"method": "nn"}, "nn"),
+        ({"method": "nn"}, "--method nn"),
         ({"margin": 1}, "margin"),
         ({"workers": 2}, "workers"),
         ({"gap": 0}, "gap"),

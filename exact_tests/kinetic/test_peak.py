@@ -94,7 +94,9 @@ def test_reference_values(data, row):
 
 
 def test_degenerate_cases_to_55_digits(data):
-    for name, case in json.loads((data / "kinetic/degenerate.json").read_text()).items():
+    cases = json.loads((data / "kinetic/degenerate.json").read_text())
+    assert cases
+    for name, case in cases.items():
         assert (
             abs(proved(solve_kinetic(case["instance"])) - Decimal(case["peak"])) <= Surd(Decimal(case["peak"])) / 10**55
         ), name

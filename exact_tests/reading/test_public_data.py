@@ -9,13 +9,17 @@ from exactdisk import InputError, InputWarning, read_instance
 
 
 def test_every_public_point_set_is_read(data):
-    for path in (data / "points").rglob("*.*"):
+    paths = list((data / "points").rglob("*.*"))
+    assert "gr17.tsp" in [path.name for path in paths]
+    for path in paths:
         if path.name == "gr17.tsp":
             with pytest.raises(InputError, match=r"gr17\.tsp: this TSPLIB file has no coordinates"):
                 read_instance(path)
+        elif path.suffix in (".graphml", ".line"):  # polygons, whose names do not give their sizes
+            assert len(read_instance(path)) >= 3, path
         elif path.name != "SOURCE.txt":
             size = "".join(filter(str.isdigit, path.name.split(".")[0][-9:].removesuffix("-1").removesuffix("-2")))
-            assert len(read_instance(path)) == int(size[-7:]) or path.suffix in (".graphml", ".line"), path
+            assert len(read_instance(path)) == int(size[-7:]), path
 
 
 @pytest.mark.parametrize(

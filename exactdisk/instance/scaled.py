@@ -1,5 +1,0 @@
-"""Scaled integers."""
-
-from geom.scaled import Scaled
-
-__all__ = ["Scaled"]
