@@ -23,7 +23,7 @@ from covering.watch import Watch
 from geom.arrays import Bools, Floats, Ints
 from geom.circles import Circle, circle_through
 from geom.filters import ROUNDOFF, UNDERFLOW, Filter
-from geom.plane import Plane, power_error
+from geom.plane import FilteredPlane, power_error
 from geom.predicates import diametral_power, turn
 from geom.surd import Surd, from_parts
 
@@ -49,7 +49,7 @@ _NO_ROOT = fmpz(0)
 class Circles:
     """A list of circles. For n points, the first n circles are those points themselves."""
 
-    plane: Plane
+    plane: FilteredPlane
     supports: NDArray[np.int16]
     """Three points for each circle, with repeats if fewer define it."""
     squares: Floats
@@ -84,7 +84,7 @@ def smallest_circles(
 
     A `decider` replaces the filter that decides what floats cannot.
     """
-    plane = Plane(points, math.isqrt(math.ceil(limit)) + 1, watch.poll)
+    plane = FilteredPlane(points, math.isqrt(math.ceil(limit)) + 1, watch.poll)
     plane.filter = decider or plane.filter
     max_square = float(limit / plane.length**2) * (1 + 2 * COST_ERROR)
     n = len(points)
@@ -101,7 +101,7 @@ def smallest_circles(
     return Circles(plane, *map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def _circles_from(plane: Plane, a: int, max_square: float) -> Iterator[tuple[_Block, bool]]:
+def _circles_from(plane: FilteredPlane, a: int, max_square: float) -> Iterator[tuple[_Block, bool]]:
     """The circles whose first support is a, in blocks, and for each block whether it may repeat a circle.
 
     Only a circle with further points on it is found several times, and the test of such a point is a fallback.
@@ -137,7 +137,7 @@ def _supports(a: int, b: Ints, c: Ints) -> NDArray[np.int16]:
     return np.column_stack([np.full(len(b), a), b, c]).astype(np.int16)
 
 
-def _float_containment(plane: Plane, a: int, centres: Floats) -> tuple[Packed, Ints]:
+def _float_containment(plane: FilteredPlane, a: int, centres: Floats) -> tuple[Packed, Ints]:
     """For each of some circles through a: the points that may be in it, and of how many floats are unsure."""
     n = len(plane.points)
     width = (n + 7) // 8
@@ -150,7 +150,7 @@ def _float_containment(plane: Plane, a: int, centres: Floats) -> tuple[Packed, I
     return packed, unsure
 
 
-def _acute_triangles(plane: Plane, a: int, near: Ints) -> tuple[Ints, Ints]:
+def _acute_triangles(plane: FilteredPlane, a: int, near: Ints) -> tuple[Ints, Ints]:
     """The pairs of near points that make an acute triangle with a: its squared sides sum to over twice the longest."""
     from_a = plane.distances[a, near] ** 2
     between = plane.distances[np.ix_(near, near)] ** 2
@@ -168,7 +168,7 @@ def _acute_triangles(plane: Plane, a: int, near: Ints) -> tuple[Ints, Ints]:
     return b[acute], c[acute]
 
 
-def _right_or_obtuse(plane: Plane, corner: Ints, p: Ints, q: Ints) -> Bools:
+def _right_or_obtuse(plane: FilteredPlane, corner: Ints, p: Ints, q: Ints) -> Bools:
     """Whether the angle between p and q at each corner is at least 90 degrees."""
     x_term, y_term = plane.direction(corner, p) * plane.direction(corner, q)
     error = _DOT_ERROR * (np.abs(x_term) + np.abs(y_term)) + UNDERFLOW
@@ -178,7 +178,7 @@ def _right_or_obtuse(plane: Plane, corner: Ints, p: Ints, q: Ints) -> Bools:
     )
 
 
-def _circumcentres(plane: Plane, a: Ints, b: Ints, c: Ints) -> Floats:
+def _circumcentres(plane: FilteredPlane, a: Ints, b: Ints, c: Ints) -> Floats:
     """The circumcentres of acute triangles, relative to a, each within 64 roundoffs of its radius.
 
     The centre is reached from the longest side by the cotangent of the opposite angle. That angle lies between 60 and

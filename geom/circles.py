@@ -17,21 +17,21 @@ from geom.predicates import Coordinates, diametral_power, squared_distance, turn
 
 
 class Circle(NamedTuple):
-    """The centre is (x, y) / scale, and the squared radius is reach / scale^2."""
+    """The centre is (x, y) / scale, and the squared radius is square / scale^2."""
 
     x: Any
     y: Any
     scale: Any
-    reach: Any
+    square: Any
 
     def holds(self, point: Coordinates) -> bool:
         dx, dy = point[0] * self.scale - self.x, point[1] * self.scale - self.y
-        return bool(dx * dx + dy * dy <= self.reach)
+        return bool(dx * dx + dy * dy <= self.square)
 
     def divided(self) -> tuple[tuple[Any, Any], Any]:
         """The centre and the squared radius."""
         scale = self.scale if isinstance(self.x, float) else fmpq(self.scale)
-        return (self.x / scale, self.y / scale), self.reach / (scale * scale)
+        return (self.x / scale, self.y / scale), self.square / (scale * scale)
 
 
 def circle_through(*points: Coordinates) -> Circle:
@@ -89,7 +89,7 @@ def _around_centre(points: Sequence[Coordinates], triple: tuple[int, ...]) -> tu
     centre, _ = circle.divided()
     first = triple[0]
     on_circle = [
-        k for k, p in enumerate(points) if squared_distance([x * circle.scale for x in p], circle[:2]) == circle.reach
+        k for k, p in enumerate(points) if squared_distance([x * circle.scale for x in p], circle[:2]) == circle.square
     ]
 
     def farthest_on(side: int) -> int:

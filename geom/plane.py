@@ -39,7 +39,7 @@ def power_error(centres: Floats) -> Floats:
     return np.asarray(POWER_ERROR * np.hypot(*centres.T) + UNDERFLOW)
 
 
-class Plane:
+class FilteredPlane:
     """Points with integer coordinates, and the float differences, distances and directions of all their pairs."""
 
     def __init__(self, points: Sequence[Sequence[fmpz]], length: int, poll: Callable[[], None]) -> None:

@@ -22,12 +22,12 @@ Real = TypeVar("Real", bound=Any)
 """`Surd` for the exact method and `float` for its twin."""
 
 
-class Parabola(Protocol[Real]):
+class AnyQuadratic(Protocol[Real]):
     """The operations that a lower or upper envelope needs, which `Quadratic` and `FloatQuadratic` both have."""
 
     def __sub__(self, other: Self) -> Self: ...
     def at(self, time: Real) -> Real: ...
-    def outlook(self, time: Real) -> tuple[Real, Real, Real]: ...
+    def taylor(self, time: Real) -> tuple[Real, Real, Real]: ...
     def rise(self) -> Real | None: ...
 
 
@@ -76,7 +76,7 @@ class Quadratic:
         rational = inner * p + self.a * q * q * d + self.c * r * r
         return from_parts(rational, (inner + self.a * p) * q, d, r * r * self.denominator)
 
-    def outlook(self, time: Surd) -> tuple[Surd, Surd, Surd]:
+    def taylor(self, time: Surd) -> tuple[Surd, Surd, Surd]:
         """The Taylor coefficients at `time`. Compared lexicographically, they order quadratics just after it."""
         p, q, d, r = parts(time)
         slope = from_parts(2 * self.a * p + self.b * r, 2 * self.a * q, d, r * self.denominator)
@@ -141,7 +141,7 @@ class FloatQuadratic:
     def at(self, time: float) -> float:
         return (self.a * time + self.b) * time + self.c
 
-    def outlook(self, time: float) -> tuple[float, float, float]:
+    def taylor(self, time: float) -> tuple[float, float, float]:
         return self.at(time), 2 * self.a * time + self.b, self.a
 
     def roots(self) -> tuple[float, ...]:

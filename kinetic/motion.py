@@ -272,7 +272,7 @@ class Motion:
             if not side:
                 return False
             parabola = self.parabola(station, int(self.leg_beside(objects[[point]], moment, side)[0]))
-            _, slope, curvature = parabola.outlook(moment.time)
+            _, slope, curvature = parabola.taylor(moment.time)
             return slope * side > 0 if slope else curvature > 0
 
         table = self.distances(objects, moment, side)

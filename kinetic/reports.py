@@ -59,14 +59,6 @@ class Reports:
         same_rows = np.array_equal(self.starts, other.starts)
         return same_rows and self.times.same_form(other.times) and self.positions.same_form(other.positions)
 
-    @property
-    def places(self) -> Any:
-        return self.positions.numerators
-
-    @property
-    def scale(self) -> int:
-        return self.positions.denominator
-
 
 def standing(points: Sequence[Point], dimension: int) -> Reports:
     """Still points, as objects that exist at time 0 alone."""

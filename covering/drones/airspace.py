@@ -176,7 +176,7 @@ class FreeAirspace:
         """The position over the centre of the targets' smallest enclosing circle. None if it would be too high."""
         frame = self._frame
         circle = enclosing_circle([frame.integers[target] for target in targets])
-        squared_radius = Fraction(int(circle.reach), int(circle.scale * frame.scale) ** 2)
+        squared_radius = Fraction(int(circle.square), int(circle.scale * frame.scale) ** 2)
         return self._over_disk(frame.outside(circle.divided()[0]), squared_radius)
 
     def over_centroid(self, targets: Sequence[int]) -> HoverPoint | None:

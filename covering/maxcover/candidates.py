@@ -20,7 +20,7 @@ from covering.maxcover.shape import Centre, Shape
 from covering.watch import Watch
 from geom.arrays import Bools, Ints
 from geom.frame import Frame, Point
-from geom.plane import Plane
+from geom.plane import FilteredPlane
 from geom.predicates import diametral_power, squared_distance, turn
 from geom.surd import ZERO, Surd
 
@@ -62,7 +62,7 @@ def centre_of(pair: Sequence[int], places: Sequence[Point], shape: Shape, point_
 
 def _disks(frame: Frame, radius: int, point_count: int, watch: Watch) -> Iterator[tuple[Ints, Bools]]:
     """For each ordered pair, the disk through both whose centre is to the left; for (a, a), the one centred on a."""
-    plane = Plane(frame.integers, radius, watch.poll)
+    plane = FilteredPlane(frame.integers, radius, watch.poll)
     neighbours = []
     for a in range(len(frame.integers)):
         watch.poll()
@@ -80,7 +80,7 @@ def _disks(frame: Frame, radius: int, point_count: int, watch: Watch) -> Iterato
             yield np.column_stack([np.full(len(b), a), b]), _inside_disks_through(plane, a, b, point_count)
 
 
-def _inside_disks_through(plane: Plane, a: int, b: Ints, point_count: int) -> Bools:
+def _inside_disks_through(plane: FilteredPlane, a: int, b: Ints, point_count: int) -> Bools:
     """For each b, the places in the disk through a and b."""
     exact = plane.exact
     squared_diameter = 4 * plane.length**2

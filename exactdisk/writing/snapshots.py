@@ -18,7 +18,6 @@ from exactdisk.document.timeline import Instant, Timeline
 from exactdisk.document.views import Disk, ResultView, problem_of
 from exactdisk.errors import warn
 from exactdisk.instance import moves, reports_of, rounding
-from exactdisk.instance.scaled import Scaled
 from exactdisk.reading.columns.times import time_text
 from exactdisk.writing import captions
 from exactdisk.writing.style import opacity, usual_diameter
@@ -110,7 +109,7 @@ class ResultMap:
 
     @cached_property
     def _waypoints(self) -> Floats:
-        return Scaled(self.reports.places[:, :2], self.reports.scale).floats()
+        return rounding.nearest_array(self.reports.positions[:, :2])
 
     @cached_property
     def tracks(self) -> DrawnTracks:

@@ -92,7 +92,7 @@ class _KineticAssignment:
         parabola = self._straight.parabola
         for giver, taker in np.argwhere(self._move_bounds()[0][0] >= -2 * self._straight.error).tolist():
             depth = parabola(taker, self.farthest[taker].support) - parabola(taker, self.farthest[giver].support)
-            if depth.outlook(self.time) > _IDENTICALLY_ZERO:
+            if depth.taylor(self.time) > _IDENTICALLY_ZERO:
                 return giver, taker
         return None
 
@@ -113,7 +113,7 @@ class _KineticAssignment:
                     - parabola(giver, second)
                     - parabola(taker, support)
                 )
-                time = self.time if saving.outlook(self.time) > _IDENTICALLY_ZERO else saving.rise()
+                time = self.time if saving.taylor(self.time) > _IDENTICALLY_ZERO else saving.rise()
                 # Rounding keeps order, so the float in front decides most comparisons.
                 known[key] = (float(time), time, giver, taker) if time is not None and self.time <= time < 1 else None
             self._handovers[key] = known[key]

@@ -12,10 +12,10 @@ most 2n - 1 pieces, and the sweep takes O(n^2) roots.
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from geom.quadratic import FloatQuadratic, Parabola, Real
+from geom.quadratic import AnyQuadratic, FloatQuadratic, Real
 
 
-def leader(parabolas: Mapping[int, Parabola[Real]], time: Real) -> int:
+def leader(parabolas: Mapping[int, AnyQuadratic[Real]], time: Real) -> int:
     """The parabola that is highest just after `time`.
 
     A tie in distance goes to the object that moves away fastest, then to the one with the greater second
@@ -26,14 +26,14 @@ def leader(parabolas: Mapping[int, Parabola[Real]], time: Real) -> int:
     values = {index: parabola.at(time) for index, parabola in parabolas.items()}
     highest = max(values.values())
     tied = sorted(index for index, value in values.items() if value == highest)
-    return int(tied[0] if len(tied) == 1 else max(tied, key=lambda index: parabolas[index].outlook(time)))
+    return int(tied[0] if len(tied) == 1 else max(tied, key=lambda index: parabolas[index].taylor(time)))
 
 
 def next_change(
-    parabolas: Mapping[int, Parabola[Real]], current: int, start: Real, end: Real
+    parabolas: Mapping[int, AnyQuadratic[Real]], current: int, start: Real, end: Real
 ) -> tuple[Real, int] | None:
     """When, strictly between `start` and `end`, another parabola first overtakes `current`, and which."""
-    challengers: dict[int, Parabola[Real]] = {}
+    challengers: dict[int, AnyQuadratic[Real]] = {}
     for index, parabola in parabolas.items():
         time = None if index == current else (parabola - parabolas[current]).rise()
         if time is None or time <= start or time > end:
@@ -45,7 +45,9 @@ def next_change(
     return (end, leader(challengers, end)) if challengers else None
 
 
-def envelope_breakpoints(parabolas: Mapping[int, Parabola[Real]], start: Real, end: Real) -> Iterator[tuple[Real, int]]:
+def envelope_breakpoints(
+    parabolas: Mapping[int, AnyQuadratic[Real]], start: Real, end: Real
+) -> Iterator[tuple[Real, int]]:
     """The highest parabola at `start`, and each one that takes over before `end`, with its time."""
     change: tuple[Real, int] | None = start, leader(parabolas, start)
     while change:
@@ -92,7 +94,7 @@ def common_refinement(
 
 
 def envelope_pieces(
-    parabolas: Mapping[int, Parabola[Real]], start: Real, end: Real
+    parabolas: Mapping[int, AnyQuadratic[Real]], start: Real, end: Real
 ) -> Iterator[tuple[Real, Real, int]]:
     """The upper envelope as a tiling: from when and until when each parabola is the highest."""
     for (first, index), (last, _) in pairwise([*envelope_breakpoints(parabolas, start, end), (end, 0)]):
