@@ -16,6 +16,7 @@ from exact_tests.catalogue import HAIR, RELAY, ROOT, mixed, unsynchronised
 from exact_tests.claimed import Meaning, claims
 from exact_tests.ruled import RULES, cases
 from exactdisk import InputError, Surd, audit
+from exactdisk.reading.columns.times import time_text
 
 FORMS = ["support", "assignment", "radii", "linear", "hold", "rows"]
 CROSSING = {"stations": [[0, 0], [10, 0]], "objects": [{"start": [0, 1], "end": [10, 1]}]}
@@ -154,7 +155,7 @@ def test_an_energy_with_several_roots_is_still_compared_exactly():
 def test_intervals_may_differ_in_kind_and_go_by_names_and_dates():
     instance = exactdisk.read_instance(ROOT / "examples/ferries.csv", stations=ROOT / "examples/masts.csv")
     first, last = min(k.times[0] for k in instance.tracks), max(k.times[-1] for k in instance.tracks)
-    noon = exactdisk.reading.times.time_text(Surd(first + 60), instance.clock)
+    noon = time_text(Surd(first + 60), instance.clock)
     named = [instance.station_ids[0]] * len(instance)
     schedule = [
         span(first, noon, assignment=named),
