@@ -217,11 +217,11 @@ def _combined(
             {f"of the stations {reason}": count for reason, count in station_layer.left_out.items()}
         )
     for part in parts.values():
-        whole = part.content
-        if isinstance(whole, Instance):
-            return whole if station_layer is None else with_stations(
-                whole, station_layer, options
-            ), whole.clock is not None
+        instance = part.content
+        if isinstance(instance, Instance):
+            if station_layer is not None:
+                instance = with_stations(instance, station_layer, options)
+            return instance, instance.clock is not None
     layers = merging.agreeing(layers if station_layer is None else layers | {_STATIONS: station_layer})
     station_layer = None if station_layer is None else layers.pop(_STATIONS)
     data = _one_layer(layers)
