@@ -54,6 +54,10 @@ class PeakObject:
     radius: float | None = None
 
 
+Support = PeakObject
+"""The name under which release 0.2 pickled that class."""
+
+
 @dataclass(frozen=True)
 class Report:
     """The stations of a `kinetic` or `cover` result, and the objects that set its peak. Print it for a table."""
