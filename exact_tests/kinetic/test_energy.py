@@ -25,7 +25,7 @@ from exactdisk import Instance, Surd, solve_cover, solve_kinetic
 from exactdisk.document import encoding
 from exactdisk.solving.motions import motion_of
 from geom.enclosure import lower_end, upper_end
-from kinetic.energy import approximation, solver
+from kinetic.energy import approximation, subdivision
 from kinetic.energy.bernstein import BernsteinBounds
 from kinetic.energy.least_distances import least_distances
 
@@ -68,7 +68,7 @@ def test_a_cell_that_ends_where_two_lower_bounds_tie_is_cut_for_the_larger_disk(
 def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
     with (
         mock.patch.object(approximation, "_MAX_REPORTS_PER_OBJECT", legs),
-        mock.patch.object(solver, "_SMALL_CELL_PAIRS", 3),
+        mock.patch.object(subdivision, "_SMALL_CELL_PAIRS", 3),
     ):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance))
@@ -76,9 +76,9 @@ def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
 
 
 @SPARING
-@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, solver._SMALL_CELL_PAIRS]))
+@given(mixed(), st.sampled_from([0, "0.01"]), st.sampled_from([3, subdivision._SMALL_CELL_PAIRS]))
 def test_mixed_scales_agree_with_brute_force(instance, gap, pairs):
-    with mock.patch.object(solver, "_SMALL_CELL_PAIRS", pairs):
+    with mock.patch.object(subdivision, "_SMALL_CELL_PAIRS", pairs):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance, bits=12_000))
     assert result.gap <= Fraction(gap)
@@ -235,9 +235,9 @@ def test_the_hard_instance_of_the_data(data):
 
 @SPARING
 @given(unsynchronised(2, 3), st.sampled_from([Fraction(1, 3), 2, 10**9]))
-def test_a_margin_grows_each_radius_of_the_best_schedule(instance, margin):
-    plain, result = least(instance), checked(least(instance, margin=margin))
-    assert (result.status, result.schedule, result.bound) == ("feasible", plain.schedule, plain.bound)
+def test_the_energy_with_a_margin_is_that_of_its_schedule_with_each_radius_grown(instance, margin):
+    result = checked(least(instance, margin=margin, gap="0.01"))
+    assert (result.status, result.gap <= 0.01) == ("feasible", True)
     t, expected = sympy.Symbol("t"), 0
     times = {Surd(time) for track in instance.tracks for time in track.times}
     for interval in result.schedule:
@@ -256,7 +256,9 @@ def test_a_margin_grows_each_radius_of_the_best_schedule(instance, margin):
 @pytest.mark.parametrize("scale", [1, 10**200, Fraction(1, 10**200)])
 def test_the_energy_with_a_margin_has_its_closed_form(scale):
     """The integral of (sqrt(1 + t^2) + 1)^2 from 0 to 1."""
-    result = checked(least(Instance(stations=[[0, 0]], start=[[scale, 0]], end=[[scale, scale]]), margin=scale))
+    result = checked(
+        least(Instance(stations=[[0, 0]], start=[[scale, 0]], end=[[scale, scale]]), margin=scale, gap=None)
+    )
     expected = Fraction(str((sympy.Rational(7, 3) + sympy.sqrt(2) + sympy.asinh(1)).evalf(60)))
     assert result.objective.low < expected * scale**2 < result.objective.high
     assert (result.cost_at("3/4"), result.cost_at(1)) == (Fraction(81, 16) * scale**2, Surd(3, 2, 2) * scale**2)
@@ -266,7 +268,7 @@ def test_the_energy_with_a_margin_has_its_closed_form(scale):
 @given(mixed(), st.sampled_from([1, 10**100, Fraction(1, 10**100)]))
 def test_the_checker_confirms_the_energy_with_a_margin_at_mixed_scales(instance, margin):
     result = checked(least(instance, gap="0.3", margin=margin))
-    assert upper_end(result.objective) > result.bound
+    assert upper_end(result.objective) * Fraction(7, 10) <= result.bound <= upper_end(result.objective)
 
 
 def test_the_cost_at_a_date(tmp_path):

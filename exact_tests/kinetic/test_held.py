@@ -100,12 +100,8 @@ def test_a_stop_at_any_moment_leaves_a_cover_and_a_true_bound(calls, monkeypatch
 @pytest.mark.parametrize(
     ("options", "name"),
     [
-        ({"objective": "energy"}, "energy"),
         ({"method": "float"}, "float"),
         ({"method": "nn"}, "--method nn"),
-        ({"margin": 1}, "margin"),
-        ({"workers": 2}, "workers"),
-        ({"gap": 0}, "gap"),
         ({"hold": 0}, "hold"),
         ({"hold": "never"}, "hold"),
         ({"hold": "1e-9"}, "periods"),

@@ -126,9 +126,9 @@ def test_a_time_limit_and_a_gap_return_what_is_proved():
     assert rough.objective * Fraction(4, 5) <= rough.bound <= optimum <= rough.objective
 
 
-def test_a_margin_grows_each_radius_and_is_never_called_optimal():
+def test_the_peak_with_a_margin_is_enclosed_and_never_called_optimal():
     result = checked(solve_kinetic([[0, 0], [99, 0]], [[3, 4]], [[0, 1]], margin=2))
-    assert (result.status, result.bound) == ("feasible", 25)
+    assert (result.status, Fraction("48.99995") < result.bound <= 49) == ("feasible", True)
     assert result.objective.low < 49 < result.objective.high < 49 + Fraction(1, 10**25)
 
 

@@ -1,5 +1,6 @@
 """The radius profile and its measures, on every kind of cell, against SymPy and against derivations."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,14 +11,7 @@ from covering.stations.rules import NO_RULES, Rules
 from exactdisk import Instance, Surd
 from exactdisk.solving.motions import motion_of
 from kinetic.radii.from_settings import Setting, profile_of_settings
-from kinetic.radii.measures import (
-    cost_of_disks,
-    energy_difference,
-    energy_of,
-    energy_with_margin,
-    peak_of,
-    peak_with_margin,
-)
+from kinetic.radii.measures import cost_of_disks, energy_difference, energy_of, peak_of, true_cost
 from kinetic.radii.profile import LinearRadius
 
 T = sympy.Symbol("t")
@@ -49,7 +43,7 @@ def profile_of(motion, *spans, **options):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_cell_takes_a_margin_and_costs(kind, rules, margin):
     radii, squares = KINDS[kind]
-    motion = motion_of(TURNING, rules)
+    motion = motion_of(TURNING, replace(rules, margin=margin))
     profile = profile_of(motion, (0, 6, radii))
     fixed, factor = map(sympy.Rational, rules.costs[0] if rules.costs else (0, 1))
     costs = [(a, b, fixed + factor * (sympy.sqrt(square) + sympy.Rational(margin)) ** 2) for a, b, square in squares]
@@ -57,11 +51,11 @@ def test_every_kind_of_cell_takes_a_margin_and_costs(kind, rules, margin):
     def close(value, expected):
         return abs(sympy.Rational(format(value, ".28e")) - expected.evalf(30)) < 1e-22
 
-    peak = peak_with_margin([profile], margin) if margin else peak_of([profile])[0] * motion.area
-    energy = energy_with_margin([profile], margin) if margin else energy_of([profile])
+    peak = true_cost(motion, peak_of([profile])[0])
+    energy = energy_of([profile])
     assert close(peak, max(cost.subs(T, time) for *ends, cost in costs for time in ends))
     assert close(energy, sum(sympy.Integral(cost, (T, a, b)).evalf(30) for a, b, cost in costs))
-    assert close(cost_of_disks(rules, profile.squares_at(0, Surd(1)), margin), costs[0][2].subs(T, 1))
+    assert close(cost_of_disks(motion.rules, profile.squares_at(0, Surd(1))), costs[0][2].subs(T, 1))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -77,11 +71,12 @@ def test_floats_enclose_the_exact_radii(kind):
 
 def test_a_margin_and_costs_together_move_the_peak():
     """Without the margin the disks cost 5 + 36/3 = 17 and 7 + 2 * 4 = 15. With it, 5 + 81/3 and 7 + 2 * 25."""
-    motion, six, two = motion_of(TURNING, COSTS), *(LinearRadius.with_square(Fraction(x)) for x in (36, 4))
-    profile = profile_of(motion, (0, 3, {"linear": [six, None]}), (3, 6, {"linear": [None, two]}))
-    peak = peak_with_margin([profile], Fraction(3))
-    assert peak_of([profile]) == (17, 0)
-    assert peak.low < 57 < peak.high
+    six, two = (LinearRadius.with_square(Fraction(x)) for x in (36, 4))
+    settings = (0, 3, {"linear": [six, None]}), (3, 6, {"linear": [None, two]})
+    assert peak_of([profile_of(motion_of(TURNING, COSTS), *settings)]) == (17, 0)
+    motion = motion_of(TURNING, replace(COSTS, margin=Fraction(3)))
+    cost, time = peak_of([profile_of(motion, *settings)])
+    assert (time, true_cost(motion, cost).low < 57 < true_cost(motion, cost).high) == (3, True)
 
 
 def test_radii_past_the_range_of_doubles_still_have_their_peak():

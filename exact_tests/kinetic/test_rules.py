@@ -78,7 +78,7 @@ def traffic():
 
 
 def test_workers_and_floats_find_the_same_peak(traffic, monkeypatch):
-    monkeypatch.setattr("kinetic.peak.parallel.SLICES_PER_WORKER", 1)
+    monkeypatch.setattr("kinetic.parallel.SLICES_PER_WORKER", 1)
     instance, options, optimum = traffic
     result = exactdisk.solve_kinetic(instance, workers=2, **options)
     assert (proved(result), result.run["windows"] > 0) == (optimum, True)
@@ -95,15 +95,27 @@ def test_a_search_that_is_stopped_at_once_still_keeps_to_the_rules(traffic, monk
     assert proved(exactdisk.solve_kinetic(instance, **options)) == optimum
 
 
+@pytest.mark.parametrize("hold", [None, 300])
+def test_the_energy_of_long_tracks_under_every_rule_is_valid_however_soon_it_stops(traffic, hold):
+    instance, options, _ = traffic
+    question = options | {"objective": "energy", "hold": hold, "margin": 10}
+    hurried, patient = (
+        checked(exactdisk.solve_kinetic(instance, **question, **own)) for own in ({"time_limit": 0}, {"gap": 0.1})
+    )
+    assert (hurried.run["stopped"], patient.gap <= 0.1) == ("time limit", True)
+    assert float(patient.bound) <= float(hurried.objective)
+
+
 def test_no_answer_is_the_last_resort(monkeypatch):
     chain = {"stations": [[0, 0], [10, 0], [20, 0]], "objects": [{"start": [0, 0], "end": [20, 0]}]}
     assert checked(exactdisk.solve_kinetic(chain, max_radius=5, time_limit=0)).objective == 25
     assert exactdisk.solve_kinetic(chain, max_radius=4, time_limit=0).status == "infeasible"
-    monkeypatch.setattr("kinetic.peak.solver.Watch", lambda _: Watch(0))
-    with pytest.raises(exactdisk.NoAnswer):
-        exactdisk.solve_kinetic(chain, max_radius=5, time_limit=0)
+    monkeypatch.setattr("kinetic.feasibility.Watch", lambda _: Watch(0))
+    for objective in "peak", "energy":
+        with pytest.raises(exactdisk.NoAnswer):
+            exactdisk.solve_kinetic(chain, objective=objective, max_radius=5, time_limit=0)
 
 
 def test_a_margin_grows_each_of_the_disks_that_hold_an_object():
     result = exactdisk.solve_kinetic(LINE, [[3, 0], [0, 90]], [[3, 0], [0, 90]], fold=2, uncovered=1, margin=1)
-    assert (float(checked(result).objective), result.bound) == (4**2 + 8**2, 3**2 + 7**2)
+    assert (float(checked(result).objective), float(result.bound)) == (4**2 + 8**2, pytest.approx(80))

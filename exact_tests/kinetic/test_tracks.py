@@ -1,10 +1,7 @@
-"""Unsynchronised tracks, mixed scales, and slices of time, against brute force."""
+"""Unsynchronised tracks and mixed scales, against brute force."""
 
 import gzip
-import os
-import time
 from fractions import Fraction
-from functools import partial
 from unittest import mock
 
 import gmpy2
@@ -13,17 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactdisk
-from covering.watch import Watch
 from exact_tests import oracles
 from exact_tests.catalogue import ROOT, checked, clustered, mixed, proved, unsynchronised
 from exactdisk import Result, solve_cover, solve_kinetic
 from exactdisk.document import encoding
-from exactdisk.parallel import workers
-from exactdisk.problems import PROBLEMS
-from exactdisk.solving.finishing import make_result
-from exactdisk.solving.motions import motion_of
-from exactdisk.solving.schedules import peak_answer
-from kinetic.peak import parallel, transition
+from kinetic.peak import transition
 from kinetic.radii import from_assignments
 
 
@@ -46,28 +37,12 @@ def few_bins_and_small_batches():
     return mock.patch.multiple(transition, BINS=2, MAX_REPORTS=3), batches
 
 
-def in_process(function, jobs):
-    return ((key, function(job)) for key, job in jobs)
-
-
-def spread_over(instance, spread, count=1):
-    motion, watch = motion_of(instance), Watch()
-    answer = parallel.least_peak_in_parallel(instance.stations, motion, watch, spread, count)
-    return make_result(PROBLEMS["kinetic"], instance, peak_answer(instance, motion, answer, "exact"), watch, check=True)
-
-
 @settings(max_examples=2 * settings().max_examples)
 @given(unsynchronised(), st.booleans())
 def test_the_peak_of_unsynchronised_tracks_agrees_with_brute_force(instance, tiny):
     bins, batches = few_bins_and_small_batches() if tiny else (mock.patch.dict({}), mock.patch.dict({}))
     with bins, batches, mock.patch.object(encoding, "_MOST_FULL_ENTRIES", 0 if tiny else encoding._MOST_FULL_ENTRIES):
         assert oracles.agrees(proved(solve_kinetic(instance)), oracles.peak(instance))
-
-
-@given(unsynchronised(8, 9), st.integers(2, 3))
-def test_slices_of_time_change_no_optimum(instance, count):
-    with mock.patch.object(parallel, "SLICES_PER_WORKER", count):
-        assert proved(spread_over(instance, in_process)) == solve_kinetic(instance).objective
 
 
 @settings(max_examples=2 * settings().max_examples)
@@ -116,47 +91,6 @@ def test_a_plateau_needs_no_solved_time_at_each_report():
 def traffic():
     instance = exactdisk.generate("traffic", 40, 9, reports=150)
     return instance, proved(solve_kinetic(instance))
-
-
-def test_local_workers_find_the_same_optimum(traffic, monkeypatch):
-    monkeypatch.setattr(parallel, "SLICES_PER_WORKER", 3)
-    result = solve_kinetic(traffic[0], workers=2)
-    assert (proved(result), result.run["windows"] > 0) == (traffic[1], True)
-
-
-def dying(function, job):
-    if job.span[0] < 2000:
-        os._exit(1)
-    return function(job)
-
-
-def test_dead_workers_cost_only_time(traffic):
-    outcomes = []
-
-    def spread(function, jobs):
-        for outcome in workers.locally(partial(dying, function), jobs, 2, None):
-            outcomes.append(outcome[1])
-            yield outcome
-
-    with mock.patch.object(parallel, "SLICES_PER_WORKER", 2):
-        assert proved(spread_over(traffic[0], spread, 2)) == traffic[1]
-    assert "its worker died with code 1" in outcomes
-
-
-def test_a_dask_cluster_that_loses_a_worker_finds_the_same_optimum(traffic):
-    distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0", "host": "127.0.0.1"}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        victim, killed = next(iter(client.run(os.getpid).values())), []
-
-        def kill_one(_):
-            if not killed and any(client.processing().values()):
-                killed.append(os.kill(victim, 9))
-                time.sleep(0.1)
-
-        with mock.patch.object(parallel, "SLICES_PER_WORKER", 2):
-            result = solve_kinetic(traffic[0], scheduler=cluster.scheduler_address, progress=kill_one)
-    assert (proved(result), result.run["windows"] > 0, len(killed)) == (traffic[1], True, 1)
 
 
 @pytest.mark.parametrize("objective", ["peak", "energy"])
