@@ -8,7 +8,7 @@ import gmpy2
 from hypothesis import strategies as st
 
 from exact_tests import oracles
-from exact_tests.ruled import BruteForce
+from exact_tests.ruled import BruteForce, signed_root
 
 SIZES = st.sampled_from([None, -1, 0.0, 1.0, 2.5, 3.0, math.sqrt(13), 4.0, 5.0, 5.0, 6.0, 6.0, 9.0, 9.0])
 
@@ -44,26 +44,37 @@ class Meaning(BruteForce):
         self.claim = claim
         own = claim.get("times") or [t for row in claim.get("rows", ()) for t in row[:2]]
         own = own or [span[end] for span in claim["schedule"] for end in ("from", "to")]
-        self.times = sorted({*map(Fraction, own), *(time for track in instance.tracks for time in track.times)})
+        reported = (time for track in instance.tracks for time in track.times)
+        self.times = sorted({*map(Fraction, own), *reported, *self._times_at_the_margin()})
+
+    def _times_at_the_margin(self):
+        """When a linear radius starts or ceases to hold anything."""
+        samples = (
+            zip(self.claim["times"], self.claim["radii"], strict=True) if self.claim.get("between") == "linear" else ()
+        )
+        for (t0, u), (t1, v) in pairwise((Fraction(t), [_size(r) or 0 for r in row]) for t, row in samples):
+            for a, b in zip(u, v, strict=True):
+                if min(a, b) < self.margin < max(a, b):
+                    yield t0 + (t1 - t0) * (self.margin - a) / (b - a)
 
     def places(self, time):
         tracks = enumerate(self.instance.tracks)
         return {j: oracles.position(k, time) for j, k in tracks if k.times[0] <= time <= k.times[-1]}
 
     def reaches(self, time):
-        """The sets of disks in force. In each, a station has some squared radii, of which the greatest counts."""
+        """The sets of disks in force. In each, a station has some values of `reach`, of which the greatest counts."""
         claim, stations, places = self.claim, self.instance.stations, self.places(time)
         if "rows" in claim:
             rows = [(i, _size(r)) for start, end, i, r in claim["rows"] if Fraction(start) <= time <= Fraction(end)]
-            return [[[r**2 for own, r in rows if own == i and r is not None] for i in range(len(stations))]]
+            return [[[self.reach(r) for own, r in rows if own == i and r is not None] for i in range(len(stations))]]
         if "times" in claim:
             times, radii = list(map(Fraction, claim["times"])), [list(map(_size, row)) for row in claim["radii"]]
             k = max(k for k, own in enumerate(times) if own <= time)
             if claim["between"] == "hold" or len(times) == 1:
-                return [[[] if r is None else [r**2] for r in radii[k]]]
+                return [[[] if r is None else [self.reach(r)] for r in radii[k]]]
             return [
                 [
-                    [] if a is b is None else [((a or 0) + share * ((b or 0) - (a or 0))) ** 2]
+                    [] if a is b is None else [self.reach((a or 0) + share * ((b or 0) - (a or 0)))]
                     for a, b in zip(u, v, strict=True)
                 ]
                 for (t0, u), (t1, v) in pairwise(zip(times, radii, strict=True))
@@ -71,7 +82,7 @@ class Meaning(BruteForce):
             ]
         spans = [span for span in claim["schedule"] if Fraction(span["from"]) <= time <= Fraction(span["to"])]
         if "radii" in spans[-1]:
-            return [[[] if (r := _size(radius)) is None else [r**2] for radius in spans[-1]["radii"]]]
+            return [[[] if (r := _size(radius)) is None else [self.reach(r)] for radius in spans[-1]["radii"]]]
 
         def reached(span, i):
             if "support" in span:
@@ -96,7 +107,7 @@ class Meaning(BruteForce):
                 if own
             ]
             if sum(square <= r2 for square, r2 in disks) < self.demand[j]:
-                sizes = sorted(oracles.root(square) - oracles.root(r2) for square, r2 in disks)
+                sizes = sorted(signed_root(square) - signed_root(r2) for square, r2 in disks)
                 found[j] = sizes[self.demand[j] - 1] if len(sizes) >= self.demand[j] else math.inf
         return found
 
@@ -108,12 +119,11 @@ class Meaning(BruteForce):
             return sizes[-1 - self.spare] if len(sizes) > self.spare else -1
 
         pairs = ((max(r2), x) for each in self.reaches(time) for r2, x in zip(each, self.limits, strict=True) if r2)
-        past = [oracles.root(r2) - oracles.root(Fraction(x)) for r2, x in pairs if r2 > x]
+        past = [signed_root(r2) - signed_root(x) for r2, x in pairs if r2 > x]
         return None if (size := max([min(map(own, self.reaches(time))), *past])) < 0 else size
 
     def cost(self, time):
-        own = (zip(each, self.costs, strict=True) for each in self.reaches(time))
-        return max(sum(fixed + factor * max(r2) for r2, (fixed, factor) in each if r2) for each in own)
+        return max(self.paid([max(own, default=None) for own in each]) for each in self.reaches(time))
 
     def telling_times(self):
         """Each time of the claim or the instance, and one between any two where someone meets a circle or a range."""

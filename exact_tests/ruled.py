@@ -65,10 +65,23 @@ class BruteForce:
 
         self.instance, self.spare, fold = instance, options.get("uncovered", 0), options.get("fold", 1)
         self.margin = options.get("margin", 0)
-        self.limits = [(radius - self.margin) * abs(radius - self.margin) for radius in each("max_radius", math.inf)]
+        self.limits = list(map(self.reach, each("max_radius", math.inf)))
         """On the squared distance of a point."""
         self.costs = [tuple(map(gmpy2.mpq, c)) for c in zip(each("fixed_cost", 0), each("cost_factor", 1), strict=True)]
         self.demand = instance.demand if fold == "demand" else [fold] * len(instance)
+
+    def reach(self, radius):
+        """The greatest squared distance that a radius holds. It is negative for a radius below the margin."""
+        return (radius - self.margin) * abs(radius - self.margin)
+
+    def paid(self, squares):
+        """The cost of a `reach` or None at each station. It is exact unless a margin meets an irrational root."""
+        radii = [
+            square if square is None or not self.margin else (signed_root(square) + self.margin) ** 2
+            for square in squares
+        ]
+        pairs = zip(self.costs, radii, strict=True)
+        return sum(fixed + factor * r2 for (fixed, factor), r2 in pairs if r2 is not None)
 
     def cost(self, station, square):
         """Of reaching a squared distance. With a margin it is rounded to the precision of gmpy2's context."""
@@ -97,6 +110,11 @@ class BruteForce:
         """For a dict of places by point."""
         squares = {j: [gmpy2.mpq(oracles.distance(s, p)) for s in self.instance.stations] for j, p in places.items()}
         return self._least(self._choices(squares), squares)
+
+    def least_cover(self):
+        """Of the instance's still points."""
+        with gmpy2.context(precision=4 * oracles.BITS):
+            return self.cover(dict(enumerate(self.instance.points)))
 
     def at(self, time):
         tracks = enumerate(self.instance.tracks)
@@ -148,6 +166,19 @@ class BruteForce:
         for start, end, choices in self._between_crossings(table):
             times = {start, end, *(t for t in ties if start < t < end)}
             yield from (self._least(choices, _squares_at(table, t)) for t in times)
+
+
+def brackets(bound, optimum, objective):
+    """Whether two rational surds lie around an optimum with a margin, and within its default gap of each other."""
+    value, rounding = Fraction(*map(int, optimum.as_integer_ratio())), Fraction(1, 2**oracles.BITS)
+    close = objective.a * (1 - Fraction(1, 10**6)) <= bound.a
+    return close and bound.a * (1 - rounding) <= value <= objective.a * (1 + rounding)
+
+
+def signed_root(square):
+    size = Fraction(abs(square))
+    root = Fraction(math.isqrt(size.numerator), math.isqrt(size.denominator))
+    return (root if root**2 == size else oracles.root(size)) * (-1 if square < 0 else 1)
 
 
 def _squares_at(table, t):

@@ -52,12 +52,13 @@ def cover_model(
     fixed_cost: Any = None,
     fold: int | str = 1,
     uncovered: int = 0,
+    margin: Any = 0,
 ) -> Model:
     """Fixed stations, with one binary for each station and point. The rules are those of `solve_cover`.
 
-    In the kinetic paper's "dense" model it says that the station's circle passes through the point. In the
-    incremental model, "chain", it says that the station reaches at least that far, which needs far fewer
-    nonzeros. Out of range, it is fixed at 0. If points may be left out, each has one more binary for that.
+    In the kinetic paper's "dense" model it says that the station reaches just to the point. In the incremental
+    model, "chain", it says that the station reaches at least that far, which needs far fewer nonzeros. Out of
+    range, it is fixed at 0. If points may be left out, each has one more binary for that.
     """
     stated = rule_parameters(**locals())
     incremental = values.choice(formulation, "formulation", "dense", "chain") == "chain"
@@ -69,7 +70,8 @@ def cover_model(
     allowed = motion.cost_model.in_range(table)
     squares = table.approx * rounding.nearest(Surd(motion.unit * motion.area))
     fixed, factors = np.array([list(map(rounding.nearest, own)) for own in rules.costs] or [[0, 1]]).T[..., np.newaxis]
-    costs = fixed + factors * squares
+    radii = np.sqrt(squares) + rounding.nearest(rules.margin)
+    costs = fixed + factors * (radii**2 if rules.margin else squares)
 
     problem = pulp.LpProblem("cover", pulp.LpMinimize)
     chosen = [
@@ -103,7 +105,7 @@ def cover_model(
             for row, xs in zip(squares.tolist(), chosen, strict=True)
         ]
         return {
-            "radii": [None if j is None else math.sqrt(squares[i, j]) for i, j in enumerate(supports)],
+            "radii": [None if j is None else radii.item(i, j) for i, j in enumerate(supports)],
             "objective": math.fsum(costs[i, j] for i, j in enumerate(supports) if j is not None),
             **time_member(motion, moment, instance),
             **stated,

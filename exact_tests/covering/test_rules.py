@@ -28,10 +28,14 @@ from kinetic.static import StaticSearch
 
 
 def agree(instance, options):
-    expected = ruled.BruteForce(instance, options).cover(dict(enumerate(instance.points)))
-    result = exactdisk.solve_cover(instance, **options)
+    truth, result = ruled.BruteForce(instance, options), exactdisk.solve_cover(instance, **options)
     assert result.check(instance, strict=True)
-    assert result.status == "infeasible" if expected == math.inf else oracles.agrees(proved(result), expected)
+    if (expected := truth.least_cover()) == math.inf:
+        assert result.status == "infeasible"
+    elif truth.margin:
+        assert ruled.brackets(result.bound, expected, result.objective)
+    else:
+        assert oracles.agrees(proved(result), expected)
     return checked(result)
 
 

@@ -57,8 +57,6 @@ def test_the_rounding_of_an_epoch_time_is_rounding_too():
 def test_a_claim_about_another_question_is_pointed_out():
     with pytest.warns(exactdisk.InputWarning, match="judged as a multicover"):
         audit(PAIR, {"disks": [{"center": [0, 0], "radius": 9}]})
-    with pytest.raises(InputError, match="no margin"):
-        audit(CROSSING, exactdisk.solve_kinetic(CROSSING, margin=1))
     with pytest.raises(InputError, match="no solution yet"):
         models.cover_model(PAIR).claim()
 

@@ -17,12 +17,15 @@ from exact_tests.claimed import Meaning, claims
 from exact_tests.ruled import RULES, cases
 from exactdisk import InputError, Surd, audit
 from exactdisk.reading.columns.times import time_text
+from geom.enclosure import upper_end
 
 FORMS = ["support", "assignment", "radii", "linear", "hold", "rows"]
 CROSSING = {"stations": [[0, 0], [10, 0]], "objects": [{"start": [0, 1], "end": [10, 1]}]}
 SWAP = {"stations": [[0, 0]], "objects": [{"start": [0, 0], "end": [2, 0]}, {"start": [1, 1], "end": [1, 1]}]}
 FEW = settings(max_examples=settings().max_examples // 3)
-mixes = st.sampled_from([(), (), (), *((rule,) for rule in RULES), ("fold", "uncovered"), RULES])
+mixes = st.sampled_from(
+    [(), (), (), *((rule,) for rule in RULES), ("fold", "uncovered"), ("max_radius", "margin"), RULES]
+)
 
 
 def span(start, end, **radii):
@@ -33,7 +36,7 @@ def assert_as_brute_force(instance, claim, options):
     verdict, truth = audit(instance, claim, time_limit=0, **options), Meaning(instance, options, claim)
     assert verdict.feasible == truth.feasible()
     times = truth.telling_times()
-    assert max(truth.cost(time) for time in times[len(truth.times) :] or times) <= verdict.objective.a
+    assert max(truth.cost(time) for time in times[len(truth.times) :] or times) <= upper_end(verdict.objective).a
     if (witness := verdict.witness) and witness.object is not None and not witness.time.b:
         (time,), size = [witness.time.a], math.inf if witness.miss is None else witness.miss.a
         assert all(witness.object in truth.shortfalls(time, reaches) for reaches in truth.reaches(time)) or truth.spare
@@ -66,7 +69,11 @@ def test_scales_that_doubles_cannot_hold_change_no_verdict(data, instance, form)
 
 
 @FEW
-@given(st.data(), st.sampled_from([(), ("cost_factor",), ("fixed_cost",)]), st.sampled_from(FORMS))
+@given(
+    st.data(),
+    st.sampled_from([(), ("cost_factor",), ("fixed_cost",), ("margin",), ("fixed_cost", "margin")]),
+    st.sampled_from(FORMS),
+)
 def test_the_energy_is_the_integral_of_the_cost(data, mix, form):
     instance, options = data.draw(
         cases(mix, moving=True).filter(lambda case: 10**400 not in (case[0].cost_factor or ()))
@@ -76,7 +83,7 @@ def test_the_energy_is_the_integral_of_the_cost(data, mix, form):
         audit(instance, claim, objective="energy", time_limit=0, **options).objective,
         Meaning(instance, options, claim),
     )
-    if form == "assignment":  # the cost has kinks where a support changes
+    if form == "assignment" or (form == "support" and truth.margin):  # the cost has kinks, or is no parabola
         assert abs(Surd(format(energy, ".20e")) - Fraction(truth.energy(16))) * 100 <= Fraction(truth.energy(16))
     else:
         assert energy.a == truth.energy()

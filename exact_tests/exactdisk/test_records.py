@@ -94,17 +94,22 @@ def test_the_other_public_functions_have_the_keywords_of_the_records():
     audited = {name for each in AUDITED.values() for name in each.option_names}
     others = {"instance", "claim", "time_limit", "gap", "progress", "others"}
     assert inspect.signature(exactdisk.audit).parameters.keys() - others == audited
-    with pytest.raises(TypeError, match="unexpected keyword argument 'margin'"):
-        exactdisk.audit(TRIANGLE, {"radii": [9, 9, 9]}, margin=1)
+    with pytest.raises(TypeError, match="unexpected keyword argument 'colour'"):
+        exactdisk.audit(TRIANGLE, {"radii": [9, 9, 9]}, colour=1)
 
 
 def test_every_setting_that_a_record_mentions_can_be_in_force():
     options = [*BATCH, *SIMULATOR_OPTIONS, *(each for problem in PROBLEMS.values() for each in problem.all_options)]
-    possible = {record.ALWAYS, record.HEURISTIC, record.UNLIMITED, record.TIMED_POINTS}
+    possible = {record.ALWAYS, record.HEURISTIC, record.UNLIMITED_HOLD, record.TIMED_POINTS}
     possible |= {option.flag for option in options}
     possible |= {f"{option.flag} {choice}" for option in options for choice in option.domain.choices}
     for option in options:
-        mentioned = {*option.default_with, *option.no_effect_with, *(each.setting for each in option.refuses)}
+        mentioned = {
+            *option.default_with,
+            *option.too_small_with,
+            *option.no_effect_with,
+            *(each.setting for each in option.refuses),
+        }
         assert mentioned | {option.only_for} <= possible | {None}, option.name
 
 
@@ -157,18 +162,11 @@ def test_defaults_that_are_spelled_out_get_no_warning(problem):
 @pytest.mark.parametrize(
     ("options", "first", "second"),
     [
-        ({"hold": 1, "objective": "energy"}, "--hold", "--objective energy"),
         ({"hold": 1, "method": "float"}, "--hold", "--method float"),
         ({"hold": 1, "method": "fixed-nn"}, "--hold", "--method fixed-nn"),
-        ({"hold": 1, "margin": 1}, "--hold", "--margin"),
-        ({"hold": 1, "workers": 2}, "--hold", "--workers"),
-        ({"hold": 1, "gap": 0}, "--hold", "--gap 0 without --time-limit"),
         ({"objective": "energy", "method": "nn"}, "--objective energy", "--method nn"),
         ({"objective": "energy", "method": "float"}, "--objective energy", "--method float"),
-        ({"objective": "energy", "workers": 2}, "--workers", "--objective energy"),
-        ({"objective": "energy", "max_radius": 99}, "--max-radius", "--objective energy"),
         ({"margin": 1, "method": "float"}, "--margin", "--method float"),
-        ({"margin": 1, "fixed_cost": 1}, "--fixed-cost", "--margin"),
         ({"method": "nn", "workers": 2}, "--workers", "--method nn"),
     ],
 )
@@ -183,9 +181,9 @@ def test_a_refusal_names_both_options_and_says_what_to_do(options, first, second
 
 def test_options_are_refused_before_anything_is_read(tmp_path):
     with pytest.raises(InputError, match="cannot be combined"):
-        exactdisk.solve_kinetic(tmp_path / "absent.json", hold=1, margin=1)
+        exactdisk.solve_kinetic(tmp_path / "absent.json", hold=1, method="float")
     with pytest.raises(InputError, match="cannot be combined"):
-        exactdisk.solve_batch("kinetic", [tmp_path / "absent.json"], tmp_path / "out", hold=1, margin=1)
+        exactdisk.solve_batch("kinetic", [tmp_path / "absent.json"], tmp_path / "out", hold=1, method="float")
     assert list(tmp_path.iterdir()) == []
 
 

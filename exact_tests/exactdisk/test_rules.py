@@ -92,11 +92,10 @@ def test_rules_that_play_no_part_get_a_warning():
         ({}, {"uncovered": 0.5}, "uncovered"),
         (
             {},
-            {"uncovered": 1, "fold": 2, "objective": "energy"},
-            "^--fold and --uncovered cannot be combined with --objective energy",
+            {"max_radius": 9, "fold": 2, "method": "nn"},
+            "^--max-radius and --fold cannot be combined with --method nn",
         ),
         ({"fixed_cost": [0, 0, 1]}, {"method": "nn"}, "^the stations' fixed_cost cannot be combined with --method nn"),
-        ({}, {"max_radius": 9, "margin": 1}, "^--max-radius cannot be combined with --margin"),
     ],
 )
 def test_bad_rules_and_methods_that_cannot_honour_them_are_refused_by_name(members, options, complaint):

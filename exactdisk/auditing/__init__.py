@@ -25,6 +25,7 @@ def audit(
     fixed_cost: Any = None,
     fold: int | str | None = None,
     uncovered: int | None = None,
+    margin: Any = None,
     hold: Any = None,
     m: int | None = None,
     separation: Any = None,
@@ -55,7 +56,7 @@ def audit(
         claim: A dict or a JSON file; a result or its file; or a CSV as `export` writes it.
         objective: "peak" or "energy" for a schedule, and "count" or "energy" for drones.
         at: For a cover of moving objects, the time.
-        max_radius, cost_factor, fixed_cost, fold, uncovered, hold: As for `solve_kinetic`.
+        max_radius, cost_factor, fixed_cost, fold, uncovered, margin, hold: As for `solve_kinetic`.
         m: How many disks or shapes are allowed. By default as many as the claim has.
         separation: As for `solve_multicover`.
         radius, shape, disjoint: As for `solve_maxcover`.

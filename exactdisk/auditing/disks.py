@@ -8,23 +8,32 @@ import numpy as np
 
 from covering.stations.rules import Rules
 from exactdisk.auditing.entries import Sizes
+from exactdisk.auditing.reach import (
+    Squares,
+    allowed_size,
+    allowed_sizes,
+    beyond_reach,
+    squared_reach,
+    squared_reaches,
+    too_large,
+)
 from exactdisk.auditing.witness import Scale, Witness, missed_text, outside_by, worst
-from exactdisk.instance import rounding
 from geom.arrays import Bools, Ints
 from geom.filters import ROUNDOFF, UNDERFLOW
 from geom.frame import Point
 from geom.surd import ZERO, Surd
 from kinetic.clock import Moment
 from kinetic.motion import Motion
-from kinetic.radii.violations import float_root, kth_smallest, largest_square
+from kinetic.radii.profile import FLOAT_CAP
+from kinetic.radii.violations import float_root, kth_smallest, largest_square, signed_root
 from kinetic.reports import standing
-
-Squares = Sequence[Surd | None]
-"""A squared radius for each disk, or None if it is off."""
 
 
 class Distances:
-    """From some centres to the points that they are to cover. A point goes by its position among those present."""
+    """From some centres to the points that they are to cover.
+
+    A point goes by its position among those present, and a disk by the signed square of its reach.
+    """
 
     def __init__(self, motion: Motion, moment: Moment, demand: Sequence[int] | None = None) -> None:
         self.motion = motion
@@ -45,10 +54,11 @@ class Distances:
         return self._table.exact(disk, point) * self.motion.area
 
     def _in_floats(self, square: Surd) -> float:
-        return float(min(square / self.motion.area, 2 * largest_square(self.motion)) / self._table.unit)
+        capped = min(square / self.motion.area, 2 * largest_square(self.motion)) / self._table.unit
+        return float(max(capped, Surd(-FLOAT_CAP)))
 
     def holds(self, disk: int, square: Surd | None) -> Bools:
-        """By point, whether a disk of this squared radius holds it. Floats filter, and close calls are exact."""
+        """By point, whether a disk of this squared reach holds it. Floats filter, and close calls are exact."""
         if square is None:
             return np.zeros(len(self.objects), dtype=bool)
         limit = self._in_floats(square)
@@ -56,7 +66,7 @@ class Distances:
         def exact(points: Ints) -> list[Surd]:
             return [self.square(disk, j) - square for j in points.tolist()]
 
-        error = self._table.errors[disk] + 4 * ROUNDOFF * limit
+        error = self._table.errors[disk] + 4 * ROUNDOFF * abs(limit)
         return self._table.filter.at_most_zero(self._table.approx[disk] - limit, error, exact)
 
     def inside(self, squares: Squares) -> Bools:
@@ -64,7 +74,7 @@ class Distances:
         return np.array([self.holds(*disk) for disk in enumerate(squares or [None])])
 
     def reaching(self, disk: int, points: Sequence[int]) -> Surd | None:
-        """The squared radius that just holds some points."""
+        """The squared reach that just holds some points."""
         approx, errors = self._table.approx[disk, points], self._table.errors[disk, points]
         farthest = np.flatnonzero(approx + errors >= (approx - errors).max(initial=0)).tolist()
         return max((self.square(disk, points[k]) for k in farthest), default=None)
@@ -80,9 +90,9 @@ class Distances:
         short = np.flatnonzero((self.inside(squares) & usable).sum(axis=0) < self._demand)
         limits = np.array([self._in_floats(square or ZERO) for square in squares or [None]])[:, np.newaxis]
         approx = self._table.approx[:, short]
-        errors = self._table.errors[:, short] + 8 * ROUNDOFF * limits + UNDERFLOW
+        errors = self._table.errors[:, short] + 8 * ROUNDOFF * np.abs(limits) + UNDERFLOW
         low, high = (
-            np.where(usable[:, short], float_root(approx + side * errors) - float_root(limits), np.inf).T
+            np.where(usable[:, short], float_root(approx + side * errors) - signed_root(limits), np.inf).T
             for side in (-1, 1)
         )
         demands = np.minimum(self._demand[short], len(limits) + 1)
@@ -98,14 +108,17 @@ class Distances:
 
     def witness(self, squares: Squares, scale: Scale, usable: Bools | None = None) -> Witness | None:
         """The worst failure, if any. `usable` says by disk and point whether the one counts for the other."""
-        failures = [past_range(self.rules, squares, scale)]
-        spare = self.rules.uncovered
+        rules = self.rules
+        failures = [too_large(rules, i, square, scale) for i, square in enumerate(squares) if square is not None]
+        spare = rules.uncovered
         for point, disk in self._worst_missed(squares, spare + 1, usable)[spare:]:
             index, demand = int(self.objects[point]), int(self._demand[point])
             if disk is None:
                 return Witness(f"there are too few disks for point {index}", index)
             reason = missed_text(f"point {index}", demand if self._mention_demand else 1, spare)
-            failures.insert(0, Witness.between(reason, self.square(disk, point), squares[disk] or ZERO, scale, index))
+            failures.insert(
+                0, beyond_reach(rules, reason, self.square(disk, point), squares[disk] or ZERO, scale, index)
+            )
         return worst(failures)
 
     @cached_property
@@ -115,10 +128,11 @@ class Distances:
     def repaired(self, squares: Squares) -> Sizes:
         """Greedy repair: round each radius to a double in range, and grow the cheapest. A cover must exist."""
         rules, allowed = self.rules, self._allowed
-        radii = [None if square is None else allowed_size(rules, k, square) for k, square in enumerate(squares)]
-        inside = self.inside(squared(radii))
+        radii = list(allowed_sizes(rules, squares))
+        squares = squared_reaches(rules, radii)
+        inside = self.inside(squares)
         wanted = allowed.sum(axis=0) >= self._demand  # the others are left out, and so are the worst missed
-        missed = [point for point, _ in self._worst_missed(squared(radii), rules.uncovered)] if rules.uncovered else []
+        missed = [point for point, _ in self._worst_missed(squares, rules.uncovered)] if rules.uncovered else []
         wanted[[point for point in missed if wanted[point]][: rules.uncovered - (~wanted).sum()]] = False
         order = (-self._table.approx.min(axis=0)).argsort(kind="stable")
         for point in order[(wanted & (inside.sum(axis=0) < self._demand))[order]].tolist():
@@ -126,13 +140,14 @@ class Distances:
                 others = np.flatnonzero(allowed[:, point] & ~inside[:, point]).tolist()
                 disk = min((self._growth(k, radii[k], point), k) for k in others)[1]
                 radii[disk] = radius = allowed_size(rules, disk, self.square(disk, point))
-                inside[disk] = self.holds(disk, Surd(radius**2))
+                inside[disk] = self.holds(disk, squared_reach(rules, radius))
         return radii
 
     def _growth(self, disk: int, radius: Fraction | None, point: int) -> Surd:
         """What it costs to grow a disk until it holds a point."""
-        paid = ZERO if radius is None else self.rules.cost(disk, Surd(radius**2))
-        return self.rules.cost(disk, self.square(disk, point)) - paid
+        rules = self.rules
+        paid = ZERO if radius is None else rules.cost(disk, Surd(radius**2))
+        return rules.cost(disk, rules.squared_radius(disk, self.square(disk, point))) - paid
 
 
 def squared(radii: Sizes) -> Squares:
@@ -140,28 +155,5 @@ def squared(radii: Sizes) -> Squares:
 
 
 def cost_of(rules: Rules, squares: Squares) -> Surd:
+    """Of disks with these squared radii."""
     return sum((rules.cost(i, square) for i, square in enumerate(squares) if square is not None), ZERO)
-
-
-def _range(rules: Rules, station: int) -> Fraction | None:
-    return rules.max_radius[station] if rules.max_radius else None
-
-
-def allowed_size(rules: Rules, station: int, square: Surd) -> Fraction:
-    """The least double that reaches so far; or the station's range, which need not be one, if that is less."""
-    limit = _range(rules, station)
-    if limit is not None and square >= limit**2:
-        return limit
-    radius = Fraction(rounding.root_up(square))
-    return radius if limit is None else min(radius, limit)
-
-
-def too_large(rules: Rules, station: int, square: Surd, scale: Scale, time: Surd | None = None) -> Witness | None:
-    limit = _range(rules, station)
-    if limit is None or square <= limit**2:
-        return None
-    return Witness.between(f"station {station} passes its range", square, Surd(limit**2), scale, None, time)
-
-
-def past_range(rules: Rules, squares: Squares, scale: Scale) -> Witness | None:
-    return worst(too_large(rules, i, square, scale) for i, square in enumerate(squares) if square)

@@ -22,8 +22,6 @@ def members_of_result(
     with unchecked(result):
         if result.problem not in AUDITED or result.objective is None:
             raise InputError(f"this {result.status} {result.problem} result has no disks to audit")
-        if "margin" in result.parameters:
-            raise InputError("an audit is about disks with no margin; use `check` on this result")
         if result.instance != instance:
             warn("the result holds another instance than this one, or one that was read with other options")
         members = AUDITED[result.problem].claim_of(result, options)

@@ -24,7 +24,7 @@ class Audit:
     problem: str
     witness: Witness | None
     objective: Surd | Enclosure
-    """What the claim truly costs, or for `maxcover` covers. Only an energy with several roots is enclosed."""
+    """What the claim truly costs, or for `maxcover` covers. A sum of several roots is enclosed."""
     stated_objective: Fraction | None
     best: Surd | None
     """The objective of the best solution that is known. None if there is none."""

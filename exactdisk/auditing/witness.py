@@ -71,9 +71,7 @@ class Witness:
         reason: str, square: Surd, limit: Surd, scale: Scale, index: int | None = None, time: Surd | None = None
     ) -> Witness:
         """The witness of a length on the wrong side of a radius or another limit. Both are given by their squares."""
-        miss = abs(outside_by(square, limit))
-        radius = Surd(limit.decimal(30).sqrt(_DIGITS))
-        return Witness.sized(reason, miss, radius, scale, index, time)
+        return Witness.sized(reason, abs(outside_by(square, limit)), root_of(limit), scale, index, time)
 
     @staticmethod
     def sized(
@@ -156,10 +154,21 @@ def ulp(length: Surd) -> Surd:
     return Surd(2) ** (max(exponent, sys.float_info.min_exp) - sys.float_info.mant_dig)
 
 
-def outside_by(square: Surd, radius_square: Surd) -> Surd:
-    """sqrt(square) - sqrt(radius_square) to 20 digits, computed so that nothing cancels."""
-    roots = _DIGITS.add(*(value.decimal(30).sqrt(_DIGITS) for value in (square, radius_square)))
-    return Surd(_MISS_DIGITS.divide((square - radius_square).decimal(30), roots)) if roots else ZERO
+def root_of(square: Surd) -> Surd:
+    """To 30 digits."""
+    return Surd(square.decimal(_DIGITS.prec).sqrt(_DIGITS))
+
+
+def outside_by(square: Surd, limit: Surd) -> Surd:
+    """sqrt(square) - sqrt(limit) to 20 digits, computed so that nothing cancels. A root has the sign of its square.
+
+    >>> outside_by(Surd(25), Surd(9)), outside_by(Surd(25), Surd(-9)), outside_by(Surd(-25), Surd(-9))
+    (Surd('2'), Surd('8'), Surd('-2'))
+    """
+    roots = _DIGITS.add(*(abs(value).decimal(_DIGITS.prec).sqrt(_DIGITS) for value in (square, limit)))
+    if min(square, limit) < 0 < max(square, limit):
+        return Surd(_MISS_DIGITS.plus(roots)) * (1 if square > 0 else -1)
+    return Surd(_MISS_DIGITS.divide((square - limit).decimal(_DIGITS.prec), roots)) if roots else ZERO
 
 
 def missed_text(name: str, demand: int, spare: int) -> str:

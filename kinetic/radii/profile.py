@@ -8,6 +8,9 @@ Here d is its distance to an object on one leg, and s is linear in time. Either 
 station follows the leg. With s alone it has a linear radius, which may be constant. With both, s is constant, and its
 square is called the pad.
 
+With a margin, r is the reach. Another solver's s may then be negative throughout a cell, and its "square" is -s^2,
+which holds no object. Such a profile is only for `violations`.
+
 Invariant: on a cell, r^2 is one upward parabola with rational coefficients, and r is convex. So a cost that is convex
 and increasing in each radius is greatest at an end of the cell. `measures` and `violations` need nothing else, and
 see the radii only through the exact parabolas and the floats of this module.
@@ -61,9 +64,9 @@ class LinearRadius(NamedTuple):
 
     @staticmethod
     def between(first: Fraction, last: Fraction) -> LinearRadius:
-        """From the radii at the start and the end of the cell."""
+        """From the radii at the start and the end of the cell, which may not have opposite signs."""
         a, b = as_fmpq(first), as_fmpq(last)
-        return LinearRadius(a * a, a * b, b * b)
+        return LinearRadius(a * abs(a), a * abs(b), b * abs(b))
 
     @staticmethod
     def with_square(square: Fraction) -> LinearRadius:
@@ -80,7 +83,7 @@ class LinearTerms:
     """By cell and station: the position of its term, or `OFF`."""
     exact: Sequence[LinearRadius]
     approx: Floats
-    """By coefficient and term: correctly rounded in the motion's unit, or else `FLOAT_CAP`."""
+    """By coefficient and term: correctly rounded in the motion's unit, or else `FLOAT_CAP` in size."""
     sloped: Bools
 
     @staticmethod
@@ -94,7 +97,9 @@ class LinearTerms:
         def in_floats(square: fmpq) -> float:
             scaled = square / unit
             numerator, denominator = int(scaled.p), int(scaled.q)
-            return numerator / denominator if numerator < denominator * FLOAT_CAP else float(FLOAT_CAP)
+            if abs(numerator) < denominator * FLOAT_CAP:
+                return numerator / denominator
+            return float(FLOAT_CAP if numerator > 0 else -FLOAT_CAP)
 
         exact = list(distinct.values())
         sloped = [term.first != term.last for term in exact]
@@ -306,7 +311,7 @@ class Profile:
         positions = linear.index[cells, stations]
         coefficients, sloped = linear.approx[:, positions], linear.sloped[positions]
         first, middle, last = coefficients
-        greater = np.maximum(first, last)
+        greater = np.maximum(np.abs(first), np.abs(last))
         if sloped.any():
             u = self._shares(cells, start, sloped, self.starts, 0.0)
             v = self._shares(cells, end, sloped, self.ends, 1.0)

@@ -105,15 +105,15 @@ class _BlockFilter:
             return np.where(on, values, np.inf)
 
         # A station matters if it can be among the nearest, whether by the length of the miss or by the excess.
-        most_miss = kth_smallest(where_on(float_root(distances.most) - float_root(radii.least)), demands)
-        matters = where_on(float_root(distances.least) - float_root(radii.most)) <= most_miss
+        most_miss = kth_smallest(where_on(float_root(distances.most) - signed_root(radii.least)), demands)
+        matters = where_on(float_root(distances.least) - signed_root(radii.most)) <= most_miss
         excesses, error = where_on(distances.coefficients - radii.coefficients), distances.error + radii.error
         matters |= excesses.min(axis=0) - error <= kth_smallest(excesses.max(axis=0) + error, demands)
         matters &= on
 
         # The first and the last Bernstein coefficient are values, so a miss there is attained.
         at_ends = float_root(distances.coefficients[::2] - distances.error)
-        at_ends -= float_root(radii.coefficients[::2] + radii.error)
+        at_ends -= signed_root(radii.coefficients[::2] + radii.error)
         least_miss = np.maximum(*(kth_smallest(at_end, demands) for at_end in where_on(at_ends)))
         for k, (cell, leg) in enumerate(zip(cells.tolist(), legs.tolist(), strict=True)):
             found[cell].append(UnsureLeg(leg, np.flatnonzero(matters[k]).tolist(), least_miss[k, 0], most_miss[k, 0]))
@@ -168,6 +168,12 @@ def kth_smallest(values: Floats, ranks: Ints) -> Floats:
 def float_root(squares: Floats) -> Floats:
     """The square roots of bounds on squares, or 0 for a negative bound. The bounds' slack covers this rounding too."""
     roots: Floats = np.sqrt(np.maximum(squares, 0))
+    return roots
+
+
+def signed_root(squares: Floats) -> Floats:
+    """The same for bounds on the squares of reaches, where a negative square stands for a negative reach."""
+    roots: Floats = np.copysign(np.sqrt(np.abs(squares)), squares)
     return roots
 
 

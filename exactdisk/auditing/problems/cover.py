@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from exactdisk.auditing.disks import Distances, Squares, cost_of, squared
+from exactdisk.auditing.disks import Distances, cost_of, squared
 from exactdisk.auditing.entries import claimed_radii
+from exactdisk.auditing.reach import Squares, squared_reaches
 from exactdisk.auditing.results import rounded_disks
 from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit
@@ -14,8 +15,11 @@ from exactdisk.errors import InputError
 from exactdisk.instance import Instance, moves
 from exactdisk.result import Result
 from exactdisk.solving.motions import still_motion
+from geom.enclosure import Enclosure
+from geom.surd import Surd
 from kinetic.clock import Moment
 from kinetic.motion import Motion
+from kinetic.radii.measures import cost_of_disks
 
 
 def judge(submission: Submission) -> Audit:
@@ -28,30 +32,32 @@ def judge(submission: Submission) -> Audit:
     rules = rule_parameters(**options)
     motion, moment = still_motion(instance, at, stated_rules(instance, rules))
     distances = Distances(motion, moment)
-    squares = (
-        squared(submission.read("radii", submission.roster.radii))
-        if submission.form == "radii"
-        else _assigned(submission, distances)
-    )
+    squares, cost = (_stated if submission.form == "radii" else _assigned)(submission, distances)
     optimum = Optimum.of(submission.solve(at=at, **rules))
     repair = None
     if optimum.best is not None:
         radii = distances.repaired(squares)
         claim = {"radii": claimed_radii(radii), **time_member(motion, moment, instance)}
         repair = Repair(claim, cost_of(motion.rules, squared(radii)))
-    return submission.verdict(
-        distances.witness(squares, submission.scale), cost_of(motion.rules, squares), optimum, repair, rules
-    )
+    return submission.verdict(distances.witness(squares, submission.scale), cost, optimum, repair, rules)
 
 
-def _assigned(submission: Submission, distances: Distances) -> Squares:
-    """Each station reaches exactly as far as the farthest of its points that are present."""
+def _stated(submission: Submission, distances: Distances) -> tuple[Squares, Surd | Enclosure]:
+    """The reaches and the cost of a claim's radii."""
+    radii = submission.read("radii", submission.roster.radii)
+    return squared_reaches(distances.rules, radii), cost_of(distances.rules, squared(radii))
+
+
+def _assigned(submission: Submission, distances: Distances) -> tuple[Squares, Surd | Enclosure]:
+    """The same of an assignment. Each station reaches exactly as far as the farthest of its points that are present."""
     stations = submission.read("assignment", submission.roster.assignment)
     own: list[list[int]] = [[] for _ in submission.instance.stations]
     for point, index in enumerate(distances.objects.tolist()):
         for station in stations[index]:
             own[station].append(point)
-    return [distances.reaching(*each) for each in enumerate(own)]
+    squares = [distances.reaching(*each) for each in enumerate(own)]
+    on = {station: square for station, square in enumerate(squares) if square is not None}
+    return squares, cost_of_disks(distances.rules, on)
 
 
 def time_member(motion: Motion, moment: Moment, instance: Instance) -> dict[str, str]:

@@ -43,10 +43,12 @@ def judge(submission: Submission) -> Audit:
     elif _coverable(motion):
         mended, claim = repaired(claimed)
         repair = Repair(claim, measure(mended))
-    unsolved = Optimum(None, ZERO if repair else None)
-    optimum = _least_energy(submission, claimed) if energy else _least_peak(submission, rules)
-    stated = ({"objective": "energy"} if energy else {}) | rules
-    return submission.verdict(claimed.witness, cost, optimum or unsolved, repair, stated)
+    question = ({"objective": "energy"} if energy else {}) | rules
+    try:
+        optimum = _least_energy(submission, question, claimed) if energy else Optimum.of(submission.solve(**question))
+    except NoAnswer:
+        optimum = Optimum(None, ZERO if repair else None)
+    return submission.verdict(claimed.witness, cost, optimum, repair, question)
 
 
 def _coverable(motion: Motion) -> bool:
@@ -59,21 +61,12 @@ def _coverable(motion: Motion) -> bool:
     return True
 
 
-def _least_peak(submission: Submission, rules: dict[str, Any]) -> Optimum | None:
-    try:
-        return Optimum.of(submission.solve(**rules))
-    except NoAnswer:
-        return None
-
-
-def _least_energy(submission: Submission, claimed: ClaimedSchedule) -> Optimum | None:
+def _least_energy(submission: Submission, question: dict[str, Any], claimed: ClaimedSchedule) -> Optimum:
+    """Where a gap of 0 cannot be met, as with a margin or held radii, the solver takes its default."""
     motion = claimed.motion
-    if claimed.period_ends or not motion.rules.plain:
-        submission.notes.append("the least energy under these rules is not known, as the exact solver takes none")
-        return None
     small = len(motion.stations) * len(motion.objects) <= _FEW_PAIRS
-    exact = submission.solve(objective="energy", gap=0 if small else None)
-    if exact.status != "optimal":
+    exact = submission.solve(**question, gap=0 if small else None)
+    if exact.status != "optimal" or not motion.cost_model.affine:
         return Optimum.of(exact)
     excess = energy_difference(claimed.profile, profile_of_schedule(motion, exact.schedule))
     return Optimum.of(exact)._replace(proved_excess=middle(excess))

@@ -8,8 +8,9 @@ from covering.circles import MAX_POINTS
 from covering.maxcover.shape import Shape
 from covering.stations.rules import NO_RULES
 from exactdisk.auditing import entries
-from exactdisk.auditing.disks import Distances, Squares, cost_of, squared
+from exactdisk.auditing.disks import Distances, cost_of, squared
 from exactdisk.auditing.placing import crowding, spread_out, too_many
+from exactdisk.auditing.reach import Squares
 from exactdisk.auditing.submission import Optimum, Repair, Submission
 from exactdisk.auditing.verdict import Audit
 from exactdisk.auditing.witness import worst

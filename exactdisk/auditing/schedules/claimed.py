@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
+from exactdisk.auditing.reach import linear_reach, shares_at_no_reach
 from kinetic.assignment import OFF, Assignment, Piece
 from kinetic.clock import Moment
 from kinetic.motion import Motion
@@ -26,9 +27,9 @@ class Kind(Enum):
     """How an interval gives its radii."""
 
     SUPPORT = auto()
-    """Each circle passes through an object, and a pad is added to its square. It is off while the object is absent."""
+    """Each station reaches just to an object, plus a pad on the square. It is off while the object is absent."""
     ASSIGNMENT = auto()
-    """Each circle passes through the farthest of the station's objects that are present."""
+    """Each station reaches just to the farthest of its objects that are present."""
     LINEAR = auto()
     """Each radius changes linearly. A station that is off at just one end has the radius 0 there."""
     HELD = auto()
@@ -98,7 +99,7 @@ def both_held(intervals: Sequence[ClaimedInterval], earlier: int) -> bool:
 
 
 def profile_of_claim(motion: Motion, intervals: Sequence[ClaimedInterval]) -> Profile:
-    """The profile of intervals within the horizon. A cell's origin is the position of its interval.
+    """The reaches of intervals within the horizon. A cell's origin is the position of its interval.
 
     No object appears or leaves inside a cell. The cells on either side answer for the instant between them, so an
     instant is a cell only where neither can: at an isolated moment, or where held radii change as an object leaves.
@@ -129,7 +130,7 @@ def settings_of_assignment(motion: Motion, start: Moment, end: Moment, assignmen
 
 
 class _Cutter:
-    """Cuts intervals into settings wherever an object appears or leaves."""
+    """Cuts intervals into settings wherever an object appears or leaves, or a reach changes its sign."""
 
     def __init__(self, motion: Motion) -> None:
         self._motion = motion
@@ -160,25 +161,35 @@ class _Cutter:
             pads = pad and [None if index is None else pad for index in interval.support]
             return [Setting(first, last, interval.support, pads) for first, last in self.spans(start, end)]
 
-        spans = list(self.spans(start, end)) if start < end else [(start, end)]
+        parts = pairwise([start, *self._sign_changes(interval), end])
+        spans = (
+            list(dict.fromkeys(span for part in parts for span in self.spans(*part))) if start < end else [(start, end)]
+        )
         if after_held and start < end and self._is_change(start) and start.place not in self._isolated:
             spans.insert(0, (start, start))  # for the objects that leave just then
         if before_held:
             spans = [(first, last) for first, last in spans if first < end]
-        return [Setting(first, last, linear=self._radii(interval, first, last)) for first, last in spans]
+        return [Setting(first, last, linear=self._reaches(interval, first, last)) for first, last in spans]
+
+    def _sign_changes(self, interval: ClaimedInterval) -> list[Moment]:
+        motion, length = self._motion, interval.end - interval.start
+        if interval.kind is not Kind.LINEAR or not motion.rules.margin:
+            return []
+        shares = shares_at_no_reach(motion.rules, interval.first, interval.last)
+        return [motion.clock.moment_of(interval.start + share * length) for share in shares]
 
     def _is_change(self, moment: Moment) -> bool:
         return bisect_left(self._changes, moment.place) < bisect_right(self._changes, moment.place)
 
-    def _radii(self, interval: ClaimedInterval, start: Moment, end: Moment) -> list[LinearRadius | None]:
+    def _reaches(self, interval: ClaimedInterval, start: Moment, end: Moment) -> list[LinearRadius | None]:
         if interval.first is interval.last:
             return [None if radius is None else self._constant(radius) for radius in interval.first]
         first, last = (interval.radii_at(self._motion.clock.users(moment.time).a) for moment in (start, end))
         ends = zip(first, last, strict=True)
-        return [None if a is None or b is None else LinearRadius.between(a, b) for a, b in ends]
+        return [None if a is None or b is None else linear_reach(self._motion.rules, a, b) for a, b in ends]
 
     def _constant(self, radius: Fraction) -> LinearRadius:
         ratio = radius.as_integer_ratio()
         if ratio not in self._constants:
-            self._constants[ratio] = LinearRadius.between(radius, radius)
+            self._constants[ratio] = linear_reach(self._motion.rules, radius, radius)
         return self._constants[ratio]

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from exactdisk.auditing.disks import allowed_size
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
+from exactdisk.auditing.reach import allowed_sizes, squared_reaches, within_range
 from exactdisk.auditing.schedules.claimed import (
     ClaimedInterval,
     Kind,
@@ -29,10 +29,11 @@ from exactdisk.auditing.schedules.schedule import ClaimedSchedule
 from exactdisk.auditing.schedules.tiling import tiled
 from exactdisk.auditing.witness import ROUNDING
 from exactdisk.instance import rounding
+from geom.enclosure import upper_end
 from geom.surd import ZERO, Surd
 from kinetic.assignment import OFF, Assignment
 from kinetic.clock import Moment
-from kinetic.held.greedy import grown_to_cover
+from kinetic.held.greedy import cost_of, grown_to_cover
 from kinetic.held.separation import PeriodLegs, Radii
 from kinetic.motion import Motion
 from kinetic.radii.from_settings import profile_of_settings
@@ -78,7 +79,10 @@ def _grown(claimed: ClaimedSchedule) -> ClaimedSchedule | None:
         return None
 
     def grown(radii: Sizes, growth: Surd) -> Sizes:
-        return [None if r is None else allowed_size(rules, i, (r + growth) ** 2) for i, r in enumerate(radii)]
+        return [
+            None if r is None else within_range(rules, i, Fraction(rounding.up(r + growth)))
+            for i, r in enumerate(radii)
+        ]
 
     for growth in (witness.miss * factor for factor in _SAFETY_FACTORS):
         intervals = [replace(i, first=grown(i.first, growth), last=grown(i.last, growth)) for i in claimed.intervals]
@@ -96,7 +100,7 @@ def _padded(claimed: ClaimedSchedule) -> ClaimedSchedule | None:
     motion = claimed.motion
     if any(time.b for time in _end_times(claimed.required)):
         claimed = _with_intervals(claimed, list(_with_rational_ends(claimed.required, claimed.intervals)))
-    plain = replace(motion.rules, costs=()).plain
+    plain = replace(motion.rules, costs=(), margin=Fraction(0)).plain
     find_pad = _least_pad if plain else _sufficient_pad
     cells, intervals, failing = claimed.required, [], []
     for cell, unsure in enumerate(unsure_legs(cells)):
@@ -243,12 +247,15 @@ def _in_steps(claimed: ClaimedSchedule) -> ClaimedSchedule:
 def _steps(claimed: ClaimedSchedule) -> Iterator[ClaimedInterval]:
     """A step function with rational ends that lies above the claim's radii, and costs little more than its peak."""
     motion, clock, cells = claimed.motion, claimed.motion.clock, claimed.required
-    most = claimed.peak() * (1 + _STEP_SURCHARGE) / motion.area
+    most = upper_end(claimed.peak()) * (1 + _STEP_SURCHARGE) / motion.area
+
+    def affordable(squares: Radii) -> bool:
+        return cost_of(motion, {i: square for i, square in squares.items() if square >= 0}) <= most
 
     def halved(cell: int, start: Moment, end: Moment, halvings: int) -> Iterator[ClaimedInterval]:
         before, after = cells.squares_at(cell, start.time), cells.squares_at(cell, end.time)
         squares = {i: max(before[i], after[i]) for i in before}
-        if halvings and before != after and sum(motion.cost_model.exact_cost(*disk) for disk in squares.items()) > most:
+        if halvings and before != after and not affordable(squares):
             middle = clock.moment((start.time + end.time) / 2)
             yield from halved(cell, start, middle, halvings - 1)
             yield from halved(cell, middle, end, halvings - 1)
@@ -265,17 +272,22 @@ def _steps(claimed: ClaimedSchedule) -> Iterator[ClaimedInterval]:
         if end <= reached:
             continue
         # A table's seam can cost more than the peak. It is left to the step that follows.
-        if end == clock.end or claimed.intervals[origin].follows_objects or cells.cost(cell).at(end.time) <= most:
+        if (
+            end == clock.end
+            or claimed.intervals[origin].follows_objects
+            or affordable(cells.squares_at(cell, end.time))
+        ):
             yield from halved(cell, reached, end, _MOST_HALVINGS)
             reached = end
 
 
 def _squares_of(motion: Motion, radii: Sizes) -> Radii:
-    """From the user's radii to squares in the motion's unit."""
-    return {i: Surd(radius**2) / motion.area for i, radius in enumerate(radii) if radius is not None}
+    """From the user's radii to squared reaches in the motion's unit."""
+    squares = squared_reaches(motion.rules, radii)
+    return {i: square / motion.area for i, square in enumerate(squares) if square is not None}
 
 
 def _allowed_radii(motion: Motion, squares: Radii) -> Sizes:
-    """From squares in the motion's unit to the user's radii: rounded up to doubles, but within the ranges."""
+    """The reverse, with the radii rounded up to doubles, but within the ranges."""
     stations = range(len(motion.stations))
-    return [allowed_size(motion.rules, i, squares[i] * motion.area) if i in squares else None for i in stations]
+    return allowed_sizes(motion.rules, [squares[i] * motion.area if i in squares else None for i in stations])

@@ -8,16 +8,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from exactdisk.auditing.disks import too_large
+from exactdisk.auditing.reach import too_large
 from exactdisk.auditing.schedules.claimed import ClaimedInterval, Kind, both_held, profile_of_claim
 from exactdisk.auditing.schedules.witnesses import span_around, worst_miss
 from exactdisk.auditing.witness import Scale, Witness, severity, worst
 from geom.arrays import Bools
-from geom.enclosure import Enclosure
+from geom.enclosure import Enclosure, upper_end
 from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd
 from kinetic.motion import Motion
-from kinetic.radii.measures import energy_of, peak_of
+from kinetic.radii.measures import energy_of, peak_of, true_cost
 from kinetic.radii.profile import Profile
 from kinetic.radii.violations import UnsureLeg, largest_square, radii_past_range, unsure_legs
 
@@ -31,8 +31,7 @@ class ClaimedSchedule:
         """The intervals are as `tiled` gives them. With `period_ends`, radii may change only at those times."""
         self.motion, self.intervals, self.scale, self.period_ends = motion, intervals, scale, period_ends
         self.profile = profile_of_claim(motion, intervals)
-        is_seam = np.array([interval.kind is Kind.SEAM for interval in intervals])
-        self._in_seam: Bools = is_seam[self.profile.origins]
+        self._is_seam: Bools = np.array([interval.kind is Kind.SEAM for interval in intervals])
         self._is_instant: Bools = self.profile.starts == self.profile.ends
 
     @cached_property
@@ -42,7 +41,7 @@ class ClaimedSchedule:
         cells = np.flatnonzero(self._is_instant).tolist()
         best: dict[Surd, tuple[object, bool, int]] = {}
         for k, (cell, unsure) in enumerate(zip(cells, unsure_legs(instants), strict=True)):
-            rank = severity(self.worst_miss(instants, k, unsure)), bool(self._in_seam[cell]), cell
+            rank = severity(self.worst_miss(instants, k, unsure)), bool(self._is_seam[instants.origins[k]]), cell
             time, _ = instants.span(k)
             best[time] = min(best.get(time, rank), rank)
         chosen = np.zeros(len(self.profile), dtype=bool)
@@ -54,14 +53,34 @@ class ClaimedSchedule:
         """The cells that have to be covers."""
         return self.profile.take(~self._is_instant | self._chosen_instants)
 
-    def peak(self) -> Surd:
+    @cached_property
+    def _priced(self) -> list[tuple[Profile, Bools]]:
+        """Profiles of the claim, each with the cells for whose cost and range it answers.
+
+        A reach that follows objects is priced with the margin added. A stated radius is priced as it stands, so its
+        cost is rational, and is due even if it reaches nothing.
+        """
+        motion, reaches = self.motion, self.profile
+        following = np.array([interval.follows_objects for interval in self.intervals])
+        if not motion.rules.margin or following.all():
+            return [(reaches, np.ones(len(reaches), dtype=bool))]
+        without_margin = Motion(motion.centres, motion.reports, replace(motion.rules, margin=Fraction(0)))
+        radii = profile_of_claim(without_margin, self.intervals)
+        return [(reaches, following[reaches.origins]), (radii, ~following[radii.origins])]
+
+    def peak(self) -> Surd | Enclosure:
         """A table's seam counts only at an instant that needs it."""
-        counted = ~self._in_seam | self._chosen_instants
-        return max(peak_of(self.profile.take(counted).batches())[0], ZERO) * self.motion.area
+        peaks = []
+        for profile, own in self._priced:
+            counted = ~self._is_seam[profile.origins]
+            counted[profile.starts == profile.ends] |= self._chosen_instants[self._is_instant]  # the same instants
+            highest, _ = peak_of(profile.take(own & counted).batches())
+            peaks.append(true_cost(profile.motion, max(highest, ZERO)))
+        return max(peaks, key=upper_end)
 
     def energy(self) -> Surd | Enclosure:
         """No intervals may overlap."""
-        return energy_of([self.profile])
+        return energy_of(profile.take(own) for profile, own in self._priced)
 
     @cached_property
     def witness(self) -> Witness | None:
@@ -117,6 +136,7 @@ class ClaimedSchedule:
     def _worst_past_range(self) -> Witness | None:
         motion = self.motion
         return worst(
-            too_large(motion.rules, station, square * motion.area, self.scale, motion.clock.users(time))
-            for station, time, square in radii_past_range(self.profile)
+            too_large(profile.motion.rules, station, square * motion.area, self.scale, motion.clock.users(time))
+            for profile, own in self._priced
+            for station, time, square in radii_past_range(profile.take(own))
         )

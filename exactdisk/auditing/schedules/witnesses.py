@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactdisk.auditing.reach import beyond_reach
 from exactdisk.auditing.witness import Scale, Witness, missed_text, severity, worst
 from geom.arrays import Floats
 from geom.quadratic import Quadratic
 from geom.surd import Surd
 from kinetic.radii.intervals import Violation, closed, inner_ends
 from kinetic.radii.profile import Profile
-from kinetic.radii.violations import BLOCK, UnsureLeg, demand_of, float_root, shortfalls_in, unsure_legs, violations_in
+from kinetic.radii.violations import BLOCK, UnsureLeg, demand_of, shortfalls_in, unsure_legs, violations_in
 
 _GRID_POINTS = 65
 """The times that the search for the worst moment tries in each round."""
@@ -41,7 +42,7 @@ class _ShortLeg(NamedTuple):
     object: int
     demand: int
     squares: list[tuple[Quadratic, Quadratic]]
-    """The squared distance and the squared radius at each station that can matter."""
+    """The squared distance and the signed square of the reach at each station that can matter."""
 
 
 def worst_miss(
@@ -107,14 +108,16 @@ class _MissSearch:
         lacking = leg.demand - (len(values) - len(outside))
         if lacking <= 0:
             return None
-        reason = missed_text(f"object {leg.object}", leg.demand, self._motion.rules.uncovered)
-        witnesses = (Witness.between(reason, *own, self._scale, leg.object, when) for own in outside)
+        rules = self._motion.rules
+        reason = missed_text(f"object {leg.object}", leg.demand, rules.uncovered)
+        witnesses = (beyond_reach(rules, reason, *own, self._scale, leg.object, when) for own in outside)
         return sorted(witnesses, key=severity)[lacking - 1]
 
     def _deepest_share(self, first: Surd, last: Surd) -> float:
         """About how far from one rational time to another the miss is greatest.
 
         A miss is d - r = (d^2 - r^2) / (d + r). The numerator is formed exactly, so nothing cancels in floats.
+        For a negative reach that numerator is d^2 + r^2, and the divisor is what makes the quotient d + |r|.
         """
         legs = [leg for leg in self._legs if len(leg.squares) >= leg.demand]
         times = first, (first + last) / 2, last
@@ -127,8 +130,10 @@ class _MissSearch:
         for _ in range(_GRID_ROUNDS):
             s = np.linspace(low, high, _GRID_POINTS)
             lagrange = np.array([(1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1)])  # through the three times
-            lengths = float_root(squares[..., 0] @ lagrange) + float_root(squares[..., 1] @ lagrange)
-            by_disk = excesses @ lagrange / np.maximum(lengths, _LEAST_LENGTH)
+            distances, reaches = (squares[..., 0] @ lagrange).clip(0), squares[..., 1] @ lagrange
+            lengths = np.maximum(np.sqrt(distances) + np.sqrt(np.abs(reaches)), _LEAST_LENGTH)
+            divisors = np.where(reaches < 0, (distances - reaches) / lengths, lengths)
+            by_disk = excesses @ lagrange / np.maximum(divisors, _LEAST_LENGTH)
             by_leg = [np.sort(by_disk[a:b], axis=0)[leg.demand - 1] for leg, (a, b) in zip(legs, own_rows, strict=True)]
             k = int(np.sort(by_leg, axis=0)[rank].argmax())
             low, high = s[max(k - 1, 0)], s[min(k + 1, _GRID_POINTS - 1)]
