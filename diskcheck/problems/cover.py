@@ -49,7 +49,7 @@ def verify(claim: Claim) -> Proved:
 
     if claim.proof.only("tree").get("tree").value is None:
         return None
-    return "U5" if rules.stated else "C4", station_bound(claim.proof["tree"], motion, time, time)
+    return rules.bound_condition("C4"), station_bound(claim.proof["tree"], motion, time, time)
 
 
 def refute(instance: Instance, parameters: Field, proof: Field) -> None:

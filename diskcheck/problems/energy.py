@@ -47,7 +47,7 @@ def verify(claim: Claim, schedule: Schedule, motion: Motion) -> Proved:
         total(c.bounds) * (c.end.exact - c.start.exact) * Rational(1, len(c.bounds) * motion.ticks_per_unit)
         for c in cells
     ]
-    return "K12", _sum_from_below(terms, claim.result["bound"])
+    return "U10" if motion.rules.stated else "K12", _sum_from_below(terms, claim.result["bound"])
 
 
 def _least_distance_bound(cells: Field, motion: Motion) -> Surd:

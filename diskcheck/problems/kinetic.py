@@ -29,7 +29,7 @@ def verify(claim: Claim) -> Proved:
     if claim.proof.has_newer("side"):
         side = 1 if claim.proof["side"].choice("before", "after") == "after" else -1
         return "U6", station_bound(claim.proof["tree"], motion, time, time, side)
-    return "U5" if motion.rules.stated else "K7", station_bound(claim.proof["tree"], motion, time, time)
+    return motion.rules.bound_condition("K7"), station_bound(claim.proof["tree"], motion, time, time)
 
 
 def refute(instance: Instance, parameters: Field, proof: Field) -> None:

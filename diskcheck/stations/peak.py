@@ -19,7 +19,7 @@ def verify_peak(peak_time: Field, objective: Value | None, schedule: Schedule, m
     then = [list(squares) for start, end, _, squares in schedule.cells(lambda *_: 0, 0.15) if start <= time <= end]
     peak_time.require("K5", then, "is outside the horizon, so the cost is not at its peak then")
     margin_counts = schedule.pays_for_margin and peak_time.version() >= 3
-    reached, peak = _costs(then, time, schedule, motion, with_margin=margin_counts)
+    reached, peak = _costs(then, time, schedule, motion, ROOT_BITS if margin_counts else None)
     at_peak = peak <= (reached * _PEAK_TIME_SLACK if margin_counts else reached)
     peak_time.require("K5", at_peak, "the cost is not at its peak then")
     if objective is None:
@@ -27,21 +27,33 @@ def verify_peak(peak_time: Field, objective: Value | None, schedule: Schedule, m
     if not schedule.pays_for_margin and not (motion.rules.margin and objective.enclosed):
         objective.must_be("K6", peak, "the schedule's peak")
         return
-    low = peak if margin_counts else _costs(then, time, schedule, motion, with_margin=True)[1]
-    high = low * (1 + Rational(4, 2**ROOT_BITS))  # U9
-    objective.must_enclose("K6", lambda bits: (low.floor(bits), high.ceiling(bits)), "the peak with the margin")
+
+    def bounds(bits: int) -> tuple[int, int]:
+        """The roots are as fine as in U9, or finer if the enclosure is too narrow for that."""
+        root_bits = max(ROOT_BITS, (objective.high * 2).ceiling(bits).bit_length())
+        known = margin_counts and root_bits == ROOT_BITS
+        low = peak if known else _costs(then, time, schedule, motion, root_bits)[1]
+        return low.floor(bits), (low * (1 + Rational(2, 2**root_bits))).ceiling(bits)
+
+    objective.must_enclose("K6", bounds, "the peak with the margin")
 
 
 def _costs(
-    then: list[list[Parabola | None]], time: Moment, schedule: Schedule, motion: Motion, *, with_margin: bool
+    then: list[list[Parabola | None]], time: Moment, schedule: Schedule, motion: Motion, root_bits: int | None
 ) -> tuple[Surd, Surd]:
-    """The cost at a time, given the cells that hold it; and the greatest of that and the costs at all ends of cells."""
+    """The cost at a time, given the cells that hold it; and the greatest of that and the costs at all ends of cells.
+
+    With `root_bits` the margin counts, and each reach is rounded down as in U9, to that many bits.
+    """
+    with_margin = root_bits is not None
 
     def cost_at(squares: Sequence[Parabola | None], time: Moment) -> Surd:
-        if not with_margin:
+        if root_bits is None:
             return motion.unscaled(motion.total_cost(squares).at(time.exact))
-        reaches = ((station, square.at(time.exact)) for station, square in enumerate(squares) if square)
-        return total(motion.rules.cost_to_reach(station, motion.unscaled(square)) for station, square in reaches)
+        reaches = (
+            (station, motion.unscaled(square.at(time.exact))) for station, square in enumerate(squares) if square
+        )
+        return total(motion.rules.cost_to_reach(station, square, root_bits) for station, square in reaches)
 
     peak = reached = max(cost_at(squares, time) for squares in then)
     whole = (peak * motion.scale**2).floor()

@@ -47,7 +47,7 @@ class Rules:
         def limit(radius: Rational | None) -> Surd | None:
             return None if radius is None else Surd.of((radius - margin) * abs(radius - margin))
 
-        margin = parameters["margin"].rational() if "margin" in parameters.value else Rational(0)
+        margin = parameters["margin"].rational() if parameters.has_newer("margin", 1) else Rational(0)
         parameters.require("U1", margin >= 0, "has a negative margin")
         given = parameters["fold"] if parameters.has_newer("fold") else Field(1)
         fold = None if given.value == "demand" else given.integer(1)
@@ -75,21 +75,25 @@ class Rules:
         scale = common_denominator(self.fixed)
         return Rational(gcd(0, *integers(self.fixed, scale)), scale)
 
+    def bound_condition(self, plain: str) -> str:
+        """The condition by which a tree for one time gives a bound, from the one that applies without any rules."""
+        return "U9" if self.margin else "U5" if self.stated else plain
+
     def cost(self, station: int, square: Surd) -> Surd:
         """Of a station that is on, by its squared radius."""
         fixed, factor = self.fixed[station], self.factors[station]
         return square if factor == 1 and not fixed else (square * factor if factor else ZERO) + Surd.of(fixed)
 
-    def with_margin(self, square: Surd) -> Surd:
-        """The squared radius for a squared reach, rounded down as in U9."""
+    def with_margin(self, square: Surd, bits: int = ROOT_BITS) -> Surd:
+        """The squared radius for a squared reach, rounded down as in U9. It is low by a share of under 2 / 2**bits."""
         if not self.margin:
             return square
-        multiples = isqrt((square * (1 / self.margin**2)).floor(2 * ROOT_BITS))
-        return square + Surd.of(self.margin**2 * (1 + Rational(2 * multiples, 2**ROOT_BITS)))
+        multiples = isqrt((square * (1 / self.margin**2)).floor(2 * bits))
+        return square + Surd.of(self.margin**2 * (1 + Rational(2 * multiples, 2**bits)))
 
-    def cost_to_reach(self, station: int, square: Surd) -> Surd:
-        """Of a station that is on, by its squared reach. With a margin it is low by a share of under 2**-ROOT_BITS."""
-        return self.cost(station, self.with_margin(square))
+    def cost_to_reach(self, station: int, square: Surd, bits: int = ROOT_BITS) -> Surd:
+        """Of a station that is on, by its squared reach. With a margin it is rounded down."""
+        return self.cost(station, self.with_margin(square, bits))
 
     def squared_reach(self, r2: Field) -> Surd:
         """Of a disk that is given by its squared radius, which is not negative."""

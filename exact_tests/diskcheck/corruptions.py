@@ -13,6 +13,9 @@ GONE = object()
 
 _SQUARE = [[0, 0], [4, 0], [4, 4], [0, 4], [9, 1]]
 PASSING = {"stations": [[0, 0], [10, 0]], "objects": [{"start": [0, 0], "end": [10, 0]}]}
+ALONGSIDE = {"stations": [[0, 0], [10, 0]], "objects": [{"start": [0, 1], "end": [10, 1]}]}
+GRAZING = {"stations": [[0, 2], [0, -9]], "max_radius": [2, None], "objects": [{"start": [-1, 0], "end": [1, 0]}]}
+"""The object is in the first station's range for just an instant."""
 RANGED = {"stations": [[0, 0], [11, 0]], "max_radius": [4, None], "points": [[3, 0], [5, 0]]}
 _SOLVES = {
     "approached": lambda: exactdisk.solve_kinetic(PASSING | {"max_radius": [2, None]}),
@@ -42,6 +45,23 @@ _SOLVES = {
     "spared": lambda: exactdisk.solve_kinetic(
         [[0, 0]], [[0, 1], [8, 1]], [[8, 1], [0, 1]], hold="all", uncovered=1, gap="0.1"
     ),
+    "wide cover": lambda: exactdisk.solve_cover([[0, 0], [10, 0]], [[3, 4], [9, 0]], margin=1),
+    "wide peak": lambda: exactdisk.solve_kinetic(
+        ALONGSIDE | {"max_radius": [4, None]}, margin=1, cost_factor=2, fixed_cost=3
+    ),
+    "evened": lambda: exactdisk.solve_kinetic([[0, 0], [90, 0]], [[0, 0], [90, 3]], [[2, 0], [90, 2]], margin=9),
+    "ruled energy": lambda: exactdisk.solve_kinetic(
+        ALONGSIDE | {"max_radius": [4, None]}, objective="energy", gap=0, cost_factor=2, fixed_cost=3
+    ),
+    "grazed": lambda: exactdisk.solve_kinetic(GRAZING, objective="energy", gap=0),
+    "shared energy": lambda: exactdisk.solve_kinetic(CROSSING, objective="energy", gap="0.3", fold=2, uncovered=1),
+    "weighted": lambda: exactdisk.solve_kinetic(ALONGSIDE, objective="energy", gap="0.1", margin=1, cost_factor=2),
+    "fewest on": lambda: exactdisk.solve_kinetic(
+        ALONGSIDE, objective="energy", gap="0.1", margin=1, max_radius=7, cost_factor=0, fixed_cost=2
+    ),
+    "held energy": lambda: exactdisk.solve_kinetic(ALONGSIDE, objective="energy", hold="2/5", gap="0.01"),
+    "wide held": lambda: exactdisk.solve_kinetic(PASSING, hold="1/2", margin=1, gap="0.01"),
+    "stranded energy": lambda: exactdisk.solve_kinetic(ALONGSIDE, objective="energy", max_radius=6, margin=1),
     "circle": lambda: exactdisk.solve_circle([[5, 0], [-3, 4], [-3, -4], [4, 3], [0, 0]]),
     "multicover": lambda: exactdisk.solve_multicover(_SQUARE, 3, demand=[2, 1, 1, 1, 1]),
     "acute": lambda: exactdisk.solve_multicover([[0, 0], [4, 0], [2, 3]], 1),
@@ -150,6 +170,15 @@ def second(edits):
     return {"format": "exactdisk/2"} | edits
 
 
+def only_cell(*trees, **members):
+    """In place of an energy's proof, one cell for the whole horizon."""
+    return UNPROVED | {"proof.floors": [{"from": "0", "to": "1", "trees": list(trees)} | members]}
+
+
+def by_first_point(bound):
+    return tree(bound, node({0: str(bound)}))
+
+
 NEAR, FAR = ([0], tree(25, node({0: 25}))), ([1], tree(1, node({1: 1})))
 CHANGES = [{"intervals": 1, "changes": {"0": 0, "1": 0}}, {"intervals": 2, "changes": {}}]
 SECOND_FORMAT = [
@@ -164,10 +193,35 @@ SECOND_FORMAT = [
 HAIR = Fraction(1, 10**40)
 UNPROVED = {"status": "feasible", "bound": None}
 
+STEEP = {"slopes": {"0": "-4", "1": "4"}}
+"""For "weighted". Each ramp is 0 where the object is nearest to its station, at a squared distance of 1."""
+
+STRONGEST_TREES = [
+    ("wide cover", lambda bound: UNPROVED | {"proof.tree": by_first_point(bound)}, 36),
+    (
+        "wide held",
+        lambda bound: UNPROVED | {"proof": {"period": 0, "positions": [[0, "1/2"]], "tree": by_first_point(bound)}},
+        36,
+    ),
+    ("ruled energy", lambda bound: only_cell(by_first_point(bound)), 5),
+    ("ruled energy", lambda bound: only_cell(by_first_point(bound), tree(0), tree(0)), 5),
+    ("ruled energy", lambda bound: only_cell(tree(0), by_first_point(bound), tree(0)), 5),
+    ("grazed", lambda bound: only_cell(by_first_point(bound)), 81),
+    ("grazed", lambda bound: only_cell(tree(0), by_first_point(bound), tree(0)), 80),
+    ("weighted", lambda bound: only_cell(by_first_point(bound)), 8),
+    ("weighted", lambda bound: only_cell(by_first_point(bound), tree(0), tree(0)), 2),
+    ("weighted", lambda bound: only_cell(by_first_point(bound), **STEEP), 4),
+    ("weighted", lambda bound: only_cell(by_first_point(bound), **STEEP, weights={"0": "2", "1": "5/2"}), 6),
+    ("weighted", lambda bound: only_cell(by_first_point(bound), **STEEP, weights={"0": "9", "1": "9"}), 8),
+]
+"""Edits that put in a tree of any bound, each with the optimum of that tree's family, worked out from U9 to U11."""
+
 CORRUPTIONS = [
     # The document
     ("cover", {"format": "exactdisk/0"}, "format: must be one of"),
     ("cover", {"proof": GONE}, 'has no "proof"'),
+    ("cover", {"parameters": None}, "parameters: must be an object"),
+    ("too far", {"parameters": 1}, "parameters: must be an object"),
     ("cover", {"solution": []}, "solution: must be an object"),
     ("cover", {"solution.area": 1}, "unknown member 'area'"),
     ("cover", {"solution.disks": {}}, "must be a list"),
@@ -315,7 +369,7 @@ CORRUPTIONS = [
     ("least distances", {"proof.cells": lambda cells: [cells[0], *cells]}, "overlaps the one before"),
     ("least distances", {"proof.cells.0": GONE}, "but the proof shows"),
     ("least distances", {"proof.cells": lambda cells: [cells[0] | {"to": "1"}]}, "does not reach the bound"),
-    ("energy", {"parameters.margin": "-1"}, "margin that is not allowed"),
+    ("energy", {"parameters.margin": "-1"}, "has a negative margin (U1)"),
     ("least distances", {"parameters.margin": "1"}, 'has "margin", which needs the format exactdisk/2'),
     ("energy", {"format": "exactdisk/1"}, 'has "floors", which needs the format exactdisk/2'),
     ("energy", {"proof.floors": lambda cells: [cells[0], *cells]}, "overlaps the one before (K9)"),
@@ -323,7 +377,7 @@ CORRUPTIONS = [
     ("least energy", {"proof.floors.0.slopes": {}}, "unknown member 'slopes'"),
     ("energy", {"proof.floors.0": GONE}, "(D5, K12)"),
     ("energy", {"proof.floors.0.slopes": {"0": "1000"}}, "does not reach the bound"),
-    ("energy", {"proof.floors.0.slopes": {"3": "1"}}, "a slope for a station that is not there"),
+    ("energy", {"proof.floors.0.slopes": {"3": "1"}}, "slopes: names a station that is not there"),
     ("energy", {"proof.floors.0.from": {"a": 0, "b": "1e-9", "d": 2}}, "needs rational ends"),
     ("least energy", {"proof.floors.0.trees": lambda trees: trees[::-1]}, "does not reach the bound"),
     ("least relay", {"proof.floors.0.trees.0": about_all(2)}, "does not exist throughout the cell"),
@@ -370,7 +424,7 @@ CORRUPTIONS = [
     ("too greedy", {"parameters.m": 2}, "can meet that demand"),
     # held radii
     ("held", {"format": "exactdisk/1"}, "needs the format exactdisk/2"),
-    ("held", {"parameters.objective": "energy"}, "must be one of peak"),
+    ("held", {"parameters.objective": "energy"}, "needs exactdisk/3 (U7)"),
     ("held", {"parameters.hold": "0"}, "must be positive"),
     ("held", {"parameters.hold": "all"}, "one entry for each period"),
     ("held", {"parameters.hold": "1/3"}, "one entry for each period"),
@@ -496,8 +550,8 @@ CORRUPTIONS = [
     ("approached", {"proof.side": "before"}, "does not reach the bound"),
     ("approached", {"proof.time": "1"}, "not there to be covered"),
     ("approached", {"proof.tree": tree(0)}, "(D5, U6)"),
-    ("approached", {"parameters.objective": "energy"}, "for the peak alone"),
-    ("approached", {"parameters.margin": "1"}, "without a range or costs"),
+    ("approached", {"parameters.objective": "energy"}, "needs exactdisk/3 (U7)"),
+    ("approached", {"parameters.margin": "1"}, "needs exactdisk/3 (U7)"),
     ("approached", {"parameters.fixed_cost": "1"}, "but the schedule's peak is"),
     ("relayed", {"parameters.fold": GONE}, "does not reach the bound"),
     ("relayed", {"parameters.fold": 3}, "too few stations"),
@@ -511,6 +565,85 @@ CORRUPTIONS = [
     ("stranded", {"proof.time": "2/5"}, "has enough stations in range"),
     ("stranded", {"proof.time": "2"}, "not there to be covered"),
     ("stranded", {"instance.objects": GONE, "instance.points": [[5, 0]]}, "but the instance has points"),
+    # What came with exactdisk/3
+    *((name, edits(optimum + HAIR), "does not reach the bound") for name, edits, optimum in STRONGEST_TREES),
+    *(
+        (name, second({}), "needs exactdisk/3 (U7)")
+        for name in (
+            "wide peak",
+            "ruled energy",
+            "grazed",
+            "shared energy",
+            "held energy",
+            "wide held",
+            "stranded energy",
+        )
+    ),
+    ("wide cover", second({}), 'has "margin", which needs the format exactdisk/3'),
+    ("too far", {"parameters.margin": "1"}, 'has "margin", which needs the format exactdisk/3'),
+    ("energy", {"proof.floors.0.weights": {}}, 'has "weights", which needs the format exactdisk/3'),
+    ("wide cover", {"parameters.margin": "-1"}, "has a negative margin"),
+    ("wide cover", {"parameters.margin": None}, "margin: must be a number"),
+    ("wide cover", {"parameters.margin": str(1 + HAIR)}, "leaves point 0 uncovered"),
+    ("wide cover", {"parameters.margin": "0.99999"}, "does not reach the bound"),
+    ("wide cover", {"parameters.margin": GONE}, "does not reach the bound"),
+    ("wide cover", {"parameters.max_radius": str(6 - HAIR)}, "larger than its station's max_radius"),
+    ("wide cover", {"solution.disks.0.r2": "37"}, "the square of a rational"),
+    ("wide cover", {"solution.disks.0.r2": {"a": "38", "b": "12", "d": "2"}}, "the square of a rational"),
+    ("wide cover", {"solution.disks.1.r2": "0"}, "at least the margin (U8)"),
+    ("wide cover", {"proof.tree": by_first_point(36)}, "the proof shows 36.0 (D5, U9)"),
+    ("evened", {"proof.tree": tree(0)}, "(D5, U9)"),
+    ("wide cover", {"objective": value(26)} | UNPROVED, "but the sum of r2 is 40"),
+    ("wide peak", {"parameters.margin": str(1 + HAIR)}, "passes its max_radius"),
+    ("wide peak", {"instance.max_radius": ["1/2", None], "parameters.margin": "9"}, "passes its max_radius"),
+    ("wide peak", {"instance.max_radius": [str(4 + HAIR), None]}, "does not reach the bound"),
+    ("wide peak", {"proof.side": GONE}, "does not reach the bound"),
+    ("wide peak", {"parameters.fixed_cost": "2"}, "misses the peak with the margin"),
+    ("wide peak", {"objective": shifted}, "misses the peak with the margin"),
+    ("wide peak", {"status": "optimal", "bound": lambda _: low_end("wide peak")}, "the objective is only enclosed"),
+    ("evened", {"solution.peak_time": "0"}, "not at its peak then"),  # the sum of squared reaches is highest then
+    ("ruled energy", {"parameters.fixed_cost": "2"}, "but the schedule's energy is"),
+    ("ruled energy", {"instance.max_radius": [str(4 - HAIR), None]}, "passes its max_radius"),
+    ("ruled energy", {"instance.max_radius": [str(4 + HAIR), None]}, "does not reach the bound"),
+    ("ruled energy", {"parameters.uncovered": 1}, "does not reach the bound"),
+    ("ruled energy", {"parameters.fold": 2}, "too few stations"),
+    ("ruled energy", {"parameters.fold": "demand", "instance.demand": [0]}, "does not reach the bound"),
+    ("grazed", {"instance.max_radius": [str(2 + HAIR), None]}, "does not reach the bound"),
+    (
+        "grazed",
+        UNPROVED | {"proof.floors": [{"from": "1/2", "to": "1/2", "trees": [by_first_point(5)]}]},
+        "does not reach",
+    ),
+    ("shared energy", {"parameters.fold": GONE}, "does not reach the bound"),
+    ("shared energy", {"parameters.uncovered": 2}, "does not reach the bound"),
+    ("shared energy", only_cell(*[tree(1, node({}, triples=[[0, 1, 2, 1]]))] * 3), "cannot have triples"),
+    ("weighted", {"proof.floors.0.weights": {"0": str(1 - HAIR)}}, "has a weight below 1"),
+    ("weighted", {"proof.floors.0.weights": {"2": "1"}}, "weights: names a station that is not there"),
+    ("weighted", {"proof.floors.0.weights": {"0": "1000"}}, "(D5, U10)"),
+    ("weighted", {"proof.floors.0.weights": GONE}, "does not reach the bound"),
+    ("weighted", {"parameters.cost_factor": "1"}, "misses the energy with the margin"),
+    ("weighted", {"objective": shifted}, "misses the energy with the margin"),
+    ("weighted", {"objective": value(32)}, "must be an enclosure"),
+    ("ruled energy", {"proof.floors.0.weights": {}}, "unknown member 'weights'"),
+    ("fewest on", {"objective": value(3)}, "but the schedule's energy is 2"),
+    ("fewest on", only_cell(by_first_point(2)) | {"bound": value(2 + HAIR)}, "but the proof shows 2"),
+    ("fewest on", only_cell(by_first_point(2 + HAIR)), "does not reach the bound"),
+    ("held energy", {"objective": value(37)} | UNPROVED, "times its length is 22.6 (H7)"),
+    ("held energy", {"solution.peak_time": "0"}, "not the start of the first most expensive period"),
+    ("held energy", {"proof.periods": lambda periods: [*periods, periods[0]]}, "bound one period twice (H8)"),
+    ("held energy", {"proof.periods.2": GONE}, "the proof shows 21.6 (D5, H8)"),
+    ("held energy", {"proof.periods.1.period": 2}, "is not where an object of the period is"),
+    ("held energy", {"proof": lambda proof: proof["periods"][1]}, "unknown member 'period'"),
+    ("held energy", {"parameters.objective": "peak", "objective": value(37)} | UNPROVED, "unknown member 'periods'"),
+    ("wide held", {"parameters.margin": "1.01"}, "leaves object 0 uncovered"),
+    ("wide held", {"parameters.margin": "1/2"}, "does not reach the bound"),
+    ("wide held", {"parameters.max_radius": str(6 - HAIR)}, "past the max_radius"),
+    ("wide held", {"solution.schedule.0.r2.0": "37"}, "the square of a rational"),
+    ("wide held", {"solution.schedule.0.r2.1": "1/4"}, "at least the margin"),
+    ("stranded energy", {"parameters.margin": GONE}, "has enough stations in range"),
+    ("stranded energy", {"parameters.uncovered": 1}, "few enough to be left out"),
+    ("stranded energy", {"parameters.hold": "-1"}, "must be positive"),
+    ("stranded energy", {"parameters.objective": "count"}, "must be one of peak, energy"),
     # line
     ("line", {"instance.targets.1": str(1 + HAIR)}, "does not see all targets"),
     ("line", {"ratio": value(1)}, "but the length over the optimum is 1.25"),

@@ -1,6 +1,7 @@
 import ast
 import gzip
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -20,7 +21,22 @@ from diskcheck import result
 from diskcheck.core import exact, fields, files, question
 from diskcheck.problems import disjoint, drones, maxcover, sites
 from exact_tests.catalogue import CROSSING, ROOT
-from exact_tests.diskcheck.corruptions import _SOLVES, CORRUPTIONS, GONE, RANGED, SECOND_FORMAT, edited, second, valid
+from exact_tests.diskcheck.corruptions import (
+    _SOLVES,
+    CORRUPTIONS,
+    GONE,
+    RANGED,
+    SECOND_FORMAT,
+    STRONGEST_TREES,
+    UNPROVED,
+    by_first_point,
+    edited,
+    enclosure,
+    only_cell,
+    second,
+    valid,
+    value,
+)
 from exact_tests.geom.test_surd import symbolic, triples
 
 
@@ -97,6 +113,34 @@ def test_a_part_cannot_charge_for_circles_that_differ_outside_it():
 @pytest.mark.parametrize(("name", "edits"), [case[:2] for case in SECOND_FORMAT])
 def test_the_members_of_the_second_format_are_accepted(name, edits):
     assert diskcheck.check(edited(name, second(edits)))
+
+
+@pytest.mark.parametrize(("name", "edits", "optimum"), STRONGEST_TREES)
+def test_a_tree_can_reach_the_optimum_of_its_family(name, edits, optimum):
+    assert diskcheck.check(edited(name, edits(optimum)))
+
+
+@pytest.mark.parametrize("version", [1, 3])
+@pytest.mark.parametrize("bits", [70, 250, 1000])
+def test_an_enclosure_of_a_peak_with_a_margin_may_be_of_any_width(bits, version):
+    """The peak is (sqrt(2) + 1)^2 = 3 + sqrt(8)."""
+    document = exactdisk.solve_kinetic([[0, 0]], [[0, 1]], [[1, 1]], margin=1).to_json()
+    document |= UNPROVED | {"format": f"exactdisk/{version}"}
+    width = Fraction(1, 2**bits)
+    low = 3 + math.isqrt(8 << 2 * bits) * width
+    enclosures = [enclosure(low + shift * width, low + (shift + 1) * width) for shift in (-1, 0, 1)]
+    assert [bool(diskcheck.check(document | {"objective": each})) for each in enclosures] == [False, True, False]
+
+
+def test_the_time_of_the_peak_leaves_out_the_margin_in_older_formats():
+    edits = UNPROVED | {"format": "exactdisk/1"}
+    assert diskcheck.check(edited("evened", edits | {"solution.peak_time": "0"}))
+    assert diskcheck.check(edited("evened", edits)).reason.endswith("(K5)")
+
+
+def test_an_energy_can_be_optimal_with_a_margin_that_costs_nothing():
+    edits = only_cell(by_first_point(1)) | {"status": "optimal", "bound": value(2)}
+    assert diskcheck.check(edited("fewest on", edits)).reason.endswith("; optimal")
 
 
 @pytest.mark.parametrize("name", ["branched", "energy", "tracks"])
