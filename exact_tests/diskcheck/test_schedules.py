@@ -4,10 +4,11 @@ import random
 from fractions import Fraction
 from itertools import pairwise
 
+import mpmath
 import pytest
 
 import diskcheck
-from exact_tests.diskcheck.corruptions import value
+from exact_tests.diskcheck.corruptions import enclosure, value
 
 
 def place(track, time):
@@ -145,3 +146,78 @@ def test_coverage_peak_and_energy_agree_with_a_naive_check(horizon_bits, monkeyp
             lesser = [(cost, t) for cost, t in ends if (peak, t) not in ends]
             assert not lesser or diskcheck.check(case.document(rng, "peak", *lesser[-1])).reason.endswith("(K5)")
     assert 25 < sum(outcomes) < 75
+
+
+def priced_pieces(case, margin, factors, fixed):
+    """For each span between waypoints: its ends, and each station that is on with its squared reach and its cost."""
+
+    def functions(station, track):
+        def reach(time):
+            return square(case.stations[station], track, time)
+
+        def cost(squared_reach):
+            radius = mpmath.sqrt(abs(mpmath.mpmathify(squared_reach))) + mpmath.mpmathify(margin)
+            return radius**2 * mpmath.mpmathify(factors[station]) + mpmath.mpmathify(fixed[station])
+
+        return station, reach, cost
+
+    for interval, support in zip(case.intervals, case.supports, strict=True):
+        on = [functions(i, case.tracks[j]) for i, j in enumerate(support) if j is not None]
+        yield from ((a, b, on) for a, b in spans(case.tracks, *interval))
+
+
+def integral(reach, cost, start, end):
+    """By quadrature, on each side of the time at which the reach is least."""
+    first, middle, last = reach(start), reach((start + end) / 2), reach(end)
+    a, b = 2 * (first + last - 2 * middle), 4 * middle - 3 * first - last
+    cuts = [0, *([-b / (2 * a)] if 0 < -b < 2 * a else []), 1]
+    parabola, cuts = (list(map(mpmath.mpmathify, numbers)) for numbers in ([a, b, first], cuts))
+    return mpmath.quad(lambda s: cost(mpmath.polyval(parabola, s)), cuts) * mpmath.mpmathify(end - start)
+
+
+def around(number, shift=0):
+    """An enclosure of a positive number, moved by some of its widths."""
+    middle = Fraction(mpmath.nstr(number, 30))
+    width = middle / 2**70
+    return enclosure(middle + width * (shift - Fraction(1, 2)), middle + width * (shift + Fraction(1, 2)))
+
+
+@mpmath.workdps(30)
+def test_ranges_peak_and_energy_with_a_margin_agree_with_a_naive_check():
+    rng, outcomes = random.Random(0), []
+    while len(outcomes) < 30:
+        if not (case := Case(rng)).covers():
+            continue
+        margin = rng.choice([1, Fraction(1, 3), 20])
+        factors = [rng.choice([0, 1, 2, Fraction(1, 3)]) for _ in case.stations]
+        fixed = [rng.choice([0, 0, 7, Fraction(5, 2)]) for _ in case.stations]
+        ranges = [margin + rng.choice([-1, 0, 2, 3, 5, 9, 13, 13, 20, 20, 20, 20]) * Fraction(2, 3) for _ in factors]
+        ranges = [max(radius, 0) for radius in ranges]
+        pieces = list(priced_pieces(case, margin, factors, fixed))
+        if not any(a < b and factors[i] for a, b, on in pieces for i, _, _ in on):
+            continue
+        ends = [(time, on) for a, b, on in pieces for time in (a, b)]
+        costs = sorted((sum(cost(reach(time)) for _, reach, cost in on), time) for time, on in ends)
+        peak, peak_time = costs[-1]
+
+        def reason(objective, number, peak_time, case=case, margin=margin, rules=(ranges, factors, fixed)):
+            document = case.document(rng, objective, 0, peak_time) | {"format": "exactdisk/3", "objective": number}
+            document["parameters"]["margin"] = str(margin)
+            for name, numbers in zip(("max_radius", "cost_factor", "fixed_cost"), rules, strict=True):
+                document["instance"][name] = list(map(str, numbers))
+            verdict = diskcheck.check(document)
+            return "accepted" if verdict else verdict.reason[-4:]
+
+        outcomes.append(
+            all(ranges[i] >= margin and reach(t) <= (ranges[i] - margin) ** 2 for t, on in ends for i, reach, _ in on)
+        )
+        assert reason("peak", around(peak), peak_time) == ("accepted" if outcomes[-1] else "(U2)")
+        if outcomes[-1]:
+            energy = sum(integral(reach, cost, a, b) for a, b, on in pieces if a < b for _, reach, cost in on)
+            assert reason("energy", around(energy), peak_time) == "accepted"
+            for objective, number in ("peak", peak), ("energy", energy):
+                assert {reason(objective, around(number, shift), peak_time) for shift in (-1, 1)} == {"(K6)"}
+            highest = {time for cost, time in costs if peak - cost < 1e-20}
+            lesser = [time for _, time in costs if time not in highest]
+            assert not lesser or reason("peak", around(peak), lesser[-1]) == "(K5)"
+    assert 6 < sum(outcomes) < 24
