@@ -106,18 +106,6 @@ def _exact_sum(terms: Sequence[Surd]) -> Surd | None:
     return total
 
 
-def weighted_sum(terms: Sequence[tuple[Fraction, Surd | Enclosure]]) -> Surd | Enclosure:
-    """The sum of weight times value. None may be negative, so the sum is enclosed about as tightly as the values."""
-    own = [(weight, value) for weight, value in terms if weight]
-    low = sum_of([lower_end(value) * weight for weight, value in own])
-    if all(isinstance(value, Surd) for _, value in own):
-        return low
-    high = sum_of([upper_end(value) * weight for weight, value in own])
-    least, most = lower_end(low), upper_end(high)
-    scale = Fraction(2) ** (_RELATIVE_BITS + _GUARD_BITS) / Fraction(most.decimal(1))
-    return Enclosure((floor(least * scale) - 1) / scale, (floor(most * scale) + 2) / scale)
-
-
 def lower_end(value: Surd | Enclosure) -> Surd:
     return Surd(value.low) if isinstance(value, Enclosure) else value
 

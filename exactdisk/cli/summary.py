@@ -15,7 +15,7 @@ from exactdisk.reading.geo.projection import in_degrees
 from exactdisk.reading.layer import left_out_text
 from exactdisk.reading.sources import Account
 from exactdisk.result import Disk, Result
-from exactdisk.writing.captions import number_text, objective_name
+from exactdisk.writing.captions import beside, number_text, objective_name
 from geom.enclosure import Enclosure
 from geom.surd import Surd
 
@@ -93,10 +93,9 @@ def _solution(result: Result, problem: Problem, instance: Instance) -> dict[str,
 
 
 def _schedule(result: Result, instance: Instance) -> dict[str, str]:
-    if has_dates(instance.clock) or result.status == "unverified":
-        lines = {"peak time": time_text(result.peak_time, instance.clock)}
-    else:
-        lines = {"peak time": number_text(result.peak_time)}
+    rounded = has_dates(instance.clock) or result.status == "unverified"
+    time = time_text(result.peak_time, instance.clock) if rounded else number_text(result.peak_time)
+    lines = {"peak time": beside(result._peak_side, time)}
     lines["schedule"] = f"{len(result.schedule)} {'period(s)' if 'hold' in result.parameters else 'intervals'}"
     if "uncovered" in result.parameters:
         left_out = sorted({j for interval in result.schedule for j in interval.uncovered})

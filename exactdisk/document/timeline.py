@@ -6,6 +6,8 @@ knows that difference, so that the writers need not.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,6 +27,9 @@ from kinetic.radii.measures import cost_of_disks, peak_candidates
 from kinetic.radii.profile import Profile
 from kinetic.schedule import Interval, profile_of_schedule
 
+_PEAK_TIME_IGNORES_MARGIN = ("exactdisk/1", "exactdisk/2")
+"""In these formats, `peak_time` is when the reaches alone cost most."""
+
 
 class Instant(NamedTuple):
     """A time, and the radii of one of the intervals that include it."""
@@ -36,7 +41,7 @@ class Instant(NamedTuple):
 
     @property
     def supports(self) -> list[int | None]:
-        """For each station that is on, the object on its circle. Held radii have none."""
+        """For each station that is on, the object that sets its reach. Held radii have none."""
         return [self.interval.support[i] if self.interval.support else None for i in self.squares]
 
 
@@ -65,6 +70,14 @@ class Timeline:
     def profile(self) -> Profile:
         return profile_of_schedule(self.motion, self.intervals, self._moments)
 
+    @cached_property
+    def priced_profile(self) -> Profile:
+        """For energies. A period's radii include the margin, and priced as they stand their cost is rational."""
+        if not (self.held and self.rules.margin):
+            return self.profile
+        without_margin = Motion(self.stations, self.motion.reports, replace(self.rules, margin=Fraction(0)))
+        return profile_of_schedule(without_margin, self.intervals, self._moments)
+
     def profile_cut_at(self, times: Sequence[Surd]) -> Profile:
         """The profile, with its cells also cut at some increasing times inside the horizon."""
         intervals, moments = list(self.intervals), self._moments.copy()
@@ -91,10 +104,13 @@ class Timeline:
     @cached_property
     def peak(self) -> Instant:
         """Where the cost is highest, if only on one side of a jump. For held radii, the middle of that period."""
-        times = {self.result.peak_time}
+        result, times = self.result, {self.result.peak_time}
         if self.held:
-            return self.at((self.result.peak_time + self.at(self.result.peak_time).interval.end) / 2)
-        if self.rules.margin:  # before exactdisk/3, a result's own time is that of the radii without it
+            return self.at((result.peak_time + self.at(result.peak_time).interval.end) / 2)
+        if side := result._peak_side:
+            lasting = [each for each in self._instants(result.peak_time) if each.interval.start < each.interval.end]
+            return lasting[0 if side == "before" else -1]
+        if self.rules.margin and result._document["format"] in _PEAK_TIME_IGNORES_MARGIN:
             times = {self.clock.users(each.time) for each in peak_candidates(self.profile.batches())}
         instants = (each for time in sorted(times) for each in (self.at(time), *self._instants(time)))
         return max(instants, key=self._comparable_cost)

@@ -162,12 +162,26 @@ class ResultView:
 
     @property
     def peak_time(self) -> Surd:
-        """When a kinetic solution's cost is highest. With `hold`, the start of the costliest period."""
+        """When a kinetic solution's cost is highest. With `hold`, the start of the costliest period.
+
+        For an optimal peak it is the time of the proof: then, or just beside it, no cover is cheaper.
+        """
         return encoding.read_number(self._part("peak_time"))
 
     @property
+    def _peak_is_proved(self) -> bool:
+        """Whether the proof shows that no cover at `peak_time`, or on `_peak_side` of it, is cheaper."""
+        time = self._document["proof"].get("time")
+        return self.status == "optimal" and time is not None and encoding.read_number(time) == self.peak_time
+
+    @property
+    def _peak_side(self) -> str | None:
+        """Is "before" or "after" if the peak is proved for the times just on that side of `peak_time`."""
+        return self._document["proof"].get("side") if self._peak_is_proved else None
+
+    @property
     def _energy_bounds(self) -> list[tuple[Surd, Surd, list[Surd]]]:
-        """The cells of an energy's proof: their ends, and the Bernstein coefficients of the bound between them."""
+        """The cells or periods of an energy's proof: their ends, and the Bernstein coefficients of the bound."""
         read, rules, found = encoding.read_number, stated_rules(self.instance, self.parameters), []
         for cell in self._document["proof"].get("floors", ()):
             bounds = [rules.rounded_up(read(tree["bound"])) for tree in cell["trees"]]
@@ -175,6 +189,10 @@ class ResultView:
             heights = [read(slope) * read(weights.get(i, 1)) * rules.factor(int(i)) for i, slope in slopes.items()]
             line = [bounds[0] - sum(max(side * height, ZERO) for height in heights) for side in (1, -1)]
             found.append((read(cell["from"]), read(cell["to"]), bounds if bounds[1:] else line))
+        for entry in sorted(self._document["proof"].get("periods", ()), key=lambda entry: entry["period"]):
+            period = self.schedule[entry["period"]]
+            level = rules.rounded_up(read(entry["tree"]["bound"]))
+            found.append((period.start, period.end, [level, level]))
         return [cell for cell in found if cell[0] < cell[1]]
 
     def _part(self, key: str) -> Any:

@@ -44,12 +44,19 @@ def heading(result: ResultView, objective: str, digits: int) -> str:
 
 
 def instant_text(timeline: Timeline, instant: Instant) -> str:
-    """An instant's time. Where the radii jump and the other side is in force, it reads "just before" or "after"."""
+    """An instant's time. It reads "just before" or "after" for one side of a jump in the radii or in the optimum."""
     shared = int(max(abs(timeline.start), abs(timeline.end)) / (timeline.horizon or 1)).bit_length() // _BITS_IN_A_DIGIT
     text = time_text(instant.time, timeline.result.instance.clock, digits=_TIME_DIGITS + shared)
+    if (side := timeline.result._peak_side) and instant == timeline.peak:
+        return beside(side, f"t = {text}")
     if instant.interval.start < instant.time < instant.interval.end or instant == timeline.at(instant.time):
         return f"t = {text}"
-    return f"just {'before' if instant.time == instant.interval.end else 'after'} t = {text}"
+    return beside("before" if instant.time == instant.interval.end else "after", f"t = {text}")
+
+
+def beside(side: str | None, time: str) -> str:
+    """The text of a time, or of the times just on one side of it."""
+    return f"just {side} {time}" if side else time
 
 
 def flight_text(result: ResultView, drone: int) -> str:

@@ -10,17 +10,18 @@ from typing import Any
 
 from exactdisk.document import encoding
 from exactdisk.document.rules import stated_rules
-from exactdisk.document.supports import static_supports
+from exactdisk.document.supports import squared_reaches, static_supports
 from exactdisk.document.timeline import Timeline
 from exactdisk.document.views import Disk, ResultView, problem_of
 from exactdisk.errors import InputError
 from exactdisk.instance import has_dates, moves, rounding
 from exactdisk.problems import PROBLEMS, names_where
 from exactdisk.reading.columns.times import ticks_per_second, time_text
-from exactdisk.writing.captions import name_of, number_text, printable
+from exactdisk.writing.captions import beside, name_of, number_text, printable
 from exactdisk.writing.usage import usage_of
-from geom.enclosure import Enclosure, lower_end, weighted_sum
+from geom.enclosure import Enclosure, lower_end
 from geom.surd import ZERO, Surd
+from kinetic.radii.measures import energy_of
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class PeakObject:
     object: int
     name: str
     station: int | None = None
-    """Whose circle passes through it. For held radii there is none, and no radius."""
+    """Whose radius it sets. One that is named for proving the bound has no station, and no radius."""
     radius: float | None = None
 
 
@@ -70,8 +71,10 @@ class Report:
     peak: Surd | Enclosure
     peak_time: Surd | None
     peak_objects: tuple[PeakObject, ...]
-    """The largest disk's comes first. For held radii, these are the objects whose positions prove the bound."""
+    """The supports, the largest disk's first. Then, for radii that are held or free, those that prove the bound."""
     clock: str | None
+    peak_side: str | None = None
+    """Is "before" or "after" if the peak is proved to be needed just on that side of its time."""
 
     @property
     def unused(self) -> tuple[Station, ...]:
@@ -96,14 +99,15 @@ class Report:
         if timed:
             facts["peak"] = number_text(self.peak)
         if self.peak_time is not None:
-            facts["peak time" if timed else "time"] = time_text(self.peak_time, self.clock)
+            facts["peak time" if timed else "time"] = beside(self.peak_side, time_text(self.peak_time, self.clock))
         facts["never used"] = ", ".join(printable(each.name) for each in self.unused) or "none"
         if proving := [printable(each.name) for each in self.peak_objects if each.station is None]:
             facts["set by"] = ", ".join(proving)
+        role = "sets the peak" if timed and not proving else "sets the radius"
         parts = [
             _table(header if timed else ["station", "radius", "cost", "share"], rows),
             "\n".join(f"{label + ':':<12}{text}" for label, text in facts.items()),
-            _table(["sets the peak" if timed else "on the circle", "station", "radius"], self._support_rows(), texts=2),
+            _table([role, "station", "radius"], self._support_rows(), texts=2),
         ]
         return "\n\n".join(filter(None, parts))
 
@@ -134,38 +138,55 @@ def _kinetic_report(result: ResultView) -> Report:
         r2, energy, time_on, switchings = usage_of(timeline, station)
         radius = None if r2 is None else rounding.root_up(timeline.rules.squared_radius(station, r2))
         stations.append(Station(station, _station_name(result, station), radius, r2, energy, 0, time_on, switchings))
-    peak, proof = timeline.peak, result._document["proof"]
+    peak, energy = timeline.peak, energy_of([timeline.priced_profile])
     objects = _supports(result, timeline.disks(peak), peak.supports)
-    if timeline.held:  # held radii have no supports, so name the objects that prove the bound of the peak's period
-        period = timeline.intervals.index(peak.interval)
+    objects += [PeakObject(index, _object_name(result, index)) for index in sorted(_proving_objects(timeline))]
+    report = _report(result, stations, energy, timeline.cost(peak), timeline.peak_time, objects)
+    return replace(report, peak_side=result._peak_side)
+
+
+def _proving_objects(timeline: Timeline) -> set[int]:
+    """Those that prove the bound at the peak, where supports do not explain its cost.
+
+    Held radii have no supports, and a station whose radius is free costs the same whichever it has.
+    """
+    result, proof = timeline.result, timeline.result._document["proof"]
+    if timeline.held:
+        period = timeline.intervals.index(timeline.peak.interval)
         proof = next((each for each in proof.get("periods", ()) if each["period"] == period), proof)
-    if positions := proof.get("positions"):
-        proving = {positions[k][0] for k in _weighted_points(proof["tree"])}
-        objects = [PeakObject(index, _object_name(result, index)) for index in sorted(proving)]
-    return _report(result, stations, timeline.cost(peak), timeline.peak_time, objects)
+        positions = proof.get("positions")
+        return {positions[k][0] for k in _used_points(proof["tree"])} if positions else set()
+    if result._peak_is_proved and not all(map(timeline.rules.factor, timeline.peak.squares)):
+        return set(_used_points(proof["tree"]))
+    return set()
 
 
 def _cover_report(result: ResultView, cost: Surd | Enclosure) -> Report:
     rules = stated_rules(result.instance, result.parameters)
-    disks = {disk.station: disk for disk in result.disks}
+    disks = {disk.station: (disk, reach) for disk, reach in zip(result.disks, squared_reaches(result), strict=True)}
     stations = []
     for station in range(len(result.instance.stations)):
         name = _station_name(result, station)
-        if disk := disks.get(station):
-            stations.append(Station(station, name, disk.radius, disk.r2, rules.cost(station, disk.r2), 0))
+        if station in disks:
+            disk, reach = disks[station]
+            stations.append(Station(station, name, disk.radius, reach, rules.cost(station, disk.r2), 0))
         else:
             stations.append(Station(station, name, None, None, ZERO, 0))
     time = encoding.read_number(result.parameters["at"]) if "at" in result.parameters else None
-    return _report(result, stations, cost, time, _supports(result, result.disks, static_supports(result)))
+    return _report(result, stations, cost, cost, time, _supports(result, result.disks, static_supports(result)))
 
 
 def _report(
-    result: ResultView, stations: list[Station], peak: Surd | Enclosure, time: Surd | None, objects: list[PeakObject]
+    result: ResultView,
+    stations: list[Station],
+    energy: Surd | Enclosure,
+    peak: Surd | Enclosure,
+    time: Surd | None,
+    objects: list[PeakObject],
 ) -> Report:
-    """Add up the stations' energies, and give each its share."""
-    total = weighted_sum([(Fraction(1), each.energy) for each in stations])
-    with_shares = tuple(replace(each, share=_share(each.energy, total)) for each in stations)
-    return Report(result.problem, result.status, with_shares, total, peak, time, tuple(objects), result.instance.clock)
+    """Give each station its share of the energy."""
+    with_shares = tuple(replace(each, share=_share(each.energy, energy)) for each in stations)
+    return Report(result.problem, result.status, with_shares, energy, peak, time, tuple(objects), result.instance.clock)
 
 
 def _supports(result: ResultView, disks: Sequence[Disk], supports: Sequence[int | None]) -> list[PeakObject]:
@@ -182,13 +203,15 @@ def _object_name(result: ResultView, index: int) -> str:
     return name_of(result.instance.ids, index, "object" if moves(result.instance) else "point")
 
 
-def _weighted_points(tree: dict[str, Any]) -> Iterator[int]:
-    """The points that have a multiplier other than 0 anywhere in a proof."""
+def _used_points(tree: dict[str, Any]) -> Iterator[int]:
+    """The points that a proof branches on, cuts with, or gives a multiplier other than 0. They alone need its bound."""
     for node in tree["nodes"]:
+        yield from node.get("branch", {}).get("points", ())
         for step in node["steps"]:
             yield from (int(point) for point, weight in step["points"].items() if encoding.read_number(weight))
+            yield from (point for *points, _ in step.get("triples", ()) for point in points)
         for part in node.get("parts", ()):
-            yield from _weighted_points(part["tree"])
+            yield from _used_points(part["tree"])
 
 
 def _share(part: Surd | Enclosure, whole: Surd | Enclosure) -> float:

@@ -32,7 +32,7 @@ def usage_of(timeline: Timeline, station: int) -> Usage:
 
     squares = replace(own, cost_model=CostModel(NO_RULES, len(motion.stations), motion.area, motion.unit, 1))
     greatest, _ = peak_of(squares.batches())
-    return Usage(greatest * motion.area, energy_of([own]), time_on, switchings)
+    return Usage(greatest * motion.area, energy_of([timeline.priced_profile.of_station(station)]), time_on, switchings)
 
 
 def _spans_on(own: Profile) -> list[tuple[Surd, Surd]]:
