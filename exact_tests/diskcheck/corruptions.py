@@ -54,6 +54,9 @@ _SOLVES = {
         ALONGSIDE | {"max_radius": [4, None]}, objective="energy", gap=0, cost_factor=2, fixed_cost=3
     ),
     "grazed": lambda: exactdisk.solve_kinetic(GRAZING, objective="energy", gap=0),
+    "resting at range": lambda: exactdisk.solve_kinetic(
+        GRAZING | {"objects": [{"start": [0, 0], "end": [0, 0]}]}, objective="energy", gap=0
+    ),
     "shared energy": lambda: exactdisk.solve_kinetic(CROSSING, objective="energy", gap="0.3", fold=2, uncovered=1),
     "weighted": lambda: exactdisk.solve_kinetic(ALONGSIDE, objective="energy", gap="0.1", margin=1, cost_factor=2),
     "fewest on": lambda: exactdisk.solve_kinetic(
@@ -208,6 +211,8 @@ STRONGEST_TREES = [
     ("ruled energy", lambda bound: only_cell(tree(0), by_first_point(bound), tree(0)), 5),
     ("grazed", lambda bound: only_cell(by_first_point(bound)), 81),
     ("grazed", lambda bound: only_cell(tree(0), by_first_point(bound), tree(0)), 80),
+    ("resting at range", lambda bound: only_cell(by_first_point(bound)), 4),
+    ("resting at range", lambda bound: only_cell(by_first_point(bound), tree(0), tree(0)), 4),
     ("weighted", lambda bound: only_cell(by_first_point(bound)), 8),
     ("weighted", lambda bound: only_cell(by_first_point(bound), tree(0), tree(0)), 2),
     ("weighted", lambda bound: only_cell(by_first_point(bound), **STEEP), 4),
@@ -620,6 +625,8 @@ CORRUPTIONS = [
     ("weighted", {"proof.floors.0.weights": {"0": str(1 - HAIR)}}, "has a weight below 1"),
     ("weighted", {"proof.floors.0.weights": {"2": "1"}}, "weights: names a station that is not there"),
     ("weighted", {"proof.floors.0.weights": {"0": "1000"}}, "(D5, U10)"),
+    # The ramps have a mean of 2 each, and count times their weights and the factor: 4 - 2 * (3 + 1) * 2.
+    ("weighted", only_cell(by_first_point(4), **STEEP, weights={"0": "3"}) | {"bound": value(0)}, "shows -12.0"),
     ("weighted", {"proof.floors.0.weights": GONE}, "does not reach the bound"),
     ("weighted", {"parameters.cost_factor": "1"}, "misses the energy with the margin"),
     ("weighted", {"objective": shifted}, "misses the energy with the margin"),
