@@ -11,6 +11,7 @@ assignment lists a station for each object, and a solution over time is a list o
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -118,9 +119,8 @@ def iterate(
         return straight, _motion(straight)
 
     def answer(request: Request, motion: Motion) -> Answer:
-        return peak_answer(
-            request.instance, motion, iterative.iterate(motion, request.watch, improvements), "iterative"
-        )
+        found = iterative.iterate(motion, request.watch, improvements)
+        return replace(peak_answer(request.instance, motion, found, "iterative"), parameters={"objective": "peak"})
 
     return solve("kinetic", {"time_limit": time_limit, "gap": gap, "progress": progress, "check": check}, read, answer)
 

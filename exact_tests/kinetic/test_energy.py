@@ -72,7 +72,10 @@ def test_a_gap_is_reached_and_holds_the_least_energy(instance, gap, legs):
     ):
         result = checked(least(instance, gap=gap))
     assert holds(result, oracles.energy(instance))
-    assert upper_end(result.objective) * (1 - Fraction(gap)) <= result.bound
+    if gap:
+        assert upper_end(result.objective) * (1 - Fraction(gap)) <= result.bound
+    else:  # a sum of many roots is only enclosed, and the bound is the enclosure's lower end
+        assert (result.status, result.bound) == ("optimal", lower_end(result.objective))
 
 
 @SPARING
