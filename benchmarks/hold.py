@@ -23,7 +23,7 @@ def study(name: str) -> None:
         seconds, run = time.process_time() - began, result.run
         surcharge = float(result.objective or 0) / float(free.objective or 1) - 1
         say(
-            f"  hold {hold}: {surcharge:.2%} dearer, gap {result.gap:.1e}, {run['rounds']} rounds, "
+            f"  hold {hold}: {surcharge:.2%} more, gap {result.gap:.1e}, {run['rounds']} rounds, "
             f"{run['check']} by the checker, {seconds:.1f} s of CPU in all"
         )
 

@@ -89,7 +89,7 @@ def k_means(points: Floats, k: int, random: np.random.Generator, watch: Watch) -
     """
     labels = np.zeros(len(points), dtype=np.intp)
     to_seeds = np.full(len(points), _UNSEEDED_WEIGHT)
-    with watch.time_slice(1):
+    with watch.share_of_time(1):
         for label in range(k):
             watch.poll()
             seed = random.choice(len(points), p=to_seeds / to_seeds.sum())

@@ -30,7 +30,10 @@ class Progress:
 
 
 class Watch:
-    """The limits of one solve. Every loop whose length depends on the data calls `poll`, or `expired`."""
+    """The limits of one solve. Every loop whose length depends on the data calls `poll`, or `expired`.
+
+    The progress callback can stop the search by raising `KeyboardInterrupt`, as Ctrl-C does.
+    """
 
     def __init__(
         self,
@@ -64,7 +67,7 @@ class Watch:
         return bound >= (objective * (1 - self.gap) if self.gap else objective)
 
     def close_gap(self, bounds: Callable[[], tuple[Surd, Surd]], step: Callable[[], object]) -> None:
-        """Take steps until the objective and the lower bound, which `bounds` gives, are `close_enough`."""
+        """Take steps until the objective and the lower bound, which `bounds` gives, are `close_enough`. Steps poll."""
         while not self.close_enough(*bounds()):
             step()
 
@@ -104,21 +107,23 @@ class Watch:
             self._time_limit = 0.0
 
     @contextmanager
-    def time_slice(self, share: float) -> Iterator[None]:
+    def share_of_time(self, share: float) -> Iterator[None]:
         """Run a block that ends quietly once it has used a share of the remaining time."""
         limit = self._time_limit
         self._time_limit = self.elapsed() + share * self.remaining()
-        with self._stoppable():
-            yield
-        if self.stopped != "interrupt":
-            self._time_limit = limit
+        try:
+            with self._stoppable():
+                yield
+        finally:
+            if self.stopped != "interrupt":
+                self._time_limit = limit
 
     @contextmanager
     def running(self, bounds: Callable[[], tuple[Surd, Surd]], unit: Rational = 1) -> Iterator[None]:
         """Run a search that the deadline or Ctrl-C may end. `bounds` gives its objective and bound in `unit`.
 
         Ctrl-C can arrive between any two statements, so a search publishes each better answer and each
-        better bound by one assignment.
+        better bound in a single statement.
         """
         self._bounds = lambda: [value * unit for value in bounds()]
         with self._stoppable():

@@ -28,7 +28,7 @@ _VALUES = {
 
 @st.composite
 def cases(draw, mix, *, moving, stations=3, points=3):
-    """An instance and options. On so small a grid, points rest on rims, graze them, and meet there."""
+    """An instance and options. On so small a grid, points rest on circles, graze them, and meet there."""
     place = st.tuples(st.integers(-3, 3), st.sampled_from([0, 0, 0, 1, -2, 3, 4]))
     members, options = {"stations": draw(st.lists(place, min_size=1, max_size=stations))}, {}
     count = draw(st.integers(1, points))
@@ -121,7 +121,7 @@ class BruteForce:
         return self.cover({j: oracles.position(k, time) for j, k in tracks if k.times[0] <= time <= k.times[-1]})
 
     def peak(self):
-        """The supremum. Between two crossings of a rim, it is at an end, or where two choices cost the same."""
+        """The supremum. Between two crossings of a circle, it is at an end, or where two choices cost the same."""
         times = sorted({time for track in self.instance.tracks for time in track.times})
         found = [self.at(time) for time in times]
         with gmpy2.context(precision=4 * oracles.BITS):

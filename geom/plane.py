@@ -73,12 +73,12 @@ class FilteredPlane:
         """Exact coordinates, in the form that `geom.predicates` takes."""
         return self._exact[:, which]
 
-    def within(self, a: int, multiple: int) -> Bools:
-        """Which points are at most a multiple of `length` from point a."""
-        limit = (multiple * self.length) ** 2
+    def within(self, a: int, lengths: int) -> Bools:
+        """Which points are at most a whole number of times `length` from point a."""
+        limit = (lengths * self.length) ** 2
         return self.filter.at_most_zero(
-            self.distances[a] - multiple,
-            _DISTANCE_ERROR * multiple,
+            self.distances[a] - lengths,
+            _DISTANCE_ERROR * lengths,
             lambda k: squared_distance(self.exact(a), self.exact(k)) - limit,
         )
 

@@ -4,7 +4,7 @@ Objects move little between nearby moments, so a static search starts from its n
 in two ways: the objects keep their stations, or the stations keep their radii and each object goes where it adds least.
 
 Invariant: a hint only suggests. Whoever takes one computes its cost afresh, and checks that it keeps to the rules.
-Cost: O(mn) to fit one hint to a table of m stations and n objects.
+Cost: O(mn) to fit one hint to the `CostTable` of m stations and n objects; O(mn log m) with a fold or outliers.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from kinetic.clock import Moment
 from kinetic.motion import Motion
 
 _MAJOR_SHARE = 0.06
-"""The pool takes two covers for the same if the same stations have more than this share of the cost."""
+"""The pool takes two covers for the same if they agree on which stations each bear more than this share of the cost."""
 
 _POOL_SIZE = 16
 """The pool keeps this many covers, and drops the one that was added longest ago."""
@@ -36,7 +36,7 @@ class Hint:
 
     assignment: Assignment
     station_costs: Floats
-    """About what each station costs in the cover, in the cost model's floats."""
+    """About what each station costs in the cover, in the cost model's floats; or zeros, for a hint without radii."""
     left_out: Ints = field(default_factory=lambda: NOTHING)
     """The objects that existed then and got no station, in increasing order."""
 
@@ -56,6 +56,8 @@ class Hint:
         objects = motion.throughout(moment, moment)
         table, squares = motion.table(objects, moment), motion.distances(objects, moment).approx
         ranges = motion.cost_model.squared_ranges[:, np.newaxis] if motion.rules.max_radius else np.inf
+        # One key serves both choices. The stations that are well in range get their ranks by cost, shifted below 0.
+        # The others get the share of the squared range that is used, which is taken as 1 if floats overflow.
         negative_rank = table.approx.argsort(axis=0).argsort(axis=0) - len(squares)
         with np.errstate(all="ignore"):
             risks = np.where(squares < ranges / 2, negative_rank, squares / ranges)
@@ -67,8 +69,8 @@ class Hint:
     def over(self, motion: Motion, start: Moment, end: Moment, *, forward: bool = True) -> Assignment:
         """The assignment, extended to all objects that exist at some time of a span.
 
-        An object that is new to the hint goes to the stations to which it adds least cost, where it is first met on
-        the way forward from `start`, or else back from `end`.
+        An object that is new to the hint goes to the stations to which it adds least cost at `start`, or at `end`
+        if not `forward`. If it does not exist then, its position is that at the nearer end of its track.
         """
         objects = motion.during(start, end)
         chosen = self.assignment.rows(objects, motion.max_fold)

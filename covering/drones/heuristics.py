@@ -26,7 +26,7 @@ def merged(mission: Mission, first: list[Drone], radio_range: Fraction, watch: W
     centroids = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in first])
     reach = clamped(radio_range / mission.unit)
     changed = True
-    with watch.time_slice(1):
+    with watch.share_of_time(1):
         while changed:
             changed = False
             for k in range(len(drones)):
@@ -88,7 +88,7 @@ def clustered(mission: Mission, singles: list[Drone], fleet: int, seed: int, wat
     """
     random = np.random.default_rng(seed)
     best = singles
-    with watch.time_slice(1):
+    with watch.share_of_time(1):
         for k in range(1, min(len(singles) - 1, fleet) + 1):
             drones = _over_clusters(mission, k, random, watch)
             if drones is None:

@@ -1,10 +1,12 @@
 """Exact drone placement as a weighted set cover, with one column for each distinct set of targets that a drone watches.
 
-With windows, a drone's cost is its power times the time aloft, and both depend on its targets. With a column for each
-footprint and each span from the opening of a window to the closing of one, that cost is linear too.
+A *footprint* is the set of targets that a drone sees from some position. To minimise the number of drones, the
+footprints are the columns, at cost 1. To minimise energy, a drone costs its power, which rises with its altitude, times
+its time aloft. So there is a column for each footprint and each span from the opening of a window to the closing of
+one.
 
-Invariant: each column has the least cost at which its set can be watched, or off the grid a hair less, so the bound is
-valid. At every moment there is a fleet that watches all targets.
+Invariant: each column has the least cost at which its set can be watched. If drones may hover anywhere, and not only on
+a grid, an irrational altitude is rounded down, so the bound is valid. A fleet for all targets is always at hand.
 Cost: a footprint of k targets gives up to k^2 columns, or one if all windows are equal. Then comes the search.
 """
 
@@ -36,11 +38,11 @@ class TooManyColumns(Exception):
 class DroneSearch:
     """A fleet that `optimise` improves and proves."""
 
-    def __init__(self, mission: Mission, first: list[Drone], fleet: int) -> None:
-        """`first` is the fleet to start from, and `fleet` the most drones that may fly."""
+    def __init__(self, mission: Mission, first: list[Drone], max_drones: int) -> None:
+        """`first` is the fleet to start from."""
         self._mission = mission
         self._first = first
-        self._fleet = fleet
+        self._max_drones = max_drones
         self._masks: list[int] = []
         """The targets of each column, as the bits of an integer."""
         self.search: BranchAndBound | None = None
@@ -92,11 +94,11 @@ class DroneSearch:
             lambda column: costs[cost_indices[column]],
             unit=unit,
             demand=[1] * len(mission.windows),
-            groups=[(len(columns), self._fleet)],
+            groups=[(len(columns), self._max_drones)],
             positions=mission.positions,
             watch=watch,
             point_costs=[power.energy(lowest, end - start) for start, end in mission.windows] if power else (),
-            quantum=ZERO if power else ONE,
+            quantum=ZERO if power else ONE,  # a count is whole, so its bounds round up
         )
 
 
@@ -109,7 +111,7 @@ def _set_bits(mask: int) -> Iterator[int]:
 
 def _columns(mission: Mission, watch: Watch) -> tuple[dict[int, int], list[Surd]]:
     """Each set of targets that a drone can watch, as a mask, with the index of its cost; and the list of costs."""
-    lowest_level: dict[int, int] = {}
+    lowest_level: dict[int, int] = {}  # by footprint; a level is a whole number that rises with the altitude
     for footprint, level in mission.airspace.footprints(watch):
         lowest_level[footprint] = min(level, lowest_level.get(footprint, level))
     if mission.power is None:

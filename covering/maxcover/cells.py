@@ -117,9 +117,9 @@ def _best_intervals(
     """
     scale = math.lcm(length.denominator, *{x.denominator for x in positions})
     ordered = sorted(zip((x.numerator * (scale // x.denominator) for x in positions), weights, strict=True))
-    places = [x for x, _ in ordered]
+    locations = [x for x, _ in ordered]
     reach = int(length * scale)
-    firsts = np.array([0, *(bisect_left(places, x - reach) for x in places)])
+    firsts = np.array([0, *(bisect_left(locations, x - reach) for x in locations)])
     sums = np.array(
         [0, *accumulate(weight for _, weight in ordered)], dtype=np.int64 if sum(weights) < INT64_LIMIT else object
     )

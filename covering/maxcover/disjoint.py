@@ -2,7 +2,7 @@
 
 No short list of placements is complete here, as a shape may have to rest against another. So the problem is approached
 from both sides. The upper bound is a relaxation: shapes may overlap, but no two may have the same *probe*, one of a
-finite set of places, in their interiors. That has a complete list, and the usual search and proof. The lower bound
+finite set of locations, in their interiors. That has a complete list, and the usual search and proof. The lower bound
 comes from its covers, which `overlap_removal` moves apart. Whenever that loses weight, new probes go into the overlaps,
 and the search starts again.
 
@@ -163,7 +163,7 @@ class DisjointMaxCover:
                 return []
         probes = []
         for a, b in overlaps:
-            allowed = (place for place in _places_in_overlap(shape, a, b) if place not in self._no_probe_at)
+            allowed = (location for location in _locations_in_overlap(shape, a, b) if location not in self._no_probe_at)
             if probe := next(allowed, None):
                 probes.append(probe)
         return list(dict.fromkeys(probes))
@@ -245,7 +245,7 @@ class DisjointMaxCover:
             self._best = _Packing(weight, kept)
 
 
-def _places_in_overlap(shape: Shape, a: Centre, b: Centre) -> Iterator[Point]:
+def _locations_in_overlap(shape: Shape, a: Centre, b: Centre) -> Iterator[Point]:
     """Places near the midpoint of two centres and well inside both shapes, those with the fewest digits first."""
     radius_bits = shape.radius.numerator.bit_length() - shape.radius.denominator.bit_length()
     bits = _MIN_PROBE_BITS

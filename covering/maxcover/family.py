@@ -3,9 +3,10 @@
 One group has the placements of the shape, at cost 0 and with budget m. The other has a *skip* for each point: a column
 that covers only that point, at the cost of its weight.
 
-A *probe* is a place that at most one shape may surround, so it is a clique row against overlaps. The search knows only
-rows that ask for "at least". So the budget is filled up with a *blank*, a shape that is nowhere, and the row says that
-all shapes but one avoid the probe. A probe is thus one more point, of demand m - 1, which a shape holds by avoiding it.
+A *probe* is a location that at most one shape may surround, so it is a clique row against overlaps. The search knows
+only rows that ask for "at least". So the budget is filled up with a *blank*, a shape that is nowhere, and the row says
+that all shapes but one avoid the probe. A probe is thus one more point, of demand m - 1, which a shape holds by
+avoiding it.
 """
 
 import math

@@ -110,10 +110,10 @@ class OverlapRemoval:
             self._kept[self._locally_worst(of_points / self._weights)] = False
             self._residuals = self._solve()
 
-    def _in_radii(self, places: Sequence[Point | Centre], origins: Sequence[Point]) -> Floats:
-        """The offset of each place from its origin, in radii."""
+    def _in_radii(self, locations: Sequence[Point | Centre], origins: Sequence[Point]) -> Floats:
+        """The offset of each location from its origin, in radii."""
         radius = self._shape.radius
-        offsets = [[float((p[k] - o[k]) / radius) for k in (0, 1)] for p, o in zip(places, origins, strict=True)]
+        offsets = [[float((p[k] - o[k]) / radius) for k in (0, 1)] for p, o in zip(locations, origins, strict=True)]
         return np.array(offsets).reshape(-1, 2)
 
     def _pair_offsets(self, centres: Floats) -> Floats:

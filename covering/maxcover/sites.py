@@ -106,7 +106,7 @@ class MaxCoverOnSites(MaxCover):
     def first_probes(self, watch: Watch) -> list[Point]:
         """The midpoints of overlapping pairs of sites, except those whose clique of sites lies within another's.
 
-        They rule out every overlap, unless there are so many pairs that only a sample is tried.
+        They rule out every overlap, unless the pairs are too many, and only a sample is tried.
         """
         sites = self.sites
         if len(sites) ** 2 > _MAX_PROBE_TESTS:
@@ -184,22 +184,22 @@ def _holders(
 ) -> Packed:
     """For each point, a bit for each site whose shape holds it or, if `strictly`, has it in its interior."""
     frame = Frame([*points, *sites], shape.radius.denominator)
-    places = big_ints([[int(x) for x in place] for place in frame.integers])
-    limbs = Limbs(places, _COORDINATE_BITS)
+    locations = big_ints([[int(x) for x in location] for location in frame.integers])
+    limbs = Limbs(locations, _COORDINATE_BITS)
     radius = min(int(shape.radius * frame.scale), 4 * frame.radius)  # a shape of that size holds everything
     float_limit = float(Surd(radius**2) / Surd(4) ** limbs.shift)
     exact_limit = radius**2 - 1 if strictly else radius**2
-    by_x = places[: len(points), 0].argsort()
-    xs = places[by_x, 0].astype(object)
+    by_x = locations[: len(points), 0].argsort()
+    xs = locations[by_x, 0].astype(object)
 
     def exact_excess(site: int, near: Ints, unsure: Ints) -> list[int]:
-        squares = (places[near[unsure]].astype(object) - places[site].astype(object)) ** 2
+        squares = (locations[near[unsure]].astype(object) - locations[site].astype(object)) ** 2
         return [(max(pair) if shape.square else sum(pair)) - exact_limit for pair in squares.tolist()]
 
     holders = np.zeros((len(points), (len(sites) + 7) // 8), dtype=np.uint8)
-    for k, site in enumerate(range(len(points), len(places))):
+    for k, site in enumerate(range(len(points), len(locations))):
         watch.poll()
-        x = int(places[site, 0])
+        x = int(locations[site, 0])
         near = by_x[xs.searchsorted(x - radius) : xs.searchsorted(x + radius, side="right")]
         squares = limbs.difference(near, np.array([site])) ** 2
         norms = squares.max(axis=0) if shape.square else squares.sum(axis=0)

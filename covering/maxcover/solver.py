@@ -49,7 +49,7 @@ class MaxCover:
         self.weights = [weights[j] for j in self._indices]
         self._total_weight = Surd(sum(self.weights))
         self.probes: list[Point] = []
-        """The places that at most one shape may surround."""
+        """The locations that at most one shape may surround."""
         self.search: BranchAndBound | None = None
 
     @property

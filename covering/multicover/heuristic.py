@@ -35,7 +35,7 @@ def propose_clusters(points: Floats, demand: Ints, m: int, seed: int, watch: Wat
             more = k_means(points[wanting], min(m - len(clusters), len(wanting)), random, watch)
             clusters += [wanting[cluster].tolist() for cluster in more]
     state = _Clusters(points, demand, clusters)
-    with watch.time_slice(1):
+    with watch.share_of_time(1):
         state.meet_demands(watch)
         state.shrink(watch)
     if not state.covers():

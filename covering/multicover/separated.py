@@ -90,11 +90,11 @@ class SeparatedCover:
     def optimise(self, watch: Watch) -> None:
         relaxed = self._relaxed
         self.offer(relaxed.disks(), watch)
-        with watch.time_slice(_TIME_SHARE):
+        with watch.share_of_time(_TIME_SHARE):
             relaxed.optimise(watch)
         self.offer(relaxed.disks(), watch)
 
-        with watch.time_slice(_TIME_SHARE if relaxed.search else 1):
+        with watch.share_of_time(_TIME_SHARE if relaxed.search else 1):
             if relaxed.search:
                 self._search_pools(watch)
             if relaxed.exact and not self._is_done(watch):

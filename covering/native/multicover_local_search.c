@@ -1,9 +1,9 @@
 /* Weighting local search for set multi-cover with exactly m disks, with strategic oscillation.
 
-   A choice of disks may leave points with a deficit, each at a penalty that starts from its LP multiplier. A move
-   swaps one disk, or two that overlap, for the best by cost and penalties together. The penalties of points with a
-   deficit rise, and all decay once the choice is a cover or looks worse than the incumbent. So the search keeps
-   crossing the border between covers and cheaper choices that are none.
+   A choice of disks, with repeats, may leave points with a deficit, each at a penalty that starts from its LP
+   multiplier. A move swaps one disk, or two that overlap, for the best by cost and penalties together. The penalties of
+   points with a deficit rise, and all decay once the choice is a cover or looks worse than the best cover so far. So
+   the search keeps crossing the border between covers and cheaper choices that are none. kernels.h has the arguments.
 
    Invariant: a disk's score is its cost less the penalties of its points that have a deficit, up to rounding. Deficits
    are exact, so what is returned is a cover.
@@ -32,7 +32,7 @@ static const float PENALTY_RISE = 0.1f;
 static const float RESTING_PENALTY = 1.05f;
 /* It goes this share of the way each time. */
 static const float PENALTY_DECAY = 0.05f;
-/* A choice looks worse than the incumbent if its cost, plus this share of its penalties, is no less. */
+/* A choice looks worse than the best cover if its cost, plus this share of its penalties, is no less. */
 static const float PENALTY_DISCOUNT = 0.3f;
 /* A swap of two disks is accepted if it loses less than this many mean multipliers. */
 static const float PAIR_SWAP_TOLERANCE = 0.3f;
@@ -146,8 +146,8 @@ static int64_t draw_partner(Search *search, int64_t slot) {
     return partner;
 }
 
-/* Replace a random disk by the best. Now and then, first try to replace it and a partner by the best other disk, and
-   the best beside that. */
+/* Replace a random disk by the best. Now and then, first try a double swap: take out a partner too, put in the best
+   disk that differs from the random one, and then the best disk for what is still missing. */
 static void make_move(Search *search, float tolerance) {
     int64_t *chosen = search->chosen;
     const int64_t slot = random_below(search, search->m);
@@ -222,7 +222,7 @@ double multicover_local_search(int64_t n, int64_t *deficit, const double *y, int
                                int64_t entries, const int64_t *point_starts, const int32_t *disks,
                                const int64_t *disk_starts, const int32_t *points, int64_t m, int64_t work, int64_t seed,
                                int64_t *best) {
-    (void)entries;
+    (void)entries; /* it only lets the caller check the lengths of `disks` and `points` */
     Search search = {
         .n = n,
         .count = count,

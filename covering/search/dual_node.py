@@ -107,7 +107,7 @@ class Continuation:
     def generate_rows(self) -> bool:
         """Add violated points, with disks for them, unless that is tailing off. True if there were any."""
         family, iterate, accurate = self._family, self.iterate, self.is_accurate
-        if accurate and self._last_gain <= self._parameters.tailing_off * self.absolute_gap:
+        if accurate and self._last_gain <= self._parameters.row_min_gain * self.absolute_gap:
             return False
         if iterate.point_count >= min(len(family.demand), self._max_rows):
             return False

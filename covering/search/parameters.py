@@ -1,7 +1,10 @@
-"""The tuning of the search. No value here can change an optimum, only the time to find and prove it.
+"""The tuning of the search. It is a branch-cut-and-price with heuristics, and no value here can change an optimum.
 
-The *absolute gap* of a node is the cutoff less the node's bound. Numerical tolerances are no tuning, and stand beside
-their analysis.
+A node gets its bound from the restricted master LP, or from the smoothed dual. That replaces each group's least reduced
+cost by the soft minimum -T log sum exp(-reduced cost / T). The *temperature* T is thus a cost, and the smoothing loses
+about T for each disk that the budgets allow. The *absolute gap* of a node is the cutoff less the node's bound.
+
+Numerical tolerances are no tuning, and stand beside their analysis.
 """
 
 from dataclasses import dataclass
@@ -18,7 +21,8 @@ class MasterParameters:
     """Below the root, a fractional cover may violate by this much a row that has never had a multiplier. The proof
     then mentions fewer points."""
     nested_columns: bool = False
-    """Whether to give HiGHS the differences of nested columns, which pays when the LP has hundreds for each group."""
+    """A station's disks are nested, so the difference of two neighbours is a sparse column. This has HiGHS work with
+    those differences, which pays when the LP has hundreds of disks for each station."""
 
     partial_pricing_above: int = 20_000
     """At a node with more unfixed disks than this, most rounds price only a shortlist of them."""
@@ -37,7 +41,7 @@ class MasterParameters:
     """A warm start keeps this many columns of least reduced cost, and a child adds as many from the shortlist."""
 
     purge_growth: float = 1.5
-    """The LP's rows and columns may grow to this multiple of what the last purge left."""
+    """Slack rows and unused columns are purged when the LP has grown to this multiple of what the last purge left."""
     purge_allowance: int = 100
     """The rows and columns that may gather beyond `purge_growth`, and before the first purge."""
 
@@ -47,13 +51,13 @@ class BranchingParameters:
     """The choice of a branch at a node that is solved by the LP."""
 
     candidates: int = 20
-    """Branches that the family proposes, and that the branching score ranks."""
+    """Branches that the family proposes. A score ranks them, which estimates their gains from the LP's tight rows."""
     strong_candidates: int = 1
     """The best of those that strong branching evaluates. With 1, the score alone decides."""
     max_scored_rows: int = 600
     """With more tight rows than this the family's own order is kept, as the score takes cubic time."""
     unused_column_weight: float = 0.02
-    """In the score, the weight of an unused column of reduced cost 0. That of a used column is its amount."""
+    """How freely the score lets an unused column of reduced cost 0 move. For a used one that is its value in the LP."""
 
 
 @dataclass(frozen=True)
@@ -63,14 +67,14 @@ class ContinuationParameters:
     max_iterations: int = 400
     """The limit of L-BFGS iterations at one temperature."""
     min_progress: float = 1 / 100
-    """L-BFGS stops when ten iterations gain less than this many temperatures for each unit of budget."""
+    """L-BFGS stops when ten iterations gain less than this share of what the smoothing loses: T times the budgets."""
     root_progress_divisor: int = 12
     """Once the root has cuts, its bound is worth more effort, and `min_progress` is divided by this."""
 
     first_multipliers: float = 0.7
     """The root's multipliers start all equal, with `y @ demand` at this share of the cutoff."""
     first_temperature: float = 1 / 24
-    """The root's first temperature, as a share of the cutoff for each unit of budget."""
+    """The root's first temperature, as a share of a disk's mean cost: the cutoff over the sum of the budgets."""
     temperature_divisor: float = 3
     """Each temperature is the one before, divided by this."""
     accuracy_to_gap: float = 0.5
@@ -79,15 +83,16 @@ class ContinuationParameters:
     """It must also be at most this share of the cutoff, so that a poor incumbent does not excuse a weak bound."""
 
     active_excess: float = 20
-    """Disks with more than this many temperatures of excess are left out, until pricing shows that they matter."""
+    """Disks whose excess is above this multiple of T are left out, until pricing shows that they matter."""
     column_error: float = 1 / 6
     """They matter if they lower the bound by more than the smoothing gap and than this share of the absolute gap."""
     points_per_group: int = 12
     """With more points than this for each group, the root starts from a sample of them."""
-    tailing_off: float = 0.1
+    row_min_gain: float = 0.1
     """With an accurate bound, violated rows are added only while that closes this share of the absolute gap."""
     max_pairs: int = 4_000_000
-    """The limit of groups times points, and of groups times cuts. It keeps a proof within the checker's limit."""
+    """No rows are added past this many groups times points, or groups times cuts. That weakens a bound, and keeps its
+    proof within the checker's limit."""
 
     root_cut_rounds: int = 16
     """The limit of separation rounds at the root."""
@@ -115,7 +120,8 @@ class SmoothedDualParameters:
     large_lp: int = 600
     """With more positive multipliers than this the LP is too slow, and is avoided in any case."""
     tie_gap: float = 1e-4
-    """A node with a narrower gap than this goes to the LP, since smoothing cannot reach a tie."""
+    """A node with a narrower gap than this goes to the LP. A smoothed bound stays a little below the LP's, so it
+    cannot prune a node whose LP value equals the cutoff."""
     weak_gain: float = 1 / 200
     """A branching is *weak* if it raises the child's bound by less than this share of the absolute gap."""
     max_weak_branchings: int = 3
@@ -125,7 +131,8 @@ class SmoothedDualParameters:
     """The LP starts with at most this many rows for each disk of the smoothed solution."""
 
     min_fixed_share: float = 0.5
-    """Reduced-cost fixing costs the proof a step, so it must remove more than this share of the node's disks."""
+    """The proof must store the multipliers of each reduced-cost fixing, so one is made only if it removes more than
+    this share of the node's disks."""
     min_fixed_share_at_end: float = 0.2
     """The same share after the node's last maximisation."""
 
@@ -160,7 +167,8 @@ class PrimalParameters:
     dive_rounds: int = 3
     """Rounds of column and row generation between two roundings of such a dive."""
     runner_up_gap: float = 0.04
-    """With a wider gap than this, a dive's cover is a fresh start for LNS if it is within this share of the cutoff."""
+    """A dive's cover that is worse than the incumbent by less than this share is kept as a second start for LNS. Dives
+    go on past the cutoff to find one only while the node's gap is wider than that."""
 
     mip_columns: int = 0
     """The MIP heuristic gets this many of the disks that LP solutions used most, and half as many of least reduced
@@ -171,16 +179,16 @@ class PrimalParameters:
     """The MIP's own node limit."""
 
     core_columns: int = 0
-    """`Family.core_search` gets this many disks of least reduced cost. 0 turns it off."""
+    """The family's local search on a core problem gets this many disks of least reduced cost. 0 turns it off."""
     core_work_per_disk: int = 500
-    """It may read this many matrix entries for each unfixed disk, since a better incumbent could fix that disk."""
+    """It may read this many matrix entries for each unfixed disk: the more remain, the more a better cutoff saves."""
     max_core_work: int = 500_000_000
     """The limit of entries that it reads in one run."""
 
 
 @dataclass(frozen=True)
 class LnsParameters:
-    """Large-neighbourhood search."""
+    """Large-neighbourhood search. A neighbourhood's *size* is how many of the incumbent's disks it chooses anew."""
 
     nodes: int = 3
     """The node limit of a neighbourhood's search. Many wide neighbourhoods beat a few that are searched deeply."""
@@ -189,7 +197,7 @@ class LnsParameters:
     promising_columns: int = 10_000
     """A neighbourhood is offered this many disks of least reduced cost at the root."""
     patience: float = 0.75
-    """Neighbourhoods grow once the sizes of consecutive failures add up to this multiple of the whole cover's."""
+    """Neighbourhoods grow once consecutive failures have, all together, chosen this share of the disks anew."""
     growth: float = 1.25
     """They grow by this factor. Each size is drawn between the present one and two such steps above it."""
     balanced_gap: float = 0.02

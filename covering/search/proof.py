@@ -54,7 +54,7 @@ class Proof:
     unit: fmpq
     nodes: list[ProofNode]
     precision: int = PRECISION
-    """The bits of the bound at which the checker must evaluate the steps."""
+    """To how many bits, relative to the bound, the checker must round irrational costs for the steps to hold."""
 
     def scaled(self, factor: fmpq) -> Proof:
         """The same proof for costs that are multiplied by a factor."""
@@ -73,7 +73,10 @@ class Proof:
         return points
 
     def mentioning(self, points: Iterable[int]) -> Proof:
-        """The same proof, with a multiplier for each of some points in its first step, if only of 0."""
+        """The same proof, in which some points get the multiplier 0 in the first step, unless they have one there.
+
+        The checker builds its family from the points that a proof mentions. A proof without steps needs no family.
+        """
         for k, node in enumerate(self.nodes):
             if node.steps:
                 first = replace(node.steps[0], points={**dict.fromkeys(points, 0), **node.steps[0].points})
@@ -106,7 +109,7 @@ def proof_of(root: Node, cutoff: Surd, cost_unit: fmpq) -> Proof:
 
     An inner node whose own bound is enough becomes a leaf.
     """
-    unit = cost_unit / int(1 / MULTIPLIER_UNIT)
+    unit = _multiplier_unit(cost_unit)
     bound = min([cutoff, *(node.bound for node in root.preorder() if not node.children)])
     nodes = []
     precision = PRECISION
@@ -118,9 +121,14 @@ def proof_of(root: Node, cutoff: Surd, cost_unit: fmpq) -> Proof:
     return Proof(bound, unit, nodes, precision)
 
 
+def _multiplier_unit(cost_unit: fmpq) -> fmpq:
+    """The cost of which float multipliers are whole multiples, if the float 1 stands for `cost_unit`."""
+    return cost_unit / int(1 / MULTIPLIER_UNIT)
+
+
 def _step(dual_bound: DualBound, unit: fmpq) -> Step:
-    """The exact and the float multipliers, added up in the proof's unit. At the first scale they are integers."""
-    factor = (dual_bound.unit or unit) / int(1 / MULTIPLIER_UNIT) / unit
+    """The exact and the float multipliers, added up in the proof's unit. Without refinement they are integers."""
+    factor = _multiplier_unit(dual_bound.unit) / unit if dual_bound.unit else 1  # without a unit there are no floats
 
     def added(exact: Mapping[int, Surd], floats: Iterable[tuple[int, float]]) -> Mapping[int, int | Surd]:
         integers = {key: int(value / MULTIPLIER_UNIT) for key, value in floats}

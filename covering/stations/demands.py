@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geom.arrays import NOTHING, Bools, Floats, Ints, ranges, run_starts
+from geom.arrays import NOTHING, Bools, Floats, Ints, run_starts
 
 UNASSIGNED = -1
 """In an assignment: no station."""
@@ -21,7 +21,8 @@ UNASSIGNED = -1
 @dataclass(frozen=True, eq=False)
 class Demands:
     counts: Ints | int = 1
-    """The number of disks that a point needs, for each point or for all. At most one more than there are stations."""
+    """The fold: how many disks a point needs. It is one number if that is the same for all. A fold that cannot be met
+    is given as one more than there are stations."""
     outliers: int = 0
     """How many points of each outlier group may be left out."""
     outlier_groups: Ints | None = None
@@ -29,7 +30,7 @@ class Demands:
 
     @property
     def plain(self) -> bool:
-        """Whether every point needs exactly one disk, and none may be left out."""
+        """Whether the fold is the single number 1, and no point may be left out."""
         return isinstance(self.counts, int) and self.counts == 1 and not self.outliers
 
     def restricted(self, points: Ints) -> Demands:
@@ -99,7 +100,7 @@ def occurrence_numbers(keys: Ints) -> Ints:
     array([0, 0, 1, 2, 1])
     """
     order = keys.argsort(kind="stable")
-    sizes = np.diff(run_starts(keys[order]), append=len(keys))
+    starts = run_starts(keys[order])
     counted = np.empty(len(keys), dtype=np.intp)
-    counted[order] = ranges(np.zeros_like(sizes), sizes)[0]
+    counted[order] = np.arange(len(keys)) - starts.repeat(np.diff(starts, append=len(keys)))
     return counted

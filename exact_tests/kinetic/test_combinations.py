@@ -16,7 +16,7 @@ from exactdisk.document import encoding
 
 RULES = ("max_radius", "cost_factor", "fixed_cost", "fold", "uncovered", "margin")
 HOLDS = [None, None, None, "all", 1, Fraction(2, 3)]
-STALLED = int(__import__("os").environ.get("STALLED", 120))
+STALLED = 120
 """Seconds after which one of these tiny solves has surely stopped making progress."""
 
 mixes = st.tuples(*(st.sampled_from([(), (rule,)]) for rule in RULES)).map(lambda chosen: sum(chosen, ()))

@@ -30,8 +30,8 @@ def cost(instance, assignment, time):
 def cost_of(instance, phases, time):
     """By the supports, which must agree with the phase's assignment."""
     phase = next(phase for phase in phases if phase.start <= time <= phase.end)
-    rims = [(s, instance.tracks[j]) for s, j in zip(instance.stations, phase.support, strict=True) if j is not None]
-    total = sum(oracles.distance(station, oracles.position(track, time)) for station, track in rims)
+    supports = [(s, instance.tracks[j]) for s, j in zip(instance.stations, phase.support, strict=True) if j is not None]
+    total = sum(oracles.distance(station, oracles.position(track, time)) for station, track in supports)
     assert total == cost(instance, phase.assignment, time)
     return total
 

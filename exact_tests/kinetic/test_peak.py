@@ -58,12 +58,14 @@ def test_the_schedule_covers_by_its_own_definition(instance):
         points = [oracles.position(track, time) for track in oracles.present(instance, time, time)]
 
         def covers(interval, time=time, points=points):
-            rims = [
+            supports = [
                 (s, oracles.position(instance.tracks[j], time))
                 for s, j in zip(instance.stations, interval.support, strict=True)
                 if j is not None
             ]
-            return all(any(oracles.distance(s, p) <= oracles.distance(s, rim) for s, rim in rims) for p in points)
+            return all(
+                any(oracles.distance(s, p) <= oracles.distance(s, support) for s, support in supports) for p in points
+            )
 
         assert any(covers(interval) for interval in schedule if interval.start <= time <= interval.end)
 

@@ -48,7 +48,7 @@ def test_the_table_of_best_leans_and_ratios(angle, lean, hedge, straight):
 
 
 def nearest_distance(origin, left, right, tangent):
-    """By brute force along the cone's rim."""
+    """By brute force along the cone's boundary."""
     xs = np.append(np.linspace(left - 1, right + 1, 40_001), [(left + right) / 2, origin[0]])
     return np.hypot(xs - origin[0], np.maximum(np.maximum(right - xs, xs - left) / tangent - origin[1], 0)).min()
 

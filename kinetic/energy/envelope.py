@@ -36,19 +36,20 @@ def cost_arcs(motion: Motion, pieces: Sequence[Piece]) -> list[CostArc]:
         for cell, legs in enumerate(profile.legs.tolist()):
             start, end = profile.time(cell), profile.time(cell + 1)
             if start < end:
-                arcs.append(
-                    CostArc(start, end, profile.cost(cell), profile.pieces[profile.origins[cell]].assignment, legs)
-                )
+                piece = profile.pieces[profile.origins[cell]]  # the one from which this cell comes
+                arcs.append(CostArc(start, end, profile.cost(cell), piece.assignment, legs))
     return arcs
 
 
 def lower_envelope(old: Sequence[CostArc], new: Sequence[CostArc]) -> list[CostArc]:
     """The pointwise cheaper of two costs that start together. The new one may end earlier. A tie keeps the old."""
-    new = [*new, *(arc._replace(start=max(arc.start, new[-1].end)) for arc in old if arc.end > new[-1].end)]
+    rest_of_old = [arc._replace(start=max(arc.start, new[-1].end)) for arc in old if arc.end > new[-1].end]
+    new = [*new, *rest_of_old]  # so both end together
     envelope: list[CostArc] = []
     for start, end, i, j in common_refinement([arc.end for arc in old], [arc.end for arc in new], old[0].start):
         both = old[i], new[j]
-        for since, until, cheaper in envelope_pieces({0: -old[i].cost, 1: -new[j].cost}, start, end):
+        negated = {0: -old[i].cost, 1: -new[j].cost}  # for the upper envelope, in which a tie goes to the lower key
+        for since, until, cheaper in envelope_pieces(negated, start, end):
             arc = both[cheaper]
             if envelope and envelope[-1].legs is arc.legs:  # the same arc goes on
                 since = envelope.pop().start

@@ -1,14 +1,19 @@
 """The exact static optimum over a span of time, by a parametric sweep from its start to its end.
 
-The sweep keeps the lower envelope of the assignments that it knows. The next cell runs for as long as that envelope is
-one parabola. If none of the cell's three Bernstein tables has a cover below the parabola's coefficient, the envelope
-is optimal throughout the cell, and the sweep moves on. A cover that is below is a *counterexample*. Either it really is
-cheaper at some time, and joins the envelope; or the relaxation only makes it look so, and the cell is cut at the event
-that causes this. With ranges, an assignment joins the envelope only for as long as it keeps to them.
+The sweep keeps the lower envelope of the costs of the assignments that it knows. The next cell runs for as long as that
+envelope is one parabola, with Bernstein coefficients c[0], c[1] and c[2]. `BernsteinBounds` puts a parabola under each
+station's cost for each object, and makes a static problem, or *table*, of their k-th coefficients. A parabola is a
+weighted mean of its coefficients. So if no cover of table k costs less than c[k], for k = 0, 1 and 2, then nothing is
+cheaper than the envelope at any time of the cell, and the sweep moves on.
 
-Invariant: all time before the sweep's position is proved. There are finitely many covers, each with finitely many such
-events, and every round proves a cell, lowers the envelope or cuts at an event. So the sweep ends.
-Cost: three static problems, which are NP-hard, for each cell, and at least one cell for each change of the optimum.
+A cover that costs less is a *counterexample*. Either it really is cheaper at some time, and joins the envelope for as
+long as it keeps to the ranges; or the tables only make it look so. Then the cell is cut at an *event* that causes this,
+or between two of them, which `_event` finds.
+
+Invariant: all time before the sweep's position is proved. There are finitely many covers, each with finitely many
+events, and every round proves a cell, lowers the envelope or leaves fewer events inside the cell. So the sweep ends.
+Cost: up to three static problems, which are NP-hard, in each round, and at least one round for each change of the
+optimum.
 """
 
 from collections.abc import Iterator, Sequence
@@ -74,7 +79,7 @@ class _ParametricSweep:
         while events:
             cost = self._envelope[0].cost
             end = min(clock.moment(self._end_of(cost)), events[-1])
-            if not share_root(start.time, end.time):
+            if not share_root(start.time, end.time):  # the coefficients would mix two different square roots
                 end = clock.between(start, end, 0.5)
             outcome = self._prove(start, end, cost)
             if isinstance(outcome, Cell):
@@ -101,7 +106,8 @@ class _ParametricSweep:
 
     def _end_of(self, cost: Quadratic) -> Surd:
         """The first time at which the envelope is not this parabola."""
-        return next((arc.start for arc in self._envelope if arc.cost - cost), self._envelope[-1].end)
+        differing = (arc for arc in self._envelope if arc.cost - cost)  # `!=` would compare unreduced fractions
+        return next((arc.start for arc in differing), self._envelope[-1].end)
 
     def _pop_until(self, time: Surd) -> Iterator[Piece]:
         """Remove the envelope up to a time, and yield its assignments."""
@@ -114,7 +120,7 @@ class _ParametricSweep:
     def _prove(self, start: Moment, end: Moment, cost: Quadratic) -> Cell | _Counterexample:
         """Try to prove that nothing is cheaper than `cost` in a cell."""
         bounds = BernsteinBounds(self._motion, start, end)
-        coefficients = [cost.polar(*point) for point in polar_points(start.time, end.time)]
+        coefficients = [cost.polar(*point) for point in polar_points(start.time, end.time)]  # Bernstein's, by blossoms
         assignment = self._envelope[0].assignment
         hint = replace(self._hint, assignment=assignment, left_out=np.setdiff1d(bounds.objects, assignment.objects))
         proofs = {}
@@ -137,31 +143,35 @@ class _ParametricSweep:
     def _event(
         self, start: Moment, end: Moment, cost: Quadratic, found: _Counterexample, true_cost: Sequence[CostArc]
     ) -> Moment:
-        """Where to cut a cell whose counterexample only looks cheaper than `cost`, given what it really costs."""
+        """Where to cut a cell whose counterexample only looks cheaper than `cost`, given what it really costs.
+
+        The tables understate its cost for one of four reasons, which are tried in turn:
+        1. An object turns, so its squared distance is no parabola, and the tables have only its least value.
+        2. An object passes so close to a station that a coefficient would be negative, with the same effect.
+        3. The tables fix each station's order of the objects, so an object may really leave its disk.
+        4. The cover is true and never cheaper, yet its cost less `cost` has a negative middle coefficient.
+        """
         motion, clock, bounds = self._motion, self._clock, found.bounds
         followed = {(i, leg) for arc in true_cost for i, leg in enumerate(arc.legs) if leg != OFF}
         true_supports = {(i, int(bounds.objects.searchsorted(motion.objects[leg]))) for i, leg in followed}
         pairs = sorted(true_supports | found.supports.items())
 
-        # A pair's lower bound may be loose, because its object turns, or sweeps past the station.
         if turns := sorted(int(motion.begins[leg]) for _, point in pairs for leg in bounds.legs(point)[1:]):
             return clock.at(turns[len(turns) // 2])
         for station, point in pairs:
             if bounds.constant[station, point]:
                 return clock.moment(motion.parabola(station, *bounds.legs(point)).lowest_time(start.time, end.time))
 
-        # Every lower bound is now a true distance. So some object leaves its disk; or else the counterexample is a
-        # true cover, whose excess over `cost` has a negative middle coefficient without ever being negative.
         def roots_within(polynomials: Sequence[Quadratic]) -> set[Surd]:
             return {time for each in polynomials for time in each.roots() if start.time < time < end.time}
 
         radii = {i: motion.parabola(i, *bounds.legs(point)) for i, point in found.supports.items()}
-        excess = sum(map(motion.cost_model.parabola, radii, radii.values()), -cost)
+        surplus = sum(map(motion.cost_model.parabola, radii, radii.values()), -cost)
         exits = roots_within([motion.parabola(i, leg) - radii[i] for i, leg in followed])
-        ties = roots_within([excess])
-        times = sorted(exits | ties) or [excess.lowest_time(start.time, end.time)]
+        level_times = roots_within([surplus])
+        times = sorted(exits | level_times) or [surplus.lowest_time(start.time, end.time)]
         if len(times) == 1:
             return clock.moment(times[0])
-        # Separate an exit from a tie if possible. A rational time does that without bringing in another root.
-        before, after = max(pairwise(times), key=lambda pair: (pair[0] in ties) != (pair[1] in ties))
+        # If possible, part an exit from a time at which the costs are level. A rational cut brings in no other root.
+        before, after = max(pairwise(times), key=lambda pair: (pair[0] in level_times) != (pair[1] in level_times))
         return clock.between(clock.moment(before), clock.moment(after), 0.5)
