@@ -62,10 +62,11 @@ class HeldBruteForce(BruteForce):
     def brackets(self, steps=4):
         """By period: covering a grid's instants costs no more than the optimum, and its steps whole no less."""
         lows, highs = [], []
-        for period in self.periods:
-            instants = [(time, time) for time in self._instants(*period, steps)]
-            lows.append(self._optimum(instants))
-            highs.append(self._optimum([*instants, *pairwise(self._times(*period, steps))]))
+        with gmpy2.context(precision=4 * oracles.BITS):
+            for period in self.periods:
+                instants = [(time, time) for time in self._instants(*period, steps)]
+                lows.append(self._optimum(instants))
+                highs.append(self._optimum([*instants, *pairwise(self._times(*period, steps))]))
         return lows, highs
 
     def short(self, period, squares, steps=24):

@@ -13,8 +13,14 @@ import exactdisk
 from exact_tests import oracles
 from exact_tests.catalogue import HAIR
 
-RULES = ("max_radius", "cost_factor", "fixed_cost", "fold", "uncovered")
-MIXES = [*combinations(RULES, 1), *combinations(RULES, 2), ("max_radius", "cost_factor", "fixed_cost"), RULES]
+RULES = ("max_radius", "cost_factor", "fixed_cost", "fold", "uncovered", "margin")
+MIXES = [
+    *combinations(RULES, 1),
+    *combinations(RULES, 2),
+    ("max_radius", "cost_factor", "fixed_cost"),
+    RULES[:-1],
+    RULES,
+]
 
 SOME = settings(max_examples=settings.default.max_examples // 4)
 """For each of the many mixes."""
@@ -121,10 +127,17 @@ class BruteForce:
         return self.cover({j: oracles.position(k, time) for j, k in tracks if k.times[0] <= time <= k.times[-1]})
 
     def peak(self):
+<<<<<<< Updated upstream
         """The supremum. Between two crossings of a circle, it is at an end, or where two choices cost the same."""
+=======
+        """The supremum. Between two crossings of a rim, it is at an end, or where two choices cost the same.
+
+        A margin moves those ties, so this is then only a lower bound.
+        """
+>>>>>>> Stashed changes
         times = sorted({time for track in self.instance.tracks for time in track.times})
-        found = [self.at(time) for time in times]
         with gmpy2.context(precision=4 * oracles.BITS):
+            found = [self.at(time) for time in times]
             for start, end in pairwise(times):
                 found += self._highs(self._parabolas(start, end))
         return max(found)
@@ -170,9 +183,14 @@ class BruteForce:
 
 def brackets(bound, optimum, objective):
     """Whether two rational surds lie around an optimum with a margin, and within its default gap of each other."""
-    value, rounding = Fraction(*map(int, optimum.as_integer_ratio())), Fraction(1, 2**oracles.BITS)
     close = objective.a * (1 - Fraction(1, 10**6)) <= bound.a
-    return close and bound.a * (1 - rounding) <= value <= objective.a * (1 + rounding)
+    return close and at_most(bound.a, optimum) and at_most(optimum, objective.a)
+
+
+def at_most(first, second):
+    """But for the rounding of brute force's roots."""
+    low, high = (Fraction(*map(int, value.as_integer_ratio())) for value in (first, second))
+    return low <= high * (1 + Fraction(1, 2**oracles.BITS))
 
 
 def signed_root(square):

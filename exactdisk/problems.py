@@ -118,7 +118,9 @@ _RECORDS = (
             forms={"radii": (), "assignment": (), "schedule": (), "times": ("radii", "between"), "rows": ()},
             options=(options.KINETIC_OBJECTIVE, *options.RULES, options.HOLD),
         ),
-        stressing=Stressing(Lazy(_STRATEGIES, "kinetic_cases"), ("stations", "objects"), ("objective",)),
+        stressing=Stressing(
+            Lazy(_STRATEGIES, "kinetic_cases"), ("stations", "objects"), ("objective", *options.RULE_NAMES, "hold")
+        ),
     ),
     Problem(
         "cover",
@@ -139,7 +141,7 @@ _RECORDS = (
             forms={"radii": (), "assignment": ()},
             options=(options.AT, *options.RULES),
         ),
-        stressing=Stressing(Lazy(_STRATEGIES, "cover_cases"), ("stations", "points")),
+        stressing=Stressing(Lazy(_STRATEGIES, "cover_cases"), ("stations", "points"), options.RULE_NAMES),
     ),
     Problem(
         "circle",

@@ -62,10 +62,11 @@ def test_the_verdict_the_witness_and_the_repair_agree_with_brute_force(form, dat
 
 
 @FEW
-@given(st.data(), mixed(), st.sampled_from(FORMS))
-def test_scales_that_doubles_cannot_hold_change_no_verdict(data, instance, form):
+@given(st.data(), mixed(), st.sampled_from(FORMS), st.sampled_from([0, 0, 0, 3, Fraction(1, 10**200), 10**200]))
+def test_scales_that_doubles_cannot_hold_change_no_verdict(data, instance, form, margin):
     claim = data.draw(claims(instance, form))
-    assert audit(instance, claim, time_limit=0).feasible == Meaning(instance, {}, claim).feasible()
+    truth = Meaning(instance, {"margin": margin}, claim)
+    assert audit(instance, claim, margin=margin, time_limit=0).feasible == truth.feasible()
 
 
 @FEW
@@ -103,6 +104,15 @@ def test_a_circle_that_runs_with_an_object_is_judged_to_the_last_place(inner, da
     assert (witness and (witness.time, float(witness.miss))) == (
         (times[hairs.index(last)], float(-last)) if last else None
     )
+
+
+def test_a_pad_that_no_double_holds_is_written_as_text():
+    far = 10**200
+    objects = [{"start": [0, 0], "end": [2 * far, 0]}, {"start": [far, far], "end": [far, far]}]
+    instance = {"stations": [[0, 0]], "objects": objects}
+    repaired = audit(instance, exactdisk.solve_kinetic(instance)).repaired
+    assert any(isinstance(interval.get("pad"), str) for interval in repaired["schedule"])
+    assert audit(instance, repaired).feasible
 
 
 def test_radii_that_are_right_at_their_samples_alone_get_the_exact_times():

@@ -1,5 +1,6 @@
 """`exactdisk.testing`: what its strategies provoke, what its allowance excuses, and what it reports."""
 
+import json
 import math
 import traceback
 from dataclasses import replace
@@ -237,3 +238,33 @@ def test_without_near_ties_all_numbers_are_whole(case):
 def test_an_option_that_cannot_be_used_is_refused(problem, options, message):
     with pytest.raises(exactdisk.InputError, match=message):
         testing.stress(problem, print, **options)
+
+
+def carrying(cases, **options):
+    return cases.map(lambda case: replace(case, other_options=options))
+
+
+@pytest.mark.parametrize("objective", ["peak", "energy"])
+@pytest.mark.parametrize("hold", [None, 0.5])
+def test_our_own_answers_in_doubles_pass_under_all_rules(objective, hold):
+    rules = {"margin": 0.1, "max_radius": 500, "cost_factor": 1e6, "fixed_cost": 3e6, "uncovered": 1, "hold": hold}
+    cases = carrying(testing.kinetic_cases(objective=objective, scales=(0.5, 2)), **rules)
+    testing.assert_agrees(Case.solve, cases, max_examples=6)
+
+
+def test_a_solver_that_forgets_the_margin_or_adds_it_afterwards_fails(tmp_path):
+    pair = {"stations": [[0, 0], [10, 0]], "points": [[1, 0], [9, 0]], "margin": 20}
+    (tmp_path / "a.json").write_text(json.dumps(pair))
+    outcomes = [
+        testing.stress("cover", lambda _, radii=radii: {"radii": radii}, replay=tmp_path / "a.json")
+        for radii in ([1, 1], [21, 21], [29, None])
+    ]
+    assert [each.failure and each.failure.kind for each in outcomes] == ["infeasible", "suboptimal", None]
+    assert outcomes[0].failure.case.to_json() == pair
+
+
+def test_a_point_that_is_just_at_the_range_may_be_taken_for_in_or_out():
+    case = Case("cover", [[0.0, 0.0], [10.0, 0.0]], [[3.0, 4.0], [9.0, 0.0], [5.0, 0.0]])
+    count = replace(case, other_options={"max_radius": 5, "cost_factor": 0, "fixed_cost": 1, "uncovered": 1})
+    assert [fault(count, answer) for answer in (0, 1, 2, 3)] == ["wrong", None, None, "suboptimal"]
+    assert fault(count, 2, tolerance=0) == "suboptimal"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import exactdisk
 from exact_tests.catalogue import HAIR, checked, moving, proved
 from exact_tests.held import HeldBruteForce
-from exact_tests.ruled import RULES, cases
+from exact_tests.ruled import RULES, at_most, cases, signed_root
 from exactdisk import InputError, solve_kinetic
 
 FERRY = {"stations": [[0, 0], [10, 0]], "objects": [{"track": [[0, 0, 1], [600, 10, 1]]}]}
@@ -25,17 +25,20 @@ def assert_right(instance, options):
         assert high == math.inf
         return
     objective, bound = result.objective.a, result.bound.a
-    assert low <= objective
-    assert objective * (1 - GAP) <= bound <= high
+    assert (low <= objective and bound <= high) or (truth.margin and at_most(low, objective) and at_most(bound, high))
+    assert objective * (1 - GAP) <= bound
     assert [(period.start, period.end) for period in result.schedule] == truth.periods
     for span, period in zip(truth.periods, result.schedule, strict=True):
-        assert all(r2 is None or r2.a <= limit for r2, limit in zip(period.r2, truth.limits, strict=True))
-        for short in truth.short(span, period.r2):
+        reaches = [None if r2 is None else truth.reach(signed_root(r2.a)) if truth.margin else r2.a for r2 in period.r2]
+        assert all(square is None or square <= limit for square, limit in zip(reaches, truth.limits, strict=True))
+        for short in truth.short(span, reaches):
             assert len(short) <= truth.spare
             assert short <= set(period.uncovered)
 
 
-@pytest.mark.parametrize("mix", [(), *((rule,) for rule in RULES), ("fold", "uncovered"), RULES], ids="+".join)
+@pytest.mark.parametrize(
+    "mix", [(), *((rule,) for rule in RULES), ("fold", "uncovered"), RULES[:-1], RULES], ids="+".join
+)
 @settings(max_examples=settings().max_examples // 3)
 @given(data=st.data(), hold=holds)
 def test_held_radii_against_brute_force(mix, data, hold):

@@ -10,12 +10,18 @@ from covering.watch import Watch
 from exact_tests import oracles, ruled
 from exact_tests.catalogue import HAIR, checked, proved
 from exactdisk.instance import changed
+from geom.enclosure import upper_end
 
 
 def agree(instance, options):
-    expected = ruled.BruteForce(instance, options).peak()
-    result = exactdisk.solve_kinetic(instance, **options)
-    assert result.status == "infeasible" if expected == math.inf else oracles.agrees(proved(result), expected)
+    truth, result = ruled.BruteForce(instance, options), exactdisk.solve_kinetic(instance, **options)
+    if (expected := truth.peak()) == math.inf:
+        assert result.status == "infeasible"
+    elif truth.margin:
+        assert ruled.at_most(expected, upper_end(result.objective).a)
+        assert result.gap <= 1e-6
+    else:
+        assert oracles.agrees(proved(result), expected)
     return checked(result)
 
 

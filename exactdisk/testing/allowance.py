@@ -6,10 +6,12 @@ Such a solver is exactly right about an instance whose lengths are off by a few 
 from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
+from typing import Any
 
 from exactdisk.auditing.witness import Witness
 from exactdisk.instance import values
-from exactdisk.options import ALTITUDES
+from exactdisk.options import ALTITUDES, COST_FACTOR, MARGIN
+from exactdisk.options.record import Option
 from exactdisk.problems import STRESSED
 from exactdisk.solving.aircraft import spread_of
 from exactdisk.testing.case import Case
@@ -39,17 +41,20 @@ class Allowance:
     """The largest coordinate, or that length."""
     disks: int
     moving: bool
+    cost_factor: Fraction
+    margin: Fraction
 
     @staticmethod
     def of(case: Case, tolerance: Fraction, epsilon: Fraction) -> "Allowance":
         """The allowance for a case. A tolerance of 0 allows no rounding either."""
         axes = [[values.rational(x, "a coordinate") for x in axis] for axis in zip(*case.places, strict=True)]
-        own = max(2 * max(fixed_radii(case), default=Fraction(0)), Fraction(case.separation or 0) * (case.m or 0))
+        factor, margin = rule_of(case, COST_FACTOR), rule_of(case, MARGIN)
+        own = max([margin, Fraction(case.separation or 0) * (case.m or 0), *(2 * r for r in fixed_radii(case))])
         extent = max(own, *(max(axis) - min(axis) for axis in axes))
         magnitude = max(own, *(abs(x) for axis in axes for x in axis))
         roundoff = Fraction(1 if tolerance else 0, 2 ** PRECISIONS[case.precision or "double"].bits)
         disks = len(case.stations or ()) or case.m or 1
-        return Allowance(tolerance, epsilon, roundoff, extent, magnitude, disks, case.start is not None)
+        return Allowance(tolerance, epsilon, roundoff, extent, magnitude, disks, case.start is not None, factor, margin)
 
     @property
     def length(self) -> Fraction:
@@ -80,14 +85,19 @@ class Allowance:
         return self.length + self._squared_error / _root(max(nearest, self._squared_error))
 
     def cost(self, cost: Surd) -> Fraction:
-        """How far a sum of squared radii may be from this one."""
-        norm = _root(cost)
+        """How far a cost may be from this one. Divided by the factor, it is at least the sum of squared radii."""
+        if not self.cost_factor:
+            return self.share * Fraction(cost.decimal(_DIGITS.prec))
+        norm = _root(cost / self.cost_factor)
         tolerated = self.tolerance * max(self.extent, norm) * norm + (self.tolerance * self.extent) ** 2
-        return (
-            tolerated
-            + 2 * self._length_error * _root(self.disks) * norm
-            + self.disks * (self._length_error**2 + self._squared_error)
-        )
+        of_each = self._length_error**2 + self._squared_error + 2 * self.margin * _root(self._squared_error)
+        rounded = 2 * self._length_error * _root(self.disks) * norm + self.disks * of_each
+        return self.cost_factor * (tolerated + rounded)
+
+
+def rule_of(case: Case, rule: Option) -> Any:
+    """The exact value of a rule of stations, or its default."""
+    return rule.read(case.options.get(rule.name))
 
 
 def fixed_radii(case: Case) -> list[Fraction]:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from exactdisk.errors import InputError
 from exactdisk.instance import Instance, rounding, values
+from exactdisk.options.record import OptionValues
 from exactdisk.problems import PROBLEMS, STRESSED
 from exactdisk.reading.formats.documents import known_members
 from exactdisk.result import Result
@@ -38,7 +39,7 @@ class Case:
     precision: str | None = None
     """Is "single" if the solver is to be allowed the rounding errors of 32-bit floats."""
     other_options: dict[str, Any] | None = None
-    """Those of its problem that have no field here, as JSON."""
+    """Those of its problem that have no field here, as JSON: for stations, the rules and `hold`."""
 
     @property
     def instance(self) -> Instance:
@@ -55,8 +56,10 @@ class Case:
         return [*(self.stations or ()), *(self.points or ()), *(self.start or ()), *(self.end or ())]
 
     def solve(self) -> Result:
-        """The exact answer."""
-        result: Result = PROBLEMS[self.problem].solve(self.instance, **self.options, gap=0)
+        """The exact answer; or where none can be proved, as with a margin, one within the default gap."""
+        problem, options = PROBLEMS[self.problem], self.options
+        attainable = not OptionValues.of(problem.all_options, options | {"gap": 0}).overruled
+        result: Result = problem.solve(self.instance, **options, gap=0 if attainable else None)
         return result
 
     def to_json(self) -> dict[str, Any]:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from exactdisk.auditing import Audit, audit
 from exactdisk.errors import InputError
 from exactdisk.instance import values
+from exactdisk.options import COST_FACTOR, FIXED_COST, MAX_RADIUS
 from exactdisk.problems import PROBLEMS
 from exactdisk.result import Result
-from exactdisk.testing.allowance import Allowance, fixed_radii
+from exactdisk.testing.allowance import Allowance, fixed_radii, rule_of
 from exactdisk.testing.case import Case
 from geom.balls import enclosing_ball
 from geom.enclosure import lower_end, upper_end
@@ -35,7 +36,7 @@ class Failure:
     """What the solver raised, with its traceback."""
 
     def __str__(self) -> str:
-        proved = self.exact is not None and self.exact.bound is not None and not self.case.separation
+        proved = self.exact is not None and self.exact.status == "optimal" and not self.case.separation
         optimum = f"\nwhose exact optimum is {self.exact.objective}" if self.exact and proved else ""
         return f"{self.reason}\non {self.case}{optimum}"
 
@@ -165,7 +166,20 @@ def _excused(case: Case, optimum: _Range, allowance: Allowance) -> _Range:
         shrunk, grown = map(_optimum, _perturbed(case, allowance))
         ends = [*(optimum if _ties_bind(case) else shrunk), *grown]
         optimum = _Range(min(ends), max(ends))
+    if (limit := rule_of(case, MAX_RADIUS)) is not None:
+        optimum = _with_range_between(case, max(limit - allowance.length, 0), limit + allowance.length)
     return _widened(case, optimum, allowance)
+
+
+def _with_range_between(case: Case, shortest: Fraction, longest: Fraction) -> _Range:
+    """The optima for ranges between two. If the shortest has no solution, then up to all stations at the longest."""
+    shrunk, grown = (
+        replace(case, other_options={**(case.other_options or {}), MAX_RADIUS.name: limit})
+        for limit in (shortest, longest)
+    )
+    all_on = len(case.stations or ()) * (rule_of(case, FIXED_COST) + rule_of(case, COST_FACTOR) * longest**2)
+    highest = shrunk.solve().objective
+    return _Range(_optimum(grown).low, Surd(all_on) if highest is None else upper_end(highest))
 
 
 def _widened(case: Case, exact: _Range, allowance: Allowance) -> _Range:

@@ -7,6 +7,8 @@ There are three repairs, and the first that applies is taken.
 - Any schedule can become a step function of radii, whose steps are grown greedily into covers.
 """
 
+import math
+import sys
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -191,7 +193,8 @@ def _as_interval(profile: Profile, cell: int, pad: Surd) -> ClaimedInterval:
     motion = profile.motion
     start, end = (motion.clock.users(time).a for time in profile.span(cell))
     support = tuple(None if leg == OFF else int(motion.objects[leg]) for leg in profile.legs[cell].tolist())
-    return ClaimedInterval(start, end, Kind.SUPPORT, support=support, pad=Fraction(rounding.up(pad) if pad else 0))
+    above = math.ceil(pad) if pad > sys.float_info.max else rounding.up(pad)  # a square may pass all doubles
+    return ClaimedInterval(start, end, Kind.SUPPORT, support=support, pad=Fraction(above))
 
 
 def _with_rational_ends(profile: Profile, origins: Sequence[ClaimedInterval] = ()) -> Iterator[ClaimedInterval]:
