@@ -127,14 +127,10 @@ class BruteForce:
         return self.cover({j: oracles.position(k, time) for j, k in tracks if k.times[0] <= time <= k.times[-1]})
 
     def peak(self):
-<<<<<<< Updated upstream
-        """The supremum. Between two crossings of a circle, it is at an end, or where two choices cost the same."""
-=======
-        """The supremum. Between two crossings of a rim, it is at an end, or where two choices cost the same.
+        """The supremum. Between two crossings of a circle, it is at an end, or where two choices cost the same.
 
         A margin moves those ties, so this is then only a lower bound.
         """
->>>>>>> Stashed changes
         times = sorted({time for track in self.instance.tracks for time in track.times})
         with gmpy2.context(precision=4 * oracles.BITS):
             found = [self.at(time) for time in times]
