@@ -131,17 +131,18 @@ class BranchAndBound:
     def step(self, target: Surd | None = None, gap: float = 0) -> None:
         """Work on the node of least bound until it is pruned, tied or branched; or take one step of LNS, if it is due.
 
-        The work pauses early once a cover costs at most `target`, or the node's gap is at most `gap`.
+        The work pauses early once the cost falls to `target`, or the node's gap is at most `gap`. A target that is
+        met already counts as none, so that a caller's loop never repeats a step that does nothing.
         """
         node = self._open[0][2]
-        self._incumbent.target = target
+        self._incumbent.target = target if target is not None and target < self.cover.cost else None
         self._sufficient_share = Surd(1 - gap)
         if not self.nodes:
             self.offer(self.cover.disks)
         if not self._is_done(node):
             self._work_on(node)
 
-        heap = self._open.copy()  # published by one assignment, as Ctrl-C can come at any point
+        heap = self._open.copy()  # published in one statement, as Ctrl-C can come at any point
         heapq.heappop(heap)
         for successor in node.children or [node]:
             if not self._is_pruned(successor):

@@ -153,8 +153,7 @@ class StationSearch:
         if target is not None and len(self._searches) > 1:
             # In decimals, since the target and the costs may have different square roots, which `Surd` cannot add.
             elsewhere = self.cost - search.cover.cost
-            share = Surd(target.decimal(_TARGET_DIGITS)) - Surd(elsewhere.decimal(_TARGET_DIGITS))
-            target = share if share < search.cover.cost else None
+            target = Surd(target.decimal(_TARGET_DIGITS)) - Surd(elsewhere.decimal(_TARGET_DIGITS))
         search.step(target)
 
     def improve_locally(self) -> None:

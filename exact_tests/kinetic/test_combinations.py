@@ -93,9 +93,10 @@ def check_following(result, truth, *, energy):
 @settings(max_examples=3 * settings().max_examples)
 @given(mixes, st.sampled_from(["peak", "energy"]), st.sampled_from(HOLDS), st.booleans(), st.data())
 def test_every_combination_agrees_with_brute_force(mix, objective, hold, exact, data):
+    coarse = data.draw(st.sampled_from([100, 10, 16]))  # round gaps tie with round costs
     instance, options = data.draw(ruled.cases(mix, moving=True))
     energy, can_be_exact = objective == "energy", hold is None and "margin" not in mix
-    gap = 0 if can_be_exact and (exact or not energy) else Fraction(1, 100 if energy or hold else 10**6)
+    gap = 0 if can_be_exact and (exact or not energy) else Fraction(1, coarse if energy or hold else 10**6)
     result = checked(solve_kinetic(instance, objective=objective, hold=hold, gap=gap, time_limit=STALLED, **options))
     assert result.run["stopped"] is None
     assert result.status in ("optimal", "infeasible") or 0 <= result.gap <= gap * (1 + 1e-9) != 0

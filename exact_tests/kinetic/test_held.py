@@ -154,3 +154,10 @@ def test_a_station_whose_radius_is_free_changes_nothing_if_it_reaches_nothing(fr
     assert result.run["stopped"] is None
     assert result.objective * (1 - GAP) <= result.bound <= without.objective
     assert without.bound <= result.objective
+
+
+def test_a_sample_that_costs_exactly_the_target_of_a_step_is_searched_on():
+    """Each mast takes half of the way, at 1 + 2^2. One sample costs 145/16, which is 10 less 15/16 of the gap."""
+    instance = exactdisk.Instance(stations=[[-3, 0], [1, 0]], start=[[-3, 0]], end=[[1, 0]])
+    result = checked(solve_kinetic(instance, hold="all", gap="0.1", max_radius=6, fixed_cost=1))
+    assert 9 <= result.bound <= result.objective == 10
