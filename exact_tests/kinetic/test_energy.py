@@ -310,3 +310,10 @@ def test_no_cell_of_an_optimal_proof_can_be_dropped_moved_or_weakened(instance):
             assert not accepted(lambda cells, k=k, j=j: weaken(cells[k]["trees"][j]))
         for factor in (1 - Fraction(1, 10**40), 1 + Fraction(1, 10**40)) if k else ():
             assert not accepted(lambda cells, k=k, factor=factor: move(*cells[k - 1 : k + 1], factor))
+
+
+def test_a_cost_that_quadrature_misses_is_found_with_a_margin_and_a_wide_gap():
+    """Two objects rest at distance 1, for a hundredth of the time each. With the margin they cost (1 + 1)^2."""
+    tracks = [[[0, 1, 0], [1, 1, 0]], [[99, 1, 0], [100, 1, 0]]]
+    result = checked(exactdisk.solve_kinetic([[0, 0]], tracks=tracks, objective="energy", margin=1, gap="0.6"))
+    assert Fraction(4, 10) * 8 <= result.bound <= 8 <= upper_end(result.objective) < 8 + Fraction(1, 10**20)

@@ -91,7 +91,7 @@ class _EnergySearch:
             looks_optimal = can_be_optimal and (not true_gap or not answer.energy)
             if answer.optimal or (watch.close_enough(upper_end(answer.energy), answer.bound) and not looks_optimal):
                 return
-            misjudged = true_gap > 2 * watch.gap or not subdivision.estimated_gap
+            misjudged = true_gap > 2 * watch.gap or not subdivision.estimated_gap or not subdivision.estimates()[0]
             if looks_optimal:  # so prove that it is
                 target = Fraction(0)
             elif misjudged and not subdivision.integrates_exactly:
