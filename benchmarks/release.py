@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from statistics import geometric_mean
 from tempfile import gettempdir
 
@@ -30,6 +31,16 @@ CASES = {
     "drones": ("generate('targets', 500, seed=seed)", "solve_drones(instance, grid=5)", 5),
 }
 """For each part: an instance, its solve, and the number of seeds, or of runs on one file."""
+
+_MASTS = "max_radius=15000, fixed_cost=2e7"
+_COMBINED = {
+    "masts-peak": (f"{_MASTS}, margin=100", _MASTS),
+    "masts-energy": (f"{_MASTS}, margin=100, objective='energy'", "margin=100, objective='energy'"),
+    "masts-held": (f"{_MASTS}, margin=100, hold='10min'", f"{_MASTS}, hold='10min'"),
+    "masts-held-energy": (f"{_MASTS}, margin=100, hold='10min', objective='energy'", f"{_MASTS}, hold='10min'"),
+}
+"""Options for the ships that commit 7e23f9f refuses, each with the nearest that it accepts."""
+CASES |= {part: (CASES["ships"][0], f"solve_kinetic(instance, {own})", 3) for part, (own, _) in _COMBINED.items()}
 
 _PROGRAM = """
 import json, time
@@ -56,11 +67,13 @@ def main() -> None:
     other = os.environ.get("RELEASE_PYTHON") or sys.exit("set RELEASE_PYTHON to an interpreter with the other release")
     for part in parts(*CASES):
         instance, solve, seeds = CASES[part]
+        their_solve = f"solve_kinetic(instance, {_COMBINED[part][1]})" if part in _COMBINED else solve
         pairs, folder = [], str(data("")) if "folder" in instance else ""
         for seed in range(seeds):
-            program = _PROGRAM.format(seed=seed, folder=folder, instance=instance, solve=solve)
-            (ours, status, objective), (theirs, *answer) = (measured(each, program) for each in (sys.executable, other))
-            if status == answer[0] == "optimal" and objective != answer[1]:
+            program = partial(_PROGRAM.format, seed=seed, folder=folder, instance=instance)
+            ours, status, objective = measured(sys.executable, program(solve=solve))
+            theirs, *answer = measured(other, program(solve=their_solve))
+            if solve == their_solve and status == answer[0] == "optimal" and objective != answer[1]:
                 raise AssertionError(f"{part}, seed {seed}: the optima differ")
             pairs.append((ours, theirs))
             say(f"  seed {seed}: {status} in {ours:.2f} s, against {answer[0]} in {theirs:.2f} s")
