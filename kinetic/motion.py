@@ -32,8 +32,8 @@ from kinetic.reports import Reports
 ARC_ERROR = 128 * ROUNDOFF
 """The error of a product of two offsets, as a share of the greater one's square plus the square of the leg.
 
-In roundoffs: an offset o = a + s*v from a station, with a and v within 3 of themselves and s within 8, errs
-by 4|o| + 15|v|. A product of two errs by 26 o^2 + 15 v^2. The rest allows for weighted means of such values.
+In an offset o = a + s*v from a station, a and v have relative errors of 3 roundoffs, and s has one of 8.
+So o errs by 4|o| + 15|v| roundoffs, and a product of two by 26 o^2 + 15 v^2. The rest allows for weighted means.
 """
 
 _EXTENT_BITS = 450
@@ -90,7 +90,7 @@ class Motion:
     """A kinetic instance with its rules.
 
     Squared lengths come in three units: floats, exact numbers over integer coordinates, and the instance's own.
-    A float times `unit` is exact, and an exact number times `area` is the instance's.
+    Multiplying by `unit` converts from the first to the second, and by `area` from the second to the third.
     """
 
     def __init__(
@@ -314,6 +314,6 @@ class Motion:
         return fmpq(int((p * (p + q) + q * q).sum(axis=1) @ durations.astype(object)), 3)
 
     def cost(self, legs: Sequence[int]) -> Quadratic:
-        """The exact cost over time when station i follows `legs[i]`, or is off if that is negative."""
+        """The cost over time when station i follows `legs[i]`, or is off if that is negative. Only for affine costs."""
         parabolas = (self.cost_model.parabola(i, self.parabola(i, leg)) for i, leg in enumerate(legs) if leg >= 0)
         return sum(parabolas, Quadratic.of(0, 0, 0))

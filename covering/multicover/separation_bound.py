@@ -1,9 +1,11 @@
 """A lower bound for separated centres: the optimum without the separation, but with a charge for repeating a circle.
 
-A disk whose centre is d away from that of the smallest circle around its points costs at least d^2 more than that
-circle. For k centres that are L apart, those d^2 add up to at least (k - 1) L^2 / 2. So each use of a circle after its
-first may be charged L^2 / 2, which `family` does for the *crowded* circles. Those are generated lazily, like cuts: the
-search is repeated, each time charging also for the circles that its last cover repeated.
+The problem is to meet the points' demands with m disks of least total squared radius, whose centres are pairwise at
+least L apart. A disk whose centre is d away from that of the smallest circle around its points costs at least d^2 more
+than that circle. For k such centres around one circle, those d^2 add up to at least (k - 1) L^2 / 2. So each use of a
+circle after its first may be charged L^2 / 2, which `CircleFamily` does with one more row for each *crowded* circle.
+Those are generated lazily, like cuts: the search is repeated, each time charging also for the circles that its last
+cover repeated.
 
 Invariant: each round is a relaxation of the separated problem, so the best of their bounds holds.
 Cost: one listing of the circles, and at most `_MAX_ROUNDS` searches with a node limit.
@@ -35,7 +37,7 @@ _MAX_REPEATS = 100
 """If the optimum without the separation has more repeats than this, no round is tried."""
 
 _MAX_DISKS = 10_000
-"""No round is tried for a larger m, as a cover lists the blanks that fill its budget."""
+"""No round is tried for a larger m, as a cover then lists one column for each of the m, even if it is not used."""
 
 
 class SeparationBound:

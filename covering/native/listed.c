@@ -1,7 +1,12 @@
 /* Bit sets of listed disks: containment, pricing by byte tables (the method of Four Russians), and a float filter for
    in-circle tests.
 
-   Invariant: containment is exact. A weighted count is a float sum in which each of the disk's weights occurs once.
+   `packed` has a row of `width` bytes for each of `listed` disks, with a bit for each point. A call works on `count` of
+   them, whose indices are `disks`. kernels.h describes each argument. Some, such as `listed`, only let the caller check
+   lengths. A kernel returns 0, or NAN if memory runs out.
+
+   Invariant: the filter says where it is unsure, and the caller decides those bits exactly, so containment is exact. A
+   weighted count is a float sum in which each of the disk's weights occurs once.
    Cost: O(width) for each disk, after O(256 width) to build the tables. The filter takes O(8 width) for each circle. */
 
 #include "kernels.h"
@@ -80,6 +85,8 @@ double listed_weighted_counts(int64_t listed, int64_t width, const uint8_t *pack
     return 0;
 }
 
+/* All the circles pass through the origin. Point j is (u, v), lifted to w = u^2 + v^2, and circle k has its centre at
+   (-a / 2, -b / 2). So a u + b v + w is the point's power, which is at most 0 inside. */
 double listed_filter_powers(int64_t width, const double *u, const double *v, const double *w, int64_t listed,
                             const double *a, const double *b, const double *errors, uint8_t *packed, int64_t *unsure) {
     for (int64_t k = 0; k < listed; k++) {

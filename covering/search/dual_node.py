@@ -50,7 +50,7 @@ class Continuation:
         self._watch = watch
         self._parameters = parameters
         self._max_rows = parameters.max_pairs // len(scale.family.budgets)
-        """The limit of points, and also of cuts."""
+        """With this many points no more are added, and likewise for cuts."""
         self.iterate = node.iterate or self._first_iterate()
         """Where the next maximisation starts."""
         self.bound = scale.to_float(node.bound)
@@ -144,7 +144,9 @@ class Continuation:
         """Equal multipliers for all points or, if they are too many, for an even sample that leaves space for more."""
         family, parameters = self._family, self._parameters
         count = len(family.demand)
-        limit = min(parameters.points_per_group * len(family.budgets), self._max_rows + 2)  # its half is at least 1
+        limit = min(
+            parameters.points_per_group * len(family.budgets), self._max_rows + 2
+        )  # so that half of it is a point
         size = count if count <= limit else limit // 2
         points = np.arange(size) * count // size
         y = np.full(size, parameters.first_multipliers * self.cutoff / max(family.demand[points].sum(), 1))
@@ -228,6 +230,7 @@ class DualNodeSolver:
             return solution.value
 
         if not node.path and continuation.bound < (1 - parameters.wide_gap) * cutoff:
+            # This raises the bound that the children inherit. They still start from the smoother iterate.
             for _ in range(parameters.polishing_rounds):
                 continuation.lower_temperature(2)
                 continuation.maximise()
@@ -237,7 +240,7 @@ class DualNodeSolver:
             child.weak_branchings = weak_branchings
 
     def _dive(self, node: Node, continuation: Continuation) -> None:
-        """With a wide gap, a dive strays far, and does better at the temperature before and among more disks."""
+        """If the absolute gap dwarfs the smoothing gap, a dive does better at a higher T, and among more disks."""
         parameters = self._parameters.continuation
         solution, pricing = continuation.solution, continuation.pricing
         accurate_below = parameters.accuracy_to_gap * continuation.absolute_gap

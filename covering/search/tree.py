@@ -24,9 +24,9 @@ class Node:
     dual_bound: DualBound
     """The highest so far. A child starts with its parent's."""
     master: Master | None = None
-    """The LP, and with it the scale, once the node has needed one. A child shares its parent's."""
+    """The LP, which holds the node's `FloatScale`, once the node has needed one. A child shares its parent's."""
     warm_start: WarmStart | None = None
-    """Where the parent's LP ended."""
+    """Where the parent's LP ended. The search sets this, and `iterate`, after it branches."""
     iterate: DualIterate | None = None
     """Until the node has an LP: where the maximisation of its smoothed dual starts."""
     weak_branchings: int = 0
@@ -43,7 +43,7 @@ class Node:
 
     def fix_by_reduced_cost(self, scale: FloatScale, pricing: Pricing, cutoff: float, min_share: float = 0) -> None:
         """Remove the disks that can be in no cover below the cutoff, if they are more than `min_share` of all."""
-        if not scale.allows_fixing:
+        if not scale.allows_fixing:  # the checker would need too many bits to follow it
             return
         unfixed = pricing.unfixed(cutoff)
         if len(unfixed) < len(self.unfixed) * (1 - min_share):

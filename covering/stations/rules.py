@@ -49,7 +49,7 @@ _RADIUS_DIGITS = 20
 """With a margin, a solution states each radius with its reach rounded up to this many digits."""
 
 _RANGE_CAP = 64
-"""In floats, a squared range is capped at this multiple of the typical largest square, which no distance attains."""
+"""In floats, a squared range is capped at this multiple of `largest`. No squared distance comes near the cap."""
 
 
 class Uncoverable(Exception):
@@ -69,7 +69,8 @@ class Rules:
     costs: tuple[tuple[Fraction, Fraction], ...] = ()
     """Each station's fixed cost and cost factor. Empty if every disk costs its squared radius."""
     fold: int | tuple[int, ...] = 1
-    """The number of disks that a point needs, for all points or for each. At most one more than there are stations."""
+    """The number of disks that a point needs, for all points or for each. One that cannot be met has been lowered to
+    one more than there are stations."""
     uncovered: int = 0
     """How many outliers there may be at one time."""
     margin: Fraction = Fraction(0)
@@ -177,7 +178,7 @@ class CostModel:
             return as_fmpq((radius - rules.margin) ** 2) / area if radius >= rules.margin else -cap * unit
 
         self.exact_squared_ranges = [None if radius is None else squared_range(radius) for radius in rules.max_radius]
-        """Each station's greatest square: None for no limit, negative if the margin leaves none. Or else empty."""
+        """Each station's greatest square: None for no limit, negative if the margin leaves none. Empty if all None."""
         self.squared_ranges = np.array(
             [np.inf if limit is None else float(Surd(min(limit / unit, cap))) for limit in self.exact_squared_ranges]
         )
@@ -244,7 +245,7 @@ class CostModel:
 
         Raises `Uncoverable`, with columns of the table, if there is no cover.
         """
-        if self.rules.plain:
+        if self.rules.plain:  # every pair is then allowed, and every demand is 1
             return squares
         if allowed is None:
             allowed = self.in_range(squares)

@@ -1,12 +1,15 @@
-"""An approximate cell: a few assignments as an upper bound on its energy, and a linear relaxation as a lower bound.
+"""An approximate cell: a few assignments as an upper bound on its energy, and a Lagrangian relaxation as a lower one.
 
 Local search at the middle of the cell gives an assignment, which lasts throughout unless an object leaves a range. Its
-cost is estimated by Gauss-Legendre quadrature, whose two samples also give the ramps for `least_distances`. A branch
-and bound on that relaxation, stopped at a gap that is small beside what the relaxation loses anyway, proves the lower
-bound.
+cost is estimated by two-point Gauss-Legendre quadrature.
 
-Invariant: the bound is proved, and the assignments keep to the rules. Their cost is an estimate, which only decides
-which cell is refined next.
+For the bound, each station i gets a *ramp* h_i(t) >= 0, which is linear in time and falls as fast as the station's
+squared radius rises between those two samples. With d_ij(t) the squared distance to object j, let u_ij be the least of
+d_ij(t) + h_i(t) in the cell. Any cover at time t then costs at least the static optimum for the costs u, less the sum
+of the h_i(t). `least_distances` builds that table. A branch and bound on it stops at a gap that is small beside what
+the relaxation loses anyway.
+
+Invariant: the bound is proved, and the assignments keep to the rules. Their estimated cost only steers the work.
 Cost: a local search for each assignment, one float pass over the cell's legs, and a truncated branch and bound.
 """
 
@@ -39,7 +42,7 @@ _GAUSS_NODES = 0.5 - 12**-0.5, 0.5 + 12**-0.5
 """Of two-point Gauss-Legendre quadrature on [0, 1]."""
 
 _SLOPE_DAMPING = 0.85
-"""The ramps take this share of the assignment's slopes, since a ramp favours covers that have its station off."""
+"""The ramps take this share of the assignment's slopes, since a cover with the station off is spared its ramp."""
 
 _SEARCH_GAP_SHARE = 0.2
 """The branch and bound may leave a gap of this share of what the relaxation loses, or of the wanted gap."""
@@ -132,7 +135,7 @@ def _kept_feasible(
     def cover_at(moment: Moment) -> Hint:
         nonlocal covers
         covers += 1
-        if covers == 1:
+        if covers == 1:  # `feasible_pieces` starts at the middle
             return hint
         if covers <= _MAX_LOCAL_SEARCHES:
             return _locally_optimal(motion, moment, [hint], pool, watch)
@@ -163,7 +166,11 @@ def _sampled_squares(
 
 
 def _ramps(motion: Motion, piece: Piece) -> tuple[Floats, Floats]:
-    """By station: the slope of its ramp, in the motion's floats, and its weight, which is d(r^2) / d(reach^2)."""
+    """By station: the slope of its ramp, in the motion's floats; and its weight.
+
+    With a margin, a change in the squared reach changes the squared radius by d(r^2) / d(reach^2) times as much. The
+    weight is that factor, and counts the ramp as often.
+    """
     (early, late), errors = _sampled_squares(motion, piece, _gauss_moments(motion, *piece[:2]), staying=True)
     slopes = (late - early) / (_GAUSS_NODES[1] - _GAUSS_NODES[0])
     slopes[np.abs(slopes) <= _SLOPE_NOISE * errors.max(axis=0)] = 0

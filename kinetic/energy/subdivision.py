@@ -49,10 +49,11 @@ _SWEEP_ARCS = 8
 """With more parabolas than this, a cell is first halved."""
 
 _SMALL_CELL_PAIRS = 200
-"""A cell with no more pairs of a station and a leg is swept at once, whatever its gap."""
+"""A cell with no more pairs of a station and a leg need not wait for that."""
 
 _NEGLIGIBLE_SHARE = Fraction(1, 10**9)
-"""So is one whose absolute gap is at most this share of the energy: around a cost of 0, its own gap never shrinks."""
+"""For any wanted gap, a cell is swept if its absolute gap is at most this share of the whole energy. Around a cost of
+0, its own gap never shrinks."""
 
 
 @dataclass(eq=False)
@@ -70,7 +71,7 @@ class TimeNode:
 
 
 class Subdivision:
-    """Of the span of time of a first cell."""
+    """A tree of cells, whose root is the given one."""
 
     def __init__(self, motion: Motion, watch: Watch, cell: ApproximateCell, pool: SolutionPool) -> None:
         self._motion = motion
@@ -112,7 +113,11 @@ class Subdivision:
                 yield node
 
     def has_reached(self, target: Fraction) -> bool:
-        """Whether the estimated gap is down to a target. Without a margin, an energy of 0 is left to the sweep."""
+        """Whether the estimated gap is down to a target.
+
+        An estimated energy of 0 has no gap that could shrink. The sweep proves it; or with a margin, where there is no
+        sweep, the caller confirms it by the exact energy.
+        """
         if not self._motion.cost_model.affine and not self._totals[0]:
             return True
         return bool(target) and self.estimated_gap <= target
@@ -183,7 +188,7 @@ class Subdivision:
         if len(changes):
             # An object that comes or goes within a cell adds nothing to its bound, so divide at such a time nearby.
             nearest = {place: int(changes[np.abs(changes - place).argmin()]) for place in places}
-            child_width = 2 * len(inner) / children
+            child_width = 2 * len(inner) / children  # in places, of which each report's time has two
             places = {change if abs(change - place) <= child_width else place for place, change in nearest.items()}
         return list(map(self._clock.at, sorted(places)))
 

@@ -20,7 +20,7 @@ from kinetic.radii.intervals import Span, Violation, middle
 from kinetic.radii.violations import demand_of
 
 _DIGITS = 12
-"""A squared radius is rounded up to this many digits."""
+"""A squared radius is rounded up to a decimal that agrees with it to this many digits."""
 
 
 def cost_of(motion: Motion, radii: Radii) -> Surd:
@@ -31,7 +31,7 @@ def cost_of(motion: Motion, radii: Radii) -> Surd:
 def first_radii(period: PeriodLegs) -> Radii:
     """Give each leg whole to its cheapest stations in range; or if those are too few, to all that it comes near.
 
-    No radii cover more of any leg than these do, so they are a cover if anything is.
+    These radii meet a leg's demand wherever any radii can, so they are a cover if anything is.
     """
     motion, stations = period.motion, period.motion.stations[:, np.newaxis]
     model = motion.cost_model
@@ -52,7 +52,7 @@ def first_radii(period: PeriodLegs) -> Radii:
 
 
 def free_radii(period: PeriodLegs) -> Radii:
-    """For each station whose radius costs nothing, a squared radius that holds all that it can ever hold."""
+    """For each station of constant cost, a squared radius that holds all that it can ever hold."""
     motion = period.motion
     constant_cost = motion.cost_model.constant_cost_stations
     if not constant_cost:

@@ -1,9 +1,10 @@
 """The least peak: refine a partition of time until its bounds meet, perhaps with the help of workers.
 
-A slice for a worker is one transition of a coarse partition. The worker refines it until only a branch and bound could
-lower it further. The master splices in the solved times and transitions that this took, and does the one full proof.
+A slice for a worker is one transition of a coarse partition. The worker refines it until only a full branch and bound
+could lower it further. The main process splices in the solved times and transitions that this took, and does the one
+full proof.
 
-Invariant: only the master's own searches raise the proved lower bound.
+Invariant: only the main process's own searches raise the proved lower bound.
 Cost: that of `partition`. Workers share it, but for the proof of the peak.
 """
 
@@ -39,7 +40,7 @@ class _RefinedSlice(NamedTuple):
     times: list[SolvedTime]
     transitions: list[Transition]
     likely_peak: Surd
-    """The highest cover that the worker could not lower. It is not proved, and only saves other workers effort."""
+    """The highest cost that the worker could not lower. It is not proved, and only saves other workers effort."""
 
 
 def _refine_in_parallel(partition: TimePartition, workers: Workers) -> None:
