@@ -1,9 +1,14 @@
 /* Projected L-BFGS on the smoothed (log-sum-exp) Lagrangian dual. covering/search/smoothed_dual.py drives it.
 
-   With c_d(y) the reduced cost of disk d, and 0 that of leaving a group's budget unused, the Lagrangian bound is
+   The multipliers y belong to the rows. With c_d(y) = costs[d] - y . (column of d) the reduced cost of disk d, and 0
+   that of leaving a group's budget unused, which a *forced* group may not do, the Lagrangian bound is
        L(y) = y . demand + sum over groups of budget * min_d c_d(y).
    At temperature T each minimum becomes -T log sum_d exp(-c_d(y) / T), which is smooth and concave. The softmax
-   weights, times the budgets, are a fractional cover, and the gradient is the demand that this leaves uncovered.
+   weights, times the budgets, are the *amounts* of a fractional cover, and the gradient is the demand that this leaves
+   uncovered.
+
+   A disk's column is that of the disk before it, or zero for a group's first, after some *changes*: r < rows adds 1 in
+   row r, and rows + r subtracts 1 there. Disk d's changes end at column_ends[d], and group g's disks at group_ends[g].
 
    Invariant: y >= 0, and a move is accepted only if it does not lower the smoothed value, or reaches the target.
    Nothing here is trusted: any y >= 0 gives a true bound, which the caller evaluates again with an error bound.
@@ -107,7 +112,7 @@ static double evaluate_group(Dual *dual, int64_t g, int64_t first, int64_t end) 
             last = d;
         }
     }
-    if (total == 0) return 0; /* the group is forced and has no disk, so the bound is infinite */
+    if (total == 0) return 0; /* the group is forced and all its costs are infinite, as is the bound */
     dual->smoothing_gap += dual->budgets[g] * weighted_excess / total;
 
     /* A change applies to every disk after it, so its coverage is a suffix sum of the amounts. */

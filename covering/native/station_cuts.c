@@ -1,8 +1,14 @@
 /* Heuristic separation of {0, 1/2} Chvátal-Gomory cuts on three points, for fixed stations, by local search.
 
-   A station's share of a point is the amount of its disks that hold the point. The disks are nested, so with shares
-   a, b and c of a cut's points, the station counts for the largest plus the smallest: a + b + c less their median.
-   The cut asks for 2. Its violation is therefore 2, plus the stations' medians, less the coverage of its points.
+   A disk counts once for a cut if it holds one or two of its points, and twice if it holds all. The cut asks for 2.
+
+   There are m stations and n points. In a fractional cover, shares[i * n + j] is the amount of station i's disks that
+   hold point j, and coverage[j] is the sum of those. The disks are nested, so with shares a, b and c of a cut's points,
+   a station counts for the largest plus the smallest: a + b + c less their median. The cut's violation is therefore 2,
+   plus the stations' medians, less the coverage of its points.
+
+   From each point of `starts`, the search picks a second that overlaps it by about a half, and the third that gives the
+   greatest violation. It then replaces the points in turn.
 
    Invariant: the cuts share no point, since the points of each get an infinite coverage. Every cut is valid, so
    rounding can only make one useless.

@@ -1,7 +1,11 @@
 /* Primal heuristics for fixed stations: greedy completion, removal of redundancy, and a local search whose move grows
    one disk so that others can shrink.
 
-   A point is *critical* if its surplus is 0, so that no disk can give it up. An outlier has a negative surplus.
+   Each of m stations sorts the n points by cost: `order` is the point at each position, `rank` the position of each
+   point (the last, among ties), and `costs` is by position. Station i's disk holds the points of rank at most outer[i].
+
+   A point's *surplus* is the number of disks that hold it less its demand, and its *deficit* is the negative of that.
+   It is *critical* if its surplus is 0, so that no disk can give it up. An outlier has a negative surplus.
 
    Invariant: only ranks decide what a disk holds, and they are exact. Float costs merely choose among covers. Neither
    shrinking nor a move takes a point's surplus from 0 or more to below 0.

@@ -1,5 +1,9 @@
 /* Pricing by prefix sums: the constraint matrix of fixed stations, which is never stored.
 
+   Each of m stations sorts the n points by cost: order[i * n + k] is station i's k-th point, and rank[i * n + j] is the
+   position of point j, or the last of those that it ties with. Disk i * n + k holds the points of rank at most k.
+   A row is a point or a cut. A cut is three points; a disk counts for it once if it holds any, and twice if all.
+
    Invariant: a station's disks are nested, so each counts for the rows of the one before, and for those that enter
    between their ranks. A point enters at its rank. A cut enters twice: at its points' least and greatest rank.
    Cost: O(cuts + k) for each station that has a disk, where k is the rank of its largest. The deficits take O(k) for
@@ -25,6 +29,7 @@ static int64_t rank_of_entry(const int32_t *ranks, const int64_t *cut_points, in
     return c < low ? c : low;
 }
 
+/* sums[k] is the total weight of the points and cuts that disks[k] counts for. */
 double station_weighted_counts(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, const double *weights,
                                int64_t cuts, const int64_t *cut_points, const double *cut_weights, int64_t count,
                                const int64_t *disks, double *sums) {
@@ -51,6 +56,8 @@ double station_weighted_counts(int64_t m, int64_t n, const int32_t *rank, const 
     return 0;
 }
 
+/* List in `changes` the rows that each disk counts for beyond its station's previous one in `disks`. The part of
+   disks[k] ends at column_ends[k]. A point whose row is negative has none. */
 double station_column_differences(int64_t m, int64_t n, const int32_t *rank, const int32_t *order, int64_t points,
                                   const int32_t *point_rows, int64_t cuts, const int64_t *cut_points,
                                   const int32_t *cut_rows, int64_t count, const int64_t *disks, int32_t *changes,
@@ -87,6 +94,7 @@ double station_column_differences(int64_t m, int64_t n, const int32_t *rank, con
     return (double)length;
 }
 
+/* Subtract amounts[k] from the deficit of each point that disks[k] holds. */
 double station_deficits(int64_t m, int64_t n, const int32_t *order, int64_t count, const int64_t *disks,
                         const double *amounts, double *deficit) {
     (void)m;

@@ -165,10 +165,11 @@ class BranchAndBound:
         )
 
     def _can_pause(self, node: Node) -> bool:
-        """Whether a step that was given a gap is done. Without one, the exact test is saved."""
+        """Whether a step that was given a gap is done. A step without one skips these exact comparisons."""
         return self._sufficient_share < 1 and self._is_done(node)
 
     def _is_too_coarse(self, scale: FloatScale) -> bool:
+        """Whether the incumbent is now too close to the bound from which a scale was made, in that scale's unit."""
         return self.cover.cost - scale.origin.value < Surd(_REFINE_BELOW) * scale.unit
 
     def _affordable(self, disks: Ints) -> Ints:
@@ -188,6 +189,7 @@ class BranchAndBound:
             self._lns.earn(1 - self._first_scale.to_float(node.bound) / self.cover.float_cutoff)
 
     def _search_neighbourhood(self, random: np.random.Generator, size: int) -> LnsOutcome:
+        """One step of LNS: a short search in floats, around the second-best cover if one is kept, or the incumbent."""
         incumbent, costs = self._incumbent, self.family.costs
         start = self.cover.disks if incumbent.runner_up is None else incumbent.runner_up
         local = self.family.neighbourhood(start, self._promising_disks, random, size)
@@ -204,7 +206,7 @@ class BranchAndBound:
         return LnsOutcome(improved, search.nodes)
 
     def _solve_by_smoothed_dual(self, node: Node) -> bool:
-        """False if the node needs the LP, which then has the rows and disks of any smoothed solution."""
+        """Try the node without an LP. False if it needs one, which then gets any smoothed solution's rows and disks."""
         scale, parameters = self._first_scale, self._parameters.smoothed_dual
         if not parameters or node.master or not supports_path(self.family, node.path) or self._is_too_coarse(scale):
             return False

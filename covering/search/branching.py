@@ -5,11 +5,13 @@ roughly, and takes the greatest product of their gains (the product rule).
 
 The score estimates that product with no solve, from a quadratic model of the LP like that of an interior point method.
 Each column and slack gets a weight w: large where the solution uses it, and the smaller the higher its reduced cost.
-Moving it by t costs t^2 / w. To move a selector's sum s.x by 1 while the tight rows A hold then costs 1 / v, with
+Moving it by t costs t^2 / w. Let W be the diagonal matrix of the columns' weights, s a selector's 0/1 vector, and A the
+transposed matrix of the tight rows. To move the sum s.x by 1 while those rows hold then costs 1 / v, with
 
     v = s W s - s W A (A' W A + the slacks' weights)^-1 A' W s.
 
-If the sum has the fractional part f, the product of the gains goes roughly as the square of f (1 - f) / sqrt(v).
+If the sum has the fractional part f, the model's gains are f^2 / v and (1 - f)^2 / v. The score is f (1 - f) / sqrt(v),
+which ranks like their product but with half the exponent on v.
 
 Invariant: both sides of a branch cut off the fractional cover, and every integral cover is on one of them.
 Cost: for r tight rows and c columns, the scores take O(r^3 + r^2 c). Strong branching takes two solves a candidate.
@@ -27,7 +29,7 @@ from covering.search.parameters import BranchingParameters
 from geom.arrays import Bools, Floats, Ints
 
 _REGULARISATION = 1e-7
-"""Keeps the score's linear system regular, and its v positive."""
+"""Keeps the score's linear system nonsingular, and its v positive."""
 
 _CLEARLY_FRACTIONAL = 100 * INTEGRALITY_TOLERANCE
 """A sum of many amounts that is closer than this to an integer scores 0."""

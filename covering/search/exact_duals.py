@@ -73,7 +73,7 @@ def exact_reduced_costs(
 
 
 def solve_exactly(matrix: Counts, right_side: Sequence[Surd], watch: Watch) -> list[Surd]:
-    """The y with `matrix @ y = right_side`, for a regular matrix. Most of an LP's basis is triangular."""
+    """The y with `matrix @ y = right_side`, for a nonsingular matrix. Most of an LP's basis is triangular."""
     y = [ZERO] * len(right_side)
     residual = list(right_side)
     pattern = matrix.astype(bool, copy=False)

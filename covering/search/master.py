@@ -41,6 +41,7 @@ class Relaxation:
     amounts: Floats
     multipliers: Multipliers
     group_duals: Floats
+    """The duals of the budgets."""
     value: float
 
 
@@ -71,7 +72,9 @@ class WarmStart(NamedTuple):
 
     layout: LpLayout
     basic: Bools
+    """For each column, whether it is in the basis."""
     tight: Bools
+    """For each row, whether its slack is not in the basis."""
     shortlist: Ints
     """The node's disks of least excess, the least first."""
 
@@ -198,7 +201,11 @@ class Master:
         return True
 
     def _violated_rows(self, relaxed: Relaxation) -> tuple[Ints, Ints]:
-        """The family's choice, unless violations are tolerated. Then rows that the proof mentions anyway come first."""
+        """Rows to add, and disks that help to meet them. The family chooses, unless `tolerated_violation` is set.
+
+        That keeps a proof's points few. A fractional cover then gets the violated rows that have had a multiplier, or
+        failing those its most violated row, if that violation is more than is tolerated.
+        """
         family, disks, amounts = self._family, relaxed.disks, relaxed.amounts
         if not len(self._priced_rows) or is_integral(amounts):
             return family.violated_rows(disks, amounts)

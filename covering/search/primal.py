@@ -1,11 +1,11 @@
 """The incumbent, and the primal heuristics that improve it: rounding, local search, diving and a restricted MIP.
 
-The family rounds and searches locally. This module decides when, and runs the dives and the MIP. Large-neighbourhood
-search is in `lns`.
+The family rounds, and searches locally from a cover or on a *core*, the disks of least reduced cost. This module
+decides when, and runs the dives and the MIP. Large-neighbourhood search is in `lns`.
 
 Invariant: the incumbent is replaced only by a cover that is cheaper in exact arithmetic.
-Cost: rounding runs at every node. The others run at geometrically growing intervals, so O(log nodes) times, and besides
-that once at each refinement and each restart of LNS.
+Cost: rounding runs at every node, and local search on each new rounded cover that is near the cutoff. The others run at
+geometrically growing intervals, so O(log nodes) times, and besides that once at each refinement and restart of LNS.
 """
 
 import math
@@ -33,7 +33,7 @@ Resolve: TypeAlias = Callable[[list[BranchConstraint]], Relaxation]
 """One level of a dive: adds constraints to those of its earlier calls, and solves the relaxation again."""
 
 _ALMOST_ONE = fmpq(1023, 1024)
-"""A bound that is at most this share of a quantum below a cost rounds up to that cost."""
+"""Where all costs are multiples of a *quantum*, a bound at most this share of it below a cost rounds up to that."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,11 @@ the exact ones. This repeats for as many scales as the input has. The idea is th
 Each exact multiplier is first moved toward zero by a few times the absolute gap. The part that thus stays in the costs
 keeps a cover from using a row's slack for free, and lets the finer LP move the multiplier either way.
 
+With y the row and branch multipliers so moved, and p >= 0 the budgets' multipliers so moved, the new `FloatScale` has
+
+    unit * costs[d] = exact cost of d - the y that d counts for + p[group of d]     (capped at unit * max_cost)
+    offset          = y . right-hand sides - p . budgets.
+
 Invariant: below the node of a `FloatScale`, a cover costs at least `offset`, plus `unit` times the sum of its `costs`,
 up to their `error`.
 Cost: one exact reduced cost for each unfixed disk, at each refinement.
@@ -31,7 +36,7 @@ from geom.filters import ROUNDOFF
 from geom.surd import ZERO, Surd, clamped
 
 PRECISION = 96
-"""The bits of the bound at which the checker evaluates a step, unless a proof asks for more."""
+"""The checker evaluates multipliers to this many bits, relative to the bound, unless a proof asks for more."""
 
 _MAX_PRECISION = 65_536
 """The most bits that a proof may ask for."""

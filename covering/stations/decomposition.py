@@ -3,6 +3,10 @@
 Disks that are in no cover as cheap as a known one are removed. Stations that then hold no point in common are separate
 problems, each with a unit of its own, and their bounds add. A few far points can make every cover costly, and so every
 disk affordable. Dual ascent therefore first gives each of them a multiplier: what it costs in any case.
+No reduced cost turns negative, so a cover that uses a disk costs at least the sum of the multipliers plus that disk's
+reduced cost. The disk is removed if this exceeds the cost of the known cover.
+
+Matrices are indexed by station and point, and an entry stands for that station's disk through that point.
 
 Invariant: every comparison of floats errs on the side of keeping a disk, so no optimal cover is lost.
 Cost: O(m n) for m stations and n points, times the number of far points and of rounds of breadth-first search.
@@ -47,9 +51,9 @@ def decompose(table: CostTable) -> Decomposition | None:
     if min(table.approx.shape) < 2 or table.demands.outliers:  # the budget of outliers would link all components
         return None
     slack = table.error + 4 * (len(table.approx) + 2) * ROUNDOFF * table.approx  # also covers the sums below
-    low, high = table.approx - slack, table.approx + slack
+    low, high = table.approx - slack, table.approx + slack  # each exact cost lies between these
 
-    # The first cover, as pairs of a point and a station. With plain demands, pair j is that of point j.
+    # The first cover, as pairs of a point and a station. With a fold of 1, pair j is that of point j.
     points, stations = assigned_pairs(table.demands.cheapest_assignment(high))
     pair_costs = high[stations, points]
     supports = best_of_each(stations, pair_costs)

@@ -4,6 +4,8 @@ Each station is a group with a budget of one disk. It sorts the points once, and
 rank at most k. This module supplies the search with column and row generation, rounding, diving, neighbourhoods for
 large-neighbourhood search, and branching on whether a station holds a point.
 
+The heuristics see a cover as its *outer ranks*: for each station the k of its disk, or `OFF`.
+
 Invariant: the candidates are one disk for each distinct cost of a station, up to at least the cost of a known cover.
 Their ranks are exact, and their float costs are within `error`.
 Cost: O(m n log n) to build for m stations and n points, and O(m n) memory. Pricing takes O(m n).
@@ -30,8 +32,8 @@ _LIKELY_SHARE = 0.7
 """A station is likely to hold a point if a fractional cover gives this share to its disks that do. Dives fix that."""
 
 _BAND_WIDTH = 4.0
-"""Column generation takes one disk from each band of radii of this width. In this unit, one disk of radius 64 to 90
-costs as much as a whole cover."""
+"""Column generation takes one disk from each band of radii of this width. A radius is here the square root of a float
+cost, so one disk of radius 64 to 90 costs as much as a whole cover."""
 
 _BANDS = 32
 """The number of bands. The last has no upper end."""
@@ -50,7 +52,8 @@ class FixedStations(Family):
     def __init__(self, table: CostTable, assignments: Sequence[Ints] = (), *, nested: bool = False) -> None:
         """The table must be presolved. The assignments, which may be incomplete, are tried for `first_cover`.
 
-        `nested` is the search's `MasterParameters.nested_columns`. Rows and columns then come in larger batches.
+        `nested` says that the LP is in the sparse form for many disks of each station, as set by
+        `MasterParameters.nested_columns`. Rows and columns then come in larger batches.
         """
         m, n = table.approx.shape
         self._n = max(n, 1)
@@ -172,7 +175,7 @@ class FixedStations(Family):
         return self._violated_rows(disks, amounts, self.demand)
 
     def _violated_rows(self, disks: Ints, amounts: Floats, demand: Floats | Ints) -> tuple[Ints, Ints]:
-        """Group the violated points by their two stations of least marginal cost, and take one point of each group.
+        """Classify the violated points by their two stations of least marginal cost, and take one point of each class.
 
         That is the point whose deficit would cost the most to make up. Its cheapest disk comes with it.
         """
@@ -279,9 +282,8 @@ class FixedStations(Family):
             constant_cost_stations=tuple(np.flatnonzero(np.isin(freed, self._constant_cost_stations)).tolist()),
         )
         outside = self._matrix.rank[block] > outer[freed, np.newaxis]
-        current = table.demands.cheapest_assignment(
-            outside.astype(float)
-        )  # each point goes to stations that hold it now
+        # Each point goes to stations that hold it now.
+        current = table.demands.cheapest_assignment(outside.astype(float))
         family = FixedStations(table, [current])
 
         def lift(disks: Ints) -> Ints:

@@ -1,9 +1,10 @@
 """Primal heuristics for fixed stations: greedy completion, removal of redundancy, and local search.
 
-A choice of disks is an array `outer`: for each station, the rank of the outermost point in its disk. A point's
-*surplus* is the number of disks that hold it less its demand. It is *critical* at a surplus of 0, and an outlier below
-that. A move of the local search grows one disk so that others can shrink by more. The loops are in
-covering/native/station_local_search.c; this module adds the choice of outliers.
+Each station sorts the points by cost, and a point's *rank* is its position there. A choice of disks is an array
+`outer`: for each station, the rank of the outermost point in its disk. A point's *surplus* is the number of disks that
+hold it less its demand. It is *critical* at a surplus of 0, and an outlier below that. A move of the local search grows
+one disk so that others can shrink by more. The loops are in covering/native/station_local_search.c; this module adds
+the choice of outliers.
 
 Invariant: ranks are exact, so whatever the float costs choose, a cover stays a cover.
 Cost: for m stations and n points, O(m n) to remove redundancy, and again for each disk that gives up outliers. A pass
@@ -24,7 +25,7 @@ OFF = -1
 """The outer rank of a station without a disk."""
 
 _MIN_SAVING = 1e-6
-"""A move must save more than this. A whole cover costs about `COST_SCALE`."""
+"""A move must save more than this. Costs are scaled so that a whole cover costs some thousands."""
 
 
 class _CriticalPoints(NamedTuple):
@@ -41,8 +42,9 @@ class _CriticalPoints(NamedTuple):
 @dataclass(frozen=True)
 class CoverHeuristics:
     rank: Ints
+    """`rank[station, point]`. Tied points all have the last of their positions."""
     order: Ints
-    """Both as in `StationMatrix`."""
+    """`order[station]` is the points by increasing cost."""
     costs: Floats
     """`costs[station, rank]`"""
     demands: Demands

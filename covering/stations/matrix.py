@@ -37,7 +37,7 @@ class StationMatrix:
 
     @staticmethod
     def of(order: Ints, tied: Bools) -> StationMatrix:
-        """The matrix for what `CostTable.sorted_points` returns."""
+        """The matrix for each station's order of the points, where `tied` marks those that cost as much as the next."""
         n = order.shape[1]
         last_of_tie = np.minimum.accumulate(np.where(tied, n, np.arange(n))[:, ::-1], axis=1)[:, ::-1]
         rank: Ints = np.empty(order.shape, dtype=np.int32)

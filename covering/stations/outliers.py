@@ -1,7 +1,7 @@
 """Partial cover for fixed stations: some points may be left out, which the formulation models by outlier columns.
 
-Each point has an *outlier column* of cost 0, which meets its whole demand. Those of one outlier group form a group of
-the family, whose budget is the number of points that may be left out. Saved proofs call them skips.
+Each point has an *outlier column*, or skip, of cost 0, which meets its whole demand. Those of one outlier group form a
+group of the family, whose budget is the number of points that may be left out.
 
 Invariant: outlier columns are numbered after all disks, and their groups after all stations. A cover lists none of
 them: its outliers are the points that its disks leave short. The search's arrays of `disks` may hold both kinds.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from covering.search.parameters import MasterParameters, SearchParameters, SmoothedDualParameters
 from covering.stations.table import CostTable
 
-# With many points, row generation has a long tail.
+# With many points, row generation has a long tail, so a node branches once its LP's value has nearly settled.
 BRANCH_ON_LP = SearchParameters(master=MasterParameters(tailing_off=0.3), smoothed_dual=SmoothedDualParameters())
 """The smoothed dual bounds a node and warm-starts its LP, and the LP chooses the branch."""
 
@@ -22,7 +22,7 @@ _MAX_STATIONS_FOR_NESTING = 6
 """With more stations than this, each has too few disks in the LP for `NESTED_LP` to pay."""
 
 _POINTS_PER_STATION_FOR_NESTING = 60
-"""With more samples than this for each station, they line the borders where two disks meet."""
+"""With more samples of line segments than this for each station, they line the borders where two disks meet."""
 
 
 def search_parameters(table: CostTable, *, along_legs: bool = False) -> SearchParameters:

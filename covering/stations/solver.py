@@ -70,7 +70,7 @@ class _ComponentSearch(BranchAndBound):
 
 
 class StationSearch:
-    """Like a `BranchAndBound`, it can be paused after any step."""
+    """The searches of all components of one table, as one search that can be paused after any step."""
 
     def __init__(
         self,
@@ -83,12 +83,14 @@ class StationSearch:
     ) -> None:
         """The assignments are warm starts from similar problems, and may be incomplete.
 
+        Without `exact`, floats decide ties and there is no proof.
         `along_legs` says that the points are dense samples of line segments, for which the search is tuned otherwise.
         """
         m, self._n = table.approx.shape
         self._demand = table.demands.counts
         self._searches: list[_ComponentSearch] = []
         self._with_implied_points: list[Component] = []
+        """Components of one station whose disk is sure to hold further points. No search sees those points."""
         new_search = partial(_ComponentSearch, assignments=assignments, watch=watch, exact=exact, along_legs=along_legs)
         self._proof = self._start(Component(np.arange(m), np.arange(self._n), NOTHING), table, new_search)
 

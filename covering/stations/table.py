@@ -3,6 +3,9 @@
 A table has floats with error bounds for the search, and computes an exact cost on demand. Its presolve caps the costs
 that no optimal cover can pay, and recomputes the floats that are too coarse for the others.
 
+It measures both by the *bottleneck*: the least, over all covers, of the cost of a cover's costliest disk. If each point
+needs one disk and none may be left out, that is the greatest of the points' least costs.
+
 Invariant: each float is within its error of the exact cost, except where the presolve has capped it.
 Cost: sorting takes O(m n log n) for m stations and n points, and a round of the presolve O(m n) if each point needs
 one disk. Exact costs are computed only for floats that cannot decide, and are counted as fallbacks.
@@ -23,8 +26,8 @@ from geom.frame import Frame, Point
 from geom.surd import ZERO, Surd, as_fmpq
 
 _FRAME_ERROR = 128 * ROUNDOFF
-"""The error of a squared distance from a frame's floats. On each axis, an offset is at most 2 and errs by 4 roundoffs,
-and so its square by 20."""
+"""The error of a squared distance between a `Frame`'s float coordinates, which are rounded once into [-1, 1]. On each
+axis, an offset is at most 2 and errs by 4 roundoffs, and so its square by 20."""
 
 _TIE_ERRORS = 16
 """If distinct costs differ by more than this many errors, then costs whose floats may tie do tie. Such costs are within
@@ -132,14 +135,14 @@ class CostTable:
     def presolved(self) -> CostTable:
         """A table with the same optimal covers, whose floats are finite, and precise beside the optimum.
 
-        With m stations, the optimum lies between the `Demands.bottleneck` and m times that. So costs past twice that
+        With m stations, the optimum lies between the bottleneck and m times that. So costs past twice that
         bound, and forbidden ones, are capped at a value that no optimal cover pays. A recomputed float can lower the
         estimate of the bottleneck, so this takes rounds. Each recomputes a float for good, or is the last.
         """
         m = len(self.approx)
         if not self.approx.size:
             return self
-        if not np.any(self.error):
+        if not np.any(self.error):  # exact floats are never coarse, so only the forbidden ones are capped
             cap = _CAP_BOTTLENECKS * m * self.demands.bottleneck(self.approx) or 1
             return replace(self, approx=np.nan_to_num(self.approx, posinf=cap))
         approx, error = self.approx, self.errors
