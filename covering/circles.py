@@ -50,6 +50,8 @@ class Circles:
     """A list of circles. For n points, the first n circles are those points themselves."""
 
     plane: FilteredPlane
+    """The points, with their differences as floats in units of `plane.length`. Its *directions* are those differences,
+    scaled so that the longer coordinate is 1."""
     supports: NDArray[np.int16]
     """Three points for each circle, with repeats if fewer define it."""
     squares: Floats
@@ -138,7 +140,10 @@ def _supports(a: int, b: Ints, c: Ints) -> NDArray[np.int16]:
 
 
 def _float_containment(plane: FilteredPlane, a: int, centres: Floats) -> tuple[Packed, Ints]:
-    """For each of some circles through a: the points that may be in it, and of how many floats are unsure."""
+    """For each of some circles through a: the points that may be in it, and of how many floats are unsure.
+
+    A point p is in a circle if its *power*, |p - centre|^2 - r^2, is at most 0. The centres are relative to a.
+    """
     n = len(plane.points)
     width = (n + 7) // 8
     lifted = np.array([[0.0], [0.0], [np.inf]]).repeat(8 * width, axis=1)  # the padding has an infinite power

@@ -1,7 +1,8 @@
 """Clustering in floats, for the heuristics: k-means by Lloyd's algorithm, and minimum enclosing circles by pivoting.
 
 Coordinate compression first brings points at very different scales within the precision of floats. SciPy has k-means,
-but importing it takes longer than the small solves that this one warm-starts.
+but importing it takes longer than the small solves that this one warm-starts. A `Frame` holds the points, centred
+and scaled to integers.
 
 Invariant: these functions only propose. Whatever a result takes from them is verified exactly.
 Cost: for n points, O(n log n) to compress, O(n k) for a round of k-means, and O(n) for a pivot of a circle.
@@ -122,6 +123,7 @@ def _nearest_centres(points: Floats, centres: Floats, watch: Watch) -> Ints:
 def float_circle(points: Floats) -> tuple[Floats, float, list[int]]:
     """About the minimum enclosing circle: its centre, a squared radius that holds every point, and its support.
 
+    The support is the indices of the one to three points that determine the circle.
     Each pivot adds the farthest point to the support, and takes the circle of those few. In exact arithmetic the
     radius then grows, which is why the loop ends.
     """

@@ -114,6 +114,11 @@ def unseen_rows(packed: Packed, seen: set[bytes]) -> Ints:
 
 
 class ListedFamily(Family):
+    """The columns of: min sum cost[d] x[d], with each point in `demand` chosen disks and each group within its budget.
+
+    The x[d] are whole numbers. Their values in an LP solution are the disks' *amounts*.
+    """
+
     def __init__(
         self,
         packed: Packed,
@@ -130,8 +135,10 @@ class ListedFamily(Family):
     ) -> None:
         """Each group is a number of consecutive disks and a budget.
 
-        The unit is `unit_for` the cost of the first cover, or of a costlier one. Branching is guided by the points'
-        `positions`, and by their `point_costs`: about what it costs to serve each by itself.
+        `costs` are the exact costs over `unit`, in floats. The unit is `unit_for` the cost of the first cover, or of a
+        costlier one, so that this cost is near `COST_SCALE`. Every exact cost is a multiple of a nonzero `quantum`.
+        Branching is guided by the points' `positions`, and by their `point_costs`: about what it costs to serve each
+        by itself.
         """
         self._packed = np.ascontiguousarray(packed)
         self._exact_cost = exact_cost

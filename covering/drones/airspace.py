@@ -1,6 +1,8 @@
 """Where a drone may hover, what it sees from there, and what that costs.
 
-A drone at altitude h sees a disk of squared radius `spread * h^2`. Its *footprint* is the set of targets in that disk.
+A drone at altitude h sees a disk of squared radius `spread * h^2`, where the spread is the squared tangent of half the
+lens's angle. Its *footprint* is the set of targets in that disk.
+
 `GridAirspace` allows the multiples of a step at listed altitudes, and finds footprints by scanning the rows of the
 grid. `FreeAirspace` allows any position within a range of altitudes, and finds them from smallest enclosing circles.
 Both place one drone over given targets, for the heuristics, and list all footprints, for the search. In that list an
@@ -62,7 +64,7 @@ class GridAirspace:
     def __init__(
         self, points: Sequence[Point], spread: Fraction, step: Fraction, altitudes: Sequence[Fraction], watch: Watch
     ) -> None:
-        """Past the deadline, placing a drone over several targets raises `OutOfTime`, unless `footprints` has run."""
+        """Past the deadline, placing a drone over targets may raise `OutOfTime`, until `footprints` has run."""
         self.spread = spread
         self._step = step
         self._altitudes = sorted(altitudes)

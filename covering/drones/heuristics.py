@@ -1,4 +1,7 @@
-"""The drone paper's two heuristics for still targets: greedy merging (C-SDLP), and k-means for each k.
+"""Two heuristics for drone placement: greedy agglomerative merging, and k-means for each k.
+
+Hovering drones must watch all targets, which stand still, with the fewest drones or the least energy. Both heuristics
+are from *Optimal drone placement and cost-efficient target coverage*, which calls the merging C-SDLP.
 
 Invariant: floats only choose which targets share a drone. Each drone is placed exactly, so the fleet watches every
 target, even when time runs out.
@@ -21,16 +24,19 @@ _NEIGHBOURS = 8
 
 
 def merged(mission: Mission, first: list[Drone], radio_range: Fraction, watch: Watch) -> list[Drone]:
-    """Each drone absorbs its neighbours within radio range, the closest first, for as long as that costs no more."""
+    """Each drone absorbs its neighbours within radio range, the closest first, for as long as that costs no more.
+
+    The drones of `first` must watch all targets. Distances are between the centroids of two drones' targets.
+    """
     drones: list[Drone | None] = list(first)
     centroids = np.array([mission.positions[list(drone.targets)].mean(axis=0) for drone in first])
-    reach = clamped(radio_range / mission.unit)
+    float_range = clamped(radio_range / mission.unit)
     changed = True
     with watch.share_of_time(1):
         while changed:
             changed = False
             for k in range(len(drones)):
-                while found := _next_merge(mission, drones, k, centroids, reach, watch):
+                while found := _next_merge(mission, drones, k, centroids, float_range, watch):
                     absorbed, both = found
                     drones[k] = both  # first, so that an interrupt leaves no target unwatched
                     drones[absorbed] = None
@@ -41,14 +47,14 @@ def merged(mission: Mission, first: list[Drone], radio_range: Fraction, watch: W
 
 
 def _next_merge(
-    mission: Mission, drones: list[Drone | None], k: int, centroids: Floats, reach: float, watch: Watch
+    mission: Mission, drones: list[Drone | None], k: int, centroids: Floats, float_range: float, watch: Watch
 ) -> tuple[int, Drone] | None:
-    """The closest drone within reach that drone k can absorb at no extra cost, and the drone that replaces both."""
+    """The closest drone within range that drone k can absorb at no extra cost, and the drone that replaces both."""
     drone = drones[k]
     if drone is None:
         return None
     distances = np.hypot(*(centroids - centroids[k]).T)
-    near = (distances <= reach).nonzero()[0]
+    near = (distances <= float_range).nonzero()[0]
     for j in near[distances[near].argsort(kind="stable")].tolist():
         watch.poll()
         other = drones[j]
@@ -84,7 +90,8 @@ def _without_redundant(mission: Mission, drones: list[Drone], watch: Watch) -> l
 def clustered(mission: Mission, singles: list[Drone], fleet: int, seed: int, watch: Watch) -> list[Drone]:
     """k-means for k = 1, 2, ...: the first k that can be flown or, for energy, the best of all k.
 
-    `singles` has a drone for each target, and is the answer if nothing is better.
+    `singles` has a drone for each target, and is the answer if nothing is better. `fleet` is the most drones that may
+    fly.
     """
     random = np.random.default_rng(seed)
     best = singles

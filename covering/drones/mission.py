@@ -1,4 +1,8 @@
-"""One instance of drone placement: its targets, their windows, where drones may hover, and what a drone costs."""
+"""One instance of drone placement: its targets, their windows, where drones may hover, and what a drone costs.
+
+Each target must be seen by one hovering drone throughout its window. The objective is the number of drones, or their
+energy, which grows with each one's altitude and time aloft.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,5 +1,8 @@
 """Maximum coverage at any size: the grid approximation, and the projection bound by dynamic programming.
 
+The problem is to cover the most weight of n points with m equal *shapes*: disks of radius R, or axis-parallel squares
+of side 2R.
+
 A cell of the grid is the largest square that one shape holds. A square meets at most 4 cells and a disk at most 7,
 so the m heaviest cells hold at least 1/4, or 1/7, of the optimum. The squares of different cells never
 overlap. Two disks do if their cells share an edge, so those on one colour of the chessboard do not.

@@ -1,5 +1,7 @@
 """Maximum coverage by shapes that may touch but not overlap, by lazy generation of clique rows.
 
+At most m equal disks or axis-parallel squares, the *shapes*, are to cover the most weight of some points.
+
 No short list of placements is complete here, as a shape may have to rest against another. So the problem is approached
 from both sides. The upper bound is a relaxation: shapes may overlap, but no two may have the same *probe*, one of a
 finite set of locations, in their interiors. That has a complete list, and the usual search and proof. The lower bound
@@ -57,7 +59,10 @@ class _Packing(NamedTuple):
 
 
 class DisjointMaxCover:
-    """It has the interface of a `MaxCover`."""
+    """The best disjoint shapes so far, and the relaxations that bound their weight. Its interface is `MaxCover`'s.
+
+    Where a method takes `covered` and `bound`, they are a weight and an upper bound that the caller already has.
+    """
 
     def __init__(self, relaxed: MaxCover, centres: Sequence[Centre] = ()) -> None:
         """`relaxed` allows overlaps, and must not have begun. `centres` are disjoint shapes to start from."""
@@ -246,7 +251,7 @@ class DisjointMaxCover:
 
 
 def _locations_in_overlap(shape: Shape, a: Centre, b: Centre) -> Iterator[Point]:
-    """Places near the midpoint of two centres and well inside both shapes, those with the fewest digits first."""
+    """Locations near the midpoint of two centres and well inside both shapes, those with the fewest digits first."""
     radius_bits = shape.radius.numerator.bit_length() - shape.radius.denominator.bit_length()
     bits = _MIN_PROBE_BITS
     while bits <= _MAX_PROBE_BITS:

@@ -1,5 +1,8 @@
 """Maximum coverage as a covering problem that minimises the weight left out.
 
+At most m copies of a *shape*, a disk or a square, are to cover the most weight of some points. As in any family, a
+column is called a disk, whatever it stands for.
+
 One group has the placements of the shape, at cost 0 and with budget m. The other has a *skip* for each point: a column
 that covers only that point, at the cost of its weight.
 

@@ -1,5 +1,7 @@
 """Moving shapes apart while each keeps its points, as nonlinear least squares by the Levenberg-Marquardt method.
 
+The *shapes* are equal disks, or equal axis-parallel squares, whose radius is half their side.
+
 There is a residual for each point, the distance by which it is outside its shape, and one for each pair of nearby
 shapes, the depth of their overlap. Where they do not all vanish, the point with the largest residual for its weight is
 dropped, and the rest is solved again. Each shape's floats are in radii from one of its own points, so the offset and
@@ -62,7 +64,10 @@ _DROP_SPACING = 2
 
 
 class OverlapRemoval:
-    """Residuals are indexed by point, and then by pair of shapes."""
+    """The least-squares problem of some shapes. Residuals are indexed by point, and then by pair of shapes.
+
+    A shape's *origin* is the first of its points, from which its floats are measured.
+    """
 
     def __init__(
         self, shape: Shape, centres: Sequence[Centre], assigned: Sequence[WeightedPoints], watch: Watch
@@ -80,8 +85,8 @@ class OverlapRemoval:
         self._point_offsets = self._in_radii(self._points, [origins[k] for k in self._shape_of_point])
         self._centres = self._in_radii(centres, origins)
 
-        reach = Shape(2 * shape.radius, square=True)  # a shape that holds its origin stays within this
-        pairs = list(reach.overlapping([(Surd(x), Surd(y)) for x, y in origins], watch))
+        extent = Shape(2 * shape.radius, square=True)  # a shape that holds its origin stays within this
+        pairs = list(extent.overlapping([(Surd(x), Surd(y)) for x, y in origins], watch))
         self._pairs = np.array(pairs, dtype=np.intp).reshape(-1, 2)
         self._origin_offsets = self._in_radii([origins[a] for a, _ in pairs], [origins[b] for _, b in pairs])
         self._residuals = self._solve()

@@ -1,5 +1,8 @@
 """The maximal covering location problem: maximum coverage with the centres on given sites.
 
+At most m of the sites get a *shape*, a disk or square of one size, so as to cover the most weight. A site *holds* the
+points in its shape, and *surrounds* those in the interior.
+
 Points that the same sites hold form a *class*. They are covered together or not at all, so a class counts as one point,
 with the sum of their weights. The search is thus as large as the arrangement of the shapes, however many points there
 are.
@@ -58,7 +61,7 @@ _SQUARE_ERROR = 16 * ROUNDOFF
 
 
 class _SiteFamily(PlacementFamily):
-    """The shapes are few and the points many, so rows and columns are generated in large batches."""
+    """The sites are few and the points many, so rows and columns are generated in large batches."""
 
     def entering_columns(self, disks: Ints, reduced: Floats) -> Ints:
         return disks[reduced.argsort(kind="stable")[:_BATCH]]

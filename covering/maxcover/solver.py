@@ -1,8 +1,11 @@
 """Exact maximum coverage with free centres: branch-price-and-cut over the `candidates`, from the greedy cover.
 
-The search minimises the weight that is left out, so its lower bound gives an upper bound on the weight covered.
+At most m equal disks or axis-parallel squares, the *shapes*, are to cover the most weight of n points. The candidates
+are a finite dominating set: O(n^2) *placements* of one shape, each defined by a pair of points or probes, among which
+some optimum lies. The search minimises the weight that is left out, so the total weight less its lower bound is an
+upper bound on the weight covered.
 
-Invariant: once begun, the search has a placement and a proved bound at every moment.
+Invariant: once begun, the search has a cover and a proved bound at every moment.
 Cost: O(n^3) to list the placements with their points, and then the search.
 """
 
@@ -70,7 +73,10 @@ class MaxCover:
             watch.close_gap(lambda: self.bounds(covered, bound)[::-1], self.search.step)
 
     def begin(self, watch: Watch, known: Sequence[PlacedShape] = ()) -> None:
-        """Set up the search, unless there is nothing to cover. No two known shapes may surround one probe."""
+        """Set up the search, unless there is nothing to cover. No two known shapes may surround one probe.
+
+        The first cover has a listed placement that dominates each `known` shape, and is completed greedily.
+        """
         if family := self._family(watch):
             shapes = []
             for centre, held in known:

@@ -1,9 +1,12 @@
 """The columns of a multi-cover: the smallest enclosing circles of all subsets of the points, in one group of budget m.
 
+A *multi-cover* is at most m disks, with each point in as many as it demands. It costs the sum of their squared radii.
+
 For a bound with separated centres, a circle may also carry a charge for each use after its first. Such a *crowded*
 circle gets a row of its own, of demand m - 1, which every other circle counts for. So does a *blank*, a free column
 that fills the budget. Using the circle k times then leaves its row short by k - 1, and only its *token*, a column that
-costs the charge, makes that up. `separation_bound` says why the charge is due.
+costs the charge, makes that up. If centres must be L apart, k disks with the same smallest circle cost at least
+(k - 1) L^2 / 2 more than k copies of it, so the charge is L^2 / 2. `separation_bound` derives this.
 
 Invariant: some optimal cover uses only these circles, since any disk can shrink to the smallest around its points.
 Cost: n points have O(n^3) circles, of n bits each.
@@ -97,6 +100,7 @@ class CircleFamily(ListedFamily):
         return np.concatenate([circles, np.full(self.budgets[0] - len(circles), self._blank), tokens])
 
     def core_search(self, core: Ints, points: Ints, multipliers: Floats, work: int, seed: int) -> Ints | None:
+        """Local search for a cover within the *core*, some disks of least reduced cost. No circle may be crowded."""
         y = np.bincount(points, multipliers, len(self.demand)).astype(float)
         inside = self.contains(core, self._points)
         found = search_by_swaps(inside, self.costs[core], self.demand, int(self.budgets[0]), y, work, seed)
@@ -108,7 +112,7 @@ class CircleFamily(ListedFamily):
     def neighbourhood(
         self, cover: Ints, promising: Ints, random: np.random.Generator, size: int
     ) -> Neighbourhood | None:
-        """Free the disks nearest a random point. The subproblem's columns are those, and the promising circles."""
+        """Free the disks nearest a random point. The subproblem's columns are those, and the `promising` circles."""
         cover = self.circles_among(cover)
         spot = self._positions[[random.integers(len(self._points))]]
         middles = self._positions[self.circles.supports[cover]].mean(axis=1)

@@ -1,5 +1,7 @@
 """Multi-covering as a float solver would do it: the same candidates and search, with doubles taken for the truth.
 
+The problem is to put each point in as many of m disks as it demands, at the least sum of squared radii.
+
 A point that doubles cannot tell from a circle is on it, a circle costs what its double says, and a node whose bound
 ties with the cutoff is pruned. So nothing is proved, and a disk may miss one of its points by a rounding error.
 """

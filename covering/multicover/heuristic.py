@@ -1,7 +1,8 @@
-"""The k-means heuristic of the multi-covering paper.
+"""The k-means heuristic of *Multi-Covering a Point Set by m Disks with Minimum Total Area*.
 
-It clusters the points, adds each to further clusters until its demand is met, and then shrinks each circle by
-releasing support points that other disks can take over.
+Each of n points must lie in as many of m disks as it demands, at the least sum of squared radii. The heuristic clusters
+the points, and adds each to further clusters until its demand is met. It then shrinks each cluster's enclosing circle
+by releasing support points, those that determine the circle, where other disks can take them over.
 
 Invariant: each point is a member of as many of the returned clusters as it demands. Their exact enclosing circles are
 therefore a cover, whatever the floats did on the way.

@@ -1,5 +1,8 @@
 """Large-neighbourhood search for a multi-cover whose circles are too many to list, or whose centres must stay apart.
 
+A *multi-cover* is at most m disks, with each of n points in as many as it demands, and costs the sum of their squared
+radii. A *separation* is a least distance between any two centres.
+
 A step frees the few disks nearest a random point. The points that then lack cover are a small instance of their own,
 which is solved with as many disks. If they are still too many, it is solved by row generation: for a sample, which
 grows by the points that its cover misses. With a separation, the new centres are then moved apart.
@@ -121,6 +124,7 @@ class LnsCover:
         return ordered[:count], ordered[count:], deficit
 
     def _outsized(self) -> list[RationalDisk]:
+        """The disks that cost many times the median of those with a positive radius."""
         median = statistics.median_low(disk.square for disk in self.disks if disk.square)
         return [disk for disk in self.disks if disk.square > self._parameters.outsized * median]
 

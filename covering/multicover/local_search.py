@@ -1,5 +1,7 @@
 """Weighted local search with strategic oscillation, for a multi-cover among the disks of least reduced cost.
 
+A *multi-cover* is m disks, with repeats, that hold each point as often as it demands. The cheapest is sought.
+
 A choice of m disks may leave demands unmet, at penalties that start from the LP's multipliers. Disks are swapped,
 singly or in overlapping pairs, to lower cost and penalties together. The penalties of points that stay short rise, and
 all fall back once the choice is a cover or looks too expensive. So the search keeps crossing the border of feasibility.
@@ -18,7 +20,10 @@ from geom.arrays import Bools, Floats, Ints
 
 
 def search_by_swaps(inside: Bools, costs: Floats, demand: Ints, m: int, y: Floats, work: int, seed: int) -> Ints | None:
-    """The best cover, if any, that is found by reading about `work` entries. `inside` has a row for each disk."""
+    """The best cover, if any, that is found by reading about `work` entries. `inside` has a row for each disk.
+
+    `y` has the LP's multiplier of each point.
+    """
     best = np.empty(m, dtype=np.intp)
     point_starts, disks = _compressed_rows(inside.T)
     disk_starts, points = _compressed_rows(inside)

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from covering.search.parameters import LnsParameters, MasterParameters, PrimalParameters, SearchParameters
 
 SEARCH = SearchParameters(
-    # The checker's work goes with the cube of the points that a proof mentions. This halves it, for a tenth more nodes.
+    # The checker's work goes with the cube of the points that a proof mentions. Letting the LP violate rows that have
+    # never had a multiplier halves that work, for a tenth more nodes.
     master=MasterParameters(tolerated_violation=0.6),
-    # With 300 points, all but a disk or so of an optimum are in a core of this size.
+    # With 300 points, all but a disk or so of an optimum are among this many of least reduced cost, the *core*
+    # that local search gets.
     primal=PrimalParameters(core_columns=2_000),
 )
 

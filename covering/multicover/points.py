@@ -1,4 +1,8 @@
-"""The points of a multi-cover with their demands, and disks with rational centres, in one frame of integers."""
+"""The points of a multi-cover with their demands, and disks with rational centres, in one frame of integers.
+
+A point's *demand* is the number of disks that must hold it. The `Frame` centres and scales the points to `integers`,
+and has their `floats` in [-1, 1], in units of its `radius`.
+"""
 
 from collections.abc import Sequence
 from copy import copy

@@ -1,7 +1,8 @@
 """Small convex quadratic programs, by Mehrotra's predictor-corrector interior point method.
 
-Ours are degenerate. On such programs the active-set solver of HiGHS 1.16 can lose its basis, print to standard output,
-and write outside an array.
+The programs have a diagonal Hessian and sparse rows A x >= lower. Those that move disks' centres apart are degenerate.
+On such programs the active-set solver of HiGHS 1.16 can lose its basis, print to standard output, and write outside an
+array.
 
 Invariant: slacks and duals stay positive; the rows are met only in the limit. Nothing that is returned is trusted.
 Cost: at most `_MAX_ITERATIONS` iterations, each with two dense solves that are cubic in the number of variables.

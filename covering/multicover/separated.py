@@ -1,9 +1,13 @@
-"""Multi-covering with centres at least a given distance apart: the multi-covering paper's DGMC, as a MIP heuristic.
+"""Multi-covering with centres at least a given distance apart, the *separation*, by a MIP heuristic with lazy cliques.
+
+Each point must lie in as many of m disks as it demands, at the least sum of squared radii. The paper *Multi-Covering a
+Point Set by m Disks with Minimum Total Area* calls the variant with a separation DGMC.
 
 The paper's integer program chooses from a pool of enclosing circles and small disks on regular polygons, and gains
 clique rows lazily whenever its answer has two centres too close. An optimum over that pool is no optimum over the
 plane. So each of its answers, conflicts and all, also goes to `separation_repair`, which moves the centres freely, and
-`lns` then improves the best. The proved bound is that of `separation_bound`.
+`lns` then improves the best. The proved bound is that of `separation_bound`: the optimum without the separation, but
+with a charge for each repeat of a circle.
 
 Invariant: at every moment the disks are a cover whose centres are apart, in exact arithmetic.
 Cost: the search without the separation, and a bounded number of MIPs and searches that each have a node limit.
@@ -44,7 +48,7 @@ _VISITS_AFTER_MIP = 10
 """Where the MIP has run, LNS has little to add, and ends when it has freed each disk about this often."""
 
 _CLIQUE_RADIUS = 0.4999
-"""Centres within this many separations of one place are too close to each other, whatever the rounding."""
+"""Centres within this many separations of one location are too close to each other. It is under 1/2 for rounding."""
 
 _CORNER_DENOMINATOR = 2**32
 """The corners of a polygon are rounded to multiples of its side over this."""
@@ -163,12 +167,13 @@ class SeparatedCover:
 
 
 def _cliques(centres: Floats, a: int, b: int) -> list[Bools]:
-    """Sets of disks of which at most one can be chosen: those within half the separation of one place.
+    """Sets of disks of which at most one can be chosen: those within half the separation of one location.
 
-    The paper takes each of two conflicting centres for the place. Their midpoint also rules out the pair itself.
+    The paper takes each of two conflicting centres for the location. Their midpoint also rules out the pair itself.
+    The centres are in units of the separation.
     """
-    places = (centres[a] + centres[b]) / 2, centres[a], centres[b]
-    rows = [np.hypot(*(centres - place).T) < _CLIQUE_RADIUS for place in places]
+    locations = (centres[a] + centres[b]) / 2, centres[a], centres[b]
+    rows = [np.hypot(*(centres - location).T) < _CLIQUE_RADIUS for location in locations]
     rows[0][[a, b]] = True
     return rows
 

@@ -1,5 +1,8 @@
 """Moving the centres of a multi-cover apart: by sequential convex programming, or greedily on a lattice.
 
+Each point must lie in as many disks as it demands, and any two centres a and b must be at least the *separation* L
+apart. The cost is the sum of the squared radii.
+
 Assign each point to as many disks as it demands, and replace each constraint |a - b| >= L by the half-plane
 u.(a - b) >= L, where u is the present direction between the two centres. The best centres are then a convex quadratic
 program. Floats alternate between solving it and choosing the assignment and the directions anew. The answer is then
@@ -79,7 +82,7 @@ def separate_on_lattice(
     separation: fmpq,
     watch: Watch,
 ) -> list[RationalDisk]:
-    """Disks around the clusters, each at a nearby free place of a square lattice around its wanted centre.
+    """Disks around the clusters, each at a nearby free position of a square lattice around its wanted centre.
 
     A centre that is already far enough from those before it stays. This always succeeds: once time has run out,
     any other goes to the right of them all.
@@ -123,8 +126,8 @@ def separate_by_qp(
     if len(disks) > _MAX_DISKS:
         return None
     grain = separation / _GRAINS
-    places: list[Coordinates] = [*points.frame.integers, *(disk.centre for disk in (*disks, *fixed))]
-    frame = Frame([tuple(Fraction(int((x / grain).floor())) for x in place) for place in places])
+    locations: list[Coordinates] = [*points.frame.integers, *(disk.centre for disk in (*disks, *fixed))]
+    frame = Frame([tuple(Fraction(int((x / grain).floor())) for x in location) for location in locations])
     squares = [int((disk.square / grain**2).floor()) for disk in disks]
     floats, unit = compressed_coordinates(frame, math.isqrt(max(squares)) + len(disks) * _GRAINS)
     float_separation = _GRAINS / unit * _HEADROOM
@@ -224,7 +227,7 @@ def _separation_rows(centres: Floats, fixed: Floats, separation: float) -> Inequ
     a, b = np.triu_indices(count, 1, len(all_centres))
     differences = perturbed[a] - perturbed[b]
     lengths = np.hypot(*differences.T)
-    near = lengths < 2 + math.sqrt(count)  # k centres in one place spread over about sqrt(k) separations
+    near = lengths < 2 + math.sqrt(count)  # k equal centres spread over about sqrt(k) separations
     a, b = a[near], b[near]
     u = differences[near] / np.maximum(lengths[near, np.newaxis], _MIN_LENGTH)
     b_moves = (b < count)[:, np.newaxis]

@@ -1,5 +1,8 @@
 """The exact multi-cover: a heuristic cover, and then branch-price-and-cut over all circles that cost no more.
 
+A *multi-cover* is at most m disks with free centres, with each of n points in as many as it demands. It costs the sum
+of their squared radii. Any disk can shrink to the smallest enclosing circle of its points, so those circles suffice.
+
 Invariant: at every moment the disks are a cover and the bound is proved.
 Cost: O(n^4) to list the circles with their points, and then the search. Past `MAX_POINTS` distinct points there is no
 list and no proof, and `lns` improves the cover instead.
@@ -39,6 +42,7 @@ class MultiCover:
     """A cover that `optimise` improves and, if its circles can be listed, proves."""
 
     exact: ClassVar[bool] = True
+    """False in a subclass that takes floats for the truth, and so proves nothing."""
 
     points: DemandPoints
     m: int
