@@ -1,6 +1,7 @@
-"""How long an assignment keeps to the rules (a certificate's failure time), and a schedule that always does.
+"""How long an assignment keeps to the rules, and a schedule that always does.
 
 An assignment fails when an object leaves its station's range, or when one appears that needs more stations than exist.
+That is the failure time of a certificate, in the sense of kinetic data structures.
 A squared distance is convex along a leg, so a leg is in range between any two of its points that are. Floats clear the
 legs whose ends are well in range. The others are decided exactly, in the order in which they seem to leave.
 
@@ -21,7 +22,7 @@ from kinetic.hints import Hint
 from kinetic.motion import Motion, distance_error
 
 _GRACE_SECONDS = 20.0
-"""A solve that is stopped without a feasible schedule gets this long to find one, or as long as it has run."""
+"""A solve gets at least this long to find a feasible schedule, and at least as long as it has run or has left."""
 
 
 def grace_for(watch: Watch) -> Watch:

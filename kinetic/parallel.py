@@ -60,7 +60,10 @@ class Workers:
     def run(
         self, motion: Motion, watch: Watch, keys: Sequence[_Key], task_of: Callable[[_Key], Task[_Outcome] | None]
     ) -> Iterator[tuple[_Key, _Outcome]]:
-        """Yield the outcomes of the tasks that succeed. Each is made when a worker is free for it, and may be None."""
+        """Yield the key and the outcome of each task that succeeds.
+
+        `task_of` is called only when a worker is free for that key, and may return None to pass over it.
+        """
 
         def jobs() -> Iterator[tuple[int, _Job]]:
             for index, key in enumerate(keys):

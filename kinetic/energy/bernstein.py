@@ -38,7 +38,7 @@ class BernsteinBounds:
     """For the objects that exist throughout a cell. A *point* is an index into `objects`, and k is 0, 1 or 2."""
 
     def __init__(self, motion: Motion, start: Moment, end: Moment) -> None:
-        """The two times must not have different square roots."""
+        """If both times are irrational, they must be surds with the same square root, as they are multiplied."""
         self._motion = motion
         self._polar_points = polar_points(start.time, end.time)
         self.objects = motion.throughout(start, end)

@@ -6,9 +6,9 @@ station's squared radius is expected to rise, or the other way around. The sum o
 so little is lost by taking its minimum, and the ramps are subtracted from the bound afterwards.
 
 The rules apply to that least sum u as they would to a squared distance, and a pair is allowed if it is in range for any
-length of time in the cell. With a margin, the squared radius g(u) is concave, and the ramp counts w times in it, where
-w is about the slope of g. Then g(u - ramp) + w ramp is concave in the ramp's value, and is least at one of its
-extremes.
+length of time in the cell. With a margin D, the squared radius g(u) = (sqrt(u) + D)^2 is concave, and the ramp counts w
+times in it, where the *weight* w is about the slope of g. Then g(u - ramp) + w ramp is concave in the ramp's value, and
+is least at one of its extremes: 0, or the lesser of u and the ramp's height.
 
 Invariant: for any slopes and weights, the table's optimum less the ramps is at most the static optimum at all but
 finitely many times of the cell.

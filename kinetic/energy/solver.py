@@ -1,5 +1,9 @@
 """The least energy: refine a subdivision of time until its gap is small enough, perhaps with the help of workers.
 
+Radii may jump, so the least energy is the integral of the static optimum. As in adaptive quadrature, `subdivision`
+tiles the horizon with the *leaves* of a tree of cells. Each has a schedule, an estimate of its energy, and a lower
+bound. A leaf is *open* until it is solved exactly, which needs every cost to be affine in the squared reach.
+
 A slice for a worker is one leaf of a coarse subdivision, which the worker refines to the wanted gap by itself.
 
 Invariant: estimates only say when to assemble an answer. That answer's exact energy and proved bound end the solve.
@@ -80,6 +84,11 @@ class _EnergySearch:
             self._counts["windows"] += 1
 
     def close_gap(self) -> None:
+        """Refine until the true gap, that of the assembled answer, is small enough.
+
+        If it is not when the estimated gap is, the estimates give way to exact integrals where they are far off, and
+        otherwise their target is lowered in proportion.
+        """
         subdivision, watch, can_be_optimal = self.subdivision, self._watch, self._motion.cost_model.affine
         target = watch.gap  # for the estimated gap
         while True:

@@ -1,5 +1,6 @@
 """The cheapest held radii for one period, by row generation (the exchange method for a semi-infinite program).
 
+Held radii are constant through the period, and must cover every position that an object passes through in it.
 Solve for a finite sample of positions, add positions that the answer leaves uncovered, and repeat. Any sample gives a
 proved lower bound, and growing the answer until it covers the period gives an upper bound.
 
@@ -77,6 +78,7 @@ class RowGeneration:
         self._surrounding = 0
         """How many positions a violation gets on each side."""
         self._free_radii: Radii | None = None
+        """By station whose cost factor is 0: a radius that holds all that it can. It gets that whenever it is on."""
         self._bounded_size = 0
         """The size of the last sample whose search solved a node."""
 

@@ -1,13 +1,16 @@
 """The separation oracle for held radii: where do the objects of a period leave the union of some fixed disks?
 
-A cascade of three filters, each for the legs that the one before leaves undecided:
+An object must be in as many disks as its fold, or *demand*. An *arc* is its squared distance from a station along a
+leg: a convex parabola, held in floats as three Bernstein coefficients with an error bound.
+
+The oracle is a cascade of three tests, each for the legs that the one before leaves undecided:
 
 1. The disks that last held the whole leg, in one comparison each.
 2. The intervals in which the leg is surely in each disk, in floats with their errors, and a sweep over their ends.
 3. The exact times at which the leg enters and leaves the disks.
 
-Invariant: floats only ever clear a leg, with rigorous errors. Every violation that is reported is exact, and none is
-reported exactly if the radii cover the period.
+Invariant: floats only ever clear a leg, with rigorous errors. Every violation that is reported is exact, and at least
+one is reported unless the radii cover the period.
 Cost: O(1) for a leg that passes the first filter, and O(m log m) for any other, with m stations.
 """
 
@@ -27,7 +30,7 @@ from kinetic.radii.intervals import Overlap, Span, Violation, shortfalls, violat
 from kinetic.radii.violations import leg_span
 
 Radii: TypeAlias = dict[int, Surd]
-"""The squared radius of each station that is on. They are rational."""
+"""The rational squared radius of each station that is on. Here a radius leaves out the margin, so it is a reach."""
 
 _BLOCK_PAIRS = 2**17
 """This many pairs of a station and a leg are evaluated at once."""
@@ -122,7 +125,7 @@ class PeriodLegs:
         return sorted(found)
 
     def _shortfalls(self, radii: Radii, index: int, near: Bools) -> list[Overlap]:
-        """The third filter: exactly when one leg is in too few disks."""
+        """The third test: exactly when one leg is in too few disks."""
         leg, stations = int(self.legs[index]), np.flatnonzero(near).tolist()
         excesses = (self.motion.parabola(i, leg) - Quadratic.line(ZERO, radii[i]) for i in stations)
         return shortfalls(excesses, int(self.demands[index]), self.span(leg))

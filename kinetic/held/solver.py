@@ -3,7 +3,7 @@
 Periods are independent, and each is solved by the row generation of `period`. The objective decides only which gets the
 next round. For the peak it is the most expensive, and no period need be cheaper than the best bound of any, so just one
 needs a proof. For the energy it is the one with the widest absolute gap times its length, until each is within the gap.
-A slice for a worker is a run of consecutive periods.
+A slice for a worker is a range of consecutive periods.
 
 Invariant: every period always has a cover, so there is an answer at any time.
 Cost: that of the rounds, and O(log p) for each to choose among p periods.
@@ -88,7 +88,7 @@ class _Periods(ABC):
         self._heap: list[tuple[Surd, int]] = []
         self._counts = {"rounds": 0}
         self.known_bound = ZERO
-        """A lower bound on the peak that other periods than these have."""
+        """In a worker: a lower bound on the peak that the master already has."""
 
     @abstractmethod
     def bounds(self) -> tuple[Surd, Surd]:
@@ -96,7 +96,7 @@ class _Periods(ABC):
 
     @abstractmethod
     def _priority(self, index: int) -> Surd:
-        """The period of the highest gets the next round."""
+        """The period with the highest priority gets the next round."""
 
     @abstractmethod
     def _lower_bound(self, index: int) -> Surd:
@@ -128,21 +128,21 @@ class _Periods(ABC):
 
     def solve_in_parallel(self, workers: Workers) -> None:
         count = len(self._periods)
-        slices = min(count, workers.slices)
-        runs = [range(count * k // slices, count * (k + 1) // slices) for k in range(slices)]
-        runs.sort(key=lambda run: max(map(self._priority, run)), reverse=True)
+        slice_count = min(count, workers.slices)
+        slices = [range(count * k // slice_count, count * (k + 1) // slice_count) for k in range(slice_count)]
+        slices.sort(key=lambda indices: max(map(self._priority, indices)), reverse=True)
 
-        def task_of(run: range) -> Task[list[tuple[Radii, SampleBound | None]]] | None:
-            if all(map(self._is_done, run)):
+        def task_of(indices: range) -> Task[list[tuple[Radii, SampleBound | None]]] | None:
+            if all(map(self._is_done, indices)):
                 return None
-            borders = self._borders[run.start : run.stop + 1]
-            solve = partial(_solve_slice, type(self), borders, self._fallback.radii, self._lower_bound(run.start))
+            borders = self._borders[indices.start : indices.stop + 1]
+            solve = partial(_solve_slice, type(self), borders, self._fallback.radii, self._lower_bound(indices.start))
             return Task(borders[0], borders[-1], solve)
 
         self._counts["windows"] = 0
-        for run, found in workers.run(self._motion, self._watch, runs, task_of):
+        for indices, found in workers.run(self._motion, self._watch, slices, task_of):
             self._counts["windows"] += 1
-            for index, (radii, proved) in zip(run, found, strict=False):
+            for index, (radii, proved) in zip(indices, found, strict=False):
                 self._periods[index].adopt(radii, proved)
                 self._record(index)
             self._rebuild_heap()
@@ -197,7 +197,10 @@ class _LeastPeak(_Periods):
         return [] if self._bounding is None else [self._bounding]
 
     def solve(self) -> None:
-        """The first most expensive period is stated as the peak's. If the peak is optimal, make that period need it."""
+        """Also, if the gap closes fully, go on until the first period that costs the peak is within the gap by itself.
+
+        A result names that period as the time of the peak, so its cover should not be needlessly expensive.
+        """
         super().solve()
         while True:
             index = self._heap[0][1]

@@ -1,8 +1,9 @@
 """The lower envelope of two solutions over time: at each moment, whichever is cheaper.
 
-The phases of the two are overlaid, and in each part their costs are two parabolas, which are intersected exactly.
+A *phase* is a span of time in which the assignment and every station's support stay the same, so its cost is one
+parabola. The phases of the two are overlaid, and in each part their two parabolas are intersected exactly.
 
-Invariant: a solution is a list of phases that tile its span of time, in order.
+Invariant: a *solution* is a list of phases that tile its span of time, in order.
 Cost: O(m) for each phase of either solution, with m stations.
 """
 

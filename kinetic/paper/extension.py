@@ -1,9 +1,12 @@
 """Extending a static solution through time by an event-driven sweep, a kinetic data structure as in the kinetic paper.
 
-Besides support changes there are two optional moves. A handover gives a station's support to another
-station as soon as that lowers the sum of their two costs. Duplicate removal gives it away, at a support
-change, if it lies in another disk anyway. Everything is judged just after the present time, by value,
-slope and curvature, so that any number of events may coincide.
+`iterative` cites that paper. Time runs from 0 to 1, each object has one leg, and a station costs its squared radius.
+The sweep yields *phases*: spans of time between two events, in which the assignment and the supports stay the same.
+
+Besides support changes there are two optional moves. A handover gives a station's support to another station as soon as
+that lowers the sum of their two costs. Duplicate removal gives it away, at any event, if it lies in another disk
+anyway. Everything is judged just after the present time, by value, slope and curvature, so that any number of events
+may coincide.
 
 Invariant: each station's support and runner-up are its two farthest objects until the next event. Floats only rule out
 objects and pairs of stations that certainly play no part in it.
@@ -74,8 +77,9 @@ class _KineticAssignment:
         self.farthest[giver], self.farthest[taker] = self._find_farthest(giver), self._find_farthest(taker)
 
     def _move_bounds(self) -> tuple[Floats, Floats]:
-        """From now on, by coefficient, giver and taker: how deep the giver's support is in the taker's disk,
-        and how much the giver saves without it.
+        """How deep a giver's support is in a taker's disk, and how much the giver saves without it, in floats.
+
+        Both are differences of squared distances from now until time 1: by Bernstein coefficient, giver and taker.
         """
         stations = np.arange(len(self.farthest))
         first = np.array([-1 if far.support is None else far.support for far in self.farthest])
@@ -97,7 +101,7 @@ class _KineticAssignment:
         return None
 
     def next_handover(self) -> tuple[Surd, int, int] | None:
-        """The first time, from now on, at which a handover pays if no support changes before."""
+        """The first time from now on at which a handover pays if no support changes before; its giver; its taker."""
         if not self._with_handovers:
             return None
         parabola = self._straight.parabola

@@ -1,7 +1,7 @@
 """The kinetic paper's setting: every object moves along one straight leg while the time runs from 0 to 1.
 
-Object j then has the two reports 2j and 2j + 1, and so the leg 2j. The paper's sweeps only run forward, so this view of
-a motion can also reverse time.
+`iterative` cites that paper. Object j has the two reports 2j and 2j + 1, and so the leg 2j. The sweep of `extension`
+only runs forward, so this view of a motion can also reverse time.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from kinetic.schedule import Support
 
 @dataclass(frozen=True)
 class Phase:
-    """From `start` to `end`: the `support` of each station, and the station of each object."""
+    """A span of time in which each station keeps its `support`, and each object its station in `assignment`."""
 
     start: Surd
     end: Surd

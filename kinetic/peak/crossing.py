@@ -24,7 +24,7 @@ _BISECTIONS = 12
 """After this many, a bracket seldom holds a change of support, so that the exact crossing is a single root."""
 
 _FINE_BISECTIONS = 40
-"""With a margin, and in the float method, there is no exact sweep. They bisect this often instead."""
+"""The number of bisections that replace the exact sweep: with a margin, or if the motion is not `exact`."""
 
 _SPLIT = 63 / 128
 """Bisection is a little off centre, since symmetric input crosses at the centre, where floats cannot tell the side."""
@@ -32,10 +32,10 @@ _SPLIT = 63 / 128
 
 class Bisection(NamedTuple):
     bound: float
-    """On the greater of the two costs at `moment`."""
+    """An upper bound on both costs at `moment`, in the cost model's floats."""
     moment: Moment
     bracket: tuple[Moment, Moment]
-    """Around the crossing."""
+    """The span to which bisection has narrowed the crossing."""
 
 
 def bisect_crossing(
@@ -76,7 +76,7 @@ def crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Sur
 
 
 def _near_crossing(motion: Motion, rising: Piece, falling: Piece) -> tuple[Moment, Surd]:
-    """`crossing` by bisection alone. The ends are tried first, because it only comes near an end."""
+    """`crossing` by bisection, with the greater cost there. The ends are tried first, as it only comes near them."""
     first, second = (ConvexCost(motion, piece.assignment, rising.start, rising.end) for piece in (rising, falling))
 
     def costs_at(moment: Moment, share: float) -> list[Surd]:

@@ -39,7 +39,7 @@ Item: TypeAlias = SolvedTime | Transition
 _Item = TypeVar("_Item", SolvedTime, Transition)
 
 _FLOAT_METHOD_TIE = Fraction(1 + NEAR_TIE)
-"""Two float evaluations of one cost differ, so the float method stops when its bounds are within this factor."""
+"""Two float evaluations of one cost differ, so a solve in floats alone stops with bounds within this factor."""
 
 _OWN_EXCESS_SHARE = 0.2
 """An end's cover is blamed for a high transition if the transition adds less than this share of the absolute gap."""
@@ -214,7 +214,7 @@ class TimePartition:
             self._split(index, transition)
 
     def _end_to_blame(self, index: int, bound: Surd) -> int | None:
-        """The costlier end of a transition, if its cover is not yet searched and makes up most of the excess."""
+        """The costlier end of a transition, if its cover is not yet searched and accounts for most of the gap."""
         end = max(index, index + 1, key=lambda k: self.times[k].cost)
         solved = self.times[end]
         if solved.searched or solved.cost <= self._lower_bound:

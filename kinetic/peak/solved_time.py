@@ -1,7 +1,8 @@
 """A solved time: one moment of the partition, with a static cover that is improved lazily.
 
 It starts with a cover from local search alone, which is all that most moments ever need. Its branch and bound takes a
-step only when the moment is the highest point of the schedule, and stops once the cover is cheap enough.
+step only when the moment is the highest point of the schedule, and stops once the cover is cheap enough. Before each
+step it tries hints from the solved times nearby, and the *pool* of radii that searches at other times have found.
 
 Invariant: `cost` is the exact cost of the cover that `forward` and `back` were made from, and never rises.
 Cost: one local search to create, and at most one node of branch and bound to advance.

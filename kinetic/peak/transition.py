@@ -5,7 +5,8 @@ found by a multisection search over the reports: bounds on a few bins of time sh
 divided again until no report lies within it. There both costs are convex, and bisection finds their crossing.
 
 With ranges, the first assignment is feasible only until some time, and the second only from some time. The switch is
-clamped between the two. If they leave a gap, the transition is *blocked*, and gets a bound above any real cost.
+clamped between the two. If neither is feasible for some time, the transition is *blocked*, and gets a bound above any
+real cost.
 
 Invariant: at no time of a transition does the cost exceed both `bound` and the costs of its two solved times.
 Cost: linear in the number of legs in the span, as each round keeps one bin of many. Exact arithmetic is put off until
@@ -67,7 +68,7 @@ class Transition:
     from_floats: bool = True
     """Whether the bound comes from floats, and so is a little too high."""
     sides: tuple[int, int] = 0, 0
-    """The `side` of the solved time at each end."""
+    """For the solved time at each end: 1 if it stands just after its moment, -1 if just before, and 0 if at it."""
     switch_range: tuple[Moment, Moment] | None = None
     """From when `back` is feasible, and until when `forward` is. None if the rules cannot be broken."""
     clamped_side: int = 0

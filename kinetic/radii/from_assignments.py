@@ -169,7 +169,7 @@ def _envelopes(
 
 
 def _float_breakpoints(legs: list[int], bernstein: list[list[float]], start: Surd, end: Surd) -> list[tuple[Surd, int]]:
-    """`envelope_breakpoints` for the float method, which goes by the legs' Bernstein coefficients."""
+    """`envelope_breakpoints` for a motion that is not `exact`. It goes by the legs' Bernstein coefficients."""
     parabolas = {
         leg: FloatQuadratic(u - 2 * v + w, 2 * (v - u), u) for leg, (u, v, w) in zip(legs, bernstein, strict=True)
     }

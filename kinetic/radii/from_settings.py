@@ -1,6 +1,9 @@
 """The profile of radii that are given outright, as by a saved result or by another solver's claim.
 
-Each span of time is cut at the reports of its supports, so that every station follows one leg in each cell.
+A *setting* gives the radii for one span of time. A station is off, follows a support, or has a radius that is linear in
+time. One that follows a support may have a *pad*: a constant that is added to its squared radius.
+
+Each setting is cut at the reports of its supports, so that every station follows one leg in each cell.
 """
 
 from collections.abc import Sequence
@@ -24,7 +27,7 @@ class Setting(NamedTuple):
     support: Sequence[int | None] | None = None
     """By station: the object on its circle."""
     linear: Sequence[LinearRadius | None] | None = None
-    """By station: its radius; or, beside a support, its pad. If any station has a support, all must be constant."""
+    """By station: its radius, or with a support its pad. If any station has a support, no entry may vary in time."""
 
 
 def profile_of_settings(motion: Motion, settings: Sequence[Setting], *, absent_is_off: bool = False) -> Profile:

@@ -1,8 +1,12 @@
 """What a profile costs, exactly: at one time, at its peak, and in all, which is its energy.
 
-A station that is on costs F + C (r + D)^2, where r is the profile's radius, and D the margin. Without a margin the cost
-is one parabola on each cell, so the peak is a surd and the energy a sum of surds. With one, they are enclosed. Nothing
-here asks where a radius comes from, but for two shortcuts in the energy.
+A station that is on costs F + C (r + D)^2, for its fixed cost F, its cost factor C, its reach r in the profile, and the
+margin D. Without a margin the cost is one parabola on each cell, so the peak is a quadratic surd and the energy a sum
+of surds. With one, each is an `Enclosure`, which gives rational bounds to any precision. Nothing here asks where a
+reach comes from, but for two shortcuts in the energy.
+
+The cost model's *exact cost* is in the motion's units. With a margin it is a little below the true cost, as it rounds
+the r of the term 2 C D r down to a multiple of D / 2^256.
 
 Invariant: the cost is convex on a cell, so it peaks at an end of one. A float filter keeps every end that may.
 
@@ -64,7 +68,7 @@ class PeakCandidate(NamedTuple):
 
 
 def peak_of(profiles: Iterable[Profile]) -> tuple[Surd, Surd]:
-    """The cost model's highest exact cost, and the first time at which a cell starts or ends at it, in its units."""
+    """The highest exact cost, and the first time, in ticks, at which a cell starts or ends with that cost."""
 
     def cost(candidate: PeakCandidate) -> Surd:
         profile, cell, time, estimate = candidate
@@ -131,7 +135,10 @@ def energy_of(profiles: Iterable[Profile]) -> Surd | Enclosure:
 
 
 def energy_difference(first: Profile, second: Profile) -> Surd | Enclosure:
-    """The energy of one profile less that of another. Terms of one time are joined, so equal costs cancel exactly."""
+    """The energy of one profile less that of another, leaving out what a margin adds.
+
+    Terms of one time are joined, so equal costs cancel exactly.
+    """
     terms: defaultdict[Surd, Surd] = defaultdict(Surd)
     for sign, profile in (1, first), (-1, second):
         for time, term in _energy_terms(profile):
@@ -140,7 +147,7 @@ def energy_difference(first: Profile, second: Profile) -> Surd | Enclosure:
 
 
 def _energy_terms(profile: Profile) -> Iterator[tuple[Surd, Surd]]:
-    """Terms that add up to the energy but for a margin, each after a time whose square root, if any, it shares.
+    """Pairs of a time and a term. The terms add up to the energy but for a margin, and each has its time's radicand.
 
     A run adds its cost's antiderivative at its end and takes it away at its start. Most runs have a shortcut, as
     their integrals are rational: those along whole legs, and those of linear radii.

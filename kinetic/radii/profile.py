@@ -88,7 +88,7 @@ class LinearTerms:
 
     @staticmethod
     def of(motion: Motion, terms: Sequence[Sequence[LinearRadius | None]]) -> LinearTerms:
-        """From the terms by cell and station. An object that occurs several times is converted once."""
+        """From the terms by cell and station. Entries that are identical (`is`) are converted once."""
         distinct = {id(term): term for row in terms for term in row if term is not None}
         positions = {key: position for position, key in enumerate(distinct)}
         index = np.array([[positions.get(id(term), OFF) for term in row] for row in terms], dtype=np.intp)

@@ -3,13 +3,13 @@
 Coverage is by the union of the disks, so an object may pass from one to another within a cell. An object's excess at
 a station is its squared distance less the squared radius, which is a parabola on a cell and a leg. The object lacks
 disks exactly where too many of its excesses are positive, which `intervals` finds. No object may appear or leave
-inside a cell.
+inside a cell. An object that needs k disks has a *miss*: the k-th least of its distances less the radii, as a length.
 
 Invariant: a leg that the filter clears is inside enough disks throughout the cell. One that it does not clear comes
 with every station that can matter to its coverage, or to the size of its miss.
 
 Cost: floats for each leg and station, once for a whole block of cells; then for each cell, only the legs that are
-left. Exact arithmetic is spent on the legs that no single disks certainly hold.
+left. Exact arithmetic is spent on the legs that too few disks certainly hold throughout a cell.
 """
 
 from __future__ import annotations
@@ -189,7 +189,7 @@ def violations_in(profile: Profile, cell: int, unsure: Sequence[UnsureLeg]) -> l
 
 
 def shortfalls_in(profile: Profile, cell: int, unsure: Sequence[UnsureLeg]) -> list[tuple[int, Overlap]]:
-    """Each time that one of a cell's unsure legs is in too few disks, after that leg."""
+    """Pairs of an unsure leg of a cell and a span of time in which it is in too few disks."""
     motion = profile.motion
     start, end = profile.span(cell)
     within = ((start, True), (end, False)) if start < end else closed(start, end)
