@@ -76,6 +76,7 @@ class LnsCover:
                 return
 
     def _step(self, watch: Watch, random: np.random.Generator, size: int) -> LnsOutcome:
+        watch.poll()
         self._total_size += size
         self._contents = {disk: self._contents.get(disk) or self._contents_of(disk, watch) for disk in self.disks}
         freed, kept, deficit = self._choose_neighbourhood(random, size)

@@ -71,7 +71,7 @@ class BranchAndBound:
         self._exact = exact
         self._incumbent = Incumbent(family, cover, watch, parameters.primal)
         self._sufficient_share = ONE
-        """The present step pauses once its node's bound is this share of the cutoff."""
+        """The present step pauses once its node's bound is this share of the incumbent's cost."""
 
         self._first_scale = scale = first_scale(family, self._affordable(family.candidates()), self.cover.cost)
         self._first_master: Master | None = None
@@ -139,7 +139,9 @@ class BranchAndBound:
         self._sufficient_share = Surd(1 - gap)
         if not self.nodes:
             self.offer(self.cover.disks)
-        if not self._is_done(node):
+        if self._is_done(node):
+            self._watch.poll()  # as the work would, so that any loop of steps keeps to the time limit
+        else:
             self._work_on(node)
 
         heap = self._open.copy()  # published in one statement, as Ctrl-C can come at any point
@@ -158,11 +160,10 @@ class BranchAndBound:
 
     def _is_done(self, node: Node) -> bool:
         """Whether the node is pruned, or the present step has reached its target or its gap."""
-        return (
-            self._is_pruned(node)
-            or self._incumbent.meets_target
-            or node.bound >= self.cover.cutoff * self._sufficient_share
-        )
+        if self._is_pruned(node) or self._incumbent.meets_target:
+            return True
+        share = self._sufficient_share  # the test is that of `solve_to_gap`, which would otherwise repeat idle steps
+        return share < 1 and rounded_up(node.bound, self.family.quantum) >= self.cover.cost * share
 
     def _can_pause(self, node: Node) -> bool:
         """Whether a step that was given a gap is done. A step without one skips these exact comparisons."""

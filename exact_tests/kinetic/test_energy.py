@@ -317,3 +317,11 @@ def test_a_cost_that_quadrature_misses_is_found_with_a_margin_and_a_wide_gap():
     tracks = [[[0, 1, 0], [1, 1, 0]], [[99, 1, 0], [100, 1, 0]]]
     result = checked(exactdisk.solve_kinetic([[0, 0]], tracks=tracks, objective="energy", margin=1, gap="0.6"))
     assert Fraction(4, 10) * 8 <= result.bound <= 8 <= upper_end(result.objective) < 8 + Fraction(1, 10**20)
+
+
+def test_a_small_error_of_quadrature_does_not_drive_the_gap_far_below_the_wanted_one():
+    tracks = [[[0, 2, 0]], [[1, 0, 0], [2, 0, 0]], [[1, 1, 2], [2, 0, 0]]]
+    instance = {"stations": [[0, 0], [2, 0]], "max_radius": [1, 9], "objects": [{"track": each} for each in tracks]}
+    result = checked(exactdisk.solve_kinetic(instance, objective="energy", margin=1, fixed_cost=1, time_limit=120))
+    assert result.run["stopped"] is None
+    assert 1e-5 < result.gap <= 0.01

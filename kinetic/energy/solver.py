@@ -87,7 +87,7 @@ class _EnergySearch:
         """Refine until the true gap, that of the assembled answer, is small enough.
 
         If it is not when the estimated gap is, the estimates give way to exact integrals where they are far off, and
-        otherwise their target is lowered in proportion.
+        otherwise their target is lowered in proportion, which is by a factor of at most 2.
         """
         subdivision, watch, can_be_optimal = self.subdivision, self._watch, self._motion.cost_model.affine
         target = watch.gap  # for the estimated gap
@@ -100,7 +100,7 @@ class _EnergySearch:
             looks_optimal = can_be_optimal and (not true_gap or not answer.energy)
             if answer.optimal or (watch.close_enough(upper_end(answer.energy), answer.bound) and not looks_optimal):
                 return
-            misjudged = true_gap > 2 * watch.gap or not subdivision.estimated_gap or not subdivision.estimates()[0]
+            misjudged = true_gap > 2 * subdivision.estimated_gap or not subdivision.estimates()[0]
             if looks_optimal:  # so prove that it is
                 target = Fraction(0)
             elif misjudged and not subdivision.integrates_exactly:

@@ -88,7 +88,7 @@ class _Periods(ABC):
         self._heap: list[tuple[Surd, int]] = []
         self._counts = {"rounds": 0}
         self.known_bound = ZERO
-        """In a worker: a lower bound on the peak that the master already has."""
+        """In a worker: a lower bound on the peak that the main process already has."""
 
     @abstractmethod
     def bounds(self) -> tuple[Surd, Surd]:
