@@ -22,22 +22,27 @@ def line_bounds(
 ) -> list[Surd]:
     """Verify the one tree of a cell with rational ends, and return its line's values at those ends (K10)."""
     rules, ramps = motion.rules, _ramps(slopes, motion, start, end)
+    has_ranges = any(limit is not None for limit in rules.limits)
 
     def target(index: int) -> Target | None:
         if (plain := object_target(motion, index, start, end)) is None:
             return None
         least = motion.least_distances(index, start, end, ramps)
-        return plain._replace(square=lambda i: least(i) if motion.stays_in_range(i, index, start, end) else None)
 
-    def cost_of(station: int, least: Surd) -> Surd:
+        def least_in_range(station: int) -> Surd | None:
+            return least(station) if motion.stays_in_range(station, index, start, end) else None
+
+        return plain._replace(square=least_in_range if has_ranges else least)
+
+    def cost_with_margin(station: int, least: Surd) -> Surd:
         """U11: the squared radius plus the weighted ramp is concave in the ramp's value, so an extreme is least."""
         square = rules.with_margin(least)
-        if rules.margin and station in slopes:
+        if station in slopes:
             ramp = min(least, Surd.of(abs(slopes[station])))
             square = min(square, rules.with_margin(least - ramp) + ramp * weights.get(station, 1))
         return rules.cost(station, square)
 
-    bound = targets_bound(tree, motion, target, cost_of=cost_of)
+    bound = targets_bound(tree, motion, target, cost_with_margin=cost_with_margin)
     heights = [rules.factors[station] * weights.get(station, 1) * slope for station, slope in slopes.items()]
     at_start, at_end = sum(h for h in heights if h > 0), sum(-h for h in heights if h < 0)
     return [bound - Surd.of(at_start), bound - Surd.of(at_end)]

@@ -61,14 +61,15 @@ def targets_bound(
     motion: Motion,
     target_of: Callable[[int], Target | None],
     outlier_groups: int = 1,
-    cost_of: Callable[[int, Surd], Surd] | None = None,
+    cost_with_margin: Callable[[int, Surd], Surd] | None = None,
 ) -> Surd:
     """Verify a tree for any targets. Each of the outlier groups, which count from 0, may leave out its own few.
 
-    `cost_of` may replace the rules' cost of a squared distance. It must be at least the station's factor times that.
+    If there is a margin, `cost_with_margin` may replace the rules' cost of a squared distance. It must be at least the
+    station's factor times that.
     """
     target, rules = cache(target_of), motion.rules
-    cost_of = cost_of or rules.cost_to_reach
+    cost_of = (cost_with_margin or rules.cost_to_reach) if rules.margin else rules.cost
 
     def demand(index: int) -> int | None:
         return None if (found := target(index)) is None else found.demand
