@@ -1,10 +1,10 @@
-"""Decomposition of time over processes (master and workers), for every kinetic problem.
+"""Decomposition of time over processes (a main process and workers), for every kinetic problem.
 
-The master cuts the horizon into a few *slices* for each worker. A worker gets the reports around its slice, with the
-master's clock, units and numbering of objects, so its moments, assignments and proofs need no translation. The master
-takes in what comes back, and then goes on alone, which also does whatever a worker has failed to do.
+The main process cuts the horizon into a few *slices* for each worker. A worker gets the reports around its slice, with
+the main process's clock, units and numbering of objects, so its moments, assignments and proofs need no translation.
+The main process takes in what comes back, and then goes on alone, which also does whatever a worker has failed to do.
 
-Invariant: a worker's answer only refines what the master has. A lost one costs time, and no result.
+Invariant: a worker's answer only refines what the main process has. A lost one costs time, and no result.
 Cost: each report is sent about once, and the distinct times of all reports once for each slice.
 """
 
@@ -111,7 +111,7 @@ def _reports_around(motion: Motion, start: Moment, end: Moment) -> Reports:
 
 
 def _work(job: _Job) -> _Success | None:
-    """None if the slice has no schedule, or none was found in time. The master then finds that out for itself."""
+    """None if the slice has no schedule, or none was found in time. The main process then finds that out for itself."""
     watch = Watch(job.seconds, job.gap)
     centres, reports, rules, exact, units = job.motion
     try:

@@ -137,7 +137,7 @@ class TimePartition:
     def solve(self, pause: Callable[[Item], bool] = lambda highest: False) -> None:
         """Lower the highest item until the gap is closed, or until `pause` is true of that item."""
         while True:
-            _, index, item = self._update_best()
+            _, index, item = self._next_item(self._update_best())
             if self.finished or pause(item):
                 return
             self.watch.poll()
@@ -145,6 +145,22 @@ class TimePartition:
                 self._advance(index)
             else:
                 self._lower(index, item)
+
+    def _next_item(self, highest: _Highest) -> _Highest:
+        """The highest item; but for a transition within half the wanted gap of its costlier end, that end.
+
+        A proof for that end closes the gap. Splits might never do so: with a margin, they only approach a crossing.
+        """
+        if isinstance(highest.item, Transition) and self.watch.gap:
+            end = self._costlier_end(highest.position)
+            solved = self.times[end]
+            if solved.cost >= highest.cost * (1 - self.watch.gap / 2):
+                return _Highest(solved.cost, end, solved)
+        return highest
+
+    def _costlier_end(self, index: int) -> int:
+        """Of the two solved times that a transition joins."""
+        return max(index, index + 1, key=lambda k: self.times[k].cost)
 
     def splice(self, old: Transition, times: Sequence[SolvedTime], transitions: Sequence[Transition]) -> None:
         """Put some solved times, with the transitions between them, in the place of one transition."""
@@ -215,7 +231,7 @@ class TimePartition:
 
     def _end_to_blame(self, index: int, bound: Surd) -> int | None:
         """The costlier end of a transition, if its cover is not yet searched and accounts for most of the gap."""
-        end = max(index, index + 1, key=lambda k: self.times[k].cost)
+        end = self._costlier_end(index)
         solved = self.times[end]
         if solved.searched or solved.cost <= self._lower_bound:
             return None
