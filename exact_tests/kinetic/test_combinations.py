@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exact_tests import oracles, ruled
-from exact_tests.catalogue import checked, proved
+from exact_tests.catalogue import TRIANGLE, checked, proved
 from exact_tests.held import HeldBruteForce
 from exactdisk import Enclosure, InputWarning, Surd, solve_cover, solve_kinetic
 from exactdisk.document import encoding
@@ -105,6 +105,17 @@ def test_every_combination_agrees_with_brute_force(mix, objective, hold, exact, 
             check_held(result, HeldBruteForce(instance, options | {"hold": hold}), energy=energy, gap=gmpy2.mpq(gap))
         else:
             check_following(result, ruled.BruteForce(instance, options), energy=energy)
+
+
+@pytest.mark.parametrize("hold", [None, "1/2"])
+@pytest.mark.parametrize("objective", ["peak", "energy"])
+def test_a_margin_reaches_its_gap_where_the_root_does_not_prove_the_optimum(objective, hold):
+    """Far from a triangle, whose LP is fractional, an object passes from one station to another."""
+    stations, points = ([[x + 1000, y] for x, y in TRIANGLE[name]] for name in ("stations", "points"))
+    instance = [*stations, [0, 0], [10, 1]], [*points, [0, 1]], [*points, [10, 3]]
+    result = checked(solve_kinetic(*instance, margin=1, objective=objective, hold=hold, time_limit=STALLED))
+    assert result.run["stopped"] is None
+    assert result.gap <= (0.01 if objective == "energy" else 1e-4 if hold else 1e-6)
 
 
 @given(mixes, st.data())
