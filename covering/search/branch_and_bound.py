@@ -1,11 +1,14 @@
 """Best-first branch-price-and-cut over any family of disks, with an exact proof.
 
-A node is bounded by the smoothed dual if the problem asks for that, and by the master LP if that neither prunes nor
-branches it. Between nodes, large-neighbourhood search looks for a better incumbent.
+A node is bounded by the smoothed dual, where cuts are separated too, if the problem asks for that; and by the master LP
+if that neither prunes nor branches it. Between nodes, large-neighbourhood search (LNS) looks for a better incumbent.
 
 Floats search and exact arithmetic decides. A node is pruned when its Lagrangian bound, less a rigorous error, reaches
-the cutoff. A node that floats cannot tell from the cutoff is set aside as *tied*. Tied nodes have the highest bounds,
-so they come up last. Those that still matter get exact duals, and are pruned or go on at a finer scale.
+the cutoff. A node is set aside as *tied* if its bound is too near the cutoff for the LP, or it has nothing to branch
+on. Tied nodes have the highest bounds, so they come up last. Those that still matter get exact duals, which prove some
+bound b. If that does not prune the node, it goes on at a finer *scale*, whose *origin* is b: the float costs become
+roughly the reduced costs under those duals, in a unit that makes the cutoff less b about `COST_SCALE`. `refinement` has
+the formula. The first scale has the origin 0 and the true costs.
 
 Invariant: every cover that is cheaper than the incumbent lies below an open node, and uses only its unfixed disks. This
 holds between any two statements, so a deadline or Ctrl-C leaves a cover and a proved bound.
@@ -37,7 +40,7 @@ from geom.arrays import NOTHING, Ints, among
 from geom.surd import ONE, Surd, clamped
 
 NEAR_TIE = 1e-9
-"""A bound within this share of the cutoff counts as a tie. It chooses the method and decides no proved result."""
+"""A search that proves nothing prunes a tied node whose bound is within this share of the cutoff."""
 
 _LP_RESOLUTION = COST_SCALE / 2**18
 """An absolute gap below this is too close to the LP's tolerances for branching to make headway."""
@@ -62,7 +65,7 @@ class BranchAndBound:
     ) -> None:
         """The cover is the first incumbent. The points and disks are the first rows and columns of the LP.
 
-        Without `exact`, a tied node is pruned, as a float solver would do, and there is no proof.
+        Without `exact`, a node within `NEAR_TIE` is pruned, as a float solver would do, and there is no proof.
         """
         self.family = family
         self.nodes = 0
@@ -181,12 +184,12 @@ class BranchAndBound:
     def _work_on(self, node: Node) -> None:
         if self._lns and self._lns.due:
             if not self._lns.step(self._search_neighbourhood):
-                self._incumbent.restart()
+                self._incumbent.restart()  # LNS is stuck, so the next dive looks for another cover to start from
             return
         self.nodes += 1
         if not self._solve_by_smoothed_dual(node):
             self._solve_by_lp(node)
-        if self._lns and node.children:
+        if self._lns and node.children:  # the wider the node's gap, the more work LNS may do before the next node
             self._lns.earn(1 - self._first_scale.to_float(node.bound) / self.cover.float_cutoff)
 
     def _search_neighbourhood(self, random: np.random.Generator, size: int) -> LnsOutcome:
@@ -213,7 +216,7 @@ class BranchAndBound:
             return False
         solver = DualNodeSolver(scale, self._incumbent, self._watch, parameters)
         solution = solver.solve(node, self.nodes, self._is_done)
-        if solution is None:
+        if solution is None:  # it has pruned, paused or branched the node
             return True
         rows = solution.multipliers.rows_by_value()[: parameters.lp_rows_per_disk * len(solution.disks)]
         self._master_of(node).add(rows, solution.disks)

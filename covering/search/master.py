@@ -98,7 +98,7 @@ class Master:
         self._parameters = parameters
         self._family = family = scale.family
         self._upper = float(max(family.budgets.max(), family.demand.max()) + 1)
-        """No optimum reaches this upper bound. With it, a new column leaves the basis dual feasible after a flip."""
+        """No optimum reaches this upper bound. A new column can flip to it, and leave the basis dual feasible."""
         self._lp = NestedProgram(watch) if parameters.nested_columns else LinearProgram(watch)
         groups = len(family.budgets)
         self._lp.add_rows(np.full(groups, -np.inf), family.budgets.astype(float), np.zeros((groups, 0), bool))
@@ -203,8 +203,8 @@ class Master:
     def _violated_rows(self, relaxed: Relaxation) -> tuple[Ints, Ints]:
         """Rows to add, and disks that help to meet them. The family chooses, unless `tolerated_violation` is set.
 
-        That keeps a proof's points few. A fractional cover then gets the violated rows that have had a multiplier, or
-        failing those its most violated row, if that violation is more than is tolerated.
+        That keeps a proof's points few, and so its check fast. Below the root a fractional cover then gets the violated
+        rows that have had a multiplier, or failing those its most violated row, if that is more than is tolerated.
         """
         family, disks, amounts = self._family, relaxed.disks, relaxed.amounts
         if not len(self._priced_rows) or is_integral(amounts):
@@ -257,14 +257,14 @@ class Master:
         layout, columns = self._layout.restricted(rows, reduced <= max(median, INTEGRALITY_TOLERANCE))
         self._rows, self._constraints, self._columns = layout
         self._lp.delete((~rows).nonzero()[0], (~columns).nonzero()[0])
-        # The threshold only ever rises, so adding and purging cannot cycle.
+        # Within a node the threshold only rises, so adding and purging cannot cycle.
         allowed = int(self._size * self._parameters.purge_growth) + self._parameters.purge_allowance
         self._purge_above = max(self._purge_above + 1, allowed)
 
     # Warm starts.
 
     def warm_start(self, pricing: Pricing) -> WarmStart | None:
-        """Where the last solve ended, unless the LP has changed since, or is so small that any start will do."""
+        """Where the last solve ended, unless the LP has grown since, or is so small that any start will do."""
         last, parameters = self._last, self._parameters
         if last is None or len(self._rows) < parameters.warm_start_min_rows:
             return None
@@ -307,7 +307,7 @@ class Master:
     # What branching and refinement ask of a solved LP.
 
     def tight_system(self, unfixed: Ints, max_rows: int) -> TightSystem | None:
-        """None if the LP has changed since its last solve, or if more than `max_rows` rows have a dual."""
+        """None if the LP has grown since its last solve, or if more than `max_rows` rows have a dual."""
         last = self._last
         if last is None or len(tight := last.duals.nonzero()[0]) > max_rows:
             return None

@@ -71,7 +71,10 @@ class StationsWithOutliers(FixedStations):
         return np.append(of_disks, by_point[self._outlier_points(disks[split:])])
 
     def column_differences(self, disks: Ints, rows: Ints) -> tuple[Ints, Ints]:
-        """An outlier column subtracts the demand of the one before it in its group, and then adds its own."""
+        """An outlier column subtracts the demand of the one before it in its group, and then adds its own.
+
+        The result is in the form of `Family.column_differences`. Disks are sorted, so the outlier columns come last.
+        """
         split = disks.searchsorted(self._first_outlier)
         changes, ends = super().column_differences(disks[:split], rows)
 

@@ -4,8 +4,8 @@ Each pair of a station and an object gets a parabola under its squared distance,
 not negative. That is the squared distance itself if possible, and otherwise the constant least distance. Each station
 puts the objects in one order for the whole cell. Whatever it covers at some time, it pays at least the parabola of the
 last of those objects, which is a weighted mean of its coefficients. So there is a cost table for each coefficient, in
-which a disk holds an object and all before it. An affine cost carries over to the coefficients, and a pair that is not
-in range for any length of time is left out.
+which a disk holds an object and all before it. A cost that is affine in the square carries over to the coefficients,
+and a pair that is not in range for any length of time is left out.
 
 Invariant: the three optima are the Bernstein coefficients of a parabola under the static optimum.
 Cost: O(mn log n) in floats for m stations and n objects. Exact coefficients are computed where floats cannot decide.
@@ -112,7 +112,8 @@ class BernsteinBounds:
         """A search's proof for one of the tables, with its branches restated for the checker's family.
 
         The search makes one disk of the objects that cost a station the same, and the checker has one for each.
-        A branch on the first of them means the same to both.
+        Its disks hold all objects up to their last. So "the disks that hold this object" are the same for both if the
+        object is the first of its equals, among those that the proof mentions. Proofs name objects, not points.
         """
         if any(node.components for node in proof.nodes):
             (root,) = proof.nodes

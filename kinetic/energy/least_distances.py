@@ -1,17 +1,20 @@
 """A relaxation of a cell of time to one static problem, in which each station and object are at their least distance.
 
 That alone loses what each radius changes within the cell, which is of first order in the cell's length. So a station
-may add a linear *ramp* to all its squared distances, as a Lagrangian term. The ramp falls to 0 as fast as the
-station's squared radius is expected to rise, or the other way around. The sum of the two hardly changes in the cell,
-so little is lost by taking its minimum, and the ramps are subtracted from the bound afterwards.
+gets a *ramp* h(t) as a Lagrangian term: a line that is 0 at one end of the cell, and positive before or after that. It
+falls as fast as the station's squared radius is expected to rise, or rises as fast as that falls. With s(t) an object's
+squared distance, s + h then hardly changes for the station's support, so little is lost by taking its minimum u.
 
-The rules apply to that least sum u as they would to a squared distance, and a pair is allowed if it is in range for any
-length of time in the cell. With a margin D, the squared radius g(u) = (sqrt(u) + D)^2 is concave, and the ramp counts w
-times in it, where the *weight* w is about the slope of g. Then g(u - ramp) + w ramp is concave in the ramp's value, and
-is least at one of its extremes: 0, or the lesser of u and the ramp's height.
+A station that holds the object at time t costs at least F + C s(t), for its fixed cost F and its factor C. Adding
+C h(t) makes that at least F + C u, which is the table's entry. A pair is allowed if it is in range for any length of
+time in the cell.
 
-Invariant: for any slopes and weights, the table's optimum less the ramps is at most the static optimum at all but
-finitely many times of the cell.
+With a margin D, the station costs F + C g(s), where g(s) = (sqrt(s) + D)^2. Then C w h(t) is added, with a *weight* w
+that is about the slope of g. Now s >= max(u - h, 0), and g(u - h) + w h is concave in h. So the entry takes the lesser
+of its values at the extremes of h: 0, and the lesser of u and the ramp's height.
+
+Invariant: for any slopes and weights, the table's optimum less the stations' C w h(t) is at most the static optimum, at
+all but finitely many times t of the cell. `Cell` does that subtraction.
 Cost: O(m) floats for each leg in the cell, with m stations. Exact entries are computed on demand.
 """
 
@@ -98,7 +101,7 @@ def least_distances(motion: Motion, objects: Ints, start: Moment, end: Moment, s
     legs, owners = motion.legs(objects, start.place, end.place)
     first_legs = np.append(run_starts(owners), len(legs))
     slope = slopes[:, np.newaxis]
-    (a, b, c), error = motion.arcs(legs[np.newaxis], motion.stations[:, np.newaxis], start, end)
+    (a, b, c), error = motion.arcs(legs[np.newaxis], motion.stations[:, np.newaxis], start, end)  # in Bernstein form
     ramp_start, ramp_end = (slope.clip(0) - slope * shares for shares in _shares_of_cell(motion, legs, start, end))
     a, b, c = a + ramp_start, b + (ramp_start + ramp_end) / 2, c + ramp_end
     # The vertex is ill-conditioned only where the parabola is flat, and there its position does not matter.

@@ -49,7 +49,7 @@ _SWEEP_ARCS = 8
 """With more parabolas than this, a cell is first halved."""
 
 _SMALL_CELL_PAIRS = 200
-"""A cell with no more pairs of a station and a leg need not wait for that."""
+"""A cell with no more pairs of a station and a leg is swept whatever its own gap and its parabolas."""
 
 _NEGLIGIBLE_SHARE = Fraction(1, 10**9)
 """For any wanted gap, a cell is swept if its absolute gap is at most this share of the whole energy. Around a cost of

@@ -70,7 +70,7 @@ class _ParametricSweep:
         self._envelope = list(arcs)
         """Over the time that is not yet proved."""
         self._hint = hint
-        """The cover of the last static search."""
+        """Starts the next static search. After a failed `_prove` it is the counterexample."""
 
     def run(self) -> OptimalSpan:
         motion, clock, done = self._motion, self._clock, OptimalSpan([], [])
@@ -96,7 +96,7 @@ class _ParametricSweep:
                 self._envelope = lower_envelope(self._envelope, true_cost)
             if self._end_of(cost) < end.time:
                 continue
-            # The counterexample is nowhere cheaper in this cell.
+            # In this cell, the counterexample is nowhere both in range and cheaper.
             if until < end:
                 events.append(first_range_crossing(motion, assignment, start, end))
             else:
@@ -149,7 +149,7 @@ class _ParametricSweep:
         1. An object turns, so its squared distance is no parabola, and the tables have only its least value.
         2. An object passes so close to a station that a coefficient would be negative, with the same effect.
         3. The tables fix each station's order of the objects, so an object may really leave its disk.
-        4. The cover is true and never cheaper, yet its cost less `cost` has a negative middle coefficient.
+        4. The tables have its real cost, which is never lower; yet that less `cost` has a negative middle coefficient.
         """
         motion, clock, bounds = self._motion, self._clock, found.bounds
         followed = {(i, leg) for arc in true_cost for i, leg in enumerate(arc.legs) if leg != OFF}
@@ -165,9 +165,9 @@ class _ParametricSweep:
         def roots_within(polynomials: Sequence[Quadratic]) -> set[Surd]:
             return {time for each in polynomials for time in each.roots() if start.time < time < end.time}
 
-        radii = {i: motion.parabola(i, *bounds.legs(point)) for i, point in found.supports.items()}
-        surplus = sum(map(motion.cost_model.parabola, radii, radii.values()), -cost)
-        exits = roots_within([motion.parabola(i, leg) - radii[i] for i, leg in followed])
+        squares = {i: motion.parabola(i, *bounds.legs(point)) for i, point in found.supports.items()}
+        surplus = sum(map(motion.cost_model.parabola, squares, squares.values()), -cost)
+        exits = roots_within([motion.parabola(i, leg) - squares[i] for i, leg in followed])
         level_times = roots_within([surplus])
         times = sorted(exits | level_times) or [surplus.lowest_time(start.time, end.time)]
         if len(times) == 1:
