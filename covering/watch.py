@@ -11,7 +11,7 @@ from typing import Literal
 from geom.surd import Rational, Surd
 
 REPORT_INTERVAL = 0.1
-"""The least number of seconds between two calls of the progress callback."""
+"""The least number of seconds from the end of one call of the progress callback to the next."""
 
 
 class OutOfTime(Exception):
@@ -84,9 +84,11 @@ class Watch:
 
     def _report(self, checked: float | None) -> None:
         if self._progress and (seconds := self.elapsed()) >= self._next_report:
-            self._next_report = seconds + REPORT_INTERVAL
             objective, bound = self._bounds()
-            self._progress(Progress(seconds, objective, bound, checked))
+            try:
+                self._progress(Progress(seconds, objective, bound, checked))
+            finally:  # counted from its return, so that a slow callback leaves time for the search
+                self._next_report = self.elapsed() + REPORT_INTERVAL
 
     def expired(self) -> bool:
         """Like `poll`, for a loop that must finish its own work: a deadline or Ctrl-C gives True and raises nothing."""
@@ -120,7 +122,7 @@ class Watch:
 
     @contextmanager
     def running(self, bounds: Callable[[], tuple[Surd, Surd]], unit: Rational = 1) -> Iterator[None]:
-        """Run a search that the deadline or Ctrl-C may end. `bounds` gives its objective and bound in `unit`.
+        """Run a search that the deadline or Ctrl-C may end. `bounds` times `unit` is its objective and bound.
 
         Ctrl-C can arrive between any two statements, so a search publishes each better answer and each
         better bound in a single statement.

@@ -93,3 +93,13 @@ def test_neighbourhoods_that_need_no_search_keep_to_the_time_limit(monkeypatch):
     monkeypatch.setattr(LnsCover, "_choose_neighbourhood", recorded)
     exactdisk.solve_multicover([[0, 1], *([k * 100, k * k] for k in range(510))], 510, check=False)
     assert min(np.diff(looks_at_steps)) >= 2  # one is that of `recorded`
+
+
+def test_a_slow_progress_callback_leaves_time_for_the_search(monkeypatch):
+    """Each call takes a second, and nothing else takes any time."""
+    calls = []
+    monkeypatch.setattr(Watch, "elapsed", lambda self: len(calls))
+    watch = Watch(progress=calls.append)
+    for _ in range(5):
+        watch.poll()
+    assert len(calls) == 1
