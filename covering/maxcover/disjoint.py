@@ -1,12 +1,14 @@
 """Maximum coverage by shapes that may touch but not overlap, by lazy generation of clique rows.
 
-At most m equal disks or axis-parallel squares, the *shapes*, are to cover the most weight of some points.
+At most m equal disks or axis-parallel squares, the *shapes*, are to cover the most weight of some points. Their
+centres are either free, or chosen among given *sites*.
 
-No short list of placements is complete here, as a shape may have to rest against another. So the problem is approached
-from both sides. The upper bound is a relaxation: shapes may overlap, but no two may have the same *probe*, one of a
-finite set of locations, in their interiors. That has a complete list, and the usual search and proof. The lower bound
-comes from its covers, which `overlap_removal` moves apart. Whenever that loses weight, new probes go into the overlaps,
-and the search starts again.
+With free centres, no short list of positions, or *placements*, is sure to hold an optimum, as a shape may have to rest
+against another. So the problem is approached from both sides. The upper bound is a relaxation: shapes may overlap, but
+no two may have the same *probe*, one of a finite set of locations, in their interiors. For that relaxation a finite
+list does hold an optimum, and a branch and bound minimises the weight that is left out. The lower bound comes from its
+covers, which `overlap_removal` moves apart. Whenever that loses weight, new probes go into the overlaps, and the search
+starts again.
 
 Invariant: the best shapes so far are disjoint in exact arithmetic, and the bound of every relaxation is valid.
 Cost: one listing of the placements and one search for each round of probes. With free centres, at most `MAX_PROBES`
@@ -48,7 +50,7 @@ _MIN_PROBE_BITS = 6
 """A probe is first sought on a grid that is this many bits finer than the radius."""
 
 _MAX_PROBE_BITS = 1_024
-"""An overlap that is too thin for a grid of this many bits gets no probe."""
+"""Finer grids are tried up to this many bits. An overlap that is too thin for them all gets no probe."""
 
 
 class _Packing(NamedTuple):
@@ -76,7 +78,7 @@ class DisjointMaxCover:
         self._best = _Packing(ZERO, [])
         self._on_sites = isinstance(relaxed, MaxCoverOnSites)
         self._no_probe_at = set() if self._on_sites else set(relaxed.input_points)
-        """With free centres, the list of placements is complete only if no probe is at a point."""
+        """With free centres, a placement is defined by a pair of distinct locations, so no probe may be at a point."""
         self._tries = 0
         self._random = Random(0)
 
@@ -86,7 +88,7 @@ class DisjointMaxCover:
 
     @property
     def _strongest(self) -> MaxCover:
-        """The relaxation with the best bound."""
+        """The relaxation whose search has the highest lower bound on the weight that is left out."""
         begun = [each for each in (self._best_earlier, self._relaxed) if each.search]
         return max(begun, key=lambda each: each.search.bound if each.search else ZERO, default=self._relaxed)
 
@@ -149,7 +151,7 @@ class DisjointMaxCover:
         return True
 
     def _repair_or_cut_off(self, watch: Watch) -> list[Point]:
-        """Make the relaxation's cover disjoint. If it still beats the best so far, return probes that cut it off."""
+        """Make the relaxation's cover disjoint. If it still beats the best so far, return probes in its overlaps."""
         shape = self._shape
         placed = self._relaxed.placed()
         self._offer(placed, watch)

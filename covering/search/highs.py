@@ -195,7 +195,7 @@ class NestedProgram(LinearProgram):
         Columns with the same first row, which is their group's budget, form a nest in the order of their sizes.
         """
         count, rows = self._entries.shape
-        nests = self._entries.argmax(axis=1)
+        nests = (self._entries != 0).argmax(axis=1)
         order = np.lexsort((self._entries.sum(axis=1, dtype=np.int32), nests))
         has_next = np.flatnonzero(np.diff(nests[order]) == 0)
         entries, costs = self._entries[order], self._costs[order]
@@ -223,7 +223,7 @@ class NestedProgram(LinearProgram):
 
 
 class IntegerProgram(_Program):
-    """A MIP, as a heuristic. It is limited by nodes, not by time, so that its answers are reproducible."""
+    """A MIP, as a heuristic. Short of the solve's deadline it is limited by nodes, so that its answers repeat."""
 
     def __init__(self, watch: Watch, nodes: int) -> None:
         super().__init__(watch, {"mip_max_nodes": nodes, "mip_allow_restart": False, "mip_pscost_minreliable": 0})
@@ -231,7 +231,7 @@ class IntegerProgram(_Program):
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(watch.expired()))
 
     def solve(self, cutoff: float = np.inf) -> Ints | None:
-        """The best integer solution found below the cutoff, if any."""
+        """The best integer solution found, if any. The cutoff only prunes the search, so it may cost more than that."""
         self._watch.poll()
         count = self._highs.getNumCol()
         _require(self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8)))

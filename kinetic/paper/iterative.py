@@ -4,6 +4,8 @@ It solves the static problem at the present peak, extends that solution both way
 envelope, until the static solution is no cheaper than the peak. `kinetic.peak` is the faster solver. The paper is
 "Drone Air Traffic Control: Tracking a Set of Moving Objects with Minimal Power".
 
+Time runs from 0 to 1. A solution is a list of *phases*: spans of time with one assignment and one set of supports.
+
 Invariant: the envelope is a schedule, so its peak is an upper bound, and every static optimum is a lower one.
 Cost: each iteration solves a static problem, which is NP-hard, and sweeps the horizon once.
 """
@@ -31,11 +33,14 @@ FIXED_PARTS = 10
 
 @dataclass(frozen=True)
 class Improvements:
-    """The paper's three optional improvements. With `partial`, a solution is extended only while it is cheapest."""
+    """The paper's three optional improvements."""
 
     remove_duplicates: bool = True
+    """A station gives up its support if that lies in another disk anyway."""
     handovers: bool = True
+    """A station hands its support to another as soon as that lowers their total cost."""
     partial: bool = True
+    """A solution is extended only while it is the cheapest."""
 
 
 def extend(
