@@ -25,7 +25,10 @@ mixes = st.tuples(*(st.sampled_from([(), (rule,)]) for rule in RULES)).map(lambd
 def real(value):
     if isinstance(value, Enclosure):
         return gmpy2.mpq(value.high)
-    return gmpy2.mpq(value.a) + gmpy2.mpq(value.b) * gmpy2.sqrt(value.d) if value.b else gmpy2.mpq(value.a)
+    a, b = gmpy2.mpq(value.a), gmpy2.mpq(value.b)
+    if a * b < 0:  # by the conjugate, as the two terms may cancel to any number of digits
+        return (a * a - b * b * value.d) / (a - b * gmpy2.sqrt(value.d))
+    return a + b * gmpy2.sqrt(value.d) if b else a
 
 
 def at_most(low, high, share=2.0**-90):
