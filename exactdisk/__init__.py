@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactdisk import _former_paths, _shadowing
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Names load on first use, so that `exactdisk --help` and a worker's start cost next to nothing.
 _HOMES = {
