@@ -11,7 +11,6 @@ assignment lists a station for each object, and a solution over time is a list o
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -120,7 +119,7 @@ def iterate(
 
     def answer(request: Request, motion: Motion) -> Answer:
         found = iterative.iterate(motion, request.watch, improvements)
-        return replace(peak_answer(request.instance, motion, found, "iterative"), parameters={"objective": "peak"})
+        return peak_answer(request.instance, motion, found, "iterative")
 
     return solve("kinetic", {"time_limit": time_limit, "gap": gap, "progress": progress, "check": check}, read, answer)
 

@@ -11,6 +11,8 @@ Cost: O(r log r) to build for r reports, O(log r) to find an object's leg, and O
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -155,6 +157,10 @@ class Motion:
             0, np.bincount(self.begins >> 1, minlength=self.clock.end.place // 2 + 1).cumsum()
         )
         self.parabola = lru_cache(maxsize=_CACHED_PARABOLAS)(self._parabola)
+
+    def without_margin(self) -> "Motion":
+        """The same stations, objects and other rules. It prices radii that include the margin already."""
+        return Motion(self.centres, self.reports, replace(self.rules, margin=Fraction(0)), exact=self.exact)
 
     def during(self, start: Moment, end: Moment) -> Ints:
         """The objects that exist at some time from `start` to `end`."""

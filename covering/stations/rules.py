@@ -120,13 +120,20 @@ class Rules:
         """What a station pays for each unit of its squared radius."""
         return self.costs[station][1] if self.costs else Fraction(1)
 
+    def range_of(self, station: int) -> Fraction | None:
+        """A station's greatest radius, or None for no limit."""
+        return self.max_radius[station] if self.max_radius else None
+
+    def within_range(self, station: int, radius: Fraction) -> Fraction:
+        """A radius, or the station's range if that is less."""
+        limit = self.range_of(station)
+        return radius if limit is None else min(radius, limit)
+
     def squared_radius(self, station: int, squared_reach: Surd) -> Surd:
         """For a reach that is in range. With a margin, the radius is a rational that may be a little too large."""
         if not self.margin:
             return squared_reach
-        radius = self.margin + _root_above(squared_reach)
-        limit = self.max_radius[station] if self.max_radius else None
-        return Surd((radius if limit is None else min(radius, limit)) ** 2)
+        return Surd(self.within_range(station, self.margin + _root_above(squared_reach)) ** 2)
 
     def rounded_up(self, bound: Surd) -> Surd:
         """Strengthen a lower bound to the next multiple of the quantum, since every cover costs such a multiple."""

@@ -50,10 +50,10 @@ def shares_at_no_reach(rules: Rules, first: Sizes, last: Sizes) -> list[Fraction
 
 def allowed_size(rules: Rules, station: int, square: Surd) -> Fraction:
     """The least double that reaches so far; or the station's range, which need not be one, if that is less."""
-    limit = _range(rules, station)
+    limit = rules.range_of(station)
     if limit is not None and square >= squared_reach(rules, limit):
         return limit
-    return within_range(rules, station, Fraction(rounding.root_up(rules.squared_radius(station, max(square, ZERO)))))
+    return rules.within_range(station, Fraction(rounding.root_up(rules.squared_radius(station, max(square, ZERO)))))
 
 
 def allowed_sizes(rules: Rules, squares: Squares) -> Sizes:
@@ -62,15 +62,6 @@ def allowed_sizes(rules: Rules, squares: Squares) -> Sizes:
     useful = (None if square is None or square < least else square for square in squares)
     radii = (None if square is None else allowed_size(rules, i, square) for i, square in enumerate(useful))
     return [None if radius is None or radius < rules.margin else radius for radius in radii]
-
-
-def within_range(rules: Rules, station: int, radius: Fraction) -> Fraction:
-    limit = _range(rules, station)
-    return radius if limit is None else min(radius, limit)
-
-
-def _range(rules: Rules, station: int) -> Fraction | None:
-    return rules.max_radius[station] if rules.max_radius else None
 
 
 # Witnesses, which state radii
@@ -86,7 +77,7 @@ def beyond_reach(
 
 def too_large(rules: Rules, station: int, square: Surd, scale: Scale, time: Surd | None = None) -> Witness | None:
     """The witness of a reach whose radius is past the station's range, if it is."""
-    limit = _range(rules, station)
+    limit = rules.range_of(station)
     if limit is None or square <= squared_reach(rules, limit):
         return None
     reason = f"station {station} passes its range"

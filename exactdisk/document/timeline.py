@@ -6,8 +6,6 @@ knows that difference, so that the writers need not.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -75,8 +73,7 @@ class Timeline:
         """For energies. A period's radii include the margin, and priced as they stand their cost is rational."""
         if not (self.held and self.rules.margin):
             return self.profile
-        without_margin = Motion(self.stations, self.motion.reports, replace(self.rules, margin=Fraction(0)))
-        return profile_of_schedule(without_margin, self.intervals, self._moments)
+        return profile_of_schedule(self.motion.without_margin(), self.intervals, self._moments)
 
     def profile_cut_at(self, times: Sequence[Surd]) -> Profile:
         """The profile, with its cells also cut at some increasing times inside the horizon."""

@@ -38,7 +38,8 @@ def peak_answer(instance: Instance, motion: Motion, found: PeakAnswer, method: s
     answer = _schedule_answer(instance, profiles, time, method, objective)
     side = {"side": "after" if found.side > 0 else "before"} if found.side else {}
     proof = {"time": encoding.number(motion.clock.users(found.moment.time)), **side, "tree": encoding.tree(found.proof)}
-    return replace(answer, bound=bound, proof=answer.proof | proof, counts=found.counts)
+    parameters = {"objective": "peak"}
+    return replace(answer, bound=bound, parameters=parameters, proof=answer.proof | proof, counts=found.counts)
 
 
 def energy_answer(instance: Instance, motion: Motion, found: EnergyAnswer) -> Answer:

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from exactdisk.auditing.entries import Sizes, claimed_number, claimed_radii
-from exactdisk.auditing.reach import allowed_sizes, squared_reaches, within_range
+from exactdisk.auditing.reach import allowed_sizes, squared_reaches
 from exactdisk.auditing.schedules.claimed import (
     ClaimedInterval,
     Kind,
@@ -82,8 +82,7 @@ def _grown(claimed: ClaimedSchedule) -> ClaimedSchedule | None:
 
     def grown(radii: Sizes, growth: Surd) -> Sizes:
         return [
-            None if r is None else within_range(rules, i, Fraction(rounding.up(r + growth)))
-            for i, r in enumerate(radii)
+            None if r is None else rules.within_range(i, Fraction(rounding.up(r + growth))) for i, r in enumerate(radii)
         ]
 
     for growth in (witness.miss * factor for factor in _SAFETY_FACTORS):

@@ -64,8 +64,7 @@ class ClaimedSchedule:
         following = np.array([interval.follows_objects for interval in self.intervals])
         if not motion.rules.margin or following.all():
             return [(reaches, np.ones(len(reaches), dtype=bool))]
-        without_margin = Motion(motion.centres, motion.reports, replace(motion.rules, margin=Fraction(0)))
-        radii = profile_of_claim(without_margin, self.intervals)
+        radii = profile_of_claim(motion.without_margin(), self.intervals)
         return [(reaches, following[reaches.origins]), (radii, ~following[radii.origins])]
 
     def peak(self) -> Surd | Enclosure:
